@@ -4,7 +4,7 @@ namespace EnsembleRunner;
 internal static class Spelling
 {
     private const int LongestCompared = 200;
-    private const int MostListed = 16;
+    public const int MostListed = 16;
 
     /// <summary>A sentence that offers the likely spelling, or else lists what is known.</summary>
     public static string Hint(string unknown, IEnumerable<string> known)

@@ -1,0 +1,28 @@
+namespace EnsembleRunner.Kernels.Linear;
+
+/// <summary>What implicit methods need of a model, emitted at run time for one lane type.</summary>
+internal unsafe interface ILinearization
+{
+    /// <summary>The Jacobian's entries: the whole diagonal, then the others that are not always zero.</summary>
+    static abstract int Entries { get; }
+
+    /// <summary>The factors' entries: those of the Jacobian, with reciprocal pivots on the diagonal, then fill.</summary>
+    static abstract int Factors { get; }
+
+    /// <summary>Whether <see cref="Factor"/> and <see cref="Solve"/> exist. If not, the job holds a plan.</summary>
+    static abstract bool Unrolled { get; }
+
+    /// <summary>Whether any rate depends on time within a piece.</summary>
+    static abstract bool Drifts { get; }
+
+    /// <summary>The first workspace row that neither the model nor these routines use.</summary>
+    static abstract int End { get; }
+
+    /// <summary>Gives the rates, their derivatives by time, and the Jacobian's entries.</summary>
+    static abstract void Linearize(double* work, double* state, double* result);
+
+    /// <summary>Factors shift * I - J.</summary>
+    static abstract void Factor(double* work, double* jacobian, double* factors);
+
+    static abstract void Solve(double* work, double* factors, double* vector);
+}

@@ -1,0 +1,85 @@
+using System.Runtime.CompilerServices;
+using EnsembleRunner.Kernels.Lanes;
+using EnsembleRunner.Kernels.Members;
+
+namespace EnsembleRunner.Kernels.Linear;
+
+/// <summary>
+/// How a plan is laid out. It starts with the offsets at which its factoring and its solving end. An instruction is
+/// a target, a finish, a count, and that many pairs whose products are subtracted from the target.
+/// </summary>
+internal static class PlanFormat
+{
+    public const int EndOfFactoring = 0, EndOfSolving = 1, FirstInstruction = 2;
+
+    /// <summary>Finishes. Any other is the entry of the factors to multiply by.</summary>
+    public const int Keep = -1, Invert = -2;
+}
+
+/// <summary>Factors and solves with shift * I - J, in one pivot order that is planned for all members.</summary>
+internal static unsafe class SparseLu<T, TModel, TLinear>
+    where T : struct, ILanes<T>
+    where TModel : struct, IModel
+    where TLinear : struct, ILinearization
+{
+    // A smaller step moves every pivot towards the shift, so a pivot this far below it rejects the step.
+    private const double SmallestPivot = 1e-7;
+
+    /// <summary>Factors with the shift in <see cref="Row.Shift"/>, and returns the lanes whose pivots are sound.</summary>
+    [MethodImpl(Jit.Unit)]
+    public static T Factor(in Job job, Rows<T> w, Rows<T> jacobian, Rows<T> factors)
+    {
+        T shift = w[Row.Shift];
+        if (TLinear.Unrolled)
+            TLinear.Factor(w.Start, jacobian.Start, factors.Start);
+        else
+        {
+            for (int i = 0; i < TModel.States; i++)
+                factors[i] = shift - jacobian[i];
+            for (int i = TModel.States; i < TLinear.Entries; i++)
+                factors[i] = -jacobian[i];
+            for (int i = TLinear.Entries; i < TLinear.Factors; i++)
+                factors[i] = 0;
+            Follow(job.Plan, PlanFormat.FirstInstruction, job.Plan[PlanFormat.EndOfFactoring], factors, factors);
+        }
+        T largest = 0;
+        for (int i = 0; i < TModel.States; i++)
+            largest = T.Max(T.Abs(factors[i]), largest);
+        return largest * shift < 1 / SmallestPivot;
+    }
+
+    [MethodImpl(Jit.Inline)]
+    public static void Solve(in Job job, Rows<T> w, Rows<T> factors, Rows<T> vector)
+    {
+        if (TLinear.Unrolled)
+            TLinear.Solve(w.Start, factors.Start, vector.Start);
+        else
+            Follow(job.Plan, job.Plan[PlanFormat.EndOfFactoring], job.Plan[PlanFormat.EndOfSolving], factors, vector);
+    }
+
+    [MethodImpl(Jit.Unit)]
+    private static void Follow(int* plan, int at, int end, Rows<T> factors, Rows<T> values)
+    {
+        while (at < end)
+        {
+            int target = plan[at], finish = plan[at + 1], last = at + 3 + 2 * plan[at + 2];
+            // Two sums, since one would wait on its own latency.
+            T even = 0, odd = 0;
+            for (at += 3; at + 2 < last; at += 4)
+            {
+                even = T.MulAdd(factors[plan[at]], values[plan[at + 1]], even);
+                odd = T.MulAdd(factors[plan[at + 2]], values[plan[at + 3]], odd);
+            }
+            if (at < last)
+                even = T.MulAdd(factors[plan[at]], values[plan[at + 1]], even);
+            at = last;
+
+            T value = values[target] - odd - even;
+            if (finish >= 0)
+                value *= factors[finish];
+            else if (finish == PlanFormat.Invert)
+                value = 1 / value;
+            values[target] = value;
+        }
+    }
+}

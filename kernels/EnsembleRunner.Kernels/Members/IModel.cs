@@ -1,0 +1,36 @@
+namespace EnsembleRunner.Kernels.Members;
+
+/// <summary>
+/// A model's routines, emitted at run time for one lane type. Each takes the workspace and two sets of its rows, and
+/// is evaluated at <see cref="Row.Time"/>.
+/// </summary>
+internal unsafe interface IModel
+{
+    static abstract int States { get; }
+
+    /// <summary>The first workspace row that the model does not use.</summary>
+    static abstract int End { get; }
+
+    /// <summary>Computes the terms that depend on the member's values alone.</summary>
+    static abstract void Prepare(double* work, double* unused, double* none);
+
+    /// <summary>Computes the terms that hold for a whole piece.</summary>
+    static abstract void Enter(double* work, double* unused, double* none);
+
+    /// <summary>Gives the initial states, then the initial tallies.</summary>
+    static abstract void Start(double* work, double* unused, double* result);
+
+    static abstract void Rates(double* work, double* state, double* result);
+
+    /// <summary>Gives the outputs, then the new tallies.</summary>
+    static abstract void Record(double* work, double* state, double* result);
+
+    /// <summary>Gives the value of each switch on time.</summary>
+    static abstract void Switches(double* work, double* unused, double* result);
+
+    /// <summary>
+    /// Gives 1 if a switch differs from what it holds, and then a time span within which none can change, valid as
+    /// far as <see cref="Row.Horizon"/>.
+    /// </summary>
+    static abstract void LookAhead(double* work, double* unused, double* result);
+}

@@ -1,0 +1,65 @@
+using System.Runtime.CompilerServices;
+using EnsembleRunner.Kernels.Lanes;
+using EnsembleRunner.Kernels.Steppers;
+
+namespace EnsembleRunner.Kernels.Members;
+
+/// <summary>
+/// The one loop that joins model, stepper and saving. Each lane runs on by itself and takes a new member when it is
+/// done, and nothing that it computes depends on its neighbours.
+/// </summary>
+internal static unsafe class Integrator<T, TModel, TStepper>
+    where T : struct, ILanes<T>
+    where TModel : struct, IModel
+    where TStepper : struct, IStepper<T>
+{
+    /// <summary>Works for about <paramref name="steps"/> steps. False once no member is left to solve.</summary>
+    [MethodImpl(Jit.Unit)]
+    public static bool Advance(in Job job, double* workspace, int steps)
+    {
+        Rows<T> w = new(workspace);
+        while (steps > 0)
+        {
+            if ((w[Row.Phase] < Phase.Stepping).Any())
+            {
+                Serve(job, w);
+                steps--;
+            }
+            else if (In(w, Phase.Stepping).Any())
+                steps -= TStepper.Advance(job, w, steps);
+            else
+                return false;
+        }
+        return true;
+    }
+
+    [MethodImpl(Jit.Unit)]
+    private static void Serve(in Job job, Rows<T> w)
+    {
+        if (In(w, Phase.Arrived).Any())
+            Stops<T, TModel>.Arrive(job, w);
+        if (In(w, Phase.Ended).Any())
+            MemberQueue<T, TModel>.Deliver(job, w);
+        if (In(w, Phase.Empty).Any() && MemberQueue<T, TModel>.Refill(job, w))
+            Stops<T, TModel>.Arrive(job, w);
+        if (In(w, Phase.Departing).Any())
+            Depart(job, w);
+    }
+
+    [MethodImpl(Jit.Unit)]
+    private static void Depart(in Job job, Rows<T> w)
+    {
+        T departing = In(w, Phase.Departing);
+        w.Set(Row.PieceEnd, departing, w[Row.StopTime]);
+        w.Set(Row.Earliest, departing, w[Row.PieceStart]);
+        w.Set(Row.Latest, departing, w[Row.StopTime]);
+        if (job.Settings.Model.SwitchCount > 0)
+            TimeSwitches<T, TModel>.HoldUntilNext(job, w, departing);
+        TModel.Enter(w.Start, w.Start, w.Start);
+        w.Set(Row.Phase, departing, Phase.Stepping);
+        TStepper.Depart(job, w, departing);
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static T In(Rows<T> w, double phase) => T.Equal(w[Row.Phase], phase);
+}

@@ -1,0 +1,138 @@
+using System.Runtime.CompilerServices;
+using EnsembleRunner.Kernels.Lanes;
+
+namespace EnsembleRunner.Kernels.Members;
+
+/// <summary>Moves members from the batch into empty lanes, and their results back.</summary>
+internal static unsafe class MemberQueue<T, TModel>
+    where T : struct, ILanes<T>
+    where TModel : struct, IModel
+{
+    /// <summary>Gives each empty lane a member, or retires it. True if any lane got one.</summary>
+    [MethodImpl(Jit.Unit)]
+    public static bool Refill(in Job job, Rows<T> w)
+    {
+        T empty = T.Equal(w[Row.Phase], Phase.Empty);
+        int chosen = T.Chosen(empty);
+        for (int lane = 0; lane < T.Count; lane++)
+        {
+            if (!chosen.Holds(lane))
+                continue;
+            int member = Claim(job, w);
+            w.At(Row.Member, lane) = member;
+            if (member >= 0)
+                Load(job, member, job.Settings.ValueColumn, w.From(job.Settings.Model.Values), lane, ValueCount(job));
+        }
+        T filled = empty & (w[Row.Member] >= 0);
+        w.Set(Row.Phase, empty, T.Select(filled, Phase.Arrived, Phase.Retired));
+        if (!filled.Any())
+            return false;
+        Begin(job, w, filled);
+        return true;
+    }
+
+    /// <summary>Stores the results of the lanes that have ended, and empties them.</summary>
+    [MethodImpl(Jit.Unit)]
+    public static void Deliver(in Job job, Rows<T> w)
+    {
+        T ended = T.Equal(w[Row.Phase], Phase.Ended);
+        int chosen = T.Chosen(ended), capacity = job.Settings.Capacity;
+        for (int lane = 0; lane < T.Count; lane++)
+        {
+            if (!chosen.Holds(lane))
+                continue;
+            int member = (int)w.At(Row.Member, lane), status = (int)w.At(Row.Outcome, lane);
+            if (status == Status.Ok)
+            {
+                status = job.Settings.OnSuccess;
+                Rows<T> tallies = w.From(job.Settings.Model.Tallies);
+                Store(job, member, job.Settings.TallyColumn, tallies, lane, job.Settings.Model.ReportedTallies);
+                if (job.Settings.EndStateColumn >= 0)
+                    Store(job, member, job.Settings.EndStateColumn, w.From(Row.State), lane, TModel.States);
+            }
+            else if (job.Settings.OnFailure != Status.Cause)
+                status = job.Settings.OnFailure;
+
+            int* report = job.Reports + member;
+            report[Report.Status * capacity] = status;
+            report[Report.Method * capacity] = job.Settings.Method;
+            report[Report.OutputsRecorded * capacity] = (int)w.At(Row.OutputsRecorded, lane);
+            for (int i = 0; i < Report.Counters; i++)
+            {
+                double total = report[(Report.FirstCounter + i) * capacity] + w.At(Row.Steps + i, lane);
+                report[(Report.FirstCounter + i) * capacity] = total < int.MaxValue ? (int)total : int.MaxValue;
+            }
+            job.Columns[job.Settings.EndTimeColumn * capacity + member] =
+                w.At(Row.PieceStart, lane) + w.At(Row.Elapsed, lane);
+            w.At(Row.Finished, 0) += status < 0 ? 1 : 0;
+        }
+        w.Set(Row.Phase, ended, Phase.Empty);
+    }
+
+    /// <summary>Copies one lane of some rows to consecutive columns of the batch.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static void Store(in Job job, int member, int column, Rows<T> rows, int lane, int count)
+    {
+        int capacity = job.Settings.Capacity;
+        double* first = job.Columns + (column * capacity + member);
+        for (int i = 0; i < count; i++)
+            first[i * capacity] = rows.At(i, lane);
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static void Load(in Job job, int member, int column, Rows<T> rows, int lane, int count)
+    {
+        int capacity = job.Settings.Capacity;
+        double* first = job.Columns + (column * capacity + member);
+        for (int i = 0; i < count; i++)
+            rows.At(i, lane) = first[i * capacity];
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static int ValueCount(in Job job) => job.Settings.Model.ValueCount;
+
+    // The next member that waits for this pass, or -1. Threads claim ranges, so that they seldom share a cache line.
+    [MethodImpl(Jit.Inline)]
+    private static int Claim(in Job job, Rows<T> w)
+    {
+        int next = (int)w.At(Row.NextClaimed, 0), end = (int)w.At(Row.EndOfClaimed, 0);
+        while (true)
+        {
+            if (next == end)
+            {
+                next = T.FetchAndAdd(job.Unclaimed, job.Settings.MembersInClaim);
+                end = next + job.Settings.MembersInClaim;
+                w.At(Row.EndOfClaimed, 0) = end;
+            }
+            if (next >= job.Settings.Members || job.Reports[next] == job.Settings.Takes)
+                break;
+            next++;
+        }
+        bool found = next < job.Settings.Members;
+        w.At(Row.NextClaimed, 0) = found ? next + 1 : next;
+        return found ? next : -1;
+    }
+
+    [MethodImpl(Jit.Unit)]
+    private static void Begin(in Job job, Rows<T> w, T filled)
+    {
+        for (int row = Row.OutputsRecorded; row < Row.State; row++)
+            w.Set(row, filled, 0);
+        w.Set(Row.Stop, filled, 0);
+        w.Set(Row.StopTime, filled, job.Stops[0]);
+        w.Set(Row.PieceEnd, filled, job.Stops[0]);
+
+        Rows<T> results = w.From(job.Settings.Model.Results);
+        TModel.Prepare(w.Start, w.Start, w.Start);
+        TModel.Start(w.Start, w.Start, results.Start);
+        int chosen = T.Chosen(filled);
+        for (int lane = 0; lane < T.Count && job.Settings.StartStateColumn >= 0; lane++)
+        {
+            if (chosen.Holds(lane))
+                Load(job, (int)w.At(Row.Member, lane), job.Settings.StartStateColumn, results, lane, TModel.States);
+        }
+        Rows<T>.Copy(results, w.From(Row.State), TModel.States, filled);
+        Rows<T> tallies = w.From(job.Settings.Model.Tallies);
+        Rows<T>.Copy(results.From(TModel.States), tallies, job.Settings.Model.TallyCount, filled);
+    }
+}

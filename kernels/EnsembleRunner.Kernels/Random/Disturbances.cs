@@ -1,0 +1,52 @@
+using System.Runtime.CompilerServices;
+using EnsembleRunner.Kernels.Functions;
+using EnsembleRunner.Kernels.Lanes;
+using EnsembleRunner.Kernels.Members;
+
+namespace EnsembleRunner.Kernels.Random;
+
+/// <summary>Draws the errors of inputs and the kicks to states and parameters, between two disturbance steps.</summary>
+internal static unsafe class Disturbances<T, TModel>
+    where T : struct, ILanes<T>
+    where TModel : struct, IModel
+{
+    [MethodImpl(Jit.Unit)]
+    public static void Apply(in Job job, Rows<T> w, T atStop)
+    {
+        T step = Stops<T, TModel>.Field(job, w, atStop, StopField.NoiseStep), due = step >= 0;
+        if (!due.Any())
+            return;
+        for (int i = 0; i < job.Settings.NoiseCount; i++)
+        {
+            double* noise = job.Noises + i * NoiseField.Count;
+            T draw = Normal(job, w, due, step, (uint)(long)noise[NoiseField.Stream]) * noise[NoiseField.Size];
+            if (noise[NoiseField.IsKick] > 0)
+                w.Add((int)noise[NoiseField.Row], step > 0, draw);
+            else
+                w.Set((int)noise[NoiseField.Row], due, draw);
+        }
+        TModel.Prepare(w.Start, w.Start, w.Start);
+    }
+
+    // Box and Muller's transform.
+    [MethodImpl(Jit.Unit)]
+    private static T Normal(in Job job, Rows<T> w, T due, T step, uint stream)
+    {
+        Rows<T> radius = w.From(Row.Spare), angle = w.From(Row.Spare + 1);
+        angle[0] = step;
+        int chosen = T.Chosen(due);
+        for (int lane = 0; lane < T.Count; lane++)
+        {
+            if (!chosen.Holds(lane))
+                continue;
+            ulong member = (ulong)(job.Settings.FirstMember + (int)w.At(Row.Member, lane));
+            uint index = (uint)(int)angle.At(0, lane);
+            ulong first = Philox.Bits(job.Settings.Seed, member, stream, index, out ulong second);
+            radius.At(0, lane) = Philox.ToUniform(first);
+            angle.At(0, lane) = Philox.ToUniform(second) * Math.Tau;
+        }
+        Logarithm<T>.Log(radius, 1);
+        Trigonometry<T>.Cos(angle, 1);
+        return T.Sqrt(radius[0] * -2) * angle[0];
+    }
+}

@@ -1,0 +1,104 @@
+using System.Runtime.CompilerServices;
+using EnsembleRunner.Kernels.Lanes;
+using EnsembleRunner.Kernels.Members;
+
+namespace EnsembleRunner.Kernels.Steppers;
+
+/// <summary>What every variable-step method shares: the first step, landing, counting, and giving up.</summary>
+internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
+    where T : struct, ILanes<T>
+    where TModel : struct, IModel
+    where TMethod : struct, IMethod<T>
+{
+    // A step may stretch by this share to land, which saves a sliver of a step after it.
+    private const double Stretch = 0.1;
+
+    private const double SmallestShareOfElapsed = 2e-15, SmallestStep = 1e-200;
+
+    public static int End => TMethod.End;
+
+    [MethodImpl(Jit.Unit)]
+    public static void Depart(in Job job, Rows<T> w, T departing)
+    {
+        T restarting = departing & (w[Row.Break] >= Break.Jump);
+        if (!restarting.Any())
+            return;
+        w[Row.Time] = w[Row.PieceStart];
+        TModel.Rates(w.Start, w.From(Row.State).Start, w.From(TMethod.SpareVector).Start);
+        w.Add(Row.RateCalls, restarting, 1);
+        ProposeFirstStep(job, w, restarting);
+        TMethod.Restart(job, w, restarting);
+    }
+
+    [MethodImpl(Jit.Unit)]
+    public static int Advance(in Job job, Rows<T> w, int most)
+    {
+        T stepping = T.Equal(w[Row.Phase], Phase.Stepping), length = w[Row.PieceEnd] - w[Row.PieceStart];
+        for (int taken = 1; ; taken++)
+        {
+            // Equal steps to the end of the piece, rather than full ones and a short last one.
+            T remaining = length - w[Row.Elapsed];
+            T needed = T.Max(1, -T.Floor(Stretch - remaining / T.Min(job.Settings.LargestStep, w[Row.Proposal])));
+            T step = remaining / needed;
+
+            T error = TMethod.Attempt(job, w, w[Row.PieceStart] + w[Row.Elapsed], step);
+            T accepted = stepping & (error <= 1);
+            Propose(w, accepted, step, TMethod.Conclude(job, w, accepted, error, step));
+
+            T arrived = accepted & T.Equal(needed, 1), going = stepping & !arrived;
+            T stuck = going & !(w[Row.Proposal] > T.Max(SmallestStep, w[Row.Elapsed] * SmallestShareOfElapsed));
+            T spent = stepping & (w[Row.Steps] + w[Row.Rejected] > job.Settings.MostSteps);
+            if ((arrived | stuck | spent).Any())
+            {
+                w.Set(Row.Phase, arrived, Phase.Arrived);
+                if ((stuck | spent).Any())
+                    GiveUp(w, stuck, spent, error);
+                return taken;
+            }
+            if (taken == most)
+                return taken;
+        }
+    }
+
+    [MethodImpl(Jit.Unit)]
+    private static void Propose(Rows<T> w, T accepted, T step, T factor)
+    {
+        // A step that was cut short to land says nothing against the longer one that was wanted.
+        T wanted = w[Row.Proposal], next = step * factor;
+        w[Row.Proposal] = T.Select(accepted & (step < wanted * 0.5) & (factor >= 1), T.Max(wanted, next), next);
+        w.Add(Row.Elapsed, accepted, step);
+        w.Add(Row.Steps, accepted, 1);
+        T rejected = T.Select(accepted, 0, 1);
+        w[Row.Rejected] += rejected;
+        w[Row.JustRejected] = rejected;
+    }
+
+    [MethodImpl(Jit.Unit)]
+    private static void GiveUp(Rows<T> w, T stuck, T spent, T error)
+    {
+        Ending.End(w, spent, Status.TooMuchWork);
+        Ending.End(w, stuck, Status.StepUnderflow);
+        Ending.End(w, stuck & !T.Equal(error, error), Status.NotANumber);
+    }
+
+    // A hundredth of the time in which the states would change by their own size (Hairer, Norsett and Wanner, II.4).
+    // After a jump, the step from before it, but no more than that whole time.
+    [MethodImpl(Jit.Unit)]
+    private static void ProposeFirstStep(in Job job, Rows<T> w, T restarting)
+    {
+        Rows<T> y = w.From(Row.State), rates = w.From(TMethod.SpareVector);
+        T size = 1, speed = 0, probe = 0;
+        for (int i = 0; i < TModel.States; i++)
+        {
+            T weight = StepControl<T>.Weight(y[i], y[i], job.Settings.Rtol, job.Settings.Atol);
+            size = T.Max(size, T.Abs(y[i]) * weight);
+            speed = T.Max(speed, T.Abs(rates[i]) * weight);
+            probe += (rates[i] - rates[i]) + (y[i] - y[i]);
+        }
+        T longest = (w[Row.PieceEnd] - w[Row.PieceStart]) * T.Select(speed > 0, 0.1, 1e-4);
+        T fresh = T.Equal(w[Row.Break], Break.NewMember), pace = size / speed;
+        T step = T.Select(fresh, T.Min(longest, pace * 0.01), T.Min(w[Row.Proposal], pace));
+        w.Set(Row.Proposal, restarting, T.Max(SmallestStep * 100, step));
+        Ending.End(w, restarting & !probe.IsFinite(), Status.NotANumber);
+    }
+}

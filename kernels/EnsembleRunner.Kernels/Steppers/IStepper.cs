@@ -1,0 +1,41 @@
+using EnsembleRunner.Kernels.Lanes;
+using EnsembleRunner.Kernels.Members;
+
+namespace EnsembleRunner.Kernels.Steppers;
+
+/// <summary>Carries lanes from the start of their piece to its end.</summary>
+internal interface IStepper<T>
+    where T : struct, ILanes<T>
+{
+    /// <summary>The number of rows in the whole workspace.</summary>
+    static abstract int End { get; }
+
+    /// <summary>Prepares the lanes that begin a piece. Other lanes are in mid-piece, and must not change.</summary>
+    static abstract void Depart(in Job job, Rows<T> w, T departing);
+
+    /// <summary>
+    /// Steps until some lane arrives or ends, or for <paramref name="most"/> steps, and returns how many it took.
+    /// Every lane is stepping or retired.
+    /// </summary>
+    static abstract int Advance(in Job job, Rows<T> w, int most);
+}
+
+/// <summary>A method that tries a step of a given size and judges it. <see cref="Adaptive{T, TModel, TMethod}"/> drives it.</summary>
+internal interface IMethod<T>
+    where T : struct, ILanes<T>
+{
+    /// <summary>The number of rows in the whole workspace.</summary>
+    static abstract int End { get; }
+
+    /// <summary>The rows in which <see cref="Restart"/> gets the rates. They are not in use between steps.</summary>
+    static abstract int SpareVector { get; }
+
+    /// <summary>Forgets the past, for a new member or after a jump of the equations.</summary>
+    static abstract void Restart(in Job job, Rows<T> w, T restarting);
+
+    /// <summary>Returns the mean square of the step's weighted error. At most 1 is good; NaN is bad.</summary>
+    static abstract T Attempt(in Job job, Rows<T> w, T time, T step);
+
+    /// <summary>Takes the step in the accepted lanes, and returns each lane's factor for its next step.</summary>
+    static abstract T Conclude(in Job job, Rows<T> w, T accepted, T error, T step);
+}

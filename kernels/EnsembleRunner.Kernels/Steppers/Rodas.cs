@@ -1,0 +1,130 @@
+using System.Runtime.CompilerServices;
+using EnsembleRunner.Kernels.Lanes;
+using EnsembleRunner.Kernels.Linear;
+using EnsembleRunner.Kernels.Members;
+
+namespace EnsembleRunner.Kernels.Steppers;
+
+/// <summary>
+/// RODAS, the stiffly accurate Rosenbrock pair of orders 4 and 3 of Hairer and Wanner (Solving Ordinary Differential
+/// Equations II, VI.4), in the form that needs no product with the Jacobian.
+/// </summary>
+internal readonly unsafe struct Rodas<T, TModel, TLinear> : IMethod<T>
+    where T : struct, ILanes<T>
+    where TModel : struct, IModel
+    where TLinear : struct, ILinearization
+{
+    private const double Gamma = 0.25;
+
+    public static int End => Factors + TLinear.Factors;
+
+    public static int SpareVector => Next;
+
+    private static int N => TModel.States;
+
+    private static int Next => TLinear.End;
+
+    // Linearize fills these three in one call. The stages take the Jacobian's rows once it is factored.
+    private static int Slope => Next + N;
+
+    private static int Drift => Slope + N;
+
+    private static int Jacobian => Drift + N;
+
+    private static int Factors => Jacobian + (TLinear.Entries > 6 * N ? TLinear.Entries : 6 * N);
+
+    public static void Restart(in Job job, Rows<T> w, T restarting)
+    {
+    }
+
+    [MethodImpl(Jit.Unit)]
+    public static T Attempt(in Job job, Rows<T> w, T time, T step)
+    {
+        Rows<T> y = w.From(Row.State), z = w.From(Next), f = w.From(Slope), k = w.From(Jacobian);
+        T inverse = 1 / step;
+        w[Row.Time] = time;
+        w[Row.Shift] = inverse * (1 / Gamma);
+        TLinear.Linearize(w.Start, y.Start, f.Start);
+        T sound = SparseLu<T, TModel, TLinear>.Factor(job, w, w.From(Jacobian), w.From(Factors));
+
+        Stages<T, TModel>.Sum(k, f, step, w.From(Drift), Gamma);
+        Solve(job, w, 0);
+
+        Stages<T, TModel>.Sum(z, y, 1, k, 1.544);
+        RatesWithDrift(w, time, step, 0.386, -0.1043);
+        Stages<T, TModel>.Sum(k.From(N), f, inverse, k, -5.6688);
+        Solve(job, w, 1);
+
+        Stages<T, TModel>.Sum(z, y, 1, k, 0.9466785280815826, 0.2557011698983284);
+        RatesWithDrift(w, time, step, 0.21, 0.1035);
+        Stages<T, TModel>.Sum(k.From(2 * N), f, inverse, k, -2.430093356833875, -0.2063599157091915);
+        Solve(job, w, 2);
+
+        Stages<T, TModel>.Sum(z, y, 1, k, 3.314825187068521, 2.896124015972201, 0.9986419139977817);
+        RatesWithDrift(w, time, step, 0.63, -0.0362);
+        Stages<T, TModel>.Sum(
+            k.From(3 * N), f, inverse, k, -0.1073529058151375, -9.594562251023355, -20.47028614809616);
+        Solve(job, w, 3);
+
+        FinalStages(job, w, time + step, inverse);
+        w[Row.RateCalls] += 6;
+        w[Row.Jacobians] += 1;
+        w[Row.Factorizations] += 1;
+        T error = FinishAndMeasure(job, w);
+        return T.Select(sound | !T.Equal(error, error), error, double.PositiveInfinity);
+    }
+
+    [MethodImpl(Jit.Inline)]
+    public static T Conclude(in Job job, Rows<T> w, T accepted, T error, T step)
+    {
+        Rows<T>.Copy(w.From(Next), w.From(Row.State), N, accepted);
+        return StepControl<T>.Steadied(w, accepted, error, power: 4, now: 0.25, before: 0);
+    }
+
+    // Both lie at the step's end. The sixth starts from the third-order solution, so it is the error estimate too.
+    [MethodImpl(Jit.Unit)]
+    private static void FinalStages(in Job job, Rows<T> w, T end, T inverse)
+    {
+        Rows<T> y = w.From(Row.State), z = w.From(Next), f = w.From(Slope), k = w.From(Jacobian);
+        Stages<T, TModel>.Sum(
+            z, y, 1, k, 1.221224509226641, 6.019134481288629, 12.53708332932087, -0.6878860361058950);
+        Stages<T, TModel>.Rates(w, end, z, f);
+        Stages<T, TModel>.Sum(
+            k.From(4 * N), f, inverse, k, 7.496443313967647, -10.24680431464352, -33.99990352819905, 11.70890893206160);
+        Solve(job, w, 4);
+
+        Stages<T, TModel>.Sum(z, z, 1, k.From(4 * N), 1);
+        Stages<T, TModel>.Rates(w, end, z, f);
+        Stages<T, TModel>.Sum(
+            k.From(5 * N), f, inverse, k,
+            8.083246795921522, -7.981132988064893, -31.52159432874371, 16.31930543123136, -6.058818238834054);
+        Solve(job, w, 5);
+    }
+
+    [MethodImpl(Jit.Unit)]
+    private static void RatesWithDrift(Rows<T> w, T time, T step, double node, double drift)
+    {
+        Stages<T, TModel>.Rates(w, T.MulAdd(step, node, time), w.From(Next), w.From(Slope));
+        if (TLinear.Drifts)
+            Stages<T, TModel>.Sum(w.From(Slope), w.From(Slope), step, w.From(Drift), drift);
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static void Solve(in Job job, Rows<T> w, int stage) =>
+        SparseLu<T, TModel, TLinear>.Solve(job, w, w.From(Factors), w.From(Jacobian + stage * N));
+
+    [MethodImpl(Jit.Unit)]
+    private static T FinishAndMeasure(in Job job, Rows<T> w)
+    {
+        T rtol = job.Settings.Rtol, atol = job.Settings.Atol, sum = 0;
+        for (int i = 0; i < N; i++)
+        {
+            Rows<T> at = w.From(i);
+            T error = at[Jacobian + 5 * N], next = at[Next] + error;
+            at[Next] = next;
+            error *= StepControl<T>.Weight(at[Row.State], next, rtol, atol);
+            sum = T.MulAdd(error, error, sum);
+        }
+        return sum * (1.0 / N);
+    }
+}

@@ -1,0 +1,65 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+using EnsembleRunner.Devices;
+
+namespace EnsembleRunner.Cli;
+
+/// <summary>Parses the command line, runs its verb, and turns whatever is thrown into a message and an exit status.</summary>
+internal static class Commands
+{
+    public static int Execute(string[] arguments, Terminal terminal)
+    {
+        try
+        {
+            int status = Dispatch(arguments, terminal);
+            terminal.Output.Flush();
+            return status;
+        }
+        catch (Exception fault)
+        {
+            (int status, string message) = fault switch
+            {
+                InputException => (ExitStatus.BadInput, fault.Message),
+                OperationCanceledException => (ExitStatus.Interrupted, "Interrupted. The finished parts are kept; go on with --resume."),
+                DeviceException => (ExitStatus.Fault, $"{fault.Message} The finished parts are kept; go on with --resume, on another --device if need be."),
+                IOException or UnauthorizedAccessException => (ExitStatus.Fault, $"{fault.Message.TrimEnd('.')}. Once that is mended, a run can go on with --resume."),
+                OutOfMemoryException => (ExitStatus.Fault, "The machine ran out of memory. Record fewer values, or use a smaller --batch."),
+                _ when Environment.GetEnvironmentVariable("ENSEMBLE_TRACE") == "1" => (ExitStatus.Fault, fault.ToString()),
+                _ => (ExitStatus.Fault, $"A fault in the program: {fault.Message} ({fault.GetType().Name}). Please report it; ENSEMBLE_TRACE=1 shows where it arose."),
+            };
+            terminal.Errors.WriteLine($"error: {message}");
+            return status;
+        }
+    }
+
+    private static int Dispatch(string[] arguments, Terminal terminal)
+    {
+        RootCommand root = new("Runs ODE models many times, on CPU vector lanes or a GPU, with results in Parquet.")
+        {
+            RunCommand.Create(terminal),
+            InspectCommands.Check(terminal),
+            InspectCommands.Export(terminal),
+            InspectCommands.Devices(terminal),
+        };
+        // A path may start with '@', and is no file of more arguments.
+        ParseResult parsed = root.Parse(arguments.Length == 0 ? ["--help"] : arguments, new() { ResponseFileTokenReplacer = null });
+        if (parsed.Errors.Count > 0)
+            throw Misuse(parsed, root);
+        int status = parsed.Invoke(new() { Output = terminal.Output, Error = terminal.Errors, EnableDefaultExceptionHandler = false });
+        return arguments.Length == 0 ? ExitStatus.BadInput : status;
+    }
+
+    private static InputException Misuse(ParseResult parsed, RootCommand root)
+    {
+        Command command = parsed.CommandResult.Command;
+        string help = $"See 'ensemble {(command == root ? "" : command.Name + " ")}--help'.";
+        // An unknown flag before the study is taken for the study, so look for it among all words.
+        string? flag = parsed.Tokens.Where(token => token.Type == TokenType.Argument).Select(token => token.Value)
+            .FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal));
+        if (command == root && parsed.UnmatchedTokens is [string verb, ..])
+            return new($"'{Spelling.Shorten(verb)}' is not a verb. {Spelling.Hint(verb, root.Subcommands.Select(known => known.Name))} {help}");
+        if (flag is not null && parsed.UnmatchedTokens.Count > 0)
+            return new($"Unknown option '{Spelling.Shorten(flag)}'. {Spelling.Hint(flag.Split('=')[0], command.Options.Select(option => option.Name))} {help}");
+        return new($"{parsed.Errors[0].Message} {help}");
+    }
+}

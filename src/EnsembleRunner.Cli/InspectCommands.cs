@@ -1,0 +1,48 @@
+using System.CommandLine;
+using EnsembleRunner.Devices;
+using EnsembleRunner.Devices.Gpu;
+using EnsembleRunner.Results;
+using EnsembleRunner.Running;
+
+namespace EnsembleRunner.Cli;
+
+/// <summary>The verbs that only look: at a study, at results, or at the machine.</summary>
+internal static class InspectCommands
+{
+    public static Command Check(Terminal terminal)
+    {
+        Command command = new("check", "Read a study and its files, run nothing, and say what was understood. Example: ensemble check study.yaml");
+        StudyArguments study = new(command);
+        command.SetAction(parsed => StudyDescription.Of(study.Load(parsed, terminal)).ForEach(terminal.Output.WriteLine));
+        return command;
+    }
+
+    public static Command Export(Terminal terminal)
+    {
+        Argument<string> folder = new("results") { Description = "The folder of a run" };
+        Argument<string> table = new("table") { Description = "The table's name" };
+        Command command = new("export", "Print a result table as CSV. Example: ensemble export study.results summary > summary.csv") { folder, table };
+        command.SetAction(parsed =>
+        {
+            ResultFolder results = ResultFolder.Open(parsed.GetRequiredValue(folder));
+            IEnumerable<ResultTable> parts = results.ReadInParts(parsed.GetRequiredValue(table));
+            if (!results.IsComplete)
+                terminal.Warn("This run is not finished, so members are missing.");
+            CsvExport.Write(parts, terminal.Output);
+        });
+        return command;
+    }
+
+    public static Command Devices(Terminal terminal)
+    {
+        Command command = new("devices", "List what can compute here, and why anything cannot. Example: ensemble devices");
+        command.SetAction(_ =>
+        {
+            double gibibytes = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / (double)(1 << 30);
+            DeviceListing cpu = new("cpu", Say($"{CpuDevice.Create().Description}, {gibibytes:0.#} GiB, double precision"), null);
+            foreach (DeviceListing device in GpuCatalog.List().Prepend(cpu))
+                terminal.Output.WriteLine($"{device.Id,-11}{device.Description}{(device.Obstacle is null ? "" : $"; skipped: {device.Obstacle}")}");
+        });
+        return command;
+    }
+}

@@ -1,0 +1,46 @@
+using System.CommandLine;
+using System.Globalization;
+using EnsembleRunner.Running;
+
+namespace EnsembleRunner.Cli;
+
+/// <summary>The flags that say where results go and what computes them.</summary>
+internal sealed class RunArguments
+{
+    private readonly Option<string> _out = new("--out") { HelpName = "DIR", Description = "The folder for the results [default: STUDY.results]" };
+    private readonly Option<string> _device = new("--device") { HelpName = "D", Description = "auto, cpu, cuda[:N], opencl[:N] or ilgpu-cpu [default: auto]" };
+    private readonly Option<string> _threads = new("--threads") { HelpName = "N", Description = "CPU threads [default: every core]" };
+    private readonly Option<string> _lanes = new("--lanes") { HelpName = "N", Description = "CPU vector width: 1, 2, 4 or 8 [default: the widest]" };
+    private readonly Option<string> _batch = new("--batch") { HelpName = "N", Description = "Members in each part of the results [default: what suits the device]" };
+    private readonly Option<bool> _resume = Switch("--resume", "Finish an interrupted run");
+    private readonly Option<bool> _overwrite = Switch("--overwrite", "Replace earlier results in the folder");
+    private readonly Option<bool> _noReport = Switch("--no-report", "Write tables only");
+    private readonly Option<bool> _quiet = Switch("--quiet", "Print warnings and errors only");
+
+    public RunArguments(Command command)
+    {
+        foreach (Option option in new Option[] { _out, _device, _threads, _lanes, _batch, _resume, _overwrite, _noReport, _quiet })
+            command.Add(option);
+    }
+
+    public bool Quiet(ParseResult parsed) => parsed.GetValue(_quiet);
+
+    public RunOptions Options(ParseResult parsed, string study) => new()
+    {
+        Output = parsed.GetValue(_out) ?? Path.GetFileNameWithoutExtension(study) + ".results",
+        Device = parsed.GetValue(_device) ?? "auto",
+        Threads = Whole(parsed, _threads),
+        Lanes = Whole(parsed, _lanes),
+        BatchSize = Whole(parsed, _batch),
+        Resume = parsed.GetValue(_resume),
+        Overwrite = parsed.GetValue(_overwrite),
+    };
+
+    private static Option<bool> Switch(string name, string description) =>
+        new(name) { Description = description, Arity = ArgumentArity.Zero };
+
+    private static int? Whole(ParseResult parsed, Option<string> option) =>
+        parsed.GetValue(option) is not { } text ? null
+        : int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out int value) ? value
+        : throw new Location(option.Name).Error($"'{Spelling.Shorten(text)}' is not a whole number.");
+}

@@ -1,0 +1,53 @@
+using System.CommandLine;
+using EnsembleRunner.Studies;
+
+namespace EnsembleRunner.Cli;
+
+/// <summary>A study's path, and the flags that override what it says.</summary>
+internal sealed class StudyArguments
+{
+    private readonly Argument<string> _path = new("study") { Description = "The study file (YAML)" };
+    private readonly Option<string[]> _set = new("--set") { HelpName = "NAME=VALUE", Description = "A parameter, an input or an initial value; may be repeated" };
+    private readonly Option<string> _members = new("--members") { HelpName = "N", Description = "The number of members; of a grid or file, the first N" };
+    private readonly Option<string> _seed = new("--seed") { HelpName = "S", Description = "The seed of all random numbers" };
+    private readonly Option<string> _method = new("--method")
+    {
+        HelpName = "M",
+        Description = $"The ODE solver: {string.Join(", ", Enum.GetValues<Method>().Select(Methods.Name))}",
+    };
+
+    private readonly Option<string> _rtol = new("--rtol") { HelpName = "X", Description = "The solver's relative tolerance" };
+    private readonly Option<string> _atol = new("--atol") { HelpName = "X", Description = "The solver's absolute tolerance" };
+
+    public StudyArguments(Command command)
+    {
+        command.Add(_path);
+        foreach (Option option in new Option[] { _set, _members, _seed, _method, _rtol, _atol })
+            command.Add(option);
+    }
+
+    public string Path(ParseResult parsed) => parsed.GetRequiredValue(_path);
+
+    public Study Load(ParseResult parsed, Terminal terminal)
+    {
+        Dictionary<string, string> values = [];
+        foreach (string assignment in parsed.GetValue(_set) ?? [])
+        {
+            if (assignment.Split('=', 2) is not [string name, string value])
+                throw new Location("--set").Error($"'{Spelling.Shorten(assignment)}' has no '='. Write --set NAME=VALUE.");
+            values[name.Trim()] = value;
+        }
+        Study study = Study.Load(Path(parsed), new StudyOverrides
+        {
+            Set = values,
+            Members = parsed.GetValue(_members),
+            Seed = parsed.GetValue(_seed),
+            Method = parsed.GetValue(_method),
+            Rtol = parsed.GetValue(_rtol),
+            Atol = parsed.GetValue(_atol),
+        });
+        foreach (string warning in study.Warnings)
+            terminal.Warn(warning);
+        return study;
+    }
+}

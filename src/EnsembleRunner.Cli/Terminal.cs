@@ -1,0 +1,19 @@
+namespace EnsembleRunner.Cli;
+
+/// <summary>The command's surroundings: results go to one writer, and progress and warnings to the other.</summary>
+/// <param name="Output">Standard output.</param>
+/// <param name="Errors">Standard error.</param>
+/// <param name="IsInteractive">Whether standard error is a terminal, where a line can be drawn again.</param>
+/// <param name="Stop">Set by Ctrl+C or a request to terminate.</param>
+internal sealed record Terminal(TextWriter Output, TextWriter Errors, bool IsInteractive, CancellationToken Stop)
+{
+    /// <summary>Whether work is under way that heeds <see cref="Stop"/>. At other times a signal just ends the process.</summary>
+    public bool StopsInOrder { get; set; }
+
+    public void Warn(string warning) => Errors.WriteLine($"warning: {warning}");
+}
+
+internal static class ExitStatus
+{
+    public const int Done = 0, Fault = 1, BadInput = 2, NoAnswer = 3, Interrupted = 130, Terminated = 143;
+}

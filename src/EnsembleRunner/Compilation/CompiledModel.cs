@@ -1,0 +1,133 @@
+using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Models;
+
+namespace EnsembleRunner.Compilation;
+
+/// <summary>A system's routines and workspace, and the struct that holds them for each lane type that is asked for.</summary>
+internal sealed class CompiledModel
+{
+    private readonly Dictionary<Node, Address> _hoisted = [];
+    private readonly Dictionary<string, Routine> _routines = [];
+    private readonly Dictionary<LaneKind, Type> _types = [];
+    private readonly Lazy<Linearization?> _linearization;
+    private int _end;
+
+    public CompiledModel(OdeSystem system)
+    {
+        System = system;
+        Graph graph = system.Graph;
+        SwitchesOnTime switches = new(graph, system.Rates);
+        SmoothRates = switches.Rates;
+        Node[] rates = Optimizer.Optimize(graph, WithinPiece(switches.Rates));
+        Node[] record = [.. system.Outputs, .. system.Tallies.Select(tally => tally.Next)];
+        Node[] start = [.. system.Initial, .. system.Tallies.Select(tally => tally.Initial)];
+        Node[] lookAhead = switches.LookAhead();
+
+        _end = Row.State + system.StateCount;
+        Rows = new ModelRows
+        {
+            Values = Reserve(system.ValueCount),
+            ValueCount = system.ValueCount,
+            Forcing = Reserve(system.ForcingCount),
+            ForcingCount = system.ForcingCount,
+            Switches = Reserve(switches.Values.Count),
+            SwitchCount = switches.Values.Count,
+            Tallies = Reserve(system.Tallies.Count),
+            TallyCount = system.Tallies.Count,
+            ReportedTallies = system.ReportedTallies,
+            Results = Reserve(new[] { record.Length, start.Length, switches.Values.Count, lookAhead.Length }.Max()),
+            OutputCount = system.Outputs.Count,
+            EarlierState = system.SeeksSteadyState ? Reserve(system.StateCount) : -1,
+        };
+
+        // Only the rates run late enough to use what holds for a piece.
+        List<Assignment> enter = Hoist(rates, Level.Piece);
+        List<Assignment> prepare = Hoist([.. rates, .. record, .. switches.Values, .. lookAhead], Level.Member);
+        FirstTemporary = _end;
+        _routines[nameof(IModel.Prepare)] = Schedule(prepare, Level.Constant);
+        _routines[nameof(IModel.Enter)] = Schedule(enter, Level.Member);
+        _routines[nameof(IModel.Start)] = Schedule(Results(start), Level.Member);
+        _routines[nameof(IModel.Rates)] = Schedule(Results(rates), Level.Piece);
+        _routines[nameof(IModel.Record)] = Schedule(Results(record), Level.Member);
+        _routines[nameof(IModel.Switches)] = Schedule(Results(switches.Values), Level.Member);
+        _routines[nameof(IModel.LookAhead)] = Schedule(Results(lookAhead), Level.Member);
+        End = _routines.Values.Max(routine => routine.End);
+        _linearization = new(() => Linearization.Of(this));
+    }
+
+    public OdeSystem System { get; }
+
+    /// <summary>The rates with their switches on time held.</summary>
+    public Node[] SmoothRates { get; }
+
+    public ModelRows Rows { get; }
+
+    /// <summary>Routines never overlap in time, so all keep their temporary values from this row on.</summary>
+    public int FirstTemporary { get; }
+
+    public int End { get; }
+
+    public int RateOperations => _routines[nameof(IModel.Rates)].Operations;
+
+    /// <summary>Made when an implicit method first asks. Null if the system is too densely coupled to factor.</summary>
+    public Linearization? Linearization => _linearization.Value;
+
+    /// <summary>Whether <see cref="Linearization"/> exists. A small system is not differentiated just to find out.</summary>
+    public bool MayBeFactored => Math.Pow(System.StateCount, 3) / 3 <= LuPlan.MostProducts || Linearization is not null;
+
+    public static List<Assignment> Results(IEnumerable<Node> values) =>
+        [.. values.Select((value, i) => new Assignment(value, new Address(Area.Result, i)))];
+
+    /// <summary>The terms with time kept within the current piece.</summary>
+    public Node[] WithinPiece(IReadOnlyList<Node> terms)
+    {
+        Graph graph = System.Graph;
+        Node earliest = graph.Variable(Symbol.PieceRow, Row.Earliest), latest = graph.Variable(Symbol.PieceRow, Row.Latest);
+        Node time = Node.Min(latest, Node.Max(earliest, graph.Time));
+        return graph.Substitute(terms, node => node == graph.Time ? time : null);
+    }
+
+    /// <summary>Schedules a routine that may use the terms hoisted up to a level.</summary>
+    public Routine Schedule(IReadOnlyList<Assignment> assignments, Level hoisted) => Scheduler.Schedule(
+        assignments,
+        node => node.Op == Op.Variable ? AddressOf(node) : node.Level <= hoisted ? _hoisted.GetValueOrDefault(node) : null,
+        FirstTemporary);
+
+    /// <summary>The struct that implements <see cref="IModel"/>.</summary>
+    public Type TypeFor(LaneKind lanes)
+    {
+        lock (_types)
+        {
+            if (_types.TryGetValue(lanes, out Type? known))
+                return known;
+            StructEmitter emitter = new(typeof(IModel), lanes);
+            emitter.Constant(nameof(IModel.States), System.StateCount);
+            emitter.Constant(nameof(IModel.End), End);
+            foreach ((string name, Routine routine) in _routines)
+                emitter.Method(name, routine);
+            return _types[lanes] = emitter.Finish();
+        }
+    }
+
+    private int Reserve(int rows) => (_end += rows) - rows;
+
+    // Gives a row to each term of the level that a root or a faster-changing term uses.
+    private List<Assignment> Hoist(IReadOnlyList<Node> roots, Level level) =>
+    [
+        .. Graph.Reachable(roots, node => node.Level > level)
+            .Where(node => node.Level == level && !node.IsLeaf)
+            .Select(node => new Assignment(node, _hoisted[node] = new Address(Area.Work, Reserve(1)))),
+    ];
+
+    private Address AddressOf(Node variable) => variable.Symbol switch
+    {
+        Symbol.State => new(Area.Operand, variable.Index),
+        Symbol.Target => new(Area.Result, variable.Index),
+        Symbol.Value => new(Area.Work, Rows.Values + variable.Index),
+        Symbol.Forcing => new(Area.Work, Rows.Forcing + variable.Index),
+        Symbol.Switch => new(Area.Work, Rows.Switches + variable.Index),
+        Symbol.Tally => new(Area.Work, Rows.Tallies + variable.Index),
+        Symbol.Time => new(Area.Work, Row.Time),
+        _ => new(Area.Work, variable.Index),
+    };
+}

@@ -1,0 +1,103 @@
+using EnsembleRunner.Kernels.Linear;
+using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Models;
+
+namespace EnsembleRunner.Compilation;
+
+/// <summary>A system's exact sparse Jacobian and its planned LU.</summary>
+internal sealed class Linearization
+{
+    // Unrolled code is two to three times faster than the plan's tables, but past these sizes not worth compiling.
+    private const int MostProductsUnrolled = 6000, MostFactorsUnrolled = 6000, MostUnrolledOnGpu = 200;
+
+    private readonly CompiledModel _model;
+    private readonly Routine _linearize;
+    private readonly bool _drifts;
+    private readonly Dictionary<LaneKind, Type> _types = [];
+
+    private Linearization(CompiledModel model, LuPlan plan, Node[] drift, Node[] jacobian)
+    {
+        (_model, Plan, Table) = (model, plan, plan.Table);
+        _drifts = !Array.TrueForAll(drift, term => term.Is(0));
+        Node[] terms = model.WithinPiece([.. model.SmoothRates, .. drift, .. jacobian]);
+        _linearize = model.Schedule(CompiledModel.Results(Optimizer.Optimize(model.System.Graph, terms)), Level.Piece);
+    }
+
+    public LuPlan Plan { get; }
+
+    public int[] Table { get; }
+
+    public int Operations => _linearize.Operations;
+
+    public static Linearization? Of(CompiledModel model)
+    {
+        Graph graph = model.System.Graph;
+        int size = model.System.StateCount;
+        Dictionary<int, Node>[] gradients =
+            Derivatives.Gradients(model.SmoothRates, [.. graph.Variables(Symbol.State, size), graph.Time]);
+        List<(int Row, int Column)> others = [];
+        for (int i = 0; i < size; i++)
+        {
+            foreach (int j in gradients[i].Keys.Where(j => j != i && j < size && !gradients[i][j].Is(0)).Order())
+                others.Add((i, j));
+        }
+        if (LuPlan.For(size, others) is not { } plan)
+            return null;
+        Node[] drift = [.. gradients.Select(gradient => gradient.GetValueOrDefault(size, graph.Zero))];
+        Node[] jacobian =
+        [
+            .. gradients.Select((gradient, i) => gradient.GetValueOrDefault(i, graph.Zero)),
+            .. others.Select(entry => gradients[entry.Row][entry.Column]),
+        ];
+        return new Linearization(model, plan, drift, jacobian);
+    }
+
+    /// <summary>The struct that implements <see cref="ILinearization"/>.</summary>
+    public Type TypeFor(LaneKind lanes)
+    {
+        lock (_types)
+        {
+            if (_types.TryGetValue(lanes, out Type? known))
+                return known;
+            bool unrolled = lanes == LaneKind.GpuThread
+                ? Plan.FactorProducts + Plan.Factors <= MostUnrolledOnGpu
+                : Plan.FactorProducts <= MostProductsUnrolled && Plan.Factors <= MostFactorsUnrolled;
+            Routine? factor = unrolled ? UnrollFactor() : null, solve = unrolled ? UnrollSolve() : null;
+
+            StructEmitter emitter = new(typeof(ILinearization), lanes);
+            emitter.Constant(nameof(ILinearization.Entries), Plan.Entries);
+            emitter.Constant(nameof(ILinearization.Factors), Plan.Factors);
+            emitter.Constant(nameof(ILinearization.Unrolled), unrolled ? 1 : 0);
+            emitter.Constant(nameof(ILinearization.Drifts), _drifts ? 1 : 0);
+            emitter.Constant(
+                nameof(ILinearization.End), new[] { _model.End, _linearize.End, factor?.End ?? 0, solve?.End ?? 0 }.Max());
+            emitter.Method(nameof(ILinearization.Linearize), _linearize);
+            emitter.Method(nameof(ILinearization.Factor), factor);
+            emitter.Method(nameof(ILinearization.Solve), solve);
+            return _types[lanes] = emitter.Finish();
+        }
+    }
+
+    private Routine UnrollFactor()
+    {
+        Graph graph = new();
+        Node shift = graph.Variable(Symbol.SolverRow, Row.Shift);
+        Node[] matrix = [.. graph.Variables(Symbol.State, Plan.Entries).Select((entry, i) => i < Plan.Size ? shift - entry : -entry)];
+        Node[] factors = Plan.Factor(matrix), fused = Optimizer.Fuse(graph, factors);
+        // In the plan's order, so that each entry is stored as soon as it is known.
+        List<Assignment> assignments = CompiledModel.Results(fused);
+        return _model.Schedule([.. assignments.OrderBy(assignment => factors[assignment.To!.Row].Id)], Level.Constant);
+    }
+
+    private Routine UnrollSolve()
+    {
+        Graph graph = new();
+        List<(int Target, Node Value, bool Final)> steps =
+            Plan.Solve(graph.Variables(Symbol.State, Plan.Factors), graph.Variables(Symbol.Target, Plan.Size));
+        Node[] fused = Optimizer.Fuse(graph, [.. steps.Select(step => step.Value)]);
+        // The forward sweep is pinned before the first store, which overwrites what it reads.
+        return _model.Schedule(
+            [.. steps.Select((step, i) => new Assignment(fused[i], step.Final ? new Address(Area.Result, step.Target) : null))],
+            Level.Constant);
+    }
+}

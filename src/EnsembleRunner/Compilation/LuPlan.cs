@@ -1,0 +1,163 @@
+using EnsembleRunner.Kernels.Linear;
+using EnsembleRunner.Models;
+
+namespace EnsembleRunner.Compilation;
+
+/// <summary>
+/// A sparse LU worked out once for all members: diagonal pivots in Markowitz order, as lists of dot products. Entries
+/// are numbered with the diagonal first, then the given others, then the fill.
+/// </summary>
+internal sealed class LuPlan
+{
+    /// <summary>About a dense matrix of 400 states.</summary>
+    public const int MostProducts = 20_000_000;
+
+    private readonly List<int> _factoring = [], _solving = [];
+    private int _endOfForward;
+
+    private LuPlan(int size, int entries) => (Size, Entries) = (size, entries);
+
+    public int Size { get; }
+
+    public int Entries { get; }
+
+    public int Factors { get; private set; }
+
+    public int FactorProducts { get; private set; }
+
+    /// <summary>The instructions, in the layout of <see cref="PlanFormat"/>.</summary>
+    public int[] Table =>
+    [
+        PlanFormat.FirstInstruction + _factoring.Count, PlanFormat.FirstInstruction + _factoring.Count + _solving.Count,
+        .. _factoring, .. _solving,
+    ];
+
+    /// <summary>The plan, or null if it would take more than <see cref="MostProducts"/>.</summary>
+    public static LuPlan? For(int size, IReadOnlyList<(int Row, int Column)> offDiagonal)
+    {
+        LuPlan plan = new(size, size + offDiagonal.Count);
+        Dictionary<int, int>[] rows = [.. Enumerable.Range(0, size).Select(i => new Dictionary<int, int> { [i] = i })];
+        for (int i = 0; i < offDiagonal.Count; i++)
+            rows[offDiagonal[i].Row][offDiagonal[i].Column] = size + i;
+        if (plan.Eliminate(rows) is not { } order)
+            return null;
+        plan.Write(rows, order);
+        return plan;
+    }
+
+    /// <summary>The factors as terms, from the entries of the matrix.</summary>
+    public Node[] Factor(IReadOnlyList<Node> matrix)
+    {
+        Node[] factors = [.. matrix, .. Enumerable.Repeat(matrix[0].Graph.Zero, Factors - Entries)];
+        Follow(_factoring, factors, factors);
+        return factors;
+    }
+
+    /// <summary>The steps of a solution in place, in order: which entry gets which term.</summary>
+    public List<(int Target, Node Value, bool Final)> Solve(Node[] factors, Node[] vector)
+    {
+        List<(int, Node, bool)> steps = [];
+        Follow(_solving, factors, [.. vector], (at, target, value) => steps.Add((target, value, at >= _endOfForward)));
+        return steps;
+    }
+
+    private static void Follow(List<int> plan, Node[] factors, Node[] values, Action<int, int, Node>? assigned = null)
+    {
+        for (int at = 0; at < plan.Count; at += 3 + 2 * plan[at + 2])
+        {
+            int target = plan[at], finish = plan[at + 1];
+            Node value = values[target];
+            for (int pair = at + 3; pair < at + 3 + 2 * plan[at + 2]; pair += 2)
+                value -= factors[plan[pair]] * values[plan[pair + 1]];
+            values[target] = finish >= 0 ? value * factors[finish] : finish == PlanFormat.Invert ? 1 / value : value;
+            assigned?.Invoke(at, target, values[target]);
+        }
+    }
+
+    // Chooses the pivots, and adds the fill to the rows.
+    private int[]? Eliminate(Dictionary<int, int>[] entries)
+    {
+        HashSet<int>[] rows = [.. entries.Select((row, i) => row.Keys.Where(j => j != i).ToHashSet())];
+        HashSet<int>[] columns = [.. entries.Select(_ => new HashSet<int>())];
+        for (int i = 0; i < Size; i++)
+        {
+            foreach (int j in rows[i])
+                columns[j].Add(i);
+        }
+
+        Factors = Entries;
+        List<int> order = [], left = [.. Enumerable.Range(0, Size)];
+        while (left.Count > 0)
+        {
+            int pivot = left[0];
+            long least = long.MaxValue;
+            foreach (int candidate in left)
+            {
+                long products = (long)rows[candidate].Count * columns[candidate].Count;
+                (pivot, least) = products < least ? (candidate, products) : (pivot, least);
+                if (least <= 1)
+                    break;
+            }
+            if (FactorProducts + least > MostProducts)
+                return null;
+            FactorProducts += (int)least;
+            left.Remove(pivot);
+            order.Add(pivot);
+            foreach (int j in rows[pivot])
+                columns[j].Remove(pivot);
+            foreach (int i in columns[pivot])
+            {
+                rows[i].Remove(pivot);
+                foreach (int j in rows[pivot])
+                {
+                    if (j == i || !rows[i].Add(j))
+                        continue;
+                    columns[j].Add(i);
+                    entries[i][j] = Factors++;
+                }
+            }
+        }
+        return [.. order];
+    }
+
+    // Doolittle's order, row by row: L has a unit diagonal, and U keeps the reciprocals of its own.
+    private void Write(Dictionary<int, int>[] rows, int[] order)
+    {
+        int[] rank = new int[Size];
+        for (int k = 0; k < Size; k++)
+            rank[order[k]] = k;
+        int[][] sorted = [.. rows.Select(row => row.Keys.OrderBy(j => rank[j]).ToArray())];
+        IEnumerable<int> Lower(int i) => sorted[i].TakeWhile(j => j != i);
+        IEnumerable<int> Upper(int i) => sorted[i].Skip(Array.IndexOf(sorted[i], i) + 1);
+
+        foreach (int i in order)
+        {
+            Dictionary<int, List<int>> pairs = sorted[i].ToDictionary(j => j, _ => new List<int>());
+            foreach (int k in Lower(i))
+            {
+                foreach (int j in Upper(k))
+                    pairs[j].AddRange([rows[i][k], rows[k][j]]);
+            }
+            foreach (int j in sorted[i])
+                Add(_factoring, rows[i][j], rank[j] < rank[i] ? j : j == i ? PlanFormat.Invert : PlanFormat.Keep, pairs[j]);
+        }
+
+        // A dot product waits for its last term, so rows that wait for the same depth stand together.
+        int[] depth = new int[Size];
+        foreach (int i in order)
+            depth[i] = Lower(i).Select(j => depth[j] + 1).DefaultIfEmpty().Max();
+        foreach (int i in order.OrderBy(i => depth[i]))
+            Add(_solving, i, PlanFormat.Keep, [.. Lower(i).OrderBy(j => depth[j]).SelectMany(j => new[] { rows[i][j], j })]);
+        _endOfForward = _solving.Count;
+        foreach (int i in Enumerable.Reverse(order))
+            depth[i] = Upper(i).Select(j => depth[j] + 1).DefaultIfEmpty().Max();
+        foreach (int i in order.OrderBy(i => depth[i]))
+            Add(_solving, i, i, [.. Upper(i).OrderBy(j => depth[j]).SelectMany(j => new[] { rows[i][j], j })]);
+    }
+
+    private static void Add(List<int> plan, int target, int finish, List<int> pairs)
+    {
+        if (pairs.Count > 0 || finish != PlanFormat.Keep)
+            plan.AddRange([target, finish, pairs.Count / 2, .. pairs]);
+    }
+}

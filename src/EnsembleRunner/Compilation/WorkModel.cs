@@ -1,0 +1,38 @@
+using EnsembleRunner.Studies;
+
+namespace EnsembleRunner.Compilation;
+
+/// <summary>A member's work counters.</summary>
+internal sealed record Work(double Steps, double Rejected, double RateCalls, double Jacobians, double Factorizations)
+{
+    public double Attempts => Steps + Rejected;
+}
+
+/// <summary>Turns work counters into operations, so that methods are compared without a clock.</summary>
+internal static class WorkModel
+{
+    private const double PerAttempt = 250;
+
+    // Lanes renew their factors and finish their iterations at different steps, and all pay when one does. The factor
+    // is the same for every vector width, so that the choice of method is too.
+    private const double SharedRenewals = 4, SharedIterations = 1.4;
+
+    public static double Operations(CompiledModel model, Method method, Work work)
+    {
+        double states = model.System.StateCount, rates = work.RateCalls * model.RateOperations;
+        if (!method.IsImplicit())
+            return rates + work.Attempts * (PerAttempt + states * method switch { Method.Rk4 => 14, Method.Rk23 => 30, _ => 52 });
+
+        Linearization linear = model.Linearization!;
+        double solve = 1.3 * linear.Plan.Factors + states, factor = 1.3 * linear.Plan.FactorProducts + 2 * linear.Plan.Factors + 4 * states;
+        if (method == Method.Rosenbrock)
+            return rates * 5 / 6 + work.Attempts * (PerAttempt + 70 * states + linear.Operations + factor + 6 * solve);
+        return SharedIterations * (rates + work.RateCalls * (solve + 14 * states))
+            + work.Attempts * (3 * PerAttempt + 70 * states)
+            + Math.Min(work.Attempts, SharedRenewals * work.Jacobians) * (linear.Operations + 3 * linear.Plan.Entries)
+            + Math.Min(work.Attempts, SharedRenewals * work.Factorizations) * factor;
+    }
+
+    /// <summary>About what one step costs, at most.</summary>
+    public static double Step(CompiledModel model, Method method) => Operations(model, method, new Work(1, 0, 6, 1, 1));
+}

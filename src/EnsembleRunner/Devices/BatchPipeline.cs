@@ -1,0 +1,84 @@
+namespace EnsembleRunner.Devices;
+
+/// <summary>Consecutive members, from the first to before the last.</summary>
+internal sealed record MemberRange(long From, long To);
+
+/// <summary>
+/// Takes ranges of members through the devices. Each batch in flight has a thread that fills it, has it solved and
+/// hands it on, so drawing and writing overlap with solving, and memory does not grow with the ensemble.
+/// </summary>
+internal sealed class BatchPipeline(Workload workload, IReadOnlyList<IDevice> devices)
+{
+    // Kernels index a batch's columns with 32 bits.
+    private const int MostValuesInBatch = 1 << 27;
+
+    /// <summary>About how many members a batch has, if not what suits the device.</summary>
+    public int? BatchSize { get; init; }
+
+    /// <summary>The members below this one need their outputs back.</summary>
+    public long Stored { get; init; }
+
+    public required Action<Batch> Fill { get; init; }
+
+    public required Action<int> Finished { get; init; }
+
+    public required Action<Batch> Deliver { get; init; }
+
+    public void Run(IReadOnlyList<MemberRange> ranges, CancellationToken cancel)
+    {
+        Stack<MemberRange> left = new(ranges.Where(range => range.To > range.From).Reverse());
+        long total = ranges.Sum(range => range.To - range.From);
+        int block = workload.Digests?.BlockSize ?? 1;
+        IDevice[] owners = [.. Enumerable.Range(0, devices.Max(device => device.Batches))
+            .SelectMany(turn => devices.Where(device => turn < device.Batches))];
+
+        int[] capacities = Array.ConvertAll(owners, device =>
+        {
+            long wanted = Math.Min(BatchSize ?? device.BatchSize(workload), (total + devices.Count - 1) / devices.Count + block - 1);
+            return (int)(Math.Max(1, Math.Min(wanted, MostValuesInBatch / workload.Layout.Columns) / block) * block);
+        });
+        // The first batches are dealt in turn, so that the device that starts first cannot take them all.
+        MemberRange?[] firsts = Array.ConvertAll(capacities, capacity => Take(left, capacity));
+
+        // The first fault stops the others, and is the one that is thrown.
+        using CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancel);
+        Threads.Each(firsts.Count(range => range is not null), index =>
+        {
+            (IDevice device, int capacity) = (owners[index], capacities[index]);
+            Batch? batch = null;
+            try
+            {
+                for (MemberRange? range = firsts[index]; range is not null; range = Take(left, capacity))
+                {
+                    stop.Token.ThrowIfCancellationRequested();
+                    int count = (int)(range.To - range.From);
+                    batch ??= new Batch(workload, capacity);
+                    batch.Begin(range.From, count, (int)Math.Clamp(Stored - range.From, 0, count));
+                    Fill(batch);
+                    device.Solve(workload, batch, Finished, stop.Token);
+                    Deliver(batch);
+                }
+            }
+            catch (OperationCanceledException) when (stop.IsCancellationRequested)
+            {
+            }
+            catch
+            {
+                stop.Cancel();
+                throw;
+            }
+        });
+        cancel.ThrowIfCancellationRequested();
+    }
+
+    private static MemberRange? Take(Stack<MemberRange> left, int most)
+    {
+        lock (left)
+        {
+            if (!left.TryPop(out MemberRange? range) || range.To - range.From <= most)
+                return range;
+            left.Push(range with { From = range.From + most });
+            return range with { To = range.From + most };
+        }
+    }
+}

@@ -1,0 +1,107 @@
+using System.Collections.Concurrent;
+using ILGPU;
+using ILGPU.Runtime;
+using ILGPU.Runtime.Cuda;
+using ILGPU.Runtime.OpenCL;
+
+namespace EnsembleRunner.Devices.Gpu;
+
+/// <summary>One accelerator. It sizes its work to its free memory, and halves it whenever memory runs out even so.</summary>
+internal sealed class GpuDevice : IDevice
+{
+    private const long MostBytesOnHost = 1L << 30, MostMembersInBatch = 1 << 21;
+
+    // A batch has several members for each thread, so that a thread that finishes early finds another.
+    private const int MembersPerThread = 4, LeastThreads = 32;
+
+    // Each of the two batches in flight may take this share. The rest is for kernels, schedules and the display.
+    private const double ShareOfMemory = 0.35;
+
+    private readonly string _id;
+    private readonly Device _device;
+    private readonly Context? _ownedContext;
+    private readonly Action<string> _warn;
+    private readonly Lazy<(Accelerator Accelerator, GpuKernels Kernels, long FreeBytes)> _opened;
+    private readonly ConcurrentBag<GpuStream> _idle = [];
+    private int _halvings;
+
+    public GpuDevice(string id, Context context, Device device, Action<string> warn, bool ownsContext = false)
+    {
+        (_id, _device, _warn, _ownedContext) = (id, device, warn, ownsContext ? context : null);
+        _opened = new(() =>
+        {
+            Accelerator accelerator = device.CreateAccelerator(context);
+            long free = accelerator is CudaAccelerator card ? card.GetFreeMemory() : Math.Min(device.MemorySize, 2L << 30);
+            return (accelerator, new GpuKernels(accelerator), free);
+        });
+    }
+
+    public string Name => IsProcessor ? _id : $"{_id} ({_device.Name})";
+
+    public int Batches => IsProcessor ? 1 : 2;
+
+    private bool IsProcessor => _device.AcceleratorType == AcceleratorType.CPU;
+
+    public long BatchSize(Workload workload) => Math.Min(
+        Math.Min(MostMembersInBatch, IsProcessor ? 16384 : (long)MembersPerThread * _device.MaxNumThreads),
+        MostBytesOnHost / workload.Layout.BytesPerMember);
+
+    public void Solve(Workload workload, Batch batch, Action<int> finished, CancellationToken cancel)
+    {
+        GpuStream? stream = null;
+        try
+        {
+            stream = _idle.TryTake(out GpuStream? idle) ? idle : new GpuStream(_opened.Value.Accelerator, _opened.Value.Kernels);
+            for (int done = 0; done < batch.Count;)
+                done += SolveSome(stream, workload, batch, done, finished, cancel);
+        }
+        catch (Exception fault) when (fault is AcceleratorException or InternalCompilerException)
+        {
+            string code = fault switch { CudaException cuda => $" ({cuda.Error})", CLException cl => $" ({cl.Error})", _ => "" };
+            throw new DeviceException($"{Name} failed: {fault.GetBaseException().Message.TrimEnd('.')}{code}.", fault);
+        }
+        finally
+        {
+            if (stream is not null)
+                _idle.Add(stream);
+        }
+    }
+
+    public void Dispose()
+    {
+        foreach (GpuStream stream in _idle)
+            GpuMemory.Release(stream);
+        if (_opened.IsValueCreated)
+            GpuMemory.Release(_opened.Value.Accelerator);
+        _ownedContext?.Dispose();
+    }
+
+    private static bool IsOutOfMemory(Exception fault) =>
+        fault is CudaException { Error: nameof(CudaError.CUDA_ERROR_OUT_OF_MEMORY) }
+            or CLException { Error: CLError.CL_MEM_OBJECT_ALLOCATION_FAILURE or CLError.CL_OUT_OF_RESOURCES };
+
+    // Solves as many members from the given one on as fit, and returns how many that was: none if memory ran out.
+    private int SolveSome(GpuStream stream, Workload workload, Batch batch, int from, Action<int> finished, CancellationToken cancel)
+    {
+        int halvings = Volatile.Read(ref _halvings), block = workload.Digests?.BlockSize ?? 1, counted = 0;
+        double bytes = _opened.Value.FreeBytes * ShareOfMemory;
+        // Outputs may be there three times: as solved, as packed for the host, and as digests.
+        long fitting = (long)(bytes / 2 / (3 * workload.Layout.BytesPerMember));
+        int members = (int)Math.Min(batch.Count - from, Math.Max(1, (Math.Min(fitting, batch.Count) >> halvings) / block) * block);
+        long workspaceBytes = (long)(bytes / 2) >> halvings;
+        int threads = IsProcessor ? _device.NumMultiprocessors * 2 : Math.Max(LeastThreads, Math.Min(_device.MaxNumThreads, batch.Count) >> halvings);
+        try
+        {
+            stream.Solve(workload, batch, new GpuShare(from, members, threads, workspaceBytes), more => { counted += more; finished(more); }, cancel);
+            return members;
+        }
+        catch (Exception fault) when (IsOutOfMemory(fault) && (halvings == 0 || members > block || threads > LeastThreads))
+        {
+            stream.ReleaseMemory();
+            finished(-counted);
+            if (Interlocked.CompareExchange(ref _halvings, halvings + 1, halvings) == 0)
+                _warn($"{Name} ran out of memory. The batch is halved, and the run goes on.");
+            return 0;
+        }
+    }
+}

@@ -1,0 +1,165 @@
+using System.Diagnostics;
+using EnsembleRunner.Compilation;
+using EnsembleRunner.Kernels.Gpu;
+using EnsembleRunner.Kernels.Members;
+using ILGPU;
+using ILGPU.Runtime;
+
+namespace EnsembleRunner.Devices.Gpu;
+
+/// <summary>Some members of a batch, and how many threads and how much workspace they may have.</summary>
+internal sealed record GpuShare(int From, int Members, int Threads, long WorkspaceBytes);
+
+/// <summary>A stream with its own buffers. While one uploads or downloads, another solves.</summary>
+internal sealed class GpuStream : IDisposable
+{
+    // Far below any display's watchdog, and short enough for progress and Ctrl+C.
+    private const double SecondsInLaunch = 0.25, MostGrowthOfLaunch = 4;
+    private const int MostThreadsInSort = 256;
+
+    private readonly AcceleratorStream _stream;
+    private readonly GpuKernels _kernels;
+    private readonly GpuBuffer<double> _workspaces, _stops, _noises, _columns, _outbound;
+    private readonly GpuBuffer<int> _fields, _plan, _reports, _counters;
+    private double[] _staging = [];
+
+    public GpuStream(Accelerator accelerator, GpuKernels kernels)
+    {
+        (_stream, _kernels) = (accelerator.CreateStream(), kernels);
+        (_workspaces, _stops, _noises, _columns, _outbound) = (new(_stream), new(_stream), new(_stream), new(_stream), new(_stream));
+        (_fields, _plan, _reports, _counters) = (new(_stream), new(_stream), new(_stream), new(_stream));
+    }
+
+    public void Solve(Workload workload, Batch batch, GpuShare share, Action<int> finished, CancellationToken cancel)
+    {
+        BatchLayout layout = workload.Layout;
+        // Whole blocks for the sort, and whole warps so that every column starts on a sector.
+        int unit = Math.Max(workload.Digests?.BlockSize ?? 1, share.Members < 32 ? 1 : 32);
+        int capacity = (share.Members + unit - 1) / unit * unit;
+        ArrayView<double> columns = _columns.Reserve((long)layout.Columns * capacity);
+        ArrayView<int> reports = _reports.Zeroed(Report.Count * capacity);
+        Span<double> OnHost(int column) => batch.Column(column).Slice(share.From, share.Members);
+        void FetchReport(int field) =>
+            reports.SubView(field * capacity, share.Members).CopyToCPU(_stream, batch.Reported(field).Slice(share.From, share.Members));
+
+        for (int column = layout.ValueColumn; column < layout.StateColumn; column++)
+            columns.SubView(column * capacity, share.Members).CopyFromCPU(_stream, (ReadOnlySpan<double>)OnHost(column));
+        Span<int> status = batch.Reported(Report.Status).Slice(share.From, share.Members);
+        status.Clear();
+        foreach (Pass pass in workload.Passes)
+        {
+            if (status.Count(pass.Settings.Takes) is not (> 0 and int waiting))
+                continue;
+            Run(pass, pass.For(batch.First + share.From, share.Members, capacity, 1), columns, reports, share with { Members = waiting }, finished, cancel);
+            FetchReport(Report.Status);
+        }
+
+        for (int field = Report.Status + 1; field < Report.Count; field++)
+            FetchReport(field);
+        for (int column = 0; column < layout.OutputColumn; column++)
+            columns.SubView(column * capacity, share.Members).CopyToCPU(_stream, OnHost(column));
+        FetchOutputs(batch, share, columns, capacity);
+        if (workload.Digests is { } shape && layout.Summarised > 0)
+            FetchDigests(shape, batch, share, columns, reports, capacity);
+    }
+
+    public void ReleaseMemory()
+    {
+        foreach (IDisposable buffer in new IDisposable[] { _workspaces, _stops, _noises, _columns, _outbound, _fields, _plan, _reports, _counters })
+            buffer.Dispose();
+    }
+
+    public void Dispose()
+    {
+        ReleaseMemory();
+        _stream.Dispose();
+    }
+
+    private void Run(
+        Pass pass, JobSettings settings, ArrayView<double> columns, ArrayView<int> reports, GpuShare share, Action<int> finished,
+        CancellationToken cancel)
+    {
+        SolveLauncher solver = _kernels.Solve(pass);
+        int warp = LaneKind.GpuThread.Stride;
+        long fitting = Math.Max(1, share.WorkspaceBytes / ((long)solver.Rows * warp * sizeof(double))) * warp;
+        int threads = (int)Math.Min(fitting, Math.Min(share.Threads, share.Members));
+        Schedule schedule = pass.Problem.Schedule;
+        JobBuffers buffers = new()
+        {
+            Workspaces = _workspaces.Zeroed((long)((threads + warp - 1) / warp) * warp * solver.Rows),
+            Stops = _stops.Holding(schedule.Stops),
+            StopFields = _fields.Holding(schedule.Fields),
+            Noises = _noises.Holding(schedule.Noises),
+            Plan = _plan.Holding(pass.LuTable),
+            Columns = columns,
+            Reports = reports,
+            Counters = _counters.Zeroed(Counter.Count),
+        };
+
+        int[] before = new int[Counter.Count], after = new int[Counter.Count];
+        for (int steps = solver.Steps; ; after.CopyTo(before, 0))
+        {
+            cancel.ThrowIfCancellationRequested();
+            long began = Stopwatch.GetTimestamp();
+            solver.Launch(_stream, threads, settings, buffers, steps);
+            buffers.Counters.CopyToCPU(_stream, after.AsSpan());
+            finished(after[Counter.Finished] - before[Counter.Finished]);
+            int paused = after[Counter.Paused] - before[Counter.Paused];
+            if (paused == 0)
+                return;
+            double growth = Math.Min(MostGrowthOfLaunch, SecondsInLaunch / Stopwatch.GetElapsedTime(began).TotalSeconds);
+            steps = (int)Math.Clamp(steps * growth, 1, 1 << 24);
+            // What a few stragglers can do in the time says nothing of a full launch.
+            if (paused == threads && (threads == share.Threads || steps < solver.Steps))
+                solver.Steps = steps;
+        }
+    }
+
+    private void FetchOutputs(Batch batch, GpuShare share, ArrayView<double> columns, int capacity)
+    {
+        BatchLayout layout = batch.Layout;
+        int kept = Math.Clamp(batch.Stored - share.From, 0, share.Members), length = kept * layout.Outputs;
+        if (length == 0)
+            return;
+        ArrayView<double> packed = _outbound.Reserve(length);
+        _kernels.Pack(_stream, length, columns.SubView(layout.OutputColumn * capacity), capacity, kept, packed);
+        Span<double> staged = Fetch(packed);
+        for (int i = 0; i < layout.Outputs; i++)
+            staged.Slice(i * kept, kept).CopyTo(batch.Column(layout.OutputColumn + i)[share.From..]);
+    }
+
+    private void FetchDigests(DigestShape shape, Batch batch, GpuShare share, ArrayView<double> columns, ArrayView<int> reports, int capacity)
+    {
+        int blocks = shape.BlocksIn(share.Members), summarised = batch.Layout.Summarised;
+        DigestSettings settings = new()
+        {
+            Seed = shape.Seed,
+            FirstBlock = (batch.First + share.From) / shape.BlockSize,
+            Members = share.Members,
+            Capacity = capacity,
+            BlockSize = shape.BlockSize,
+            Blocks = blocks,
+            Samples = shape.Samples,
+        };
+        // On a processor, threads that meet at barriers are far slower than one alone.
+        Accelerator accelerator = _stream.Accelerator;
+        int group = accelerator.AcceleratorType == AcceleratorType.CPU
+            ? 1
+            : Math.Clamp(shape.BlockSize / 2, 1, Math.Min(MostThreadsInSort, accelerator.MaxNumThreadsPerGroup));
+        ArrayView<double> digests = _outbound.Zeroed((long)summarised * blocks * shape.Length);
+        _kernels.Summarise(_stream, (summarised * blocks, group), settings, columns.SubView(BatchLayout.TallyColumn * capacity), reports, digests);
+
+        Span<double> staged = Fetch(digests);
+        int here = blocks * shape.Length, whole = shape.BlocksIn(batch.Count) * shape.Length;
+        for (int i = 0; i < summarised; i++)
+            staged.Slice(i * here, here).CopyTo(batch.Digests.AsSpan(i * whole + share.From / shape.BlockSize * shape.Length));
+    }
+
+    private Span<double> Fetch(ArrayView<double> view)
+    {
+        if (_staging.Length < view.IntLength)
+            _staging = GC.AllocateUninitializedArray<double>(view.IntLength);
+        view.CopyToCPU(_stream, _staging.AsSpan(0, view.IntLength));
+        return _staging;
+    }
+}

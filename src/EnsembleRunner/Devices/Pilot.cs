@@ -1,0 +1,66 @@
+using EnsembleRunner.Compilation;
+using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Studies;
+
+namespace EnsembleRunner.Devices;
+
+/// <summary>One method's trial on the nominal member, which can be run a little further at a time.</summary>
+internal sealed class Pilot : IDisposable
+{
+    private readonly Pass _pass;
+    private readonly CpuWorker _worker;
+
+    /// <param name="pass">The problem and the method.</param>
+    /// <param name="nominal">A batch of the one member, which the pilot changes.</param>
+    /// <param name="lanes">The lane type.</param>
+    public Pilot(Pass pass, Batch nominal, LaneKind lanes)
+    {
+        (_pass, Member) = (pass, nominal);
+        _worker = new CpuWorker(pass, nominal, lanes, [0], 1);
+    }
+
+    public Batch Member { get; }
+
+    public Method Method => _pass.Method;
+
+    public bool Ended { get; private set; }
+
+    public bool Succeeded => Ended && Member.Reported(Report.Status)[0] == Status.Ok;
+
+    public Work Work
+    {
+        get
+        {
+            double Counter(int row) => Ended ? Member.Reported(Report.FirstCounter + row - Row.Steps)[0] : _worker[row];
+            return new(Counter(Row.Steps), Counter(Row.Rejected), Counter(Row.RateCalls), Counter(Row.Jacobians), Counter(Row.Factorizations));
+        }
+    }
+
+    public double Operations => WorkModel.Operations(_pass.Problem.Model, Method, Work);
+
+    /// <summary>The share of the run that is done, taken as a little more than none at the start.</summary>
+    public double Reached
+    {
+        get
+        {
+            Schedule schedule = _pass.Problem.Schedule;
+            double time = _worker[Row.PieceStart] + _worker[Row.Elapsed];
+            return Ended ? 1 : Math.Clamp((time - schedule.Start) / (schedule.End - schedule.Start), 1e-9, 1);
+        }
+    }
+
+    /// <summary>The operations of the whole run, if it went on as it has.</summary>
+    public double Projected => Operations / Reached;
+
+    public void RunUntil(double operations, CancellationToken cancel)
+    {
+        int slice = Math.Min(CpuDevice.Slice(_pass), 32);
+        while (!Ended && Operations < operations)
+        {
+            cancel.ThrowIfCancellationRequested();
+            Ended = !_worker.Advance(slice) || Member.Reported(Report.Status)[0] < 0;
+        }
+    }
+
+    public void Dispose() => _worker.Dispose();
+}

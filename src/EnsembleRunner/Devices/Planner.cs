@@ -1,0 +1,143 @@
+using EnsembleRunner.Compilation;
+using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Studies;
+
+namespace EnsembleRunner.Devices;
+
+/// <summary>
+/// Chooses the methods for a study's problems, and lays out their passes. It judges by the work counters of pilots on
+/// the nominal member, never by a clock, so one study always gets one plan.
+/// </summary>
+internal sealed class Planner(IReadOnlyList<Problem> problems, SolverSettings solver, ulong seed, CpuDevice cpu)
+{
+    private const double StepsAllowed = 1e6, StepsAllowedPerStop = 200, StepsAllowedToSteady = 100_000;
+
+    // The pilots end here, at about a quarter of a second each, and are compared by how far they came.
+    private const double MostOperationsOfPilot = 5e8;
+
+    // An explicit pilot that takes so few steps leaves an implicit method nothing to gain, and spares compiling one.
+    private const double FewSteps = 60, FewStepsPerStop = 1.5;
+
+    // A member that needs this many times the pilot's explicit steps counts as stiff.
+    private const double StiffWhenTimes = 8, StiffBeyond = 1000;
+
+    // A steady state is judged by the tolerances, and everything after it inherits its error.
+    private const double LoosestRtolToSteady = 1e-6;
+
+    private static readonly Method[] Candidates = [Method.Rk45, Method.Rosenbrock, Method.Bdf, Method.Rk23];
+
+    private readonly BatchLayout _layout = BatchLayout.Of(problems);
+
+    public Workload Plan(double[] nominal, CancellationToken cancel)
+    {
+        Batch member = NewMember(null);
+        member.SetValues(0, nominal);
+        List<Pass> passes = [];
+        double operations = 0;
+        bool warmed = false;
+        foreach (Problem problem in problems)
+        {
+            using Pilot chosen = Choose(problem, member, warmed, cancel);
+            bool last = problem == problems[^1];
+            bool redo = solver.Method == Method.Auto && !chosen.Method.IsImplicit() && problem.Model.MayBeFactored;
+            int next = passes.Count + (redo ? 2 : 1), onSuccess = last ? Status.Ok : next;
+
+            Pass first = PassOf(problem, chosen.Method, passes.Count, onSuccess);
+            if (redo)
+            {
+                double stiff = StiffWhenTimes * chosen.Work.Attempts / chosen.Reached + StiffBeyond;
+                passes.Add(first with
+                {
+                    Settings = first.Settings with { OnFailure = next - 1, MostSteps = Math.Min(first.Settings.MostSteps, Math.Ceiling(stiff)) },
+                });
+                passes.Add(PassOf(problem, Method.Rosenbrock, passes.Count, onSuccess));
+            }
+            else
+                passes.Add(first);
+            operations += Math.Min(chosen.Projected, first.Settings.MostSteps * WorkModel.Step(problem.Model, chosen.Method));
+            (member, warmed) = (chosen.Member, chosen.Succeeded);
+        }
+        return new Workload(_layout, passes, Math.Max(1, operations));
+    }
+
+    // A pilot whose warm-up did not finish starts from the initial values.
+    private Pilot Choose(Problem problem, Batch member, bool warmed, CancellationToken cancel)
+    {
+        Pilot Start(Method method)
+        {
+            Pass pass = PassOf(problem, method, 0, Status.Ok);
+            return new(warmed ? pass : pass with { Settings = pass.Settings with { StartStateColumn = -1 } }, NewMember(member), cpu.Lanes);
+        }
+
+        bool steady = problem.Model.System.SeeksSteadyState;
+        if (solver.Method != Method.Auto && (!steady || solver.Method is Method.Rosenbrock or Method.Bdf))
+            return Race([Start(solver.Method)], MostOperationsOfPilot / 100, cancel);
+        if (steady)
+            return Race([Start(Method.Rosenbrock), Start(Method.Bdf)], MostOperationsOfPilot, cancel);
+
+        Pilot first = Start(Candidates[0]);
+        double few = FewSteps + FewStepsPerStop * problem.Schedule.Count;
+        first.RunUntil(Math.Min(MostOperationsOfPilot, few * WorkModel.Step(problem.Model, first.Method)), cancel);
+        if (first.Succeeded)
+            return first;
+        Method[] others = [.. Candidates.Skip(1).Where(method => !method.IsImplicit() || problem.Model.Linearization is not null)];
+        return Race([first, .. others.Select(Start)], MostOperationsOfPilot, cancel);
+    }
+
+    // The pilots get equal and growing shares of work until one finishes, so none costs much more than the best.
+    private Pilot Race(Pilot[] pilots, double most, CancellationToken cancel)
+    {
+        for (double share = most / 1024; share < most * 1.01 && !pilots.Any(p => p.Succeeded && p.Operations <= share / 2); share *= 2)
+        {
+            Pilot[] running = Array.FindAll(pilots, pilot => !pilot.Ended);
+            double enough = pilots.Where(pilot => pilot.Succeeded).Select(pilot => pilot.Operations).Append(share).Min();
+            Threads.Ranges(cpu.ThreadCount, running.Length, 1, (i, _) => running[i].RunUntil(enough, cancel));
+        }
+        bool anySucceeded = pilots.Any(pilot => pilot.Succeeded);
+        Pilot best = pilots.Where(pilot => anySucceeded ? pilot.Succeeded : !pilot.Ended).MinBy(pilot => pilot.Projected)
+            ?? Array.Find(pilots, pilot => pilot.Method.IsImplicit()) ?? pilots[0];
+        foreach (Pilot pilot in pilots.Where(pilot => pilot != best))
+            pilot.Dispose();
+        return best;
+    }
+
+    private Batch NewMember(Batch? like)
+    {
+        Batch member = new(new Workload(_layout, [], 0), 1);
+        like?.Columns.CopyTo(member.Columns, 0);
+        member.Begin(0, 1, 0);
+        return member;
+    }
+
+    private Pass PassOf(Problem problem, Method method, int takes, int onSuccess)
+    {
+        (CompiledModel model, Schedule schedule) = problem;
+        bool steady = model.System.SeeksSteadyState, last = problem == problems[^1];
+        double longest = steady ? double.PositiveInfinity : method == Method.Rk4 ? solver.Step : solver.LargestStep;
+        double allowed = steady ? StepsAllowedToSteady
+            : StepsAllowed + StepsAllowedPerStop * schedule.Count + Math.Ceiling((schedule.End - schedule.Start) / longest);
+        return new Pass(problem, method, new JobSettings
+        {
+            Rtol = steady ? Math.Min(solver.Rtol, LoosestRtolToSteady) : solver.Rtol,
+            Atol = solver.Atol,
+            FixedStep = solver.Step,
+            LargestStep = longest,
+            MostSteps = solver.MostSteps ?? allowed,
+            Seed = seed,
+            StopCount = schedule.Count,
+            OutputTimes = schedule.OutputTimes,
+            NoiseCount = schedule.Noises.Length / NoiseField.Count,
+            Takes = takes,
+            OnSuccess = onSuccess,
+            OnFailure = Status.Cause,
+            Method = (int)method,
+            EndTimeColumn = BatchLayout.EndTimeColumn,
+            TallyColumn = BatchLayout.TallyColumn,
+            OutputColumn = _layout.OutputColumn,
+            ValueColumn = _layout.ValueColumn,
+            StartStateColumn = problem == problems[0] ? -1 : _layout.StateColumn,
+            EndStateColumn = last ? -1 : _layout.StateColumn,
+            Model = model.Rows,
+        });
+    }
+}

@@ -1,0 +1,52 @@
+using EnsembleRunner.Compilation;
+using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Studies;
+
+namespace EnsembleRunner.Devices;
+
+/// <summary>One go of one method at the members that wait for it.</summary>
+internal sealed record Pass(Problem Problem, Method Method, JobSettings Settings)
+{
+    public int[] LuTable => Method.IsImplicit() ? Problem.Model.Linearization!.Table : [];
+
+    /// <summary>The settings for some members of a batch with a given capacity.</summary>
+    public JobSettings For(long first, int members, int capacity, int membersInClaim) =>
+        Settings with { FirstMember = first, Members = members, Capacity = capacity, MembersInClaim = membersInClaim };
+}
+
+/// <summary>What a device does with every batch of a study.</summary>
+/// <param name="Layout">The batch's columns.</param>
+/// <param name="Passes">The passes, in order. A member's status is the place of the next one that it needs.</param>
+/// <param name="Operations">About how many additions' worth of work a member is.</param>
+internal sealed record Workload(BatchLayout Layout, IReadOnlyList<Pass> Passes, double Operations)
+{
+    /// <summary>How to summarise the tallies and outputs, if at all.</summary>
+    public DigestShape? Digests { get; init; }
+}
+
+/// <summary>The columns of a batch: the time at which a member ended, its tallies, outputs, values and warmed states.</summary>
+internal sealed record BatchLayout(int Tallies, int Outputs, int Values, int States)
+{
+    public const int EndTimeColumn = 0, TallyColumn = 1;
+
+    public int OutputColumn => TallyColumn + Tallies;
+
+    public int ValueColumn => OutputColumn + Outputs;
+
+    public int StateColumn => ValueColumn + Values;
+
+    public int Columns => StateColumn + States;
+
+    /// <summary>The columns that are summarised, from <see cref="TallyColumn"/> on.</summary>
+    public int Summarised => Tallies + Outputs;
+
+    public long BytesPerMember => (long)Columns * sizeof(double) + Report.Count * sizeof(int);
+
+    public static BatchLayout Of(IReadOnlyList<Problem> problems)
+    {
+        (CompiledModel run, Schedule schedule) = problems[^1];
+        return new BatchLayout(
+            run.Rows.ReportedTallies, run.Rows.OutputCount * schedule.OutputTimes, run.Rows.ValueCount,
+            problems.Count > 1 ? run.System.StateCount : 0);
+    }
+}

@@ -1,0 +1,16 @@
+using EnsembleRunner.Devices;
+using EnsembleRunner.Running;
+using EnsembleRunner.Studies;
+
+namespace EnsembleRunner;
+
+/// <summary>The analyses, one method for each verb of the command.</summary>
+public static class Ensemble
+{
+    /// <summary>Solves every member of a study, and stores the tables members, trajectories and summary.</summary>
+    /// <exception cref="InputException">The study or an option is wrong. Earlier results are untouched.</exception>
+    /// <exception cref="DeviceException">A GPU that was asked for by name failed. The run can be resumed.</exception>
+    /// <exception cref="OperationCanceledException">The run was cancelled. It can be resumed.</exception>
+    public static RunOutcome Run(Study study, RunOptions options, CancellationToken cancel = default) =>
+        new EnsembleRun(study, options, cancel).Execute();
+}

@@ -1,0 +1,61 @@
+namespace EnsembleRunner.Models;
+
+/// <summary>A model's names as terms of a graph, for one choice of what varies and what drives the inputs.</summary>
+internal sealed class BoundModel
+{
+    private readonly Dictionary<string, Node> _atStart = [], _running = [];
+
+    /// <param name="model">The model.</param>
+    /// <param name="graph">The graph to build in.</param>
+    /// <param name="start">The time at which initial values are evaluated.</param>
+    /// <param name="given">A term that replaces the value or initial value of a name, or null.</param>
+    /// <param name="driven">The course over time of a parameter or input, from its name and constant value.</param>
+    public BoundModel(Model model, Graph graph, double start, Func<string, Node?> given, Func<string, Node, Node> driven)
+    {
+        (Model, Graph) = (model, graph);
+        (_atStart["t"], _running["t"]) = (graph.Constant(start), graph.Time);
+        States = graph.Variables(Symbol.State, model.States.Count);
+        for (int i = 0; i < States.Length; i++)
+            _running[model.States[i]] = States[i];
+
+        foreach ((string name, Role role, Expression value, _) in model.InOrderOfUse)
+        {
+            Node? replaced = given(name);
+            _atStart[name] = replaced ?? Build(value, _atStart);
+            if (role == Role.Let)
+                _running[name] = Build(value);
+            else if (role != Role.State)
+                _running[name] = driven(name, replaced ?? Constant(name, value));
+        }
+        Initial = [.. model.States.Select(name => _atStart[name])];
+        Rates = [.. model.States.Select(name => Build(model.Equations[name]))];
+    }
+
+    public Model Model { get; }
+
+    public Graph Graph { get; }
+
+    public Node[] States { get; }
+
+    public Node[] Initial { get; }
+
+    public Node[] Rates { get; }
+
+    /// <summary>The value of a parameter or input, or the initial value of a state.</summary>
+    public Node AtStart(string name) => _atStart[name];
+
+    /// <summary>A name's course over time.</summary>
+    public Node Running(string name) => _running[name];
+
+    public Node Build(Expression expression) => Build(expression, _running);
+
+    private Node Build(Expression expression, Dictionary<string, Node> names) => expression.Build(
+        Graph, name => names.GetValueOrDefault(name) ?? Graph.Constant(Expression.BuiltIn(name)!.Value));
+
+    private Node Constant(string name, Expression value)
+    {
+        Node node = Build(value);
+        return node.Level <= Level.Member ? node : throw value.Where.Error(
+            $"The value of '{name}' changes with time or with a state. Move it to 'let', where it may.");
+    }
+}

@@ -1,0 +1,141 @@
+namespace EnsembleRunner.Models;
+
+internal enum Op : byte
+{
+    Constant, Variable,
+    Add, Subtract, Multiply, Divide, Negate, MulAdd, Min, Max, Abs, Sqrt, Floor, Select,
+
+    // These give a truth value, which only Select and the logical operations take.
+    Less, LessOrEqual, Equal, And, Or, Not,
+
+    // These are calls into the kernels.
+    Exp, Log, Log10, Sin, Cos, Tanh, Pow,
+}
+
+/// <summary>How often a node's value changes, from never to at every evaluation.</summary>
+internal enum Level : byte
+{
+    Constant, Member, Piece, Time, State,
+}
+
+internal enum Symbol : byte
+{
+    None,
+
+    /// <summary>One of the numbers in which members differ.</summary>
+    Value,
+
+    /// <summary>One of the numbers that the schedule gives for each segment.</summary>
+    Forcing,
+
+    /// <summary>What a switch on time holds in the current piece.</summary>
+    Switch,
+
+    /// <summary>A row of the solver that holds for a piece, such as the segment's start.</summary>
+    PieceRow,
+
+    Time,
+
+    /// <summary>A row of the solver that may change at any call.</summary>
+    SolverRow,
+
+    /// <summary>A running total over the output times.</summary>
+    Tally,
+
+    /// <summary>An entry of the routine's operand: a state, for most.</summary>
+    State,
+
+    /// <summary>An entry of the vector that a routine changes in place.</summary>
+    Target,
+}
+
+/// <summary>A term of a <see cref="Graph"/>. Equal terms are one object, and operands have smaller ids.</summary>
+internal sealed class Node(Graph graph, int id, Op op, Node[] operands, double value, Symbol symbol, Level level)
+{
+    public Graph Graph { get; } = graph;
+
+    public int Id { get; } = id;
+
+    public Op Op { get; } = op;
+
+    public Node[] Operands { get; } = operands;
+
+    /// <summary>A constant's value.</summary>
+    public double Value { get; } = value;
+
+    public Symbol Symbol { get; } = symbol;
+
+    public Level Level { get; } = level;
+
+    /// <summary>A variable's place among those of its symbol.</summary>
+    public int Index => (int)Value;
+
+    public Node A => Operands[0];
+
+    public Node B => Operands[1];
+
+    public Node C => Operands[2];
+
+    public bool IsConstant => Op == Op.Constant;
+
+    public bool IsLeaf => Operands.Length == 0;
+
+    public bool IsTruth => Op is >= Op.Less and <= Op.Not;
+
+    public bool IsCall => Op >= Op.Exp;
+
+    public static Node operator +(Node a, Node b) => a.Graph.Apply(Op.Add, a, b);
+
+    public static Node operator -(Node a, Node b) => a.Graph.Apply(Op.Subtract, a, b);
+
+    public static Node operator *(Node a, Node b) => a.Graph.Apply(Op.Multiply, a, b);
+
+    public static Node operator /(Node a, Node b) => a.Graph.Apply(Op.Divide, a, b);
+
+    public static Node operator -(Node a) => a.Graph.Apply(Op.Negate, a);
+
+    public static Node operator +(Node a, double b) => a + a.Graph.Constant(b);
+
+    public static Node operator -(Node a, double b) => a - a.Graph.Constant(b);
+
+    public static Node operator -(double a, Node b) => b.Graph.Constant(a) - b;
+
+    public static Node operator *(Node a, double b) => a * a.Graph.Constant(b);
+
+    public static Node operator /(double a, Node b) => b.Graph.Constant(a) / b;
+
+    public static Node operator <(Node a, Node b) => a.Graph.Apply(Op.Less, a, b);
+
+    public static Node operator >(Node a, Node b) => b < a;
+
+    public static Node operator <=(Node a, Node b) => a.Graph.Apply(Op.LessOrEqual, a, b);
+
+    public static Node operator >=(Node a, Node b) => b <= a;
+
+    public static Node operator &(Node a, Node b) => a.Graph.Apply(Op.And, a, b);
+
+    public static Node operator |(Node a, Node b) => a.Graph.Apply(Op.Or, a, b);
+
+    public static Node operator !(Node a) => a.Graph.Apply(Op.Not, a);
+
+    public static Node Min(Node a, Node b) => a.Graph.Apply(Op.Min, a, b);
+
+    public static Node Max(Node a, Node b) => a.Graph.Apply(Op.Max, a, b);
+
+    public static Node If(Node truth, Node chosen, Node other) => truth.Graph.Apply(Op.Select, truth, chosen, other);
+
+    public bool Is(double value) => IsConstant && Value == value;
+
+    public Node Apply(Op function) => Graph.Apply(function, this);
+
+    public Node EqualTo(Node other) => Graph.Apply(Op.Equal, this, other);
+
+    /// <summary>1 or 0 for a truth value; any other node as it is.</summary>
+    public Node AsNumber() => IsTruth ? If(this, Graph.One, Graph.Zero) : this;
+
+    /// <summary>Whether a number is other than 0; a truth value as it is.</summary>
+    public Node AsTruth() =>
+        IsTruth ? this : Op == Op.Select && B.Is(1) && C.Is(0) ? A : !EqualTo(Graph.Zero);
+
+    public override int GetHashCode() => Id;
+}

@@ -1,0 +1,24 @@
+namespace EnsembleRunner.Models;
+
+/// <summary>A running total over the output times: its first value, and its next from the last and the states.</summary>
+internal sealed record Tally(Node Initial, Node Next);
+
+/// <summary>Everything that a device computes for a member, as terms of one graph.</summary>
+internal sealed record OdeSystem(Graph Graph, IReadOnlyList<Node> Initial, IReadOnlyList<Node> Rates)
+{
+    public required int ValueCount { get; init; }
+
+    public int ForcingCount { get; init; }
+
+    /// <summary>What is stored at each output time.</summary>
+    public IReadOnlyList<Node> Outputs { get; init; } = [];
+
+    public IReadOnlyList<Tally> Tallies { get; init; } = [];
+
+    /// <summary>How many of the first tallies are results; the others serve them.</summary>
+    public int ReportedTallies { get; init; }
+
+    public bool SeeksSteadyState { get; init; }
+
+    public int StateCount => Rates.Count;
+}

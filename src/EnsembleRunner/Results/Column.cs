@@ -1,0 +1,34 @@
+namespace EnsembleRunner.Results;
+
+/// <summary>A column on its way into a table. Values are asked for a range at a time, so no table is held whole.</summary>
+internal abstract record Column(string Name)
+{
+    public delegate void Fill<T>(int firstRow, Span<T> values);
+
+    /// <summary>NaN is written as null.</summary>
+    public sealed record Numbers(string Name, Fill<double> Values) : Column(Name)
+    {
+        public Numbers(string name, IReadOnlyList<double> values)
+            : this(name, From(values))
+        {
+        }
+    }
+
+    public sealed record Wholes(string Name, Fill<long> Values) : Column(Name)
+    {
+        public Wholes(string name, IReadOnlyList<long> values)
+            : this(name, From(values))
+        {
+        }
+    }
+
+    public sealed record Counters(string Name, Fill<int> Values) : Column(Name);
+
+    public sealed record Texts(string Name, Func<int, string> Value) : Column(Name);
+
+    private static Fill<T> From<T>(IReadOnlyList<T> all) => (first, values) =>
+    {
+        for (int i = 0; i < values.Length; i++)
+            values[i] = all[first + i];
+    };
+}

@@ -1,0 +1,90 @@
+using System.Runtime.CompilerServices;
+
+namespace EnsembleRunner.Results;
+
+/// <summary>A value that stands for some number of others.</summary>
+internal readonly record struct Weighted(double Value, double Weight);
+
+/// <summary>Quantiles by selection, which reorders the values but does not sort them.</summary>
+internal static class Quantiles
+{
+    /// <summary>
+    /// With unit weights these are R's and NumPy's default quantiles, which interpolate between order statistics.
+    /// </summary>
+    /// <param name="values">At least one finite value.</param>
+    /// <param name="total">The sum of the weights.</param>
+    /// <param name="probabilities">In increasing order.</param>
+    public static double[] Of(Span<Weighted> values, double total, ReadOnlySpan<double> probabilities)
+    {
+        // Value number k, from 0, covers the cumulative weight from k to k + 1.
+        double[] places = new double[2 * probabilities.Length], found = new double[places.Length];
+        for (int i = 0; i < probabilities.Length; i++)
+        {
+            places[2 * i] = Math.Floor(probabilities[i] * (total - 1)) + 0.5;
+            places[2 * i + 1] = Math.Min(places[2 * i] + 1, total - 0.5);
+        }
+        double[] sorted = [.. places.Order()];
+        Select(values, 0, sorted, found);
+
+        double[] quantiles = new double[probabilities.Length];
+        for (int i = 0; i < quantiles.Length; i++)
+        {
+            double low = found[Array.IndexOf(sorted, places[2 * i])], high = found[Array.IndexOf(sorted, places[2 * i + 1])];
+            quantiles[i] = low + (probabilities[i] * (total - 1) + 0.5 - places[2 * i]) * (high - low) + 0.0;
+        }
+        return quantiles;
+    }
+
+    // Finds the values at some cumulative weights. It recurses only on a side that shares places with the other, so
+    // no deeper than there are places.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Select(Span<Weighted> values, double before, ReadOnlySpan<double> places, Span<double> found)
+    {
+        while (places.Length > 0)
+        {
+            double pivot = values[(int)(Sampling.Hash.Mix((ulong)values.Length) % (ulong)values.Length)].Value;
+            int less = MoveToFront(values, pivot, out double weightBelow), below = Count(places, before + weightBelow);
+            if (below == places.Length)
+            {
+                values = values[..less];
+                continue;
+            }
+            Select(values[..less], before, places[..below], found);
+
+            Span<Weighted> rest = values[less..];
+            int equal = MoveToFront(rest, Math.BitIncrement(pivot), out double weightAt);
+            before += weightBelow + weightAt;
+            int settled = equal == rest.Length ? places.Length : Count(places, before);
+            found[below..settled].Fill(pivot);
+            values = rest[equal..];
+            places = places[settled..];
+            found = found[settled..];
+        }
+    }
+
+    // Without a branch on the comparison, which would be mispredicted half the time.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static int MoveToFront(Span<Weighted> values, double limit, out double weight)
+    {
+        int count = 0;
+        for (int i = 0; i < values.Length; i++)
+        {
+            Weighted value = values[i];
+            values[i] = values[count];
+            values[count] = value;
+            count += value.Value < limit ? 1 : 0;
+        }
+        weight = 0;
+        foreach (Weighted value in values[..count])
+            weight += value.Weight;
+        return count;
+    }
+
+    private static int Count(ReadOnlySpan<double> places, double limit)
+    {
+        int count = 0;
+        while (count < places.Length && places[count] < limit)
+            count++;
+        return count;
+    }
+}

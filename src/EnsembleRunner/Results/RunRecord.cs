@@ -1,0 +1,107 @@
+using System.Globalization;
+using System.Reflection;
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using EnsembleRunner.Studies;
+using EnsembleRunner.Studies.Yaml;
+
+namespace EnsembleRunner.Results;
+
+/// <summary>A result's <c>run.json</c>: what was run, on what, and how far it came.</summary>
+internal sealed class RunRecord(JsonObject content)
+{
+    public const string FileName = "run.json", Program = "EnsembleRunner";
+    public const int FormatVersion = 1;
+
+    public const string Running = "running", Interrupted = "interrupted", Complete = "complete";
+
+    public static string ProgramVersion { get; } =
+        typeof(RunRecord).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion;
+
+    public JsonObject Content { get; } = content;
+
+    public string State
+    {
+        get => Content["state"]?.ToString() ?? "";
+        set => Content["state"] = value;
+    }
+
+    public static RunRecord Begin(string verb, Study study) => new(new JsonObject
+    {
+        ["format_version"] = FormatVersion,
+        ["program"] = Program,
+        ["program_version"] = ProgramVersion,
+        ["verb"] = verb,
+        ["state"] = Running,
+        ["started"] = DateTime.UtcNow.ToString("yyyy-MM-ddTHH:mm:ssZ", CultureInfo.InvariantCulture),
+        // As text, since R has no unsigned 64-bit numbers.
+        ["seed"] = study.Seed.ToString(CultureInfo.InvariantCulture),
+        ["origin"] = study.Clock.OriginText,
+        ["inputs"] = new JsonArray([.. study.Files.Hashes().Select(file => new JsonObject { ["file"] = file.Path, ["sha256"] = file.Hash })]),
+        ["study"] = ToJson(study.Resolved),
+    });
+
+    /// <summary>The record in a folder, or null if the folder has none of ours.</summary>
+    public static RunRecord? Read(string folder)
+    {
+        try
+        {
+            FileInfo file = new(Path.Combine(folder, FileName));
+            return file.Exists && file.Length is > 0 and < 1 << 30 && JsonNode.Parse(File.ReadAllBytes(file.FullName)) is JsonObject content
+                && content["program"]?.ToString() == Program ? new RunRecord(content) : null;
+        }
+        catch (Exception fault) when (fault is JsonException or ArgumentException)
+        {
+            return null;
+        }
+    }
+
+    public void CheckFormat(string folder)
+    {
+        if (Content["format_version"]?.ToString() is var version && version != FormatVersion.ToString(CultureInfo.InvariantCulture))
+        {
+            throw new Location(folder).Error(
+                $"These results have format version {Spelling.Shorten(version ?? "none")}, and this program reads version {FormatVersion}. Use a newer one.");
+        }
+    }
+
+    /// <summary>The first thing that makes another run a different one, or null if there is none.</summary>
+    public string? DifferenceFrom(RunRecord other)
+    {
+        if (Content["verb"]?.ToString() != other.Content["verb"]?.ToString())
+            return "the verb";
+        if (Content["study"] is not JsonObject study || other.Content["study"] is not JsonObject theirs)
+            return "the study";
+        foreach (string key in study.Select(pair => pair.Key).Union(theirs.Select(pair => pair.Key)))
+        {
+            if (study[key]?.ToJsonString() != theirs[key]?.ToJsonString())
+                return $"the study's '{key}'";
+        }
+        // Study and model files count by what they say, above, so a new comment changes nothing.
+        HashSet<string?> known = [.. (other.Content["inputs"] as JsonArray ?? []).Select(input => input?["sha256"]?.ToString())];
+        return Content["inputs"]!.AsArray().Where(input => !known.Contains(input!["sha256"]!.ToString()))
+            .Select(input => input!["file"]!.ToString())
+            .FirstOrDefault(file => Path.GetExtension(file) is not (".yaml" or ".yml")) is { } changed ? $"the file {changed}" : null;
+    }
+
+    public void Write(string folder) => AtomicFile.Write(Path.Combine(folder, FileName), stream =>
+    {
+        using Utf8JsonWriter writer = new(stream, new() { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
+        // The long parts go last, for whoever opens the file.
+        writer.WriteStartObject();
+        foreach ((string key, JsonNode? value) in Content.Where(pair => pair.Value is not null).OrderBy(pair => pair.Key is "study" or "inputs"))
+        {
+            writer.WritePropertyName(key);
+            value!.WriteTo(writer);
+        }
+        writer.WriteEndObject();
+    });
+
+    private static JsonNode ToJson(Entry entry) => entry switch
+    {
+        Mapping mapping => new JsonObject(mapping.Pairs.Select(pair => KeyValuePair.Create(pair.Key, (JsonNode?)ToJson(pair.Value)))),
+        Sequence sequence => new JsonArray([.. sequence.Items.Select(ToJson)]),
+        _ => JsonValue.Create(((Scalar)entry).Text),
+    };
+}

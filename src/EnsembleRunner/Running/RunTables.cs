@@ -1,0 +1,116 @@
+using EnsembleRunner.Devices;
+using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Results;
+using EnsembleRunner.Studies;
+
+namespace EnsembleRunner.Running;
+
+/// <summary>The columns of the tables that <c>run</c> writes.</summary>
+internal sealed class RunTables(Study study, OutputFolder folder)
+{
+    public const string Members = "members", Trajectories = "trajectories";
+
+    private static readonly string[] CounterNames =
+        ["solver_steps", "solver_rejected", "solver_rates", "solver_jacobians", "solver_factorizations"];
+
+    private static readonly string[] MethodNames = Array.ConvertAll(Enum.GetValues<Method>(), Methods.Name);
+
+    /// <summary>Refuses a study whose names would give a table two columns of one name.</summary>
+    public static void CheckNames(Study study)
+    {
+        HashSet<string> taken = ["member", "status", "failed_at", "solver_method", .. CounterNames];
+        IEnumerable<(string, Location)> varied = study.Members.Names.Select(name => (name, study.Model.Find(name)!.Where));
+        foreach ((string name, Location where) in varied.Concat(study.Metrics.Select(metric => (metric.Name, metric.Where))))
+        {
+            if (!taken.Add(name))
+                throw where.Error($"The table '{Members}' already has a column '{name}'. Choose another name.");
+        }
+        if (study.Recorded.Contains("member"))
+            throw study.Model.Find("member")!.Where.Error($"The table '{Trajectories}' already has a column 'member'. Choose another name.");
+    }
+
+    public void WritePart(Batch batch)
+    {
+        WriteMembers(batch);
+        if (batch.Stored > 0)
+            WriteTrajectories(batch);
+    }
+
+    /// <summary>Writes the summaries of the tallies and outputs, given in the order of a batch's columns.</summary>
+    public void WriteSummary(Summary[] summaries)
+    {
+        int metrics = study.Metrics.Count, outputs = summaries.Length - metrics, names = study.Recorded.Count;
+        Summary[] rows = [.. summaries[metrics..], .. summaries[..metrics]];
+        Column.Numbers Numbers(string name, Func<Summary, double> value) => new(name, Array.ConvertAll(rows, row => value(row)));
+        TableWriter.Write(folder.Table("summary"), rows.Length,
+        [
+            new Column.Numbers("t", [.. rows.Select((_, i) => i < outputs ? study.Times.At[i / names] : double.NaN)]),
+            new Column.Texts("name", i => i < outputs ? study.Recorded[i % names] : study.Metrics[i - outputs].Name),
+            new Column.Wholes("n", Array.ConvertAll(rows, row => row.Count)),
+            Numbers("mean", row => row.Mean),
+            Numbers("sd", row => row.Sd),
+            Numbers("q025", row => row.Quantiles[0]),
+            Numbers("q500", row => row.Quantiles[1]),
+            Numbers("q975", row => row.Quantiles[2]),
+        ]);
+    }
+
+    private static Column.Wholes MemberNumbers(long first, int rowsPerMember) => new("member", (row, values) =>
+    {
+        long member = first + row / rowsPerMember;
+        for (int i = 0, left = rowsPerMember - row % rowsPerMember; i < values.Length; i++)
+        {
+            values[i] = member;
+            if (--left == 0)
+                (member, left) = (member + 1, rowsPerMember);
+        }
+    });
+
+    private void WriteMembers(Batch batch)
+    {
+        // A column that is null unless the member succeeded, or unless it failed.
+        Column.Numbers Where(string name, int column, bool succeeded) => new(name, (first, values) =>
+        {
+            ReadOnlySpan<int> statuses = batch.Reported(Report.Status)[first..];
+            ReadOnlySpan<double> all = batch.Column(column)[first..];
+            for (int i = 0; i < values.Length; i++)
+                values[i] = statuses[i] == Status.Ok == succeeded ? all[i] : double.NaN;
+        });
+
+        TableWriter.Write(folder.Part(Members, batch.First), batch.Count,
+        [
+            MemberNumbers(batch.First, 1),
+            new Column.Texts("status", i => Failure.NameOf(batch.Reports[i])),
+            .. study.Members.Names.Select((name, i) => new Column.Numbers(
+                name, (first, values) => batch.Column(batch.Layout.ValueColumn + i).Slice(first, values.Length).CopyTo(values))),
+            .. study.Metrics.Select((metric, i) => Where(metric.Name, BatchLayout.TallyColumn + i, succeeded: true)),
+            Where("failed_at", BatchLayout.EndTimeColumn, succeeded: false),
+            new Column.Texts("solver_method", i => MethodNames[batch.Reports[Report.Method * batch.Stride + i]]),
+            .. CounterNames.Select((name, i) => new Column.Counters(
+                name, (first, values) => batch.Reported(Report.FirstCounter + i).Slice(first, values.Length).CopyTo(values))),
+        ]);
+    }
+
+    private void WriteTrajectories(Batch batch)
+    {
+        double[] times = study.Times.At;
+        Column.Numbers ByMemberAndTime(string name, int? output) => new(name, (first, values) =>
+        {
+            ReadOnlySpan<int> reached = batch.Reported(Report.OutputsRecorded);
+            int start = (batch.Layout.OutputColumn + (output ?? 0)) * batch.Stride, step = study.Recorded.Count * batch.Stride;
+            for (int i = 0, member = first / times.Length, time = first % times.Length; i < values.Length; i++)
+            {
+                values[i] = output is null ? times[time] : time < reached[member] ? batch.Columns[start + time * step + member] : double.NaN;
+                if (++time == times.Length)
+                    (member, time) = (member + 1, 0);
+            }
+        });
+
+        TableWriter.Write(folder.Part(Trajectories, batch.First), checked(batch.Stored * times.Length),
+        [
+            MemberNumbers(batch.First, times.Length),
+            ByMemberAndTime("t", null),
+            .. study.Recorded.Select((name, i) => ByMemberAndTime(name, i)),
+        ]);
+    }
+}

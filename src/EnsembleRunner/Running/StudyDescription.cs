@@ -1,0 +1,69 @@
+using EnsembleRunner.Compilation;
+using EnsembleRunner.Models;
+using EnsembleRunner.Sampling;
+using EnsembleRunner.Studies;
+
+namespace EnsembleRunner.Running;
+
+/// <summary>The verb <c>check</c>: what was understood of a study, in lines of text. Nothing is solved.</summary>
+internal static class StudyDescription
+{
+    public static List<string> Of(Study study)
+    {
+        Model model = study.Model;
+        List<string> lines = [];
+        void Add(string topic, string text) => lines.Add($"{topic,-13}{text}");
+
+        Add("model", string.Join(", ", Enum.GetValues<Role>().Select(role => Counted(model.Named(role).Count(), role.ToString().ToLowerInvariant()))));
+        Add("states", Spelling.List(model.States));
+        if (study.Clock.OriginText is { } origin)
+            Add("origin", $"t = 0 is {origin}");
+        foreach ((string path, List<string> facts) in study.Files.Tables)
+        {
+            Add("file", path);
+            facts.ForEach(fact => Add("", fact));
+        }
+        string[] constant = [.. model.Named(Role.Input).Except(study.Series.SelectMany(series => series.Signals).Select(signal => signal.Input))];
+        if (constant.Length > 0)
+            Add("constant", $"{Spelling.List(constant)}, which no series gives");
+
+        if (study.HasTimes)
+        {
+            RunTables.CheckNames(study);
+            Problem run = Problem.Of(study, study.Members.Names)[^1];
+            Add("time", Say($"from {study.Times.Start:G9} to {study.Times.End:G9}, with {Counted(study.Times.At.Length, "output time")}")
+                + $" among {Counted(run.Schedule.Count, "stop")}, and {run.Model.Rows.SwitchCount} switching on t");
+        }
+        else
+            Add("time", "not given; 'run' needs it");
+        if (study.Warmup > 0)
+            Add("warm-up", double.IsFinite(study.Warmup) ? Say($"for {study.Warmup:G9}") : "to a steady state");
+        Add("record", study.Recorded.Count == 0 ? "nothing" : Spelling.List(study.Recorded));
+        foreach (Metric metric in study.Metrics)
+            Add("metric", Say($"{metric.Name}: {metric.Kind} of {Spelling.Shorten(metric.Of.Text)} from {metric.From:G9} to {metric.To:G9}"));
+        DescribeMembers(study, Add);
+        SolverSettings solver = study.Solver;
+        Add("solver", solver.Method.Name() + (solver.Method == Method.Rk4 ? Say($", step {solver.Step:G9}") : Say($", rtol {solver.Rtol:0.###e0}, atol {solver.Atol:0.###e0}")));
+        return lines;
+    }
+
+    private static void DescribeMembers(Study study, Action<string, string> add)
+    {
+        MemberSource members = study.Members;
+        Uncertainty uncertainty = members.Uncertainty;
+        add("members", Say($"{members.Count:N0}, with trajectories stored for {study.StoredTrajectories:N0}"));
+        foreach (Axis axis in members.Axes)
+            add("listed", Say($"{axis.Name}: {Counted(axis.Values.Length, "value")} from {axis.Values.Min():G6} to {axis.Values.Max():G6}"));
+        foreach ((string name, Distribution law) in uncertainty.Names.Zip(uncertainty.Laws))
+        {
+            double At(double share) => law.Quantile(Share.Of(share));
+            add("uncertain", Say($"{name}: median {At(0.5):G4}, 95% from {At(0.025):G4} to {At(0.975):G4}"));
+        }
+        if (uncertainty.Correlated.Length > 0)
+            add("correlated", Spelling.List([.. uncertainty.Correlated.Select(i => uncertainty.Names[i])]));
+        if (uncertainty.Names.Count > 0)
+            add("sampling", $"{members.Sampling.ToString().ToLowerInvariant()}, seed {study.Seed}");
+        if (study.Disturbances is { } noise)
+            add("disturbed", Say($"{Spelling.List([.. noise.Sources.Select(source => source.Of.Name)])}, every {noise.Step:G9}"));
+    }
+}

@@ -1,0 +1,87 @@
+using MathNet.Numerics;
+
+namespace EnsembleRunner.Sampling;
+
+/// <summary>A probability with its complement, each to full precision, so that both tails keep their digits.</summary>
+internal readonly record struct Share(double Below, double Above)
+{
+    public static Share Of(double below) => new(below, 1 - below);
+
+    public static Share OfNormal(double z) =>
+        new(SpecialFunctions.Erfc(-z / Math.Sqrt(2)) / 2, SpecialFunctions.Erfc(z / Math.Sqrt(2)) / 2);
+
+    public double ToNormal() =>
+        Math.Sqrt(2) * (Below < Above ? -SpecialFunctions.ErfcInv(2 * Below) : SpecialFunctions.ErfcInv(2 * Above));
+}
+
+/// <summary>A distribution on the real line. Every sampling draws through its quantiles.</summary>
+internal abstract record Distribution
+{
+    public abstract Share ShareBelow(double x);
+
+    public abstract double Quantile(Share share);
+}
+
+internal sealed record Normal(double Mean, double Sd) : Distribution
+{
+    public override Share ShareBelow(double x) => Share.OfNormal((x - Mean) / Sd);
+
+    public override double Quantile(Share share) => Mean + Sd * share.ToNormal();
+}
+
+internal sealed record Uniform(double Low, double High) : Distribution
+{
+    public override Share ShareBelow(double x) => Share.Of(Math.Clamp((x - Low) / (High - Low), 0, 1));
+
+    public override double Quantile(Share share) => Low + (High - Low) * share.Below;
+}
+
+/// <summary>The distribution of a number whose logarithm has another.</summary>
+internal sealed record Exponentiated(Distribution OfLogarithm) : Distribution
+{
+    public override Share ShareBelow(double x) => OfLogarithm.ShareBelow(Math.Log(Math.Max(x, 0)));
+
+    public override double Quantile(Share share) => Math.Exp(OfLogarithm.Quantile(share));
+}
+
+internal sealed record Triangular(double Low, double Mode, double High) : Distribution
+{
+    public override Share ShareBelow(double x) => Share.Of(
+        x <= Low ? 0
+        : x >= High ? 1
+        : x < Mode ? (x - Low) * (x - Low) / ((High - Low) * (Mode - Low))
+        : 1 - (High - x) * (High - x) / ((High - Low) * (High - Mode)));
+
+    public override double Quantile(Share share) => share.Below * (High - Low) < Mode - Low
+        ? Low + Math.Sqrt(share.Below * (High - Low) * (Mode - Low))
+        : High - Math.Sqrt(share.Above * (High - Low) * (High - Mode));
+}
+
+internal sealed record Cauchy(double Location, double Scale) : Distribution
+{
+    public override Share ShareBelow(double x) =>
+        new(Math.Atan2(Scale, Location - x) / Math.PI, Math.Atan2(Scale, x - Location) / Math.PI);
+
+    public override double Quantile(Share share) =>
+        Location + Scale * (share.Below < share.Above ? -1 / Math.Tan(Math.PI * share.Below) : 1 / Math.Tan(Math.PI * share.Above));
+}
+
+/// <summary>Another distribution, given that it lies within bounds.</summary>
+internal sealed record Truncated(Distribution Whole, double Low, double High) : Distribution
+{
+    private readonly Share _low = Whole.ShareBelow(Low), _high = Whole.ShareBelow(High);
+
+    /// <summary>The probability that the bounds keep.</summary>
+    public double Mass => Between(_low, _high);
+
+    public override Share ShareBelow(double x)
+    {
+        Share whole = Whole.ShareBelow(Math.Clamp(x, Low, High));
+        return new(Between(_low, whole) / Mass, Between(whole, _high) / Mass);
+    }
+
+    public override double Quantile(Share share) => Math.Clamp(
+        Whole.Quantile(new(_low.Below + share.Below * Mass, _high.Above + share.Above * Mass)), Low, High);
+
+    private static double Between(Share from, Share to) => from.Below < from.Above ? to.Below - from.Below : from.Above - to.Above;
+}

@@ -1,0 +1,69 @@
+namespace EnsembleRunner.Sampling;
+
+/// <summary>Named distributions, joined by a Gaussian copula.</summary>
+/// <param name="Names">What is uncertain.</param>
+/// <param name="Laws">Each name's distribution.</param>
+/// <param name="Correlated">The places of the names that are correlated with another.</param>
+/// <param name="Root">The rows of a lower triangular square root of their correlation matrix.</param>
+internal sealed record Uncertainty(IReadOnlyList<string> Names, IReadOnlyList<Distribution> Laws, int[] Correlated, double[][] Root)
+{
+    /// <summary>
+    /// Cholesky's factor of a symmetric matrix, or null if it is not positive semidefinite. MathNet's refuses the
+    /// semidefinite ones, such as a correlation of 1.
+    /// </summary>
+    public static double[][]? SquareRoot(double[,] matrix)
+    {
+        const double Rounding = 1e-12;
+        double[][] root = new double[matrix.GetLength(0)][];
+        for (int i = 0; i < root.Length; i++)
+        {
+            root[i] = new double[i + 1];
+            for (int j = 0; j <= i; j++)
+            {
+                double rest = matrix[i, j], scale = Math.Sqrt(matrix[i, i] * matrix[j, j]);
+                for (int k = 0; k < j; k++)
+                    rest -= root[i][k] * root[j][k];
+                if (j == i ? !(rest >= -Rounding * scale) : root[j][j] == 0 && Math.Abs(rest) > Math.Sqrt(Rounding) * scale)
+                    return null;
+                root[i][j] = j == i ? (rest > Rounding * scale ? Math.Sqrt(rest) : 0) : root[j][j] == 0 ? 0 : rest / root[j][j];
+            }
+        }
+        return root;
+    }
+
+    /// <summary>The joint distribution of the other names.</summary>
+    public Uncertainty Without(IReadOnlyCollection<string> names)
+    {
+        int[] kept = [.. Enumerable.Range(0, Names.Count).Where(i => !names.Contains(Names[i]))];
+        int[] rows = [.. Enumerable.Range(0, Correlated.Length).Where(row => kept.Contains(Correlated[row]))];
+        double[,] matrix = new double[rows.Length, rows.Length];
+        for (int i = 0; i < rows.Length; i++)
+        {
+            for (int j = 0; j <= i; j++)
+                matrix[i, j] = Root[rows[i]].Zip(Root[rows[j]], (a, b) => a * b).Sum();
+        }
+        return new Uncertainty(
+            [.. kept.Select(i => Names[i])], [.. kept.Select(i => Laws[i])],
+            [.. rows.Select(row => Array.IndexOf(kept, Correlated[row]))], SquareRoot(matrix)!);
+    }
+
+    /// <summary>Turns independent uniform numbers, one for each name, into a draw.</summary>
+    public void Transform(Span<double> values)
+    {
+        Span<double> normals = Correlated.Length <= 256 ? stackalloc double[Correlated.Length] : new double[Correlated.Length];
+        for (int i = 0, next = 0; i < values.Length; i++)
+        {
+            Share share = Share.Of(values[i]);
+            if (next < Correlated.Length && Correlated[next] == i)
+            {
+                normals[next] = share.ToNormal();
+                double mixed = 0;
+                for (int k = 0; k <= next; k++)
+                    mixed += Root[next][k] * normals[k];
+                share = Share.OfNormal(mixed);
+                next++;
+            }
+            values[i] = Laws[i].Quantile(share);
+        }
+    }
+}

@@ -1,0 +1,94 @@
+using System.Globalization;
+using EnsembleRunner.Models;
+using EnsembleRunner.Studies.Yaml;
+using EnsembleRunner.Tables;
+
+namespace EnsembleRunner.Studies;
+
+/// <summary>Turns durations and dates into the model's time.</summary>
+internal sealed class Clock
+{
+    private readonly double? _unit;
+    private TimeSpan? _offset;
+
+    /// <param name="unit">The model's unit of time in seconds, if it has one.</param>
+    /// <param name="origin">The date of t = 0. Without it, the first date that is read becomes the origin.</param>
+    public Clock(double? unit, Entry? origin)
+    {
+        _unit = unit;
+        if (origin is null)
+            return;
+        Origin = DateText.TryParseIso(origin.AsText(), out DateTime date, out _offset)
+            ? date
+            : throw origin.Mismatch("a date with its year first, such as 2024-03-31 or 2024-03-31 08:00");
+        Unit(origin.Where, "An origin");
+    }
+
+    /// <summary>What the clock on the wall showed at t = 0.</summary>
+    public DateTime? Origin { get; private set; }
+
+    public string? OriginText => Origin?.ToString("yyyy-MM-dd HH:mm:ss.FFFFFFF", CultureInfo.InvariantCulture)
+        + (_offset is { } offset ? (offset < TimeSpan.Zero ? "-" : "+") + offset.ToString(@"hh\:mm", CultureInfo.InvariantCulture) : null)
+        is { Length: > 0 } text ? text : null;
+
+    public static double? SecondsIn(string unit) => unit switch
+    {
+        "s" or "sec" or "second" or "seconds" => 1,
+        "min" or "mins" or "minute" or "minutes" => 60,
+        "h" or "hr" or "hour" or "hours" => 3600,
+        "d" or "day" or "days" => 86400,
+        "week" or "weeks" => 7 * 86400,
+        _ => null,
+    };
+
+    /// <summary>A number in the model's unit, or one with a unit of its own such as <c>15 min</c>.</summary>
+    public double Duration(Entry entry)
+    {
+        string text = entry.AsText();
+        int split = text.AsSpan().LastIndexOfAnyExceptInRange('a', 'z') + 1;
+        if (split == 0 || SecondsIn(text[split..]) is not { } seconds)
+            return entry.AsNumber();
+        double value = Expression.Parse(text[..split], entry.Where).Constant() * seconds
+            / Unit(entry.Where, $"'{Spelling.Shorten(text)}'");
+        return double.IsFinite(value) ? value : throw entry.Mismatch("a finite duration");
+    }
+
+    public double PositiveDuration(Entry entry) =>
+        Duration(entry) is > 0 and var value ? value : throw entry.Mismatch("a duration above 0");
+
+    /// <summary>A duration from t = 0, or a date.</summary>
+    public double Instant(Entry entry)
+    {
+        string text = entry.AsText();
+        if (DateText.TryParseIso(text, out DateTime date, out TimeSpan? offset))
+            return SecondsSinceOrigin(date, offset) / Unit(entry.Where, "A date");
+        // Read as arithmetic, these would silently give a number.
+        bool looksLikeDate = "/-".Any(mark => text.Split(mark) is { Length: 3 } parts
+            && Array.TrueForAll(parts, part => part.Length > 0 && part.All(char.IsAsciiDigit))
+            && Array.Exists([parts[0], parts[2]], year => year.Length == 4 && year[..2] is "19" or "20"));
+        return looksLikeDate ? throw entry.Mismatch("a number, or a valid date written as 2024-03-31") : Duration(entry);
+    }
+
+    /// <summary>A table's times in the model's. Its own array is reused.</summary>
+    public double[] Times(NumberTable table, Location where)
+    {
+        if (table.FirstDate is not { } first)
+            return table.Times;
+        double unit = Unit(where, "This file has dates, so it");
+        double shift = SecondsSinceOrigin(first + (table.Offset ?? TimeSpan.Zero), table.Offset);
+        for (int i = 0; i < table.Times.Length; i++)
+            table.Times[i] = (table.Times[i] + shift) / unit;
+        return table.Times;
+    }
+
+    // A date without an offset is taken to be on the origin's clock, and an origin without one on the first date's.
+    private double SecondsSinceOrigin(DateTime date, TimeSpan? offset)
+    {
+        Origin ??= date;
+        _offset ??= offset;
+        return (date - Origin.Value - (offset - _offset ?? TimeSpan.Zero)).TotalSeconds;
+    }
+
+    private double Unit(Location where, string subject) => _unit ?? throw where.Error(
+        $"{subject} needs the model's unit of time. Give the model a 'time_unit': second, minute, hour or day.");
+}

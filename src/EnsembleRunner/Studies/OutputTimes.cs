@@ -1,0 +1,69 @@
+using EnsembleRunner.Studies.Yaml;
+
+namespace EnsembleRunner.Studies;
+
+/// <summary>When a run starts, and the increasing times at which it is recorded. It ends at the last.</summary>
+internal sealed record OutputTimes(double Start, double[] At)
+{
+    public const int Most = 10_000_000;
+
+    private const int DefaultIntervals = 100;
+
+    public double End => At[^1];
+
+    public static OutputTimes Read(Mapping time, Clock clock)
+    {
+        double start = time["start"] is { } given ? clock.Instant(given) : 0;
+        return new OutputTimes(start, time["at"] is { } at ? Listed(time, at, start, clock) : Regular(time, start, clock));
+    }
+
+    /// <summary>The output time that differs from a time by rounding alone, or else that time.</summary>
+    public double Snap(double time)
+    {
+        int above = Array.BinarySearch(At, time) is var found && found >= 0 ? found : ~found;
+        for (int i = Math.Max(0, above - 1); i <= above && i < At.Length; i++)
+        {
+            if (Math.Abs(At[i] - time) <= 1e-12 * Math.Max(Math.Abs(time), Math.Abs(Start)))
+                return At[i];
+        }
+        return time;
+    }
+
+    private static double[] Listed(Mapping time, Entry at, double start, Clock clock)
+    {
+        if (time["every"] is { } every)
+            throw every.Error("'time' has both 'at' and 'every'. Keep one.");
+        double[] times = [.. at.AsList().Select(clock.Instant).Order().Distinct()];
+        if (times.Length == 0)
+            throw at.Mismatch("a list of times");
+        if (times[0] < start)
+            throw at.Error(Say($"The output time {times[0]} lies before the start, {start}. Set 'time.start'."));
+        if (time["end"] is { } end && clock.Instant(end) < times[^1])
+            throw end.Error(Say($"The output time {times[^1]} lies after 'end'. With 'at', leave 'end' out."));
+        return times;
+    }
+
+    private static double[] Regular(Mapping time, double start, Clock clock)
+    {
+        Entry endEntry = time["end"] ?? throw time.Error("'time' needs an 'end', or a list of times under 'at'.");
+        double end = clock.Instant(endEntry), span = end - start;
+        if (!(span > 0 && double.IsFinite(span)))
+            throw endEntry.Error(Say($"The end, {end}, must lie after the start, {start}."));
+        Entry source = time["every"] ?? endEntry;
+        double every = time["every"] is null ? span / DefaultIntervals : clock.PositiveDuration(source);
+        double exact = span / every, whole = Math.Round(exact);
+        if (!(exact < Most))
+            throw source.Error(Say($"That makes {exact:G3} output times, and the limit is {Most}. Record less often."));
+
+        // Dividing last gives 0.3 where three steps of 0.1 would not.
+        bool fits = whole > 0 && Math.Abs(exact - whole) <= 1e-9 * whole;
+        double[] times = new double[(int)(fits ? whole : Math.Max(1, Math.Ceiling(exact))) + 1];
+        for (int i = 0; i < times.Length; i++)
+        {
+            times[i] = i == times.Length - 1 ? end : start + (fits ? span * i / whole : every * i);
+            if (i > 0 && !(times[i] > times[i - 1]))
+                throw source.Error(Say($"The output times are too close to tell apart near {times[i]}. Count time from nearer."));
+        }
+        return times;
+    }
+}

@@ -1,0 +1,127 @@
+using EnsembleRunner.Models;
+using EnsembleRunner.Studies.Yaml;
+using EnsembleRunner.Tables;
+
+namespace EnsembleRunner.Studies;
+
+/// <summary>One file of inputs over time.</summary>
+internal sealed record Series(string Path, Location Where, IReadOnlyList<Signal> Signals)
+{
+    // A file's times are often written with fewer digits than the study's.
+    private const double CoverageRounding = 1e-8;
+
+    public static List<Series> ReadAll(IReadOnlyList<Entry> entries, Model model, Clock clock, StudyFiles files)
+    {
+        List<Series> all = [.. entries.Select(entry => Read(
+            entry is Scalar ? new Mapping(entry.Where, [new("file", entry.Where, entry)]) : entry.AsMapping(), model, clock, files))];
+        Dictionary<string, Series> drivers = [];
+        foreach ((Series series, Signal signal) in all.SelectMany(series => series.Signals.Select(signal => (series, signal))))
+        {
+            if (!drivers.TryAdd(signal.Input, series))
+            {
+                throw series.Where.Error(
+                    $"The input '{signal.Input}' is given by both {drivers[signal.Input].Path} and {series.Path}. "
+                    + "Choose each file's inputs with 'columns'.");
+            }
+        }
+        return all;
+    }
+
+    /// <summary>The one or two columns that an entry names under <c>time</c>.</summary>
+    public static string[] TimeColumns(Mapping entry) => entry.ItemsOf("time") is { Count: <= 2 } names
+        ? [.. names.Select(name => name.AsText())]
+        : throw entry.Required("time").Mismatch("one column, or a date column and a time column");
+
+    public void CheckCovers(double start, double end)
+    {
+        double rounding = CoverageRounding * (end - start);
+        if (Signals.FirstOrDefault(signal => signal.Period is null
+            && (signal.Times[0] > start + rounding || signal.Times[^1] < end - rounding)) is { } narrow)
+        {
+            throw Where.Error(
+                Say($"{Path} gives '{narrow.Input}' from t = {narrow.Times[0]:G9} to {narrow.Times[^1]:G9}, ")
+                + Say($"but the run goes from {start:G9} to {end:G9}. Shorten the run, extend the file, or set 'repeat: true'."));
+        }
+    }
+
+    private static Series Read(Mapping entry, Model model, Clock clock, StudyFiles files)
+    {
+        entry.Allowing([.. StudyFiles.TableKeys, "time", "columns", "interpolate", "repeat", "period"]);
+        Entry file = entry.Required("file");
+        bool holds = entry["interpolate"]?.AsChoice("linear", "hold") == "hold";
+        string[] inputs = [.. model.Named(Role.Input)];
+        if (inputs.Length == 0)
+            throw file.Error("A series drives the model's inputs, and it has none. List them under 'inputs'.");
+        Dictionary<string, string> columns = entry.PairsOf("columns").ToDictionary(
+            pair => inputs.Contains(pair.Key) ? pair.Key : throw pair.Where.Error(
+                $"'{Spelling.Shorten(pair.Key)}' is not one of the model's inputs. {Spelling.Hint(pair.Key, inputs)}"),
+            pair => pair.Value.AsText());
+
+        TableRequest request = new(TableKind.Series)
+        {
+            Time = TimeColumns(entry),
+            Required = [.. columns.Values.Distinct()],
+            Optional = columns.Count == 0 ? inputs : [],
+        };
+        NumberTable table = files.ReadTable(entry, request);
+        if (columns.Count == 0)
+        {
+            columns = inputs.Where(table.Columns.ContainsKey).ToDictionary(name => name);
+            WarnOfNearMisses(table, inputs.Except(columns.Keys), file, files);
+        }
+
+        double[] times = clock.Times(table, file.Where);
+        double? period = Period(entry, times, clock);
+        List<Signal> signals = [.. columns.Select(pair => Bridge(pair.Key, times, table.Columns[pair.Value], holds, period))];
+        files.Tables[^1].Facts.Add(
+            $"gives {Spelling.List(columns.Keys)}, {(holds ? "each value held to the next row" : "interpolated linearly")}, "
+            + Say($"from t = {times[0]:G9} to {times[^1]:G9}") + (period is null ? "" : Say($", repeating every {period:G9}")));
+        if (holds && period is not null && entry["period"] is null && signals.Exists(signal => signal.Values[0] != signal.Values[^1]))
+        {
+            files.Warnings.Add(
+                Say($"{file.AsPath()} repeats every {period:G9}, from its first row to its last, so the last row's values ")
+                + "are never used. If they should hold for a while, set 'period'.");
+        }
+        return new Series(file.AsPath(), file.Where, signals);
+    }
+
+    private static double? Period(Mapping entry, double[] times, Clock clock)
+    {
+        double span = times[^1] - times[0];
+        if (entry["period"] is { } given)
+        {
+            if (entry["repeat"]?.AsFlag() == false)
+                throw given.Error("'period' is for a series that repeats. Remove it or 'repeat: false'.");
+            return clock.PositiveDuration(given) is var period && period >= span * (1 - CoverageRounding)
+                ? Math.Max(period, span)
+                : throw given.Mismatch(Say($"at least the file's span, {span:G9}"));
+        }
+        if (entry["repeat"]?.AsFlag() != true)
+            return null;
+        return span > 0 ? span : throw entry.Required("repeat").Error("A series needs two rows, or a 'period', to repeat.");
+    }
+
+    // Leaves out the gaps. Where the series repeats, a gap at either end is bridged across the seam.
+    private static Signal Bridge(string input, double[] times, double[] values, bool holds, double? period)
+    {
+        double seam = times[0] + period ?? 0;
+        if (Array.Exists(values, double.IsNaN))
+            (times, values) = ([.. times.Where((_, i) => !double.IsNaN(values[i]))], Array.FindAll(values, double.IsFinite));
+        if (period is { } length && (times[^1] < seam || times[0] + length > seam) && times[^1] < times[0] + length)
+            (times, values) = ([.. times, times[0] + length], [.. values, values[0]]);
+        return new Signal(input, times, values, holds) { Period = period };
+    }
+
+    private static void WarnOfNearMisses(NumberTable table, IEnumerable<string> unfed, Entry file, StudyFiles files)
+    {
+        foreach (string header in table.UnusedHeaders.Take(100))
+        {
+            if (Spelling.Nearest(header, unfed.Where(name => name.Length > 2)) is { } input)
+            {
+                files.Warnings.Add(
+                    $"{file.AsPath()}: the column '{Spelling.Shorten(header)}' is not used. If it is the input '{input}', "
+                    + "say so under 'columns'.");
+            }
+        }
+    }
+}

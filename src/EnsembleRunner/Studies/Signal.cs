@@ -1,0 +1,48 @@
+namespace EnsembleRunner.Studies;
+
+/// <summary>An input's course over time, from a series. Times increase, and no value is missing.</summary>
+internal sealed record Signal(string Input, double[] Times, double[] Values, bool Holds)
+{
+    /// <summary>The time after which the course repeats, if it does. The last knot then lies at most this far from the first.</summary>
+    public double? Period { get; init; }
+
+    public bool IsConstant => Array.TrueForAll(Values, value => value == Values[0]);
+
+    /// <summary>About how many knots lie in a span.</summary>
+    public double KnotsIn(double span) => Period is { } period ? Times.Length * (span / period + 2) : Times.Length;
+
+    /// <summary>The times, in order, at which the course bends or jumps, within and a little beyond a span.</summary>
+    public IEnumerable<double> Knots(double start, double end)
+    {
+        double period = Period ?? 0, last = Period is null ? 0 : Math.Floor((end - Times[0]) / period);
+        for (double cycle = Period is null ? 0 : Math.Floor((start - Times[0]) / period); cycle <= last; cycle++)
+        {
+            for (int i = 0; i < Times.Length; i++)
+            {
+                bool flat = i > 0 && Values[i] == Values[i - 1] && (Holds || (i + 1 < Times.Length && Values[i] == Values[i + 1]));
+                if (!flat)
+                    yield return Times[i] + cycle * period;
+            }
+        }
+    }
+
+    /// <summary>The values at the ends of a span that has no knot inside, each seen from within.</summary>
+    /// <param name="from">The span's start.</param>
+    /// <param name="to">Its end.</param>
+    /// <param name="rounding">How near to a knot an end counts as on it.</param>
+    public (double First, double Last) Across(double from, double to, double rounding)
+    {
+        double inside = to > from ? from + (to - from) / 2 : from + rounding;
+        double shift = Period is { } period ? Math.Floor((inside - Times[0]) / period) * period : 0;
+        int found = Array.BinarySearch(Times, inside - shift);
+        int before = Math.Clamp(found >= 0 ? found : ~found - 1, 0, Times.Length - 1), after = before + 1;
+        if (Holds || after == Times.Length)
+            return (Values[before], Values[before]);
+
+        double At(double time) =>
+            time - shift <= Times[before] + rounding ? Values[before]
+            : time - shift >= Times[after] - rounding ? Values[after]
+            : Values[before] + (time - shift - Times[before]) / (Times[after] - Times[before]) * (Values[after] - Values[before]);
+        return (At(from), At(to));
+    }
+}

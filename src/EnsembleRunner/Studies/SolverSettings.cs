@@ -1,0 +1,43 @@
+using EnsembleRunner.Studies.Yaml;
+
+namespace EnsembleRunner.Studies;
+
+/// <summary>A study's <c>solver</c>. The settings of a method that is not in use are ignored.</summary>
+internal sealed record SolverSettings(Method Method, double Rtol, double Atol)
+{
+    private const double TightestRtol = 1e-14, MostFixedSteps = 2e9;
+
+    /// <summary>The step of <c>rk4</c>.</summary>
+    public double Step { get; init; }
+
+    public double LargestStep { get; init; } = double.PositiveInfinity;
+
+    public long? MostSteps { get; init; }
+
+    public static SolverSettings Read(Mapping solver, Clock clock, double span)
+    {
+        solver.Allowing("method", "rtol", "atol", "step", "max_step", "max_steps");
+        Method method = solver["method"]?.AsChoice<Method>() ?? Method.Auto;
+        double rtol = solver["rtol"]?.AsNumber() ?? 1e-6, atol = solver["atol"]?.AsNumber() ?? 1e-9;
+        if (rtol is < TightestRtol or >= 1)
+            throw solver.Required("rtol").Mismatch(Say($"at least {TightestRtol:0e0} and below 1"));
+        if (atol < 0)
+            throw solver.Required("atol").Mismatch("0 or more");
+
+        double step = solver["step"] is { } given ? clock.PositiveDuration(given) : 0;
+        if (method == Method.Rk4 && step == 0)
+            throw solver.Required("method").Error("The method 'rk4' needs a fixed step. Add 'step' to the study's 'solver'.");
+        if (method == Method.Rk4 && span / step > MostFixedSteps)
+        {
+            throw solver.Required("step").Error(
+                Say($"That step makes {span / step:G3} steps a member, and the limit is {MostFixedSteps:0e0}. Lengthen it."));
+        }
+        // With no absolute tolerance at all, a state at zero would have an infinite weight.
+        return new SolverSettings(method, rtol, Math.Max(atol, 1e-100))
+        {
+            Step = step,
+            LargestStep = solver["max_step"] is { } largest ? clock.PositiveDuration(largest) : double.PositiveInfinity,
+            MostSteps = solver["max_steps"]?.AsCount(1, int.MaxValue),
+        };
+    }
+}

@@ -1,0 +1,151 @@
+using EnsembleRunner.Models;
+using EnsembleRunner.Sampling;
+using EnsembleRunner.Studies.Yaml;
+
+namespace EnsembleRunner.Studies;
+
+/// <summary>A model with the question to ask of it, read and checked together with every file that it names.</summary>
+public sealed class Study
+{
+    private const int DefaultTrajectories = 1000;
+    private const long MostValuesRecorded = 16_000_000;
+
+    private readonly OutputTimes? _times;
+
+    private Study(Mapping study, StudyFiles files)
+    {
+        // The last six belong to other verbs, so that one study serves them all.
+        study.Allowing(
+            "version", "model", "set", "series", "time", "warmup", "record", "metrics", "uncertain", "correlation", "bounds",
+            "members", "sampling", "seed", "trajectories", "solver", "disturbances",
+            "data", "fit", "filter", "sample", "sensitivity", "tracer");
+        if (study["version"] is { } version && version.AsText() != "1")
+            throw version.Error("This program reads studies of version 1. A later version needs a newer program.");
+        Files = files;
+        Mapping model = ModelReader.Locate(study.Required("model"), files);
+        Resolved = study.With("model", model);
+        Model = ModelReader.Set(ModelReader.Read(model), study.PairsOf("set"));
+
+        Mapping? time = study["time"]?.AsMapping().Allowing("start", "end", "every", "at", "origin");
+        Clock = new Clock(Model.TimeUnit, time?["origin"]);
+        Series = Studies.Series.ReadAll(study.ItemsOf("series"), Model, Clock, files);
+        _times = time is null ? null : OutputTimes.Read(time, Clock);
+        double start = _times?.Start ?? 0, span = _times?.End - start ?? 0;
+        foreach (Series series in _times is null ? [] : Series)
+            series.CheckCovers(start, Times.End);
+
+        Warmup = study["warmup"] is not { } warmup ? 0 : warmup is Scalar { Text: "steady" } ? double.PositiveInfinity : Lasting(warmup);
+        Recorded = ReadRecorded(study["record"]);
+        Metrics = [.. study.PairsOf("metrics").Select(pair => Metric.Read(pair, Model, Times, Clock))];
+        Bounds = UncertaintyReader.ReadBounds(study, Model);
+        Members = MembersReader.Read(study, Model, UncertaintyReader.Read(study, Model, Bounds), files);
+        Seed = MembersReader.Seed(study["seed"]);
+        StoredTrajectories = Math.Min(Members.Count, ReadTrajectories(study["trajectories"]));
+        Solver = SolverSettings.Read(
+            study["solver"]?.AsMapping() ?? new Mapping(study.Where, []), Clock, span + (double.IsFinite(Warmup) ? Warmup : 0));
+        Disturbances = Disturbances.Read(study["disturbances"], Model, Clock, span);
+        ModelReader.CheckValues(Model, start, Members.Names);
+        WarnOfValuesWithoutEffect(study);
+    }
+
+    /// <summary>What was read but may not be what was meant.</summary>
+    public IReadOnlyList<string> Warnings => Files.Warnings;
+
+    /// <summary>The study with its model and overrides in place.</summary>
+    internal Mapping Resolved { get; }
+
+    internal StudyFiles Files { get; }
+
+    internal Model Model { get; }
+
+    internal Clock Clock { get; }
+
+    internal IReadOnlyList<Series> Series { get; }
+
+    internal bool HasTimes => _times is not null;
+
+    internal OutputTimes Times => _times ?? throw Resolved.Error(
+        "The study needs 'time', such as 'time: {end: 5, every: 0.25}' or 'time: {at: [1, 5]}'.");
+
+    /// <summary>How long to run before the start: 0 for not at all, infinite for to a steady state.</summary>
+    internal double Warmup { get; }
+
+    internal IReadOnlyList<string> Recorded { get; }
+
+    internal IReadOnlyList<Metric> Metrics { get; }
+
+    internal Dictionary<string, Bounds> Bounds { get; }
+
+    internal MemberSource Members { get; }
+
+    internal ulong Seed { get; }
+
+    internal long StoredTrajectories { get; }
+
+    internal SolverSettings Solver { get; }
+
+    internal Disturbances? Disturbances { get; }
+
+    /// <summary>Reads a study file.</summary>
+    /// <exception cref="InputException">The study, or a file that it names, is wrong.</exception>
+    public static Study Load(string path, StudyOverrides? overrides = null)
+    {
+        StudyFiles files = new();
+        Mapping study = files.ReadYaml(path, default) with { Label = "the study" };
+        return new Study(overrides?.ApplyTo(study) ?? study, files);
+    }
+
+    /// <summary>Reads a study from text. The paths in it are relative to <paramref name="folder"/>.</summary>
+    /// <exception cref="InputException">The study, or a file that it names, is wrong.</exception>
+    public static Study Parse(string yaml, string folder = "", StudyOverrides? overrides = null)
+    {
+        Mapping study = YamlReader.Read(yaml, Path.Combine(folder, "study")).AsMapping() with { Label = "the study" };
+        return new Study(overrides?.ApplyTo(study) ?? study, new StudyFiles());
+    }
+
+    private static long ReadTrajectories(Entry? entry) => entry?.AsText() switch
+    {
+        null => DefaultTrajectories,
+        "all" => long.MaxValue,
+        "none" => 0,
+        string text when char.IsLetter(text[0]) => throw entry.Mismatch("a number of members, 'all' or 'none'"),
+        _ => entry.AsCount(0, MemberSource.MostMembers),
+    };
+
+    private double Lasting(Entry warmup) => !char.IsLetter(warmup.AsText()[0]) && Clock.Duration(warmup) is >= 0 and var length
+        ? length
+        : throw warmup.Mismatch("a duration or 'steady'");
+
+    private List<string> ReadRecorded(Entry? record)
+    {
+        List<string> names = record is null ? [.. Model.States] : [];
+        HashSet<string> seen = [];
+        foreach (Entry item in record?.AsList() ?? [])
+        {
+            string name = item.AsText();
+            if (Model.Find(name) is null && name != "t")
+            {
+                throw item.Error(
+                    $"The model has no name '{Spelling.Shorten(name)}' to record. "
+                    + (Tokenizer.IsName(name) ? Spelling.Hint(name, Model.Definitions.Select(known => known.Name)) : "Name an expression under 'let' first."));
+            }
+            if (name != "t" && seen.Add(name))
+                names.Add(name);
+        }
+        return (long)names.Count * (_times?.At.Length ?? 0) <= MostValuesRecorded ? names : throw (record ?? Resolved.Required("time")).Error(
+            $"{Counted(names.Count, "name")} at {Counted(Times.At.Length, "time")} are more than the {MostValuesRecorded} "
+            + "values that a member can record. Record fewer names, or less often.");
+    }
+
+    private void WarnOfValuesWithoutEffect(Mapping study)
+    {
+        IReadOnlyList<Pair> set = study.PairsOf("set");
+        foreach (Pair pair in set.Where(pair => pair.Where.Line == 0 && Members.Names.Contains(pair.Key)))
+            Files.Warnings.Add($"--set {pair.Key} does not change the members of an ensemble, since the study varies '{pair.Key}'.");
+        foreach (Series series in Warmup == 0 ? Series : [])
+        {
+            foreach (string input in series.Signals.Select(signal => signal.Input).Intersect([.. Members.Names, .. set.Select(pair => pair.Key)]))
+                Files.Warnings.Add($"{series.Path} gives the input '{input}', so the values that the study gives it have no effect.");
+        }
+    }
+}

@@ -1,0 +1,59 @@
+using System.Security.Cryptography;
+using EnsembleRunner.Studies.Yaml;
+using EnsembleRunner.Tables;
+
+namespace EnsembleRunner.Studies;
+
+/// <summary>Opens the files of one study, and keeps what was learnt on the way.</summary>
+internal sealed class StudyFiles
+{
+    public const long LargestStudyFile = 32 << 20;
+
+    /// <summary>The keys that say where a table is and how it is written.</summary>
+    public static readonly string[] TableKeys = ["file", "sheet", "encoding", "decimal", "date_format", "missing"];
+
+    private readonly List<string> _paths = [];
+
+    /// <summary>What was understood of each table, for <c>ensemble check</c>.</summary>
+    public List<(string Path, List<string> Facts)> Tables { get; } = [];
+
+    public List<string> Warnings { get; } = [];
+
+    public static TableSource Source(Mapping entry) => new(entry.Required("file").AsPath(), entry.Required("file").Where)
+    {
+        Sheet = entry["sheet"]?.AsText(),
+        Encoding = entry["encoding"]?.AsText(),
+        Decimal = entry["decimal"]?.AsChoice("point", "comma", ".", ",") switch
+        {
+            null => null,
+            "point" or "." => '.',
+            _ => ',',
+        },
+        DateFormat = entry["date_format"]?.AsText(),
+        Missing = entry["missing"] is Scalar one ? [one.Text] : [.. entry.ItemsOf("missing").Select(item => item.AsText())],
+    };
+
+    public Mapping ReadYaml(string path, Location declaredAt)
+    {
+        string text = TextFile.ReadAll(path, declaredAt, LargestStudyFile);
+        _paths.Add(path);
+        return YamlReader.Read(text, path).AsMapping();
+    }
+
+    public NumberTable ReadTable(Mapping entry, TableRequest request)
+    {
+        TableSource source = Source(entry);
+        NumberTable table = TableReader.ReadNumbers(source, request);
+        _paths.Add(source.Path);
+        Tables.Add((source.Path, [.. table.Description]));
+        Warnings.AddRange(table.Warnings);
+        return table;
+    }
+
+    /// <summary>Each file that was read, with its SHA-256.</summary>
+    public List<(string Path, string Hash)> Hashes() => [.. _paths.Distinct().Select(path =>
+    {
+        using FileStream file = new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+        return (path, Convert.ToHexStringLower(SHA256.HashData(file)));
+    })];
+}

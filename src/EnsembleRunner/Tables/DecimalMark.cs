@@ -1,0 +1,141 @@
+using EnsembleRunner.Tables.Formats;
+
+namespace EnsembleRunner.Tables;
+
+/// <summary>Settles a file's decimal mark from its cells in one pass, and holds all the used cells to it.</summary>
+internal sealed class DecimalMark(RowSource rows, char? setting)
+{
+    private const int RowsSearchedForHints = 200;
+
+    private int settledOnLine;
+    private string settledBy = "";
+    private bool groupsThousands, hasDoubts, pointSeenElsewhere, commaSeenElsewhere;
+    private int rowsSearched;
+
+    /// <summary>The mark, or NUL while no cell has shown it.</summary>
+    public char Mark { get; private set; } = setting ?? '\0';
+
+    /// <summary>Adds a cell of the current row to its column, or returns false if it is not a finite number.</summary>
+    public bool TryAdd(NumberColumn column, Cell cell)
+    {
+        if (cell.Kind == CellKind.Number && double.IsFinite(cell.Number))
+        {
+            column.Values.Add(cell.Number);
+            return true;
+        }
+        if (!NumberText.TryParse(cell.Text, out NumberText number))
+            return false;
+
+        if (number.Mark == '\0')
+        {
+            column.HasSmallInteger |= Math.Abs(number.Value) is >= 1 and < 1000;
+            column.HasUngroupedThousands |= Math.Abs(number.Value) >= 1000;
+        }
+        else if (!number.IsAmbiguous)
+        {
+            if (number.Mark != Mark)
+                Settle(number.Mark, column, cell);
+            column.HasFraction |= !number.IsGrouped;
+            groupsThousands |= number.IsGrouped;
+        }
+        else if (number.Mark != Mark)
+        {
+            NumberColumn.Doubts doubts = number.Mark == '.'
+                ? column.PointDoubts ??= new(rows.Line, cell.Quoted)
+                : column.CommaDoubts ??= new(rows.Line, cell.Quoted);
+            doubts.Rows.Add(column.Values.Count);
+            hasDoubts = true;
+        }
+        column.Values.Add(number.Value);
+        return true;
+    }
+
+    /// <summary>While there is doubt, notes the marks in the current row's other columns.</summary>
+    public void LookForHints()
+    {
+        if (!hasDoubts || Mark != '\0' || rows is ParquetRows || rowsSearched++ >= RowsSearchedForHints)
+            return;
+        for (int column = 0; column < rows.CellCount; column++)
+        {
+            if (NumberText.TryParse(rows[column].Text, out NumberText number) && !number.IsAmbiguous)
+            {
+                pointSeenElsewhere |= number.Mark == '.';
+                commaSeenElsewhere |= number.Mark == ',';
+            }
+        }
+    }
+
+    /// <summary>Gives the cells in doubt their final values, or asks for the setting.</summary>
+    public void Finish(IReadOnlyList<NumberColumn> columns, Findings findings)
+    {
+        if (Mark == '\0' && hasDoubts)
+            Mark = MarkOfDoubtfulCells(columns, findings);
+        foreach (NumberColumn column in columns)
+        {
+            if ((Mark == '.' ? column.CommaDoubts : column.PointDoubts) is not { } thousands)
+                continue;
+            if (setting is null && !groupsThousands)
+            {
+                // Nothing shows that this file groups digits, so the cell may be a decimal with the wrong mark.
+                if (Mark == ',' || column.HasFraction || column.HasUngroupedThousands || column.PointDoubts is not null)
+                    throw Ambiguous(column, thousands);
+                findings.Warnings.Add(rows.Warning(thousands.FirstLine, $"{thousands.FirstCell} in {column.Label} "
+                    + "is read with a comma between thousands. Set `decimal: \".\"` to confirm it."));
+            }
+            for (int i = 0; i < thousands.Rows.Count; i++)
+            {
+                ref double value = ref column.Values[thousands.Rows[i]];
+                value = Math.Round(value * 1000);
+            }
+        }
+    }
+
+    private static string Name(char mark) => mark == '.' ? "point" : "comma";
+
+    private void Settle(char mark, NumberColumn column, Cell cell)
+    {
+        if (Mark != '\0')
+        {
+            throw rows.Error(rows.Line, $"{cell.Quoted} in {column.Label} implies a decimal {Name(mark)}, but "
+                + (setting is null
+                    ? $"{settledBy} on line {settledOnLine} implies a decimal {Name(Mark)}. Correct one of them."
+                    : $"`decimal` is set to a {Name(Mark)}. Correct the cell or the setting."));
+        }
+        (Mark, settledOnLine, settledBy) = (mark, rows.Line, cell.Quoted);
+    }
+
+    // Every used cell with a mark has exactly three digits after it.
+    private char MarkOfDoubtfulCells(IReadOnlyList<NumberColumn> columns, Findings findings)
+    {
+        NumberColumn? withPoints = columns.FirstOrDefault(column => column.PointDoubts is not null);
+        if (columns.FirstOrDefault(column => column.CommaDoubts is not null) is { } withCommas)
+        {
+            bool isDecimal = withPoints is null && !pointSeenElsewhere
+                && (commaSeenElsewhere || withCommas.HasUngroupedThousands);
+            return isDecimal ? ',' : throw Ambiguous(withCommas, withCommas.CommaDoubts!);
+        }
+
+        NumberColumn.Doubts first = withPoints!.PointDoubts!;
+        if (commaSeenElsewhere && !pointSeenElsewhere)
+            throw Ambiguous(withPoints, first);
+
+        // Where points separate thousands, commas do not separate cells. Nor do programs group digits.
+        if (pointSeenElsewhere || withPoints.HasUngroupedThousands
+            || rows is ParquetRows or DelimitedRows { Separator: ',' or DelimitedRows.Spaces })
+        {
+            return '.';
+        }
+        if (rows is DelimitedRows { Separator: ';' })
+            throw Ambiguous(withPoints, first);
+        if (columns.FirstOrDefault(column => column is { PointDoubts: not null, HasSmallInteger: true }) is { } mixed)
+            throw Ambiguous(mixed, mixed.PointDoubts!);
+        findings.Warnings.Add(rows.Warning(first.FirstLine, $"{first.FirstCell} in {withPoints.Label} is read with "
+            + "a decimal point, though the point could separate thousands. Set `decimal` to settle it."));
+        return '.';
+    }
+
+    private InputException Ambiguous(NumberColumn column, NumberColumn.Doubts doubts) => rows.Error(
+        doubts.FirstLine,
+        $"{doubts.FirstCell} in {column.Label} could have a decimal mark or a separator of thousands. "
+        + "Set `decimal` to the file's decimal mark, \".\" or \",\".");
+}

@@ -1,0 +1,178 @@
+using EnsembleRunner.Tables.Formats;
+
+namespace EnsembleRunner.Tables;
+
+/// <summary>Reads the wanted columns below a header, in one pass over the rows.</summary>
+internal sealed class NumberTableReader
+{
+    private readonly Findings findings = new();
+    private readonly GrowingArray<int> lines = new();
+    private readonly RowSource rows;
+    private readonly TableKind kind;
+    private readonly Header header;
+    private readonly Gaps gaps;
+    private readonly DecimalMark decimals;
+    private readonly TimeColumn? time;
+    private readonly string[] names;
+    private readonly NumberColumn[] columns;
+
+    public NumberTableReader(RowSource rows, TableSource source, TableRequest request)
+    {
+        DateFormat? format = source.DateFormat is null ? null : new DateFormat(source.DateFormat, source.DeclaredAt);
+        (this.rows, kind) = (rows, request.Kind);
+        header = new HeaderFinder(rows, request, format).Find();
+        gaps = new Gaps(source.Missing);
+        decimals = new DecimalMark(rows, source.Decimal);
+        time = kind == TableKind.List ? null : new TimeColumn(rows, header, format, decimals);
+        names = [.. header.Columns.Keys];
+        Array.Sort(names, (a, b) => header.Columns[a] - header.Columns[b]);
+        columns = Array.ConvertAll(names, name => header.Column(header.Columns[name]));
+    }
+
+    public NumberTable Read()
+    {
+        ReadRows();
+        decimals.Finish(time is null ? columns : [time.Numbers, .. columns], findings);
+        int[] rowLines = lines.Drain();
+        double[][] values = Array.ConvertAll(columns, column => Values(column, rowLines));
+        (double[] times, DateTime? firstDate, TimeSpan? offset) = ([], null, null);
+        if (time is not null)
+        {
+            (times, firstDate, offset) = time.Finish(rowLines[0], findings);
+            var order = new TimeOrder(rows, times, values, rowLines, findings);
+            order.Sort();
+            if (kind == TableKind.Series)
+                order.MergeRepeats(columns, DescribeTime);
+            times = order.Times;
+            findings.Description.Add($"time: {time.Label}, from {DescribeTime(times[0])} to {DescribeTime(times[^1])}");
+        }
+
+        int rowCount = time is null ? rowLines.Length : times.Length;
+        findings.Description.InsertRange(0, header.Describe(rows, decimals.Mark, rowCount));
+        Dictionary<string, double[]> byName = new(StringComparer.Ordinal);
+        for (int i = 0; i < names.Length; i++)
+        {
+            Summarize(columns[i], values[i]);
+            byName[names[i]] = values[i];
+        }
+        return new NumberTable
+        {
+            RowCount = rowCount,
+            Times = times,
+            FirstDate = firstDate,
+            Offset = offset,
+            Columns = byName,
+            UnusedHeaders = header.UnusedNames(),
+            Description = findings.Description,
+            Warnings = findings.Warnings,
+        };
+
+        string DescribeTime(double value) => firstDate is { } start
+            ? DateText.Format(start.AddMilliseconds(Math.Round(value * 1000))) + (offset is null ? "" : " UTC")
+            : Findings.Number(value);
+    }
+
+    private void ReadRows()
+    {
+        var others = new OtherRows(rows, header, gaps, findings);
+        RowWidth? width = rows is DelimitedRows text ? new RowWidth(text, header, gaps, findings) : null;
+        long mostRows = Math.Min(TableLimits.Rows, TableLimits.Values / Math.Max(header.Score, 1));
+        while (rows.Read())
+        {
+            if (!(time?.TryAdd() ?? StartsWithNumber()))
+            {
+                if ((rows is not ParquetRows && rows.IsBlank) || others.SkipIfLabelled())
+                    continue;
+                if (time is not null || !HasNumberOtherThanUnit())
+                {
+                    others.Skip(time?.Problem() ?? Problem(columns[0]));
+                    continue;
+                }
+            }
+            others.NoteData();
+            width?.Check();
+            if (lines.Count == mostRows)
+                throw rows.Error(rows.Line, $"the table has more than the limit of {mostRows} rows for its columns.");
+            AddValues();
+        }
+        if (lines.Count == 0)
+            throw others.FirstProblem ?? rows.Error(header.Line, "there are no rows of data below the header.");
+        others.Finish();
+    }
+
+    private bool StartsWithNumber() => rows[columns[0].Index].IsNumber;
+
+    private bool HasNumberOtherThanUnit() => Array.Exists(columns, column =>
+        rows[column.Index].IsNumber && (lines.Count > 0 || rows[column.Index].ToString() != "1"));
+
+    private void AddValues()
+    {
+        foreach (NumberColumn column in columns)
+        {
+            Cell cell = rows[column.Index];
+            if (!gaps.IsDeclared(cell) && decimals.TryAdd(column, cell))
+                continue;
+            if (kind == TableKind.List || !gaps.IsGap(cell))
+                throw rows.Error(rows.Line, Problem(column));
+            column.Values.Add(double.NaN);
+        }
+        lines.Add(rows.Line);
+        decimals.LookForHints();
+    }
+
+    private string Problem(NumberColumn column)
+    {
+        Cell cell = rows[column.Index];
+        if (gaps.IsGap(cell))
+            return NoValue(column) + (cell.IsEmpty ? "" : $" The cell is {cell.Quoted}.");
+        return $"{cell.Quoted} in {column.Label} " + cell.Kind switch
+        {
+            CellKind.Number => "is not a finite number.",
+            CellKind.Text when kind == TableKind.List => "is not a number.",
+            CellKind.Text => "is not a number. Correct it, or list it under `missing` if it means no value.",
+            _ => "is a date or a time, not a number. A spreadsheet may have converted what was typed.",
+        };
+    }
+
+    private static string NoValue(NumberColumn column) => $"{column.Label} has no value, and every row needs one.";
+
+    private double[] Values(NumberColumn column, int[] rowLines)
+    {
+        double[] values = column.Values.Drain();
+        for (int row = 0; row < values.Length; row++)
+        {
+            if (gaps.IsDeclared(values[row]))
+                values[row] = kind == TableKind.List ? throw rows.Error(rowLines[row], NoValue(column)) : double.NaN;
+        }
+        return values;
+    }
+
+    private void Summarize(NumberColumn column, double[] values)
+    {
+        (double least, double most, int gapCount) = (double.PositiveInfinity, double.NegativeInfinity, 0);
+        foreach (double value in values)
+        {
+            if (double.IsNaN(value))
+                gapCount++;
+            else
+                (least, most) = (Math.Min(least, value), Math.Max(most, value));
+        }
+        if (gapCount == values.Length)
+        {
+            if (kind == TableKind.Series)
+                throw rows.Error(header.Line, $"{column.Label} has no values. Fill it, or leave it out of `columns`.");
+            findings.Description.Add($"{column.Label}: no values");
+            findings.Warnings.Add(rows.Warning(header.Line, $"{column.Label} has no values."));
+            return;
+        }
+
+        string fate = kind == TableKind.Series ? "bridged" : "skipped";
+        findings.Description.Add($"{column.Label}: from {Findings.Number(least)} to {Findings.Number(most)}"
+            + (gapCount > 0 ? $", {Findings.Count(gapCount, "gap")} {fate}" : ""));
+        if (kind != TableKind.List && Gaps.LikelySentinel(values, least, most) is { } sentinel)
+        {
+            findings.Warnings.Add(rows.Warning(0, $"{column.Label} holds {new Cell(sentinel).ToString()}, which is "
+                + "read as a number. If it means no value, list it under `missing`."));
+        }
+    }
+}

@@ -1,0 +1,199 @@
+using EnsembleRunner.Tables.Formats;
+
+namespace EnsembleRunner.Tables;
+
+/// <summary>
+/// Judges the rows below the header that are not data: units, notes, repeated headers and footers. The danger is a row
+/// of data with a slip in it, so a row that holds numbers is never dropped in silence unless it says what it is.
+/// </summary>
+internal sealed class OtherRows(RowSource rows, Header header, Gaps gaps, Findings findings)
+{
+    private static readonly string[] SummaryWords =
+    [
+        "total", "totals", "subtotal", "sum", "mean", "average", "avg", "median", "min", "minimum", "max", "maximum",
+        "count", "sd", "std", "stdev", "stddev", "deviation", "summe", "gesamt", "mittelwert", "moyenne", "somme",
+    ];
+
+    private readonly int[] used = header.UsedColumns();
+    private readonly int[] valueColumns = [.. header.Columns.Values];
+    private readonly int leadColumn = header.TimeColumns is [int time, ..] ? time : header.UsedColumns()[0];
+    private bool isBelowHeader = true;
+    private int skipped, firstSkippedLine;
+
+    // What the rows since the last row of data amount to, if more data follow and if none do.
+    private InputException? errorIfDataFollow;
+    private string? warningIfDataFollow, warningIfLast;
+    private bool warnedOfNotes;
+
+    /// <summary>Why the first skipped row was not data, which explains a table that has none.</summary>
+    public InputException? FirstProblem { get; private set; }
+
+    private bool IsList => header.TimeColumns.Length == 0;
+
+    /// <summary>Whether the current row says that it is a comment, a header or a sum. If so it is counted.</summary>
+    public bool SkipIfLabelled()
+    {
+        if (rows is ParquetRows)
+            return false;
+        if (RepeatsHeader())
+        {
+            // Exports that were joined repeat their preambles and units too.
+            (isBelowHeader, errorIfDataFollow, warningIfDataFollow) = (true, null, null);
+        }
+        else if (!IsComment() && !IsSummary(rows[leadColumn])
+            && !(rows[leadColumn].IsEmpty && !IsList && IsSummary(rows[0])))
+        {
+            return false;
+        }
+        CountRow();
+        return true;
+    }
+
+    /// <summary>Skips the current row, which is not data for the reason given, or throws if it may be.</summary>
+    public void Skip(string problem)
+    {
+        (int numbers, int ones, int words) = Census();
+        Cell lead = rows[leadColumn];
+        if (!IsList && numbers + words == 0 && gaps.IsGap(lead) && (rows is ParquetRows || rows.CellCount > used[^1]))
+            return;
+        if (rows is ParquetRows || StartsLikeData(lead.Text, numbers) || lead.Kind != CellKind.Text)
+            throw rows.Error(rows.Line, problem);
+        if (IsList && words == 0 && HasMarkerOrAllCells())
+            throw rows.Error(rows.Line, problem);
+
+        if (isBelowHeader)
+        {
+            // The unit of a ratio is 1.
+            if (numbers > ones || (numbers > 0 && words == 0))
+                throw rows.Error(rows.Line, problem);
+            FirstProblem ??= words > 0 || !lead.IsEmpty ? rows.Error(rows.Line, problem) : null;
+            if (IsList && used.Length == 1 && skipped == 0 && lead.Text.ContainsAnyInRange('0', '9'))
+                findings.Warnings.Add(rows.Warning(rows.Line, $"{lead.Quoted} is skipped as a unit."));
+        }
+        else
+        {
+            if (numbers > 0 && (!IsWord(lead.Text) || gaps.IsGap(lead)))
+                throw rows.Error(rows.Line, problem);
+            if (numbers + words > 0 || IsList)
+                errorIfDataFollow ??= rows.Error(rows.Line, problem);
+            else
+                warningIfDataFollow ??= rows.Warning(rows.Line, $"the row is skipped as a note: {problem}");
+            if (numbers > 0 || (IsList && words == used.Length && rows.CellCount >= header.Names.Length))
+                warningIfLast ??= rows.Warning(rows.Line, $"the row is skipped as a footer: {problem}");
+        }
+        CountRow();
+    }
+
+    /// <summary>Takes note that the current row is data.</summary>
+    public void NoteData()
+    {
+        if (errorIfDataFollow is not null)
+            throw errorIfDataFollow;
+        if (warningIfDataFollow is not null && !warnedOfNotes)
+        {
+            findings.Warnings.Add(warningIfDataFollow);
+            warnedOfNotes = true;
+        }
+        isBelowHeader = false;
+        if (used[0] > 0 && rows is not ParquetRows && IsTotal(rows[0].Text))
+            warningIfLast ??= rows.Warning(rows.Line, $"the row {rows[0].Quoted} is read as data. Delete it if not.");
+    }
+
+    public void Finish()
+    {
+        if (warningIfLast is not null)
+            findings.Warnings.Add(warningIfLast);
+        if (skipped > 0)
+        {
+            findings.Description.Add($"skipped {Findings.Count(skipped, "row")} of units, notes or sums, "
+                + $"{(skipped > 1 ? "the first " : "")}on line {firstSkippedLine}");
+        }
+    }
+
+    private static bool IsWord(ReadOnlySpan<char> text) =>
+        text.Length >= 3 && !text.ContainsAnyInRange('0', '9') && char.IsLetter(text[1]);
+
+    private static bool IsTotal(ReadOnlySpan<char> text) =>
+        text.Equals("total", StringComparison.OrdinalIgnoreCase)
+        || text.Equals("sum", StringComparison.OrdinalIgnoreCase);
+
+    private static bool IsSummary(Cell cell)
+    {
+        // "5 min" is a time with a unit, and no minimum.
+        if (cell.Text.ContainsAnyInRange('0', '9'))
+            return false;
+        foreach (Range part in cell.Text.SplitAny(" .:()"))
+        {
+            foreach (string word in SummaryWords)
+            {
+                if (cell.Text[part].Equals(word, StringComparison.OrdinalIgnoreCase))
+                    return true;
+            }
+        }
+        return false;
+    }
+
+    // A digit comes first in data, but also in "20d" under a USGS header, in the unit "1/d" and in "300 rows".
+    private bool StartsLikeData(ReadOnlySpan<char> text, int numbers)
+    {
+        text = text.TrimStart("+-\u2212.,\"'<>~");
+        if (text is not [>= '0' and <= '9', ..])
+            return false;
+        ReadOnlySpan<char> rest = text.TrimStart("0123456789");
+        bool isUnit = isBelowHeader
+            && (rest is "s" or "d" or "n" || (rest is ['/', var unit, ..] && char.IsLetter(unit) && IsList));
+        bool isCount = !isBelowHeader && rest is [' ', .. var noun] && IsWord(noun);
+        return numbers > 0 || !(isUnit || isCount);
+    }
+
+    private bool IsComment()
+    {
+        Cell first = rows[0];
+        return first.Text is ['#' or '%', ..] or ['/', '/', ..] or ['`', '`', '`', ..] && !gaps.IsGap(first)
+            && (leadColumn == 0 || Census().Numbers == 0 || rows is DelimitedRows { Separator: DelimitedRows.Spaces });
+    }
+
+    private bool RepeatsHeader()
+    {
+        foreach (int column in used)
+        {
+            if (!rows[column].Text.SequenceEqual(header.Names[column]))
+                return false;
+        }
+        return true;
+    }
+
+    // In a list, what tells a member without values from a footer.
+    private bool HasMarkerOrAllCells()
+    {
+        if (isBelowHeader && rows[leadColumn].Text is "-")
+            return false;
+        foreach (int column in used)
+        {
+            if (!rows[column].IsEmpty)
+                return true;
+        }
+        return !rows[0].Text.Contains(' ') && rows.CellCount >= header.Names.Length;
+    }
+
+    private (int Numbers, int Ones, int Words) Census()
+    {
+        int numbers = 0, ones = 0, words = 0;
+        foreach (int column in valueColumns)
+        {
+            Cell cell = rows[column];
+            if (gaps.IsGap(cell))
+                continue;
+            numbers += cell.IsNumber ? 1 : 0;
+            ones += cell.Text is "1" || cell.Number == 1 ? 1 : 0;
+            words += cell.IsNumber ? 0 : 1;
+        }
+        return (numbers, ones, words);
+    }
+
+    private void CountRow()
+    {
+        if (skipped++ == 0)
+            firstSkippedLine = rows.Line;
+    }
+}

@@ -14,6 +14,7 @@ internal sealed class HeaderFinder(RowSource rows, TableRequest request, DateFor
     // The row most like a header, for the message when none will do.
     private Header? nearest;
     private (int Score, int Words) nearness;
+    private bool reachedLimit;
 
     /// <summary>Returns the header, and leaves the source on its row.</summary>
     public Header Find()
@@ -78,6 +79,8 @@ internal sealed class HeaderFinder(RowSource rows, TableRequest request, DateFor
             else if (candidate is null || candidate.IsComment || header.Score >= candidate.Score)
                 candidate = header;
         }
+
+        reachedLimit |= rows.Line > TableLimits.LinesAboveData && rows is not ParquetRows;
 
         // Any sentence can be split at spaces, so that takes data to be believed.
         return rows is DelimitedRows { Separator: DelimitedRows.Spaces } && nearness.Words > 1
@@ -164,6 +167,8 @@ internal sealed class HeaderFinder(RowSource rows, TableRequest request, DateFor
         string advice = rows is DelimitedRows && Array.Exists(names, name => !System.Text.Ascii.IsValid(name))
             ? " If the names look garbled, set `encoding`."
             : "";
+        if (reachedLimit)
+            advice += $" The header must be in the first {TableLimits.LinesAboveData} lines.";
         if (request.Time.Concat(request.Required).FirstOrDefault(name => !found.ContainsKey(name)) is { } absent)
         {
             return $"there is no column '{Spelling.Shorten(absent)}'"

@@ -9,6 +9,7 @@ internal sealed class NumberTableReader
     private readonly GrowingArray<int> lines = new();
     private readonly RowSource rows;
     private readonly TableKind kind;
+    private readonly bool isTimeNamed;
     private readonly Header header;
     private readonly Gaps gaps;
     private readonly DecimalMark decimals;
@@ -19,7 +20,7 @@ internal sealed class NumberTableReader
     public NumberTableReader(RowSource rows, TableSource source, TableRequest request)
     {
         DateFormat? format = source.DateFormat is null ? null : new DateFormat(source.DateFormat, source.DeclaredAt);
-        (this.rows, kind) = (rows, request.Kind);
+        (this.rows, kind, isTimeNamed) = (rows, request.Kind, request.Time.Count > 0);
         header = new HeaderFinder(rows, request, format).Find();
         gaps = new Gaps(source.Missing);
         decimals = new DecimalMark(rows, source.Decimal);
@@ -39,6 +40,8 @@ internal sealed class NumberTableReader
         if (time is not null)
         {
             (times, firstDate, offset) = time.Finish(rowLines[0], findings);
+            if (firstDate is null && !isTimeNamed)
+                WarnOfUnusedDates(time);
             var order = new TimeOrder(rows, times, values, rowLines, findings);
             order.Sort();
             if (kind == TableKind.Series)
@@ -98,6 +101,16 @@ internal sealed class NumberTableReader
         if (lines.Count == 0)
             throw others.FirstProblem ?? rows.Error(header.Line, "there are no rows of data below the header.");
         others.Finish();
+    }
+
+    // Beside a column of dates, 1030 under "Time" may well be half past ten.
+    private void WarnOfUnusedDates(TimeColumn time)
+    {
+        if (header.Names[time.Numbers.Index] != "t" && header.UnusedNames().Find(TimeHeaders.IsDate) is { } dates)
+        {
+            findings.Warnings.Add(rows.Warning(header.Line, $"the numbers in {time.Label} are taken for the time, "
+                + $"and column '{Spelling.Shorten(dates)}' is not used. Set `time` to settle it."));
+        }
     }
 
     private bool StartsWithNumber() => rows[columns[0].Index].IsNumber;

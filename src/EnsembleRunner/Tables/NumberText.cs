@@ -13,7 +13,7 @@ internal readonly record struct NumberText(double Value, char Mark, bool IsAmbig
     private const int Longest = 400;
     private const int ExactDigits = 15;
 
-    private static ReadOnlySpan<double> PowersOfTen =>
+    private static readonly double[] PowersOfTen =
         [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
     /// <summary>Parses a finite number in any dialect.</summary>

@@ -67,12 +67,13 @@ internal sealed class OtherRows(RowSource rows, Header header, Gaps gaps, Findin
             if (numbers > ones || (numbers > 0 && words == 0))
                 throw rows.Error(rows.Line, problem);
             FirstProblem ??= words > 0 || !lead.IsEmpty ? rows.Error(rows.Line, problem) : null;
-            if (IsList && used.Length == 1 && skipped == 0 && lead.Text.ContainsAnyInRange('0', '9'))
-                findings.Warnings.Add(rows.Warning(rows.Line, $"{lead.Quoted} is skipped as a unit."));
+            if (IsList && (numbers > 0 || used.Length == 1) && skipped == 0 && HasDigit(lead.Text))
+                findings.Warnings.Add(rows.Warning(rows.Line, $"the row is skipped as units: {problem}"));
         }
         else
         {
-            if (numbers > 0 && (!IsWord(lead.Text) || gaps.IsGap(lead)))
+            bool mayBeMistyped = IsList && HasDigit(lead.Text) && !lead.Text.ContainsAny(' ', ':');
+            if (mayBeMistyped || (numbers > 0 && (!IsWord(lead.Text) || gaps.IsGap(lead))))
                 throw rows.Error(rows.Line, problem);
             if (numbers + words > 0 || IsList)
                 errorIfDataFollow ??= rows.Error(rows.Line, problem);
@@ -110,8 +111,9 @@ internal sealed class OtherRows(RowSource rows, Header header, Gaps gaps, Findin
         }
     }
 
-    private static bool IsWord(ReadOnlySpan<char> text) =>
-        text.Length >= 3 && !text.ContainsAnyInRange('0', '9') && char.IsLetter(text[1]);
+    private static bool HasDigit(ReadOnlySpan<char> text) => text.ContainsAnyInRange('0', '9');
+
+    private static bool IsWord(ReadOnlySpan<char> text) => text.Length >= 3 && !HasDigit(text) && char.IsLetter(text[1]);
 
     private static bool IsTotal(ReadOnlySpan<char> text) =>
         text.Equals("total", StringComparison.OrdinalIgnoreCase)
@@ -120,7 +122,7 @@ internal sealed class OtherRows(RowSource rows, Header header, Gaps gaps, Findin
     private static bool IsSummary(Cell cell)
     {
         // "5 min" is a time with a unit, and no minimum.
-        if (cell.Text.ContainsAnyInRange('0', '9'))
+        if (HasDigit(cell.Text))
             return false;
         foreach (Range part in cell.Text.SplitAny(" .:()"))
         {

@@ -13,12 +13,17 @@ internal sealed class RowWidth(DelimitedRows rows, Header header, Gaps gaps, Fin
     private int rowsSeen, previousCount, usualDecimals;
     private bool warnedOfShortRow;
 
+    // A long row with only empty cells past the header's end. It is harmless if no row has fewer cells.
+    private (int CellCount, InputException Error)? suspect;
+
     public void Check()
     {
         if (rows.CellCount > width)
             CheckLongRow();
         else if (rows.CellCount < namedWidth)
             CheckShortRow();
+        if (rows.CellCount < suspect?.CellCount)
+            throw suspect.Value.Error;
         if (lastUsed == rows.CellCount - 1)
             CheckLastCell();
         previousCount = rows.CellCount;
@@ -34,17 +39,24 @@ internal sealed class RowWidth(DelimitedRows rows, Header header, Gaps gaps, Fin
             hasLaterNumber |= rows[column].IsNumber;
         }
 
-        // Separators at the end are harmless, unless a row has one more than its neighbour and a number moved along.
-        if (extrasAreEmpty && (!hasLaterNumber || rowsSeen == 0 || rows.CellCount <= previousCount))
+        // Separators at the end are harmless, unless a decimal comma may have pushed a number along.
+        if (extrasAreEmpty && (!hasLaterNumber || rows.Separator != ','))
             return;
+        if (extrasAreEmpty && width == namedWidth && (rowsSeen == 0 || rows.CellCount == previousCount))
+        {
+            suspect ??= (rows.CellCount, TooManyCells());
+            return;
+        }
 
         // So are separators in a note, after the last cell that is read.
         if (lastUsed < width - 1 && !hasLaterNumber && !gaps.IsGap(rows[lastUsed + 1]))
             return;
-        throw Mismatch(rows.Separator == ','
-            ? "If its numbers have commas in them, put them in quotes or save the file with semicolons."
-            : "Remove the extra cells, or give them a header.");
+        throw TooManyCells();
     }
+
+    private InputException TooManyCells() => Mismatch(rows.Separator == ','
+        ? "If its numbers have commas in them, put them in quotes or save the file with semicolons."
+        : "Remove the extra cells, or give them a header.");
 
     private void CheckShortRow()
     {

@@ -17,11 +17,8 @@ internal sealed class TextTableReader(RowSource rows, TableSource source, IReadO
         while (rows.Read())
         {
             string[] cells = rows.CellTexts();
-            if (rows.IsBlank || cells is [['#', ..] and (['#'] or [_, ' ' or '#', ..]), ..]
-                || cells.SequenceEqual(header.Names))
-            {
+            if (rows.IsBlank || IsComment(cells[0]) || cells.SequenceEqual(header.Names))
                 continue;
-            }
             CheckWidth(header, cells);
             if ((table.Count + 1L) * header.Names.Length > TableLimits.TextCells)
                 throw rows.Error(rows.Line, $"the table has more than the limit of {TableLimits.TextCells} cells.");
@@ -48,6 +45,12 @@ internal sealed class TextTableReader(RowSource rows, TableSource source, IReadO
         };
     }
 
+    // "#1" may be the label of a row.
+    private static bool IsComment(string firstCell) => firstCell is ['#', ..] and not [_, >= '0' and <= '9', ..];
+
+    private static bool Outranks(Header header, Header best) =>
+        header.Score > best.Score || (header.Score == best.Score && best.IsComment && !header.IsComment);
+
     private Header FindHeader()
     {
         var wanted = new WantedNames(knownHeaders);
@@ -63,8 +66,7 @@ internal sealed class TextTableReader(RowSource rows, TableSource source, IReadO
                 var header = new Header(view, rows.Line, names, columns) { Doubt = doubt, IsComment = isComment };
                 if (header.Score == 0)
                     (rows as DelimitedRows)?.KeepFirstLineOnly();
-                else if (best is null || header.Score > best.Score || (header.Score == best.Score && best.IsComment
-                    && !isComment))
+                else if (best is null || Outranks(header, best))
                     (best, rival) = (header, null);
                 else if (header.Score == best.Score && view != best.View)
                     rival ??= header;

@@ -17,9 +17,9 @@ internal static class TimeHeaders
         if (found.Length == 0)
             found = Where(names, column => names[column] == "time");
         if (found.Length == 0)
-            found = Where(names, column => !taken.Contains(column) && WantedNames.Fold(names[column]) == "TIME");
+            found = Where(names, column => WantedNames.Fold(names[column]) == "TIME" && !taken.Contains(column));
         if (found.Length == 0)
-            found = Where(names, column => !taken.Contains(column) && IsDate(names[column]));
+            found = Where(names, column => IsDate(names[column]) && !taken.Contains(column));
         return found;
     }
 
@@ -31,7 +31,9 @@ internal static class TimeHeaders
     {
         string[] names = header.Names;
         int[] found = header.TimeColumns;
-        if (found.Length == 0)
+
+        // A preamble has dates too, so a column with no telling name counts only beside a value.
+        if (found.Length == 0 && header.Columns.Values.Any(column => rows[column].IsNumber))
             found = Where(names, IsDateCell);
 
         // T is as often a temperature, so it is the last resort.
@@ -44,7 +46,8 @@ internal static class TimeHeaders
 
         if (time.Shape == DateShape.None)
         {
-            int[] dates = Where(names, column => IsDate(names[column]) && Shape(column) > DateShape.None);
+            int[] dates = Where(
+                names, column => IsDate(names[column]) && (Shape(column) > DateShape.None || rows[column].IsNumber));
             return (dates.Length > 0 ? dates : Where(names, IsDateCell)) is [int date] ? [date, own] : found;
         }
         int[] clocks = time.Clock > 0

@@ -41,9 +41,7 @@ internal sealed class TextEncoding
             return new(new UnicodeEncoding(bigEndian, byteOrderMark: false), "UTF-16");
         if (named is not null)
             return new(named, named.WebName);
-        return head.TrimEnd((byte)0).Contains((byte)0) || head is [0, ..]
-            ? throw NotText(path)
-            : new(LenientUtf8(), "UTF-8");
+        return IsBinary(head) ? throw NotText(path) : new(LenientUtf8(), "UTF-8");
     }
 
     public static InputException NotText(string path) =>
@@ -54,6 +52,15 @@ internal sealed class TextEncoding
         stream.Position = markLength;
         int bufferBytes = (int)Math.Clamp(stream.Length, 128, BufferBytes);
         return new StreamReader(stream, encoding, detectEncodingFromByteOrderMarks: false, bufferBytes, true);
+    }
+
+    // Loggers pad the end with zeros, and a stray control character in a note does no harm.
+    private static bool IsBinary(ReadOnlySpan<byte> head)
+    {
+        int controls = 0;
+        foreach (byte b in head.TrimEnd((byte)0))
+            controls += b is < 9 or (> 13 and < 26) ? 1 : 0;
+        return controls > 2 + (head.Length / 50) || head is [0, ..];
     }
 
     // Digits, separators and line ends are ASCII in any script, so UTF-16 has many zeros, nearly all on one side.

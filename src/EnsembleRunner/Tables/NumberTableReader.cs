@@ -44,6 +44,8 @@ internal sealed class NumberTableReader
                 WarnOfUnusedDates(time);
             var order = new TimeOrder(rows, times, values, rowLines, findings);
             order.Sort();
+            if (firstDate is not null)
+                order.WarnOfDistantEnds();
             if (kind == TableKind.Series)
                 order.MergeRepeats(columns, DescribeTime);
             times = order.Times;

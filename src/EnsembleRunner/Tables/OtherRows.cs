@@ -20,9 +20,11 @@ internal sealed class OtherRows(RowSource rows, Header header, Gaps gaps, Findin
     private bool isBelowHeader = true;
     private int skipped, firstSkippedLine;
 
-    // What the rows since the last row of data amount to, if more data follow and if none do.
+    // What the rows since the last row of data amount to, if more data follow.
     private InputException? errorIfDataFollow;
-    private string? warningIfDataFollow, warningIfLast;
+    private string? warningIfDataFollow;
+
+    private string? closingWarning;
     private bool warnedOfNotes;
 
     /// <summary>Why the first skipped row was not data, which explains a table that has none.</summary>
@@ -58,6 +60,8 @@ internal sealed class OtherRows(RowSource rows, Header header, Gaps gaps, Findin
             return;
         if (rows is ParquetRows || StartsLikeData(lead.Text, numbers) || lead.Kind != CellKind.Text)
             throw rows.Error(rows.Line, problem);
+        if (!isBelowHeader && rows.CellCount == 1 && used[^1] > 0 && HasOtherSeparators(rows[0].Text))
+            throw rows.Error(rows.Line, $"the row {rows[0].Quoted} is not separated like the header.");
         if (IsList && words == 0 && HasMarkerOrAllCells())
             throw rows.Error(rows.Line, problem);
 
@@ -80,7 +84,7 @@ internal sealed class OtherRows(RowSource rows, Header header, Gaps gaps, Findin
             else
                 warningIfDataFollow ??= rows.Warning(rows.Line, $"the row is skipped as a note: {problem}");
             if (numbers > 0 || (IsList && words == used.Length && rows.CellCount >= header.Names.Length))
-                warningIfLast ??= rows.Warning(rows.Line, $"the row is skipped as a footer: {problem}");
+                closingWarning ??= rows.Warning(rows.Line, $"the row is skipped as a footer: {problem}");
         }
         CountRow();
     }
@@ -96,14 +100,17 @@ internal sealed class OtherRows(RowSource rows, Header header, Gaps gaps, Findin
             warnedOfNotes = true;
         }
         isBelowHeader = false;
-        if (used[0] > 0 && rows is not ParquetRows && IsTotal(rows[0].Text))
-            warningIfLast ??= rows.Warning(rows.Line, $"the row {rows[0].Quoted} is read as data. Delete it if not.");
+        if (used[0] > 0 && rows is not ParquetRows && MayDisownRow(rows[0].Text))
+        {
+            closingWarning ??= rows.Warning(
+                rows.Line, $"the row that starts with {rows[0].Quoted} is read as data. Delete it if it is not.");
+        }
     }
 
     public void Finish()
     {
-        if (warningIfLast is not null)
-            findings.Warnings.Add(warningIfLast);
+        if (closingWarning is not null)
+            findings.Warnings.Add(closingWarning);
         if (skipped > 0)
         {
             findings.Description.Add($"skipped {Findings.Count(skipped, "row")} of units, notes or sums, "
@@ -113,11 +120,17 @@ internal sealed class OtherRows(RowSource rows, Header header, Gaps gaps, Findin
 
     private static bool HasDigit(ReadOnlySpan<char> text) => text.ContainsAnyInRange('0', '9');
 
-    private static bool IsWord(ReadOnlySpan<char> text) => text.Length >= 3 && !HasDigit(text) && char.IsLetter(text[1]);
+    private static bool IsWord(ReadOnlySpan<char> text) =>
+        text.Length >= 3 && !HasDigit(text) && char.IsLetter(text[1]);
 
-    private static bool IsTotal(ReadOnlySpan<char> text) =>
-        text.Equals("total", StringComparison.OrdinalIgnoreCase)
+    // In an unused first column, these could as well be a sample's name.
+    private static bool MayDisownRow(ReadOnlySpan<char> text) =>
+        text is ['#', ..] and not [_, >= '0' and <= '9', ..]
+        || text.Equals("total", StringComparison.OrdinalIgnoreCase)
         || text.Equals("sum", StringComparison.OrdinalIgnoreCase);
+
+    private bool HasOtherSeparators(ReadOnlySpan<char> text) =>
+        HasDigit(text) && text.CountAny(';', ',', '\t') >= used[^1] && !text.Contains(' ');
 
     private static bool IsSummary(Cell cell)
     {

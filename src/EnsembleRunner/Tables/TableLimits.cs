@@ -23,6 +23,7 @@ internal static class TableLimits
     /// <summary>A sheet's last row times its last column, whether the cells hold anything or not.</summary>
     public const long SheetCells = 200_000_000;
 
+    public const int SheetRows = 1 << 20;
     public const int ParquetFooterBytes = 64 << 20;
     public const int ParquetNesting = 64;
 }

@@ -9,6 +9,9 @@ internal sealed class TimeOrder(RowSource rows, double[] times, double[][] value
     private const int RowsForEachSlip = 4;
     private const int MostSlips = 3;
 
+    // How many times the span of the other dates counts as far.
+    private const int DistantSpans = 10;
+
     public double[] Times => times;
 
     public void Sort()
@@ -43,6 +46,19 @@ internal sealed class TimeOrder(RowSource rows, double[] times, double[][] value
         for (int row = 0; row < order.Length; row++)
             order[row] = lines[order[row]];
         lines = order;
+    }
+
+    /// <summary>A mistyped year on the first or last row breaks no order, but leaves that row far out.</summary>
+    public void WarnOfDistantEnds()
+    {
+        if (times.Length <= RowsForEachSlip)
+            return;
+        double inner = times[^2] - times[1], before = times[1] - times[0], after = times[^1] - times[^2];
+        if (inner > 0 && Math.Max(before, after) > DistantSpans * inner)
+        {
+            findings.Warnings.Add(rows.Warning(
+                before > after ? lines[0] : lines[^1], "the date is far from all the others. Check it for a slip."));
+        }
     }
 
     /// <summary>Keeps one row for each time, where a value fills another row's gap.</summary>

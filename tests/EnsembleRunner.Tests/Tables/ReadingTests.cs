@@ -38,7 +38,7 @@ public sealed class ReadingTests : TableTest
     {
         string[] names = [.. Enumerable.Range(0, 5000).Select(i => $"k{i}")];
 
-        NumberTable table = Read("name,k7,k4999\n,1/d,-\nb,2,1\na,1,1\nMade by hand\n", Members with { Optional = names });
+        NumberTable table = Read("name,k7,k4999\n,1/d,-\nb,2,1\na,1,1\nThe end\n", Members with { Optional = names });
 
         Assert.Equal([2, 1], table.Columns["k7"]);
         Assert.Equal((2, 0, 2), (table.RowCount, table.Times.Length, table.Columns.Count));
@@ -143,6 +143,8 @@ public sealed class ReadingTests : TableTest
     [InlineData("t,u\n45322,1\n45323,2\n", "`date_format`")]
     [InlineData("Date,Time,u\n2024-01-30,1030,1\n", "`time`")]
     [InlineData("t,u\n0,1\n1,1\n20,1\n3,1\n4,1\n", "mistyped")]
+    [InlineData("t,u\n2024-01-01,1\n2024-01-02,1\n2024-01-03,1\n2024-01-04,1\n2042-01-05,1\n", "line 6")]
+    [InlineData("site,t,u\nA,0,1\n#B,1,2\n", "'#B'")]
     [InlineData("t,u\n0,1\nsteady,2\n", "'steady'")]
     [InlineData("t,u\n0,1\nLogger restarted\n1,2\n", "note")]
     [InlineData("t,u,x\n0,1,2\n1,2\n2,3,4\n", "2 cells")]
@@ -158,7 +160,7 @@ public sealed class ReadingTests : TableTest
     [Fact]
     public void A_long_file_is_read_whole_without_allocating_for_its_cells()
     {
-        const int Rows = 100_000;
+        const int Rows = 1 << 18;
         var text = new StringBuilder("t,u,note\r\n");
         for (int row = 0; row < Rows; row++)
             text.Append(row).Append(',').Append(row % 7).Append(".5,é\r\n");

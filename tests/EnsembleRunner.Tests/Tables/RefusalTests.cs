@@ -35,6 +35,7 @@ public sealed class RefusalTests : TableTest
     [InlineData("t,u\n0,1\n1;2\n2,3\n", 3, "'1;2'")]
     [InlineData("t,u,note\n0,1,\"\n1,2,\"\n2,3,\n", 2, "line 3", "stray quotes")]
     [InlineData("t,u,v\n0,1,2\nt,v,u\n1,2,1\n", 3, "'t'")]
+    [InlineData("site,t,u\nA,0,1\nB;1;2\n", 3, "'B;1;2'")]
     [InlineData("t,u,u\n0,1,2\n", 1, "columns 2 and 3")]
     [InlineData("t,u,t\n0,1,2\n", 1, "`time`")]
     [InlineData("t,U,U\n0,1,2\n", 1, "`columns`")]

@@ -9,7 +9,8 @@ namespace EnsembleRunner.Tests.Tables;
 public sealed class SameTableTests : TableTest
 {
     private const string Clean = "t,u,v\n0,1.5,1200.25\n0.5,-2.5,3\n2,0.001,4000\n";
-    private static readonly DateTime[] Dates = [new(2024, 3, 4, 23, 0, 0), new(2024, 3, 5), new(2024, 3, 5, 13, 30, 0)];
+    private static readonly DateTime[] Dates =
+        [new(2024, 3, 4, 23, 0, 0), new(2024, 3, 5), new(2024, 3, 5, 13, 30, 0)];
 
     [Theory]
     [InlineData(Clean)]

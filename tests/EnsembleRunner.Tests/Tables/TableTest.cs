@@ -21,7 +21,8 @@ public abstract class TableTest : IDisposable
     private protected static NumberTable Read(TableSource source, TableRequest? request = null) =>
         TableReader.ReadNumbers(source, request ?? Series);
 
-    private protected static void AssertRefused(TableSource source, TableRequest request, int line, params string[] says)
+    private protected static void AssertRefused(
+        TableSource source, TableRequest request, int line, params string[] says)
     {
         InputException error = Assert.Throws<InputException>(() => Read(source, request));
         Assert.All(says, words => Assert.Contains(words, error.Message, StringComparison.Ordinal));

@@ -16,7 +16,7 @@ public sealed class TextTests : TableTest
     [Fact]
     public void A_matrix_in_a_workbook() => AssertMatrix(Save(Workbooks.Xlsx(
         ("Values", [["S", 3]]),
-        ("Matrix", [[null, "S", "X", "O"], ["growth", "-1/Y", 1, "?", "mu*min(S, 1)"], ["decay", 0.92, -1, null, "b"]]))));
+        ("M", [[null, "S", "X", "O"], ["growth", "-1/Y", 1, "?", "mu*min(S, 1)"], ["decay", 0.92, -1, null, "b"]]))));
 
     [Fact]
     public void Rows_know_their_lines_and_keep_their_labels()
@@ -82,6 +82,7 @@ public sealed class TextTests : TableTest
 
         Assert.Equal(["", "S", "X", "O", ""], table.Headers);
         Assert.Equal(
-            ["growth|-1/Y|1|?|mu*min(S, 1)", "decay|0.92|-1||b"], table.Rows.Select(row => string.Join('|', row.Cells)));
+            ["growth|-1/Y|1|?|mu*min(S, 1)", "decay|0.92|-1||b"],
+            table.Rows.Select(row => string.Join('|', row.Cells)));
     }
 }

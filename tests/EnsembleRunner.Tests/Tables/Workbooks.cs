@@ -73,7 +73,8 @@ internal static class Workbooks
         void Record(ushort kind, byte[] body) => book.AddRange([.. Words(kind, body.Length), .. body]);
     }
 
-    private static byte[] Words(params int[] words) => [.. words.SelectMany(word => BitConverter.GetBytes((ushort)word))];
+    private static byte[] Words(params int[] words) =>
+        [.. words.SelectMany(word => BitConverter.GetBytes((ushort)word))];
 
     // A header, a sector of chains, a sector of directory, and the stream, which is padded out of the mini stream.
     private static byte[] CompoundFile(byte[] book)

@@ -29,6 +29,10 @@ internal sealed class WorkbookRows : RowSource
         }
         while (reader.NextResult());
         currentSheet = names.Count;
+
+        // To the library, a workbook in a dialect that it does not know has no sheets.
+        if (names is [""])
+            throw new InvalidDataException("no sheet was found");
         if (source.Sheet is { } wanted)
             sheets = [Named(wanted, names, source)];
     }
@@ -83,10 +87,12 @@ internal sealed class WorkbookRows : RowSource
             throw Damaged(Path, e);
         }
         (Line, CellCount) = (0, reader.FieldCount);
-        if (CellCount > TableLimits.Columns || (long)reader.RowCount * Math.Max(CellCount, 1) > TableLimits.SheetCells)
+        if (CellCount > TableLimits.Columns || reader.RowCount > TableLimits.SheetRows
+            || (long)reader.RowCount * CellCount > TableLimits.SheetCells)
         {
-            throw Error(0, $"the sheet spans {reader.RowCount} rows and {CellCount} columns, and the limit is "
-                + $"{TableLimits.SheetCells} cells. Delete what lies outside the table, or save it as CSV.");
+            throw Error(0, $"the sheet spans {reader.RowCount} rows and {CellCount} columns. The limits are "
+                + $"{TableLimits.SheetRows} rows, {TableLimits.Columns} columns and {TableLimits.SheetCells} cells. "
+                + "Delete what lies outside the table, or save it as CSV.");
         }
     }
 

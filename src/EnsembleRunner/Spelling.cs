@@ -15,6 +15,10 @@ internal static class Spelling
         return names.Length == 0 ? "There are none." : $"Choose from: {List(names)}.";
     }
 
+    /// <summary>Text with the micro, ohm, kelvin and angstrom signs as the letters that they look like.</summary>
+    public static string AsName(string text) =>
+        text.Replace('\u00B5', '\u03BC').Replace('\u2126', '\u03A9').Replace('\u212A', 'K').Replace('\u212B', '\u00C5');
+
     public static string List(IReadOnlyCollection<string> names) =>
         string.Join(", ", names.Take(MostListed).Select(Shorten))
         + (names.Count > MostListed ? $" and {names.Count - MostListed} more" : "");

@@ -4,22 +4,18 @@ using EnsembleRunner.Kernels.Lanes;
 namespace EnsembleRunner.Kernels.Functions;
 
 /// <summary>
-/// Cheap approximations for step control, where a percent does not matter. They use no hardware estimate, so every
+/// Cheap approximations for step control, where a few percent do not matter. They use no hardware estimate, so every
 /// processor gives the same bits.
 /// </summary>
 internal static class Rough<T>
     where T : struct, ILanes<T>
 {
-    // Subtracting a number's bits from this one's negates its exponent, and is within 5% of its reciprocal.
+    // Subtracting a number's bits from this one's negates its exponent, and nearly inverts its mantissa.
     private const double ReciprocalSeed = 8.534455205068992e307;
 
-    /// <summary>1/x within 0.3%, for x from 1e-300 to 1e300, without the divider.</summary>
+    /// <summary>1/x within 6%, for x from 1e-300 to 1e300, in one operation.</summary>
     [MethodImpl(Jit.Inline)]
-    public static T Reciprocal(T x)
-    {
-        T guess = T.SubtractBits(ReciprocalSeed, x);
-        return guess * (2 - x * guess);
-    }
+    public static T Reciprocal(T x) => T.SubtractBits(ReciprocalSeed, x);
 
     /// <summary>log2(x) within 0.01, for x not negative. Zero gives -1023, infinity and NaN at least 1024.</summary>
     [MethodImpl(Jit.Inline)]

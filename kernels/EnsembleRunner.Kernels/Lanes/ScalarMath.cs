@@ -9,13 +9,13 @@ namespace EnsembleRunner.Kernels.Lanes;
 internal static class ScalarMath
 {
     [MethodImpl(Jit.Inline)]
-    public static double Less(double a, double b) => a < b ? 1 : 0;
+    public static double Less(double a, double b) => IsLess(a, b) ? 1.0 : 0.0;
 
     [MethodImpl(Jit.Inline)]
-    public static double LessOrEqual(double a, double b) => a < b | a == b ? 1 : 0;
+    public static double LessOrEqual(double a, double b) => IsLess(a, b) | a == b ? 1.0 : 0.0;
 
     [MethodImpl(Jit.Inline)]
-    public static double Equal(double a, double b) => a == b ? 1 : 0;
+    public static double Equal(double a, double b) => a == b ? 1.0 : 0.0;
 
     [MethodImpl(Jit.Inline)]
     public static double And(double a, double b) => FromBits(Bits(a) & Bits(b));
@@ -24,7 +24,7 @@ internal static class ScalarMath
     public static double Or(double a, double b) => FromBits(Bits(a) | Bits(b));
 
     [MethodImpl(Jit.Inline)]
-    public static double Not(double mask) => Bits(mask) == 0 ? 1 : 0;
+    public static double Not(double mask) => Bits(mask) == 0 ? 1.0 : 0.0;
 
     [MethodImpl(Jit.Inline)]
     public static double Select(double mask, double chosen, double other) => Bits(mask) != 0 ? chosen : other;
@@ -33,10 +33,16 @@ internal static class ScalarMath
     public static double MulAdd(double a, double b, double c) => a * b + c; // ILGPU cannot compile the fused one.
 
     [MethodImpl(Jit.Inline)]
-    public static double Min(double a, double b) => a < b | double.IsNaN(a) ? a : b; // ILGPU's own drops a NaN.
+    public static double MulSubtract(double a, double b, double c) => a * b - c;
 
     [MethodImpl(Jit.Inline)]
-    public static double Max(double a, double b) => a > b | double.IsNaN(a) ? a : b;
+    public static double SubtractMul(double a, double b, double c) => c - a * b;
+
+    [MethodImpl(Jit.Inline)]
+    public static double Min(double a, double b) => IsLess(a, b) | double.IsNaN(a) ? a : b; // ILGPU's own drops a NaN.
+
+    [MethodImpl(Jit.Inline)]
+    public static double Max(double a, double b) => IsLess(b, a) | double.IsNaN(a) ? a : b;
 
     [MethodImpl(Jit.Inline)]
     public static double Abs(double a) => Math.Abs(a);
@@ -52,4 +58,8 @@ internal static class ScalarMath
 
     [MethodImpl(Jit.Inline)]
     public static double FromBits(long bits) => BitConverter.Int64BitsToDouble(bits);
+
+    // ILGPU 1.5.3 turns `constant < b` round, and in doing so makes it true for a NaN.
+    [MethodImpl(Jit.Inline)]
+    private static bool IsLess(double a, double b) => a < b & !double.IsNaN(b);
 }

@@ -14,10 +14,17 @@ internal static unsafe class Integrator<T, TModel, TStepper>
     where TStepper : struct, IStepper<T>
 {
     /// <summary>Works for about <paramref name="steps"/> steps. False once no member is left to solve.</summary>
-    [MethodImpl(Jit.Unit)]
+    [MethodImpl(Jit.Inline)]
     public static bool Advance(in Job job, double* workspace, int steps)
     {
         Rows<T> w = new(workspace);
+        Work(job, w, steps);
+        return (w[Row.Phase] < Phase.Retired).Any();
+    }
+
+    [MethodImpl(Jit.Unit)]
+    private static void Work(in Job job, Rows<T> w, int steps)
+    {
         while (steps > 0)
         {
             if ((w[Row.Phase] < Phase.Stepping).Any())
@@ -28,9 +35,8 @@ internal static unsafe class Integrator<T, TModel, TStepper>
             else if (In(w, Phase.Stepping).Any())
                 steps -= TStepper.Advance(job, w, steps);
             else
-                return false;
+                return;
         }
-        return true;
     }
 
     [MethodImpl(Jit.Unit)]
@@ -40,7 +46,7 @@ internal static unsafe class Integrator<T, TModel, TStepper>
             Stops<T, TModel>.Arrive(job, w);
         if (In(w, Phase.Ended).Any())
             MemberQueue<T, TModel>.Deliver(job, w);
-        if (In(w, Phase.Empty).Any() && MemberQueue<T, TModel>.Refill(job, w))
+        if (In(w, Phase.Empty).Any() && MemberQueue<T, TModel>.Refill(job, w).Any())
             Stops<T, TModel>.Arrive(job, w);
         if (In(w, Phase.Departing).Any())
             Depart(job, w);

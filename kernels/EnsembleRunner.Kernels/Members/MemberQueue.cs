@@ -8,9 +8,9 @@ internal static unsafe class MemberQueue<T, TModel>
     where T : struct, ILanes<T>
     where TModel : struct, IModel
 {
-    /// <summary>Gives each empty lane a member, or retires it. True if any lane got one.</summary>
+    /// <summary>Gives each empty lane a member, or retires it. Returns the lanes that got one.</summary>
     [MethodImpl(Jit.Unit)]
-    public static bool Refill(in Job job, Rows<T> w)
+    public static T Refill(in Job job, Rows<T> w)
     {
         T empty = T.Equal(w[Row.Phase], Phase.Empty);
         int chosen = T.Chosen(empty);
@@ -25,10 +25,9 @@ internal static unsafe class MemberQueue<T, TModel>
         }
         T filled = empty & (w[Row.Member] >= 0);
         w.Set(Row.Phase, empty, T.Select(filled, Phase.Arrived, Phase.Retired));
-        if (!filled.Any())
-            return false;
-        Begin(job, w, filled);
-        return true;
+        if (filled.Any())
+            Begin(job, w, filled);
+        return filled;
     }
 
     /// <summary>Stores the results of the lanes that have ended, and empties them.</summary>

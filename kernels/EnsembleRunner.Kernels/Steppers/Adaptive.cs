@@ -87,18 +87,18 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
     private static void ProposeFirstStep(in Job job, Rows<T> w, T restarting)
     {
         Rows<T> y = w.From(Row.State), rates = w.From(TMethod.SpareVector);
-        T size = 1, speed = 0, probe = 0;
+        T size = 1, speed = 0, broken = 0;
         for (int i = 0; i < TModel.States; i++)
         {
             T weight = StepControl<T>.Weight(y[i], y[i], job.Settings.Rtol, job.Settings.Atol);
             size = T.Max(size, T.Abs(y[i]) * weight);
             speed = T.Max(speed, T.Abs(rates[i]) * weight);
-            probe += (rates[i] - rates[i]) + (y[i] - y[i]);
+            broken |= !(rates[i].IsFinite() & y[i].IsFinite());
         }
         T longest = (w[Row.PieceEnd] - w[Row.PieceStart]) * T.Select(speed > 0, 0.1, 1e-4);
         T fresh = T.Equal(w[Row.Break], Break.NewMember), pace = size / speed;
         T step = T.Select(fresh, T.Min(longest, pace * 0.01), T.Min(w[Row.Proposal], pace));
         w.Set(Row.Proposal, restarting, T.Max(SmallestStep * 100, step));
-        Ending.End(w, restarting & !probe.IsFinite(), Status.NotANumber);
+        Ending.End(w, restarting & broken, Status.NotANumber);
     }
 }

@@ -55,9 +55,9 @@ internal readonly struct BogackiShampine<T, TModel> : IMethod<T>
             Rows<T> at = w.From(i), k = at.From(K1);
             T error = T.MulAdd(k[N], 1.0 / 12, k[0] * (-5.0 / 72));
             error = T.MulAdd(k[3 * N], -1.0 / 8, T.MulAdd(k[2 * N], 1.0 / 9, error));
-            error *= step * StepControl<T>.Weight(at[Row.State], at[Next], rtol, atol);
+            error *= StepControl<T>.Weight(at[Row.State], at[Next], rtol, atol);
             sum = T.MulAdd(error, error, sum);
         }
-        return sum * (1.0 / N);
+        return sum * step * step * (1.0 / N);
     }
 }

@@ -62,9 +62,9 @@ internal readonly struct DormandPrince<T, TModel> : IMethod<T>
             T error = T.MulAdd(k[N], 71.0 / 57600, k[0] * (-1.0 / 40));
             error = T.MulAdd(k[3 * N], 71.0 / 1920, T.MulAdd(k[2 * N], -71.0 / 16695, error));
             error = T.MulAdd(k[5 * N], 22.0 / 525, T.MulAdd(k[4 * N], -17253.0 / 339200, error));
-            error *= step * StepControl<T>.Weight(at[Row.State], at[Next], rtol, atol);
+            error *= StepControl<T>.Weight(at[Row.State], at[Next], rtol, atol);
             sum = T.MulAdd(error, error, sum);
         }
-        return sum * (1.0 / N);
+        return sum * step * step * (1.0 / N);
     }
 }

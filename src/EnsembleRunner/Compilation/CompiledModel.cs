@@ -8,7 +8,7 @@ internal sealed class CompiledModel
 {
     private readonly Dictionary<Node, Address> _hoisted = [];
     private readonly Dictionary<string, Routine> _routines = [];
-    private readonly Dictionary<LaneKind, Type> _types = [];
+    private readonly Dictionary<LaneKind, Emitted> _types = [];
     private readonly Lazy<Linearization?> _linearization;
     private int _end;
 
@@ -51,7 +51,6 @@ internal sealed class CompiledModel
         _routines[nameof(IModel.Record)] = Schedule(Results(record), Level.Member);
         _routines[nameof(IModel.Switches)] = Schedule(Results(switches.Values), Level.Member);
         _routines[nameof(IModel.LookAhead)] = Schedule(Results(lookAhead), Level.Member);
-        End = _routines.Values.Max(routine => routine.End);
         _linearization = new(() => Linearization.Of(this));
     }
 
@@ -64,8 +63,6 @@ internal sealed class CompiledModel
 
     /// <summary>Routines never overlap in time, so all keep their temporary values from this row on.</summary>
     public int FirstTemporary { get; }
-
-    public int End { get; }
 
     public int RateOperations => _routines[nameof(IModel.Rates)].Operations;
 
@@ -94,15 +91,14 @@ internal sealed class CompiledModel
         FirstTemporary);
 
     /// <summary>The struct that implements <see cref="IModel"/>.</summary>
-    public Type TypeFor(LaneKind lanes)
+    public Emitted For(LaneKind lanes)
     {
         lock (_types)
         {
-            if (_types.TryGetValue(lanes, out Type? known))
+            if (_types.TryGetValue(lanes, out Emitted? known))
                 return known;
-            StructEmitter emitter = new(typeof(IModel), lanes);
+            StructEmitter emitter = new(typeof(IModel), lanes, FirstTemporary);
             emitter.Constant(nameof(IModel.States), System.StateCount);
-            emitter.Constant(nameof(IModel.End), End);
             foreach ((string name, Routine routine) in _routines)
                 emitter.Method(name, routine);
             return _types[lanes] = emitter.Finish();

@@ -1,6 +1,8 @@
 using System.Reflection;
 using System.Reflection.Emit;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.Arm;
+using System.Runtime.Intrinsics.X86;
 using EnsembleRunner.Kernels.Lanes;
 using EnsembleRunner.Models;
 
@@ -26,17 +28,21 @@ internal abstract class LaneKind(Type lanes, Type element, int count, int stride
 
     public int Stride { get; } = stride;
 
+    /// <summary>How many values emitted code keeps in registers. A GPU's own compiler is left to decide.</summary>
+    public int Registers => this == GpuThread ? int.MaxValue : Avx512F.IsSupported || AdvSimd.IsSupported ? 28 : 13;
+
     public abstract void EmitConstant(ILGenerator il, double value);
 
-    /// <summary>Applies the node's operation to its operands, which are on the stack.</summary>
-    public abstract void EmitOperation(ILGenerator il, Node node);
+    /// <summary>Pushes the node's operands, and applies its operation.</summary>
+    public abstract void EmitOperation(ILGenerator il, Node node, Action<Node> push);
 
     private sealed class ScalarKind(Type lanes, int stride) : LaneKind(lanes, typeof(double), 1, stride)
     {
         public override void EmitConstant(ILGenerator il, double value) => il.Emit(OpCodes.Ldc_R8, value);
 
-        public override void EmitOperation(ILGenerator il, Node node)
+        public override void EmitOperation(ILGenerator il, Node node, Action<Node> push)
         {
+            Array.ForEach(node.Operands, push);
             OpCode? code = node.Op switch
             {
                 Op.Add => OpCodes.Add,
@@ -63,29 +69,56 @@ internal abstract class LaneKind(Type lanes, Type element, int count, int stride
             il.Emit(OpCodes.Call, Method("Create", 1));
         }
 
-        public override void EmitOperation(ILGenerator il, Node node) => il.Emit(OpCodes.Call, Method(node.Op switch
+        // The class of x86 instructions with a fused operation of each sign. The JIT compiler folds no negation into one.
+        private Type? Fused => Count == 8 ? (Avx512F.IsSupported ? typeof(Avx512F) : null) : Fma.IsSupported ? typeof(Fma) : null;
+
+        public override void EmitOperation(ILGenerator il, Node node, Action<Node> push)
         {
-            Op.MulAdd => "MultiplyAddEstimate",
+            int negated = Fused is not null ? -1 : node.Op switch { Op.SubtractMul => 0, Op.MulSubtract => 2, _ => -1 };
+            for (int i = 0; i < node.Operands.Length; i++)
+            {
+                push(node.Operands[i]);
+                if (i == negated)
+                    il.Emit(OpCodes.Call, Method("op_UnaryNegation", 1));
+            }
+            il.Emit(OpCodes.Call, (node.Op, Fused) switch
+            {
+                (Op.SubtractMul, { } owner) => Method(Count == 8 ? "FusedMultiplyAddNegated" : "MultiplyAddNegated", 3, owner),
+                (Op.MulSubtract, { } owner) => Method(Count == 8 ? "FusedMultiplySubtract" : "MultiplySubtract", 3, owner),
+                _ => Method(NameOf(node), node.Operands.Length),
+            });
+        }
+
+        private static string NameOf(Node node) => node.Op switch
+        {
+            // Only the operators are intrinsics. The methods of the same meaning would have to be inlined.
+            Op.Add => "op_Addition",
+            Op.Subtract => "op_Subtraction",
+            Op.Multiply => "op_Multiply",
+            Op.Divide => "op_Division",
+            Op.Negate => "op_UnaryNegation",
+            Op.MulAdd or Op.MulSubtract or Op.SubtractMul => "MultiplyAddEstimate",
             // The one-instruction forms keep a NaN in their second operand only.
             Op.Min or Op.Max when node.A.IsConstant && !double.IsNaN(node.A.Value) => $"{node.Op}Native",
             Op.Select => "ConditionalSelect",
             Op.Less => "LessThan",
             Op.LessOrEqual => "LessThanOrEqual",
             Op.Equal => "Equals",
-            Op.And => "BitwiseAnd",
-            Op.Or => "BitwiseOr",
-            Op.Not => "OnesComplement",
+            Op.And => "op_BitwiseAnd",
+            Op.Or => "op_BitwiseOr",
+            Op.Not => "op_OnesComplement",
             _ => node.Op.ToString(),
-        }, node.Operands.Length));
+        };
 
-        private MethodInfo Method(string name, int arity)
+        private MethodInfo Method(string name, int arity, Type? owner = null)
         {
             lock (_methods)
             {
                 if (_methods.TryGetValue(name, out MethodInfo? known))
                     return known;
                 Type operand = name == "Create" ? typeof(double) : Element;
-                return _methods[name] = functions.GetMember(name, BindingFlags.Public | BindingFlags.Static)
+                owner ??= name.StartsWith("op_", StringComparison.Ordinal) ? Element : functions;
+                return _methods[name] = owner.GetMember(name, BindingFlags.Public | BindingFlags.Static)
                     .Cast<MethodInfo>()
                     .Select(method => method.IsGenericMethod ? method.MakeGenericMethod(typeof(double)) : method)
                     .First(method => method.ReturnType == Element && method.GetParameters().Length == arity

@@ -64,17 +64,15 @@ internal sealed class Linearization
                 : Plan.FactorProducts <= MostProductsUnrolled && Plan.Factors <= MostFactorsUnrolled;
             Routine? factor = unrolled ? UnrollFactor() : null, solve = unrolled ? UnrollSolve() : null;
 
-            StructEmitter emitter = new(typeof(ILinearization), lanes);
+            StructEmitter emitter = new(typeof(ILinearization), lanes, _model.For(lanes).End);
             emitter.Constant(nameof(ILinearization.Entries), Plan.Entries);
             emitter.Constant(nameof(ILinearization.Factors), Plan.Factors);
             emitter.Constant(nameof(ILinearization.Unrolled), unrolled ? 1 : 0);
             emitter.Constant(nameof(ILinearization.Drifts), _drifts ? 1 : 0);
-            emitter.Constant(
-                nameof(ILinearization.End), new[] { _model.End, _linearize.End, factor?.End ?? 0, solve?.End ?? 0 }.Max());
             emitter.Method(nameof(ILinearization.Linearize), _linearize);
             emitter.Method(nameof(ILinearization.Factor), factor);
             emitter.Method(nameof(ILinearization.Solve), solve);
-            return _types[lanes] = emitter.Finish();
+            return _types[lanes] = emitter.Finish().Type;
         }
     }
 
@@ -95,7 +93,7 @@ internal sealed class Linearization
         List<(int Target, Node Value, bool Final)> steps =
             Plan.Solve(graph.Variables(Symbol.State, Plan.Factors), graph.Variables(Symbol.Target, Plan.Size));
         Node[] fused = Optimizer.Fuse(graph, [.. steps.Select(step => step.Value)]);
-        // The forward sweep is pinned before the first store, which overwrites what it reads.
+        // The forward sweep is done before the first store, which overwrites what it reads.
         return _model.Schedule(
             [.. steps.Select((step, i) => new Assignment(fused[i], step.Final ? new Address(Area.Result, step.Target) : null))],
             Level.Constant);

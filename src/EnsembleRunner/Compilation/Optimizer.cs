@@ -42,7 +42,6 @@ internal static class Optimizer
         Dictionary<Node, int> uses = Graph.Uses(nodes, roots);
         HashSet<Node> strict = Strict(nodes);
         bool Fusable(Node term) => term.Op == Op.Multiply && IsFree(term, strict) && uses[term] == 1;
-        Node Negated(Node term) => term.Level < Level.Time ? -term : graph.Plain(Op.Negate, term);
 
         return graph.Rewrite(roots, (node, fresh) =>
         {
@@ -50,9 +49,9 @@ internal static class Optimizer
                 return null;
             bool subtract = node.Op == Op.Subtract;
             if (Fusable(node.B) && fresh[1].Op == Op.Multiply)
-                return graph.Plain(Op.MulAdd, subtract ? graph.Plain(Op.Negate, fresh[1].A) : fresh[1].A, fresh[1].B, fresh[0]);
+                return graph.Plain(subtract ? Op.SubtractMul : Op.MulAdd, fresh[1].A, fresh[1].B, fresh[0]);
             if (Fusable(node.A) && fresh[0].Op == Op.Multiply)
-                return graph.Plain(Op.MulAdd, fresh[0].A, fresh[0].B, subtract ? Negated(fresh[1]) : fresh[1]);
+                return graph.Plain(subtract ? Op.MulSubtract : Op.MulAdd, fresh[0].A, fresh[0].B, fresh[1]);
             return null;
         });
     }

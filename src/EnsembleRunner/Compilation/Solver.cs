@@ -16,7 +16,7 @@ internal abstract unsafe class Solver
 
     public static Solver For(CompiledModel compiled, Method method, LaneKind kind)
     {
-        Type lanes = kind.Lanes, model = compiled.TypeFor(kind);
+        Type lanes = kind.Lanes, model = compiled.For(kind).Type;
         Type Linear() => (compiled.Linearization ?? throw new InputException(
             $"The model's states are too densely coupled for the implicit method '{method.Name()}': factoring its "
             + $"Jacobian takes more than {LuPlan.MostProducts} products. Use the method 'auto' or 'rk45'.")).TypeFor(kind);

@@ -5,6 +5,9 @@ using EnsembleRunner.Models;
 
 namespace EnsembleRunner.Compilation;
 
+/// <summary>An emitted struct, and the first workspace row that it does not use.</summary>
+internal sealed record Emitted(Type Type, int End);
+
 /// <summary>Emits a struct that implements one of the kernels' interfaces with constants and routines.</summary>
 internal sealed class StructEmitter
 {
@@ -15,10 +18,11 @@ internal sealed class StructEmitter
     private readonly TypeBuilder _type;
     private readonly Type _contract;
     private readonly LaneKind _lanes;
+    private int _end;
 
-    public StructEmitter(Type contract, LaneKind lanes)
+    public StructEmitter(Type contract, LaneKind lanes, int rowsInUse)
     {
-        (_contract, _lanes) = (contract, lanes);
+        (_contract, _lanes, _end) = (contract, lanes, rowsInUse);
         // The kernels grant an assembly of this name their internals. It is collected with its model.
         AssemblyName name = new("EnsembleRunner.Generated");
         _type = AssemblyBuilder.DefineDynamicAssembly(name, AssemblyBuilderAccess.RunAndCollect)
@@ -26,7 +30,11 @@ internal sealed class StructEmitter
             .DefineType(contract.Name[1..], TypeAttributes.Public | TypeAttributes.Sealed, typeof(ValueType), [contract]);
     }
 
-    public Type Finish() => _type.CreateType();
+    public Emitted Finish()
+    {
+        Constant(nameof(Emitted.End), _end);
+        return new Emitted(_type.CreateType(), _end);
+    }
 
     public void Constant(string property, int value)
     {
@@ -41,14 +49,17 @@ internal sealed class StructEmitter
         MethodInfo declared = _contract.GetMethod(name)!;
         bool small = routine is null || routine.Operations <= OperationsToInline;
         ILGenerator il = Implement(declared, Arguments, small ? MethodImplAttributes.AggressiveInlining : Unit);
-        if (routine?.Pieces is [Piece only])
-            Emit(il, only);
+        Allocation allocation = new(routine ?? new Routine([], [], 0, 0), _lanes.Registers);
+        _end = Math.Max(_end, allocation.End);
+        List<Range> pieces = allocation.Pieces;
+        if (pieces is [Range only])
+            Emit(il, allocation, only);
         else
         {
-            for (int i = 0; i < routine?.Pieces.Count; i++)
+            for (int i = 0; i < pieces.Count; i++)
             {
                 MethodBuilder part = Define($"{name}{i}", typeof(void), Arguments, Unit);
-                Emit(part.GetILGenerator(), routine.Pieces[i]);
+                Emit(part.GetILGenerator(), allocation, pieces[i]);
                 part.GetILGenerator().Emit(OpCodes.Ret);
                 il.Emit(OpCodes.Ldarg_0);
                 il.Emit(OpCodes.Ldarg_1);
@@ -74,21 +85,21 @@ internal sealed class StructEmitter
         return method;
     }
 
-    private void Emit(ILGenerator il, Piece piece)
+    private void Emit(ILGenerator il, Allocation allocation, Range piece)
     {
         Dictionary<Node, LocalBuilder> locals = [];
-        foreach (Statement statement in piece.Statements)
+        for (int at = piece.Start.Value; at < piece.End.Value; at++)
         {
-            switch (statement)
+            switch (allocation.Statements[at])
             {
-                case Statement.Keep keep:
-                    Push(keep.Value);
-                    il.Emit(OpCodes.Stloc, locals[keep.Value] = il.DeclareLocal(_lanes.Element));
+                case Statement.Compute { Value: var value }:
+                    _lanes.EmitOperation(il, value, operand => Push(operand, at));
+                    il.Emit(OpCodes.Stloc, locals[value] = il.DeclareLocal(_lanes.Element));
+                    if (allocation.Spill(value) is { } row)
+                        Store(row, () => il.Emit(OpCodes.Ldloc, locals[value]));
                     break;
                 case Statement.Store store:
-                    PushAddress(il, store.To);
-                    Push(store.Value);
-                    il.Emit(OpCodes.Stobj, _lanes.Element);
+                    Store(store.To, () => Push(store.Value, at));
                     break;
                 case Statement.Call call:
                     MethodInfo function = Function(call.Function);
@@ -100,22 +111,24 @@ internal sealed class StructEmitter
             }
         }
 
-        void Push(Node node)
+        void Store(Address address, Action push)
+        {
+            PushAddress(il, address);
+            push();
+            il.Emit(OpCodes.Stobj, _lanes.Element);
+        }
+
+        void Push(Node node, int at)
         {
             if (node.IsConstant)
                 _lanes.EmitConstant(il, node.Value);
-            else if (locals.TryGetValue(node, out LocalBuilder? local))
-                il.Emit(OpCodes.Ldloc, local);
-            else if (piece.Loaded.TryGetValue(node, out Address? address))
+            else if (allocation.InMemory(node, at) is { } address)
             {
                 PushAddress(il, address);
                 il.Emit(OpCodes.Ldobj, _lanes.Element);
             }
             else
-            {
-                Array.ForEach(node.Operands, Push);
-                _lanes.EmitOperation(il, node);
-            }
+                il.Emit(OpCodes.Ldloc, locals[node]);
         }
     }
 

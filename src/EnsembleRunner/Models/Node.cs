@@ -3,7 +3,10 @@ namespace EnsembleRunner.Models;
 internal enum Op : byte
 {
     Constant, Variable,
-    Add, Subtract, Multiply, Divide, Negate, MulAdd, Min, Max, Abs, Sqrt, Floor, Select,
+    Add, Subtract, Multiply, Divide, Negate, Min, Max, Abs, Sqrt, Floor, Select,
+
+    // a * b + c, a * b - c and c - a * b, which only the optimizer makes.
+    MulAdd, MulSubtract, SubtractMul,
 
     // These give a truth value, which only Select and the logical operations take.
     Less, LessOrEqual, Equal, And, Or, Not,

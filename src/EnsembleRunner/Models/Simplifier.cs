@@ -49,6 +49,8 @@ internal static class Simplifier
         Op.Divide => a / b,
         Op.Negate => -a,
         Op.MulAdd => Math.FusedMultiplyAdd(a, b, c),
+        Op.MulSubtract => Math.FusedMultiplyAdd(a, b, -c),
+        Op.SubtractMul => Math.FusedMultiplyAdd(-a, b, c),
         Op.Min => Math.Min(a, b),
         Op.Max => Math.Max(a, b),
         Op.Abs => Math.Abs(a),

@@ -44,7 +44,7 @@ internal sealed class Tokenizer(string text, Location where)
             ReadNumber();
         else if (NameLength(text.AsSpan(_next)) is > 0 and int length)
         {
-            Token = text.Substring(_next, length);
+            Token = Spelling.AsName(text.Substring(_next, length));
             Kind = Token is "and" or "or" or "not" ? TokenKind.Symbol : TokenKind.Name;
             _next += length;
         }

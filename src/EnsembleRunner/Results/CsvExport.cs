@@ -37,6 +37,6 @@ internal static class CsvExport
     {
         if (text.TrimStart(' ') is [('=' or '+' or '-' or '@' or '\t' or '\r' or '\n'), ..])
             text = "'" + text;
-        return text.AsSpan().ContainsAny(",;\"\t\r\n") ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
+        return text.Any(c => c is ',' or ';' or '"' or '\t' or '\r' or '\n') ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
     }
 }

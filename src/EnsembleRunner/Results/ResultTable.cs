@@ -42,7 +42,7 @@ public sealed class ResultTable
         return whole;
     })]);
 
-    private Array Find(string column) => Columns.Index().FirstOrDefault(known => known.Item == column, (-1, "")).Index is >= 0 and int i
+    private Array Find(string column) => Columns.ToList().IndexOf(column) is >= 0 and int i
         ? _columns[i]
         : throw new InputException($"The table has no column '{Spelling.Shorten(column)}'. {Spelling.Hint(column, Columns)}");
 }

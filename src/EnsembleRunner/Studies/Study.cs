@@ -122,7 +122,7 @@ public sealed class Study
         HashSet<string> seen = [];
         foreach (Entry item in record?.AsList() ?? [])
         {
-            string name = item.AsText();
+            string name = item.AsName();
             if (Model.Find(name) is null && name != "t")
             {
                 throw item.Error(

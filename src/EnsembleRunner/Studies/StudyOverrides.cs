@@ -26,7 +26,7 @@ public sealed record StudyOverrides
         static Yaml.Scalar Flag(string name, string text) => new(new Location($"--{name}"), text.Trim()) { Label = "the value" };
 
         foreach ((string name, string value) in Set)
-            study = study.With("set", name, Flag("set", value));
+            study = study.With("set", Spelling.AsName(name), Flag("set", value));
         foreach ((string key, string? value) in new[] { ("method", Method), ("rtol", Rtol), ("atol", Atol) })
             study = value is null ? study : study.With("solver", key, Flag(key, value));
         if (Members is not null)

@@ -47,7 +47,7 @@ internal static class UncertaintyReader
         {
             if (item.AsList() is not [Entry first, Entry second, Entry value])
                 throw item.Error("Each correlation is a list of two names and a number: 'correlation: [[K1, K2, 0.5]]'.");
-            int Place(Entry name) => Array.IndexOf(names, name.AsText()) is >= 0 and int place ? place : throw name.Error(
+            int Place(Entry name) => Array.IndexOf(names, name.AsName()) is >= 0 and int place ? place : throw name.Error(
                 $"'{Spelling.Shorten(name.AsText())}' has a correlation but is not under 'uncertain'. {Spelling.Hint(name.AsText(), names)}");
             (int i, int j) = (Place(first), Place(second));
             if (Math.Abs(value.AsNumber()) > 1)

@@ -15,6 +15,8 @@ internal abstract record Entry(Location Where)
     public string AsText() =>
         this is Scalar { Text.Length: > 0 } scalar ? scalar.Text : throw Mismatch("a single value");
 
+    public string AsName() => Spelling.AsName(AsText());
+
     public Mapping AsMapping() =>
         this as Mapping ?? (IsEmpty ? new Mapping(Where, []) { Label = Label } : throw Mismatch("'key: value' pairs"));
 

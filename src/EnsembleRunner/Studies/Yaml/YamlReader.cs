@@ -128,6 +128,7 @@ internal sealed class YamlReader
         {
             Entry read = ReadValue(path, depth + 1, inBraces);
             Scalar key = read as Scalar ?? throw read.Error("A key must be a plain name, not a list or a set of pairs.");
+            key = key with { Text = Spelling.AsName(key.Text) };
             if (!lines.TryAdd(key.Text, key.Where.Line))
             {
                 throw key.Error(

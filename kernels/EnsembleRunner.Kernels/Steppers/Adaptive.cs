@@ -20,6 +20,8 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
     [MethodImpl(Jit.Unit)]
     public static void Depart(in Job job, Rows<T> w, T departing)
     {
+        // A knot starts a transient much like the last one did, and the long steps before it would only be rejected.
+        w.Set(Row.Proposal, departing & (w[Row.Break] > Break.None), T.Min(w[Row.Proposal], w[Row.ProposalAtKnot]));
         T restarting = departing & (w[Row.Break] >= Break.Jump);
         if (!restarting.Any())
             return;
@@ -66,6 +68,8 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
         // A step that was cut short to land says nothing against the longer one that was wanted.
         T wanted = w[Row.Proposal], next = step * factor;
         w[Row.Proposal] = T.Select(accepted & (step < wanted * 0.5) & (factor >= 1), T.Max(wanted, next), next);
+        T first = accepted & T.Equal(w[Row.Elapsed], 0) & (w[Row.Break] > Break.None);
+        w.Set(Row.ProposalAtKnot, first, T.Select(T.Equal(w[Row.Break], Break.NewMember), double.MaxValue, w[Row.Proposal]));
         w.Add(Row.Elapsed, accepted, step);
         w.Add(Row.Steps, accepted, 1);
         T rejected = T.Select(accepted, 0, 1);

@@ -11,6 +11,9 @@ internal static class StepControl<T>
 {
     public const double Safety = 0.9, MostShrinking = 0.1, MostGrowth = 10;
 
+    // The first step is a timid guess, by many orders of magnitude if a state starts at zero.
+    private const double MostFirstGrowth = 1000;
+
     // log2 of the smallest last error that the controller believes; below it, one lucky step would swing the next.
     private const double LeastRemembered = -13;
 
@@ -34,6 +37,6 @@ internal static class StepControl<T>
         T exponent = T.Select(accepted, T.MulAdd(w[Row.LastError], before, log * -now), log * (-1 / power));
         w.Set(Row.LastError, accepted, T.Max(LeastRemembered, log));
         T factor = T.Max(MostShrinking, Rough<T>.Exp2(T.Max(-100, exponent)) * Safety);
-        return T.Min(T.Select(w[Row.JustRejected] > 0, 1, MostGrowth), factor);
+        return T.Min(T.Select(w[Row.JustRejected] > 0, 1, T.Select(w[Row.Steps] < 2, MostFirstGrowth, MostGrowth)), factor);
     }
 }

@@ -13,6 +13,9 @@ internal static class WorkModel
 {
     private const double PerAttempt = 250;
 
+    // Each product of the LU has two operands that are used once, so it runs at the pace of the cache.
+    private const double PerProduct = 2.5;
+
     // Lanes renew their factors and finish their iterations at different steps, and all pay when one does. The factor
     // is the same for every vector width, so that the choice of method is too.
     private const double SharedRenewals = 4, SharedIterations = 1.4;
@@ -24,7 +27,7 @@ internal static class WorkModel
             return rates + work.Attempts * (PerAttempt + states * method switch { Method.Rk4 => 14, Method.Rk23 => 30, _ => 52 });
 
         Linearization linear = model.Linearization!;
-        double solve = 1.3 * linear.Plan.Factors + states, factor = 1.3 * linear.Plan.FactorProducts + 2 * linear.Plan.Factors + 4 * states;
+        double solve = PerProduct * linear.Plan.Factors + states, factor = PerProduct * linear.Plan.FactorProducts + 2 * linear.Plan.Factors + 4 * states;
         if (method == Method.Rosenbrock)
             return rates * 5 / 6 + work.Attempts * (PerAttempt + 70 * states + linear.Operations + factor + 6 * solve);
         return SharedIterations * (rates + work.RateCalls * (solve + 14 * states))

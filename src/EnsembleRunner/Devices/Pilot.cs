@@ -7,6 +7,9 @@ namespace EnsembleRunner.Devices;
 /// <summary>One method's trial on the nominal member, which can be run a little further at a time.</summary>
 internal sealed class Pilot : IDisposable
 {
+    // A handful of rejections in a short run says nothing.
+    private const double RejectionsForgiven = 50;
+
     private readonly Pass _pass;
     private readonly CpuWorker _worker;
 
@@ -36,7 +39,19 @@ internal sealed class Pilot : IDisposable
         }
     }
 
-    public double Operations => WorkModel.Operations(_pass.Problem.Model, Method, Work);
+    /// <summary>
+    /// The work so far, marked up steeply by the share of steps rejected. Many rejections mean kinks that the method's
+    /// error estimate does not see, and then it needs a far tighter tolerance than another for the same accuracy.
+    /// </summary>
+    public double Operations
+    {
+        get
+        {
+            Work work = Work;
+            double markup = (work.Attempts + RejectionsForgiven) / (work.Steps + RejectionsForgiven);
+            return WorkModel.Operations(_pass.Problem.Model, Method, work) * markup * markup * markup;
+        }
+    }
 
     /// <summary>The share of the run that is done, taken as a little more than none at the start.</summary>
     public double Reached

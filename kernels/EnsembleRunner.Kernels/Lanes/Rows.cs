@@ -9,7 +9,8 @@ namespace EnsembleRunner.Kernels.Lanes;
 internal readonly unsafe struct Rows<T>(double* start)
     where T : struct, ILanes<T>
 {
-    public readonly double* Start = start;
+    // Not a field: ILGPU takes a struct of one pointer for that pointer, and reading the field would follow it.
+    public double* Start { get; } = start;
 
     public T this[int row]
     {

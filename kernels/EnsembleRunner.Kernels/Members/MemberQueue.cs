@@ -51,6 +51,8 @@ internal static unsafe class MemberQueue<T, TModel>
             }
             else if (job.Settings.OnFailure != Status.Cause)
                 status = job.Settings.OnFailure;
+            else if (status == Status.TooMuchWork && job.Settings.Model.EarlierState >= 0)
+                status = Status.NoSteadyState;
 
             int* report = job.Reports + member;
             report[Report.Status * capacity] = status;

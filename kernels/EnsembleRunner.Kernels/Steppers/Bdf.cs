@@ -57,11 +57,12 @@ internal readonly struct Bdf<T, TModel, TLinear> : IMethod<T>
         T failure = Newton<T, TModel, TLinear>.Correct(job, w, stepping, leading, NewtonTolerance, MostIterations);
 
         // The correction is the next divided difference times the product of the spans, one more than the error has.
+        // A step much shorter than its history gets no credit for that, since after a knot the history misleads.
         T oldest = 0;
         for (int j = 1; j <= HighestOrder; j++)
             oldest = T.Select(T.Equal(order, j), history.TimeSince(j), oldest);
         Rows<T> correction = w.From(Newton<T, TModel, TLinear>.Correction);
-        T error = Newton<T, TModel, TLinear>.MeanSquare(w, correction, step / (step + oldest));
+        T error = Newton<T, TModel, TLinear>.MeanSquare(w, correction, T.Max(step / (step + oldest), 1 / (order + 1)));
         return T.Select(T.Equal(failure, 0), error, failure);
     }
 

@@ -5,16 +5,18 @@ namespace EnsembleRunner.Sampling;
 
 /// <summary>
 /// A Sobol sequence with Owen's nested scrambling. Each dimension has the next primitive polynomial, and the starting
-/// numbers, out of some candidates, whose pairs with earlier dimensions are most even: the criterion of Joe and Kuo
-/// (2008), searched here so that any number of dimensions works without a table.
+/// numbers, out of some candidates, whose pairs with earlier dimensions are most even. That is the aim of Joe and Kuo
+/// (2008); searching here gives any number of dimensions without a table.
 /// </summary>
 internal sealed class Sobol
 {
     /// <summary>The sequence has 2 to this power points.</summary>
     public const int Bits = 40;
 
-    private const int Candidates = 24, NeighboursCompared = 24;
-    private static readonly int[] SizesCompared = [5, 8, 11, 14];
+    private const int Candidates = 64, DigitsCompared = 6, SmallestSize = 4, LargestSize = 16;
+
+    // For 2^size points: how much of the earlier dimensions' variance falls on each parity of the index's bits.
+    private readonly double[][] _load = [.. Enumerable.Range(0, LargestSize + 1).Select(size => new double[1 << size])];
 
     private readonly List<ulong[]> _directions = [[.. Enumerable.Range(0, Bits).Select(k => 1UL << (63 - k))]];
 
@@ -22,8 +24,11 @@ internal sealed class Sobol
     {
         for (uint polynomial = 3; _directions.Count < dimensions; polynomial += 2)
         {
-            if (IsPrimitive(polynomial))
-                _directions.Add(Enumerable.Range(0, Candidates).Select(i => Directions(polynomial, i)).MinBy(Unevenness)!);
+            if (!IsPrimitive(polynomial))
+                continue;
+            Overlap(_directions[^1], keep: true);
+            _directions.Add(
+                Enumerable.Range(0, Candidates).Select(i => Directions(polynomial, i)).MinBy(v => Overlap(v, keep: false))!);
         }
     }
 
@@ -82,51 +87,29 @@ internal sealed class Sobol
         return v;
     }
 
-    private long Unevenness(ulong[] candidate)
+    // Each sum of a dimension's leading digits is a parity of the index's bits. Two dimensions that share one are
+    // uneven together, and for a smooth function that matters eight times less with each further digit.
+    private double Overlap(ulong[] directions, bool keep)
     {
-        long total = 0;
-        for (int other = 0; other < _directions.Count; other++)
+        Span<int> parities = stackalloc int[1 << DigitsCompared];
+        double overlap = 0;
+        for (int digit = 0; digit < DigitsCompared; digit++)
         {
-            if (other >= NeighboursCompared / 2 && other < _directions.Count - NeighboursCompared / 2)
-                continue;
-            foreach (int size in SizesCompared)
-                total += 1L << Defect(candidate, _directions[other], size);
-        }
-        return total;
-    }
-
-    // The t-value of the first 2^size points in two dimensions: how many digits short of perfect their boxes fall.
-    private static int Defect(ulong[] first, ulong[] second, int size)
-    {
-        Span<uint> basis = stackalloc uint[32], extended = stackalloc uint[32], rows = stackalloc uint[2 * size];
-        for (int k = 0; k < size; k++)
-        {
-            for (int digit = 0; digit <= k; digit++)
+            int row = 0;
+            for (int k = 0; k < LargestSize; k++)
+                row |= (int)((directions[k] >> (63 - digit)) & 1) << k;
+            double weight = 1.0 / (1 << (3 * digit));
+            for (int lower = 0; lower < 1 << digit; lower++)
             {
-                rows[digit] |= (uint)((first[k] >> (63 - digit)) & 1) << k;
-                rows[size + digit] |= (uint)((second[k] >> (63 - digit)) & 1) << k;
+                int parity = parities[(1 << digit) + lower] = parities[lower] ^ row;
+                for (int size = SmallestSize; size <= LargestSize; size++)
+                {
+                    ref double load = ref _load[size][parity & ((1 << size) - 1)];
+                    overlap += weight * load * (1 << size);
+                    load += keep ? weight : 0;
+                }
             }
         }
-        int strength = size;
-        for (int taken = 1; taken <= strength; taken++)
-        {
-            Insert(basis, rows[taken - 1]);
-            basis.CopyTo(extended);
-            for (int more = 0; taken + more < strength; more++)
-            {
-                if (!Insert(extended, rows[size + more]))
-                    strength = taken + more;
-            }
-        }
-        return size - strength;
-    }
-
-    private static bool Insert(Span<uint> basis, uint row)
-    {
-        while (row != 0 && basis[BitOperations.Log2(row)] != 0)
-            row ^= basis[BitOperations.Log2(row)];
-        if (row != 0)
-            basis[BitOperations.Log2(row)] = row;
-        return row != 0;
+        return overlap;
     }
 }

@@ -9,7 +9,7 @@ namespace EnsembleRunner.Devices.Gpu;
 /// <summary>One accelerator. It sizes its work to its free memory, and halves it whenever memory runs out even so.</summary>
 internal sealed class GpuDevice : IDevice
 {
-    private const long MostBytesOnHost = 1L << 30, MostMembersInBatch = 1 << 21;
+    private const long MostBytesOnHost = 1L << 30, LeastMembersInBatch = 1 << 14, MostMembersInBatch = 1 << 21;
 
     // A batch has several members for each thread, so that a thread that finishes early finds another.
     private const int MembersPerThread = 4, LeastThreads = 32;
@@ -43,7 +43,7 @@ internal sealed class GpuDevice : IDevice
     private bool IsProcessor => _device.AcceleratorType == AcceleratorType.CPU;
 
     public long BatchSize(Workload workload) => Math.Min(
-        Math.Min(MostMembersInBatch, IsProcessor ? 16384 : (long)MembersPerThread * _device.MaxNumThreads),
+        Math.Clamp((long)MembersPerThread * _device.MaxNumThreads, LeastMembersInBatch, MostMembersInBatch),
         MostBytesOnHost / workload.Layout.BytesPerMember);
 
     public void Solve(Workload workload, Batch batch, Action<int> finished, CancellationToken cancel)

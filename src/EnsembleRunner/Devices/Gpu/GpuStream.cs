@@ -15,7 +15,7 @@ internal sealed class GpuStream : IDisposable
 {
     // Far below any display's watchdog, and short enough for progress and Ctrl+C.
     private const double SecondsInLaunch = 0.25, MostGrowthOfLaunch = 4;
-    private const int MostThreadsInSort = 256;
+    private const int MostThreadsInSort = 256, ValuesPerSortingThread = 16;
 
     private readonly AcceleratorStream _stream;
     private readonly GpuKernels _kernels;
@@ -145,7 +145,7 @@ internal sealed class GpuStream : IDisposable
         Accelerator accelerator = _stream.Accelerator;
         int group = accelerator.AcceleratorType == AcceleratorType.CPU
             ? 1
-            : Math.Clamp(shape.BlockSize / 2, 1, Math.Min(MostThreadsInSort, accelerator.MaxNumThreadsPerGroup));
+            : Math.Clamp(shape.BlockSize / ValuesPerSortingThread, 1, Math.Min(MostThreadsInSort, accelerator.MaxNumThreadsPerGroup));
         ArrayView<double> digests = _outbound.Zeroed((long)summarised * blocks * shape.Length);
         _kernels.Summarise(_stream, (summarised * blocks, group), settings, columns.SubView(BatchLayout.TallyColumn * capacity), reports, digests);
 

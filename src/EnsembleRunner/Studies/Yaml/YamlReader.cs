@@ -19,6 +19,8 @@ internal sealed class YamlReader
 
     public static Entry Read(string text, string file)
     {
+        // No-break spaces come with text pasted from a page, and YAML would not take them for indentation.
+        text = text.Replace('\u00A0', ' ').ReplaceLineEndings("\n");
         YamlReader reader = new(text, file);
         try
         {
@@ -40,11 +42,16 @@ internal sealed class YamlReader
 
     private static InputException Malformed(string text, Location where, string problem)
     {
-        string line = text.Split('\n').ElementAtOrDefault(where.Line - 1) ?? "";
-        string advice = line.TrimStart(' ').StartsWith('\t')
-            ? "Indent with spaces, not tabs."
-            : "Check the indentation and brackets, and quote text that holds ': ', '#', brackets or braces.";
-        return where.Error($"This is not valid YAML. {Spelling.Shorten(problem).TrimEnd('.')}. {advice}");
+        // The parser blames a tab on the line before it.
+        string[] lines = text.Split('\n');
+        for (int line = Math.Max(1, where.Line); line <= Math.Min(lines.Length, where.Line + 1); line++)
+        {
+            if (lines[line - 1].TrimStart(' ').StartsWith('\t'))
+                return (where with { Line = line }).Error("This is not valid YAML. Indent with spaces, not tabs.");
+        }
+        return where.Error(
+            $"This is not valid YAML. {Spelling.Shorten(problem).TrimEnd('.')}. "
+            + "Check the indentation and brackets, and quote text that holds ': ', '#', brackets or braces.");
     }
 
     private Entry ReadDocument()
@@ -73,7 +80,7 @@ internal sealed class YamlReader
         (long before, int deepestBefore) = (_values, _deepest);
         _deepest = 0;
         Count(1, depth, where);
-        NodeEvent node = (NodeEvent)next;
+        NodeEvent node = next as NodeEvent ?? throw where.Error("This is not valid YAML. A value is missing.");
         if (!node.Tag.IsEmpty)
             throw where.Error("YAML tags, which start with '!', are not used in studies. For logic, write 'not'.");
         Entry entry = node switch

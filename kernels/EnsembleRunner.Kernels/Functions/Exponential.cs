@@ -18,7 +18,7 @@ internal static class Exponential<T>
 
     private const double Log2E = 1.4426950408889634;
 
-    /// <summary>Within 1.5 ulp everywhere, subnormal results included.</summary>
+    /// <summary>Within 1 ulp everywhere, subnormal results included.</summary>
     [MethodImpl(Jit.Unit)]
     public static void Exp(Rows<T> values, int count)
     {

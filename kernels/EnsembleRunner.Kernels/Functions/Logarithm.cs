@@ -19,7 +19,7 @@ internal static class Logarithm<T>
             values[i] = InTwoParts(values[i], out _);
     }
 
-    /// <summary>Within 1 ulp everywhere, and exact at powers of ten.</summary>
+    /// <summary>Within 2 ulp everywhere, and exact at powers of ten.</summary>
     [MethodImpl(Jit.Unit)]
     public static void Log10(Rows<T> values, int count)
     {

@@ -37,6 +37,7 @@ internal static class Commands
         RootCommand root = new("Runs ODE models many times, on CPU vector lanes or a GPU, with results in Parquet.")
         {
             RunCommand.Create(terminal),
+            TuneCommand.Create(terminal),
             InspectCommands.Check(terminal),
             InspectCommands.Export(terminal),
             InspectCommands.Devices(terminal),

@@ -7,7 +7,7 @@ namespace EnsembleRunner.Cli;
 /// <summary>The flags that say where results go and what computes them.</summary>
 internal sealed class RunArguments
 {
-    private readonly Option<string> _out = new("--out") { HelpName = "DIR", Description = "The folder for the results [default: STUDY.results]" };
+    private readonly Option<string> _out = new("--out") { HelpName = "DIR", Description = "The folder for the results [default: STUDY.results, or STUDY.VERB.results]" };
     private readonly Option<string> _device = new("--device") { HelpName = "D", Description = "auto, cpu, cuda[:N], opencl[:N] or ilgpu-cpu [default: auto]" };
     private readonly Option<string> _threads = new("--threads") { HelpName = "N", Description = "CPU threads [default: every core]" };
     private readonly Option<string> _lanes = new("--lanes") { HelpName = "N", Description = "CPU vector width: 1, 2, 4 or 8 [default: the widest]" };
@@ -25,9 +25,9 @@ internal sealed class RunArguments
 
     public bool Quiet(ParseResult parsed) => parsed.GetValue(_quiet);
 
-    public RunOptions Options(ParseResult parsed, string study) => new()
+    public RunOptions Options(ParseResult parsed, string study, string verb) => new()
     {
-        Output = parsed.GetValue(_out) ?? Path.GetFileNameWithoutExtension(study) + ".results",
+        Output = parsed.GetValue(_out) ?? Path.GetFileNameWithoutExtension(study) + (verb == "run" ? "" : $".{verb}") + ".results",
         Device = parsed.GetValue(_device) ?? "auto",
         Threads = Whole(parsed, _threads),
         Lanes = Whole(parsed, _lanes),

@@ -1,38 +1,18 @@
 using System.CommandLine;
-using System.Diagnostics;
 using EnsembleRunner.Results;
 using EnsembleRunner.Running;
-using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Cli;
 
 internal static class RunCommand
 {
-    public static Command Create(Terminal terminal)
-    {
-        Command command = new("run", "Solve a study for one or a million parameter sets. Example: ensemble run study.yaml --members 10000");
-        StudyArguments studyArguments = new(command);
-        RunArguments runArguments = new(command);
-        command.SetAction(parsed =>
+    public static Command Create(Terminal terminal) => AnalysisCommand.Create(
+        new("run", "Solve a study for one or a million parameter sets. Example: ensemble run study.yaml --members 10000"),
+        terminal, Ensemble.Run, (outcome, seconds, closing) =>
         {
-            long began = Stopwatch.GetTimestamp();
-            RunOptions options = runArguments.Options(parsed, studyArguments.Path(parsed));
-            Study study = studyArguments.Load(parsed, terminal);
-            bool quiet = runArguments.Quiet(parsed);
-
-            RunOutcome outcome;
-            using (ProgressLine progress = new(terminal))
-            {
-                terminal.StopsInOrder = true;
-                outcome = Ensemble.Run(study, options with { Progress = quiet ? null : progress, Warn = progress.Warn }, terminal.Stop);
-            }
-            if (!quiet)
-                Close(outcome, Stopwatch.GetElapsedTime(began).TotalSeconds, terminal.Output);
-            terminal.Output.Flush();
-            return ReportFailures(outcome, terminal);
+            Close(outcome, seconds, closing.Output);
+            return ReportFailures(outcome, closing);
         });
-        return command;
-    }
 
     private static void Close(RunOutcome outcome, double seconds, TextWriter output)
     {
@@ -54,9 +34,6 @@ internal static class RunCommand
             terminal.Warn(
                 $"{Counted(failure.Count, "member")} failed with {failure.Cause}, first member {failure.FirstMember}{first}: {failure.Explanation}.");
         }
-        if (outcome.Succeeded > 0)
-            return ExitStatus.Done;
-        terminal.Errors.WriteLine("error: Every member failed. The table 'members' gives each one's cause and time.");
-        return ExitStatus.NoAnswer;
+        return outcome.Succeeded > 0 ? ExitStatus.Done : terminal.NoAnswer("Every member failed. The table 'members' gives each one's cause and time.");
     }
 }

@@ -13,16 +13,19 @@ internal sealed class StudyArguments
     private readonly Option<string> _method = new("--method")
     {
         HelpName = "M",
-        Description = $"The ODE solver: {string.Join(", ", Enum.GetValues<Method>().Select(Methods.Name))}",
+        Description = $"The ODE solver: {string.Join(", ", Enum.GetValues<Method>().Select(Methods.Name))} (rk4 and abdf have no error estimate)",
     };
 
     private readonly Option<string> _rtol = new("--rtol") { HelpName = "X", Description = "The solver's relative tolerance" };
     private readonly Option<string> _atol = new("--atol") { HelpName = "X", Description = "The solver's absolute tolerance" };
 
-    public StudyArguments(Command command)
+    private readonly (string Verb, Option<string>[] Flags) _own;
+
+    public StudyArguments(Command command, params Option<string>[] own)
     {
+        _own = (command.Name, own);
         command.Add(_path);
-        foreach (Option option in new Option[] { _set, _members, _seed, _method, _rtol, _atol })
+        foreach (Option option in (Option[])[_set, _members, _seed, _method, _rtol, _atol, .. own])
             command.Add(option);
     }
 
@@ -40,6 +43,7 @@ internal sealed class StudyArguments
         Study study = Study.Load(Path(parsed), new StudyOverrides
         {
             Set = values,
+            OfVerb = [.. _own.Flags.Where(flag => parsed.GetValue(flag) is not null).Select(flag => (_own.Verb, flag.Name[2..], parsed.GetValue(flag)!))],
             Members = parsed.GetValue(_members),
             Seed = parsed.GetValue(_seed),
             Method = parsed.GetValue(_method),

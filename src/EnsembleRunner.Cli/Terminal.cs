@@ -10,7 +10,20 @@ internal sealed record Terminal(TextWriter Output, TextWriter Errors, bool IsInt
     /// <summary>Whether work is under way that heeds <see cref="Stop"/>. At other times a signal just ends the process.</summary>
     public bool StopsInOrder { get; set; }
 
-    public void Warn(string warning) => Errors.WriteLine($"warning: {warning}");
+    public void Warn(string warning) => Tell($"warning: {warning}");
+
+    public int NoAnswer(string reason)
+    {
+        Tell($"error: {reason}");
+        return ExitStatus.NoAnswer;
+    }
+
+    // What was written to the output comes first, where both reach one screen.
+    private void Tell(string line)
+    {
+        Output.Flush();
+        Errors.WriteLine(line);
+    }
 }
 
 internal static class ExitStatus

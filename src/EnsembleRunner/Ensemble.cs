@@ -1,6 +1,7 @@
 using EnsembleRunner.Devices;
 using EnsembleRunner.Running;
 using EnsembleRunner.Studies;
+using EnsembleRunner.Tuning;
 
 namespace EnsembleRunner;
 
@@ -13,4 +14,9 @@ public static class Ensemble
     /// <exception cref="OperationCanceledException">The run was cancelled. It can be resumed.</exception>
     public static RunOutcome Run(Study study, RunOptions options, CancellationToken cancel = default) =>
         new EnsembleRun(study, options, cancel).Execute();
+
+    /// <summary>Times solver settings on some of a study's members against a tight reference, and stores the table trials.</summary>
+    /// <inheritdoc cref="Run" path="/exception"/>
+    public static TuneOutcome Tune(Study study, RunOptions options, CancellationToken cancel = default) =>
+        new Tuner(study, options, cancel).Execute();
 }

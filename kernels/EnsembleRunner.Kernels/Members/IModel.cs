@@ -25,6 +25,9 @@ internal unsafe interface IModel
     /// <summary>Gives the outputs, then the new tallies.</summary>
     static abstract void Record(double* work, double* state, double* result);
 
+    /// <summary>For a member that has failed, gives the number, from 1, of the guard that ended it, or 0.</summary>
+    static abstract void Blame(double* work, double* state, double* result);
+
     /// <summary>Gives the value of each switch on time.</summary>
     static abstract void Switches(double* work, double* unused, double* result);
 

@@ -32,6 +32,11 @@ internal struct JobSettings
 {
     public double Rtol, Atol, FixedStep, LargestStep, MostSteps;
 
+    /// <summary>The rho, gamma and kmax of the adaptive BDF, whose first step is <see cref="FixedStep"/>.</summary>
+    public double Inflation, Depression;
+
+    public int MostIterations;
+
     public ulong Seed;
 
     /// <summary>The number in the whole ensemble of the batch's first member.</summary>
@@ -119,6 +124,9 @@ internal static class Status
 {
     public const int Ok = -1, NotANumber = -2, StepUnderflow = -3, TooMuchWork = -4, NoSteadyState = -5;
 
+    /// <summary>Less the number, from 1, of the model's guard that failed.</summary>
+    public const int Guarded = -100;
+
     /// <summary>As <see cref="JobSettings.OnFailure"/>: no other pass follows, so the cause stands.</summary>
-    public const int Cause = -100;
+    public const int Cause = -99;
 }

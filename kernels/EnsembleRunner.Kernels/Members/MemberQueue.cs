@@ -35,6 +35,8 @@ internal static unsafe class MemberQueue<T, TModel>
     public static void Deliver(in Job job, Rows<T> w)
     {
         T ended = T.Equal(w[Row.Phase], Phase.Ended);
+        if ((ended & (w[Row.Outcome] < Status.Ok)).Any())
+            Blame(job, w, ended & (w[Row.Outcome] < Status.Ok));
         int chosen = T.Chosen(ended), capacity = job.Settings.Capacity;
         for (int lane = 0; lane < T.Count; lane++)
         {
@@ -78,6 +80,14 @@ internal static unsafe class MemberQueue<T, TModel>
         double* first = job.Columns + (column * capacity + member);
         for (int i = 0; i < count; i++)
             first[i * capacity] = rows.At(i, lane);
+    }
+
+    [MethodImpl(Jit.Unit)]
+    private static void Blame(in Job job, Rows<T> w, T failed)
+    {
+        Rows<T> guard = w.From(job.Settings.Model.Results);
+        TModel.Blame(w.Start, w.From(Row.State).Start, guard.Start);
+        w.Set(Row.Outcome, failed & (guard[0] > 0), Status.Guarded - guard[0]);
     }
 
     [MethodImpl(Jit.Inline)]

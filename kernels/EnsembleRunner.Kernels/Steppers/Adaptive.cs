@@ -21,7 +21,8 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
     public static void Depart(in Job job, Rows<T> w, T departing)
     {
         // A knot starts a transient much like the last one did, and the long steps before it would only be rejected.
-        w.Set(Row.Proposal, departing & (w[Row.Break] > Break.None), T.Min(w[Row.Proposal], w[Row.ProposalAtKnot]));
+        if (TMethod.EstimatesError)
+            w.Set(Row.Proposal, departing & (w[Row.Break] > Break.None), T.Min(w[Row.Proposal], w[Row.ProposalAtKnot]));
         T restarting = departing & (w[Row.Break] >= Break.Jump);
         if (!restarting.Any())
             return;
@@ -38,9 +39,11 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
         T stepping = T.Equal(w[Row.Phase], Phase.Stepping), length = w[Row.PieceEnd] - w[Row.PieceStart];
         for (int taken = 1; ; taken++)
         {
-            // Equal steps to the end of the piece, rather than full ones and a short last one.
+            // Equal steps to the end of the piece, rather than full ones and a short last one. A method with a
+            // rule of its own has only its last two evened.
             T remaining = length - w[Row.Elapsed];
-            T needed = T.Max(1, -T.Floor(Stretch - remaining / T.Min(job.Settings.LargestStep, w[Row.Proposal])));
+            T exact = remaining / T.Min(job.Settings.LargestStep, w[Row.Proposal]);
+            T needed = T.Max(1, TMethod.EstimatesError ? -T.Floor(Stretch - exact) : T.Max(exact, T.Min(2, -T.Floor(-exact))));
             T step = remaining / needed;
 
             T error = TMethod.Attempt(job, w, w[Row.PieceStart] + w[Row.Elapsed], step);

@@ -24,6 +24,8 @@ internal readonly struct Bdf<T, TModel, TLinear> : IMethod<T>
 
     public static int End => History + DividedDifferences<T, TModel>.RowCount;
 
+    public static bool EstimatesError => true;
+
     public static int SpareVector => Newton<T, TModel, TLinear>.Iterate;
 
     private static int Age => Newton<T, TModel, TLinear>.Age;

@@ -11,6 +11,8 @@ internal readonly struct DormandPrince<T, TModel> : IMethod<T>
 {
     public static int End => Next + N;
 
+    public static bool EstimatesError => true;
+
     public static int SpareVector => Next;
 
     private static int N => TModel.States;

@@ -27,6 +27,9 @@ internal interface IMethod<T>
     /// <summary>The number of rows in the whole workspace.</summary>
     static abstract int End { get; }
 
+    /// <summary>False for a method that judges a step by its iteration alone, and sizes its steps by its own rule.</summary>
+    static abstract bool EstimatesError { get; }
+
     /// <summary>The rows in which <see cref="Restart"/> gets the rates. They are not in use between steps.</summary>
     static abstract int SpareVector { get; }
 

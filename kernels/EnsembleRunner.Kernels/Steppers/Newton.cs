@@ -19,6 +19,9 @@ internal static unsafe class Newton<T, TModel, TLinear>
 
     public static double Stale => 1e9;
 
+    /// <summary>The square of the last observed ratio of one update to the one before.</summary>
+    public static int Contraction => TLinear.End + 1;
+
     /// <summary>The prediction, and then the solution.</summary>
     public static int Iterate => TLinear.End + 3;
 
@@ -33,9 +36,6 @@ internal static unsafe class Newton<T, TModel, TLinear>
     public static int End => Factors + TLinear.Factors;
 
     private static int N => TModel.States;
-
-    // The square of the last observed ratio of one update to the one before.
-    private static int Contraction => TLinear.End + 1;
 
     private static int Sound => TLinear.End + 2;
 

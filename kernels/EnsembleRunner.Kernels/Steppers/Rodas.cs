@@ -18,6 +18,8 @@ internal readonly unsafe struct Rodas<T, TModel, TLinear> : IMethod<T>
 
     public static int End => Factors + TLinear.Factors;
 
+    public static bool EstimatesError => true;
+
     public static int SpareVector => Next;
 
     private static int N => TModel.States;

@@ -21,6 +21,7 @@ internal sealed class CompiledModel
         Node[] rates = Optimizer.Optimize(graph, WithinPiece(switches.Rates));
         Node[] record = [.. system.Outputs, .. system.Tallies.Select(tally => tally.Next)];
         Node[] start = [.. system.Initial, .. system.Tallies.Select(tally => tally.Initial)];
+        Node[] blame = WithinPiece([system.Culprit ?? graph.Zero]);
         Node[] lookAhead = switches.LookAhead();
 
         _end = Row.State + system.StateCount;
@@ -49,6 +50,7 @@ internal sealed class CompiledModel
         _routines[nameof(IModel.Start)] = Schedule(Results(start), Level.Member);
         _routines[nameof(IModel.Rates)] = Schedule(Results(rates), Level.Piece);
         _routines[nameof(IModel.Record)] = Schedule(Results(record), Level.Member);
+        _routines[nameof(IModel.Blame)] = Schedule(Results(blame), Level.Member);
         _routines[nameof(IModel.Switches)] = Schedule(Results(switches.Values), Level.Member);
         _routines[nameof(IModel.LookAhead)] = Schedule(Results(lookAhead), Level.Member);
         _linearization = new(() => Linearization.Of(this));

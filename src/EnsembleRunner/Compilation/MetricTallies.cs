@@ -13,12 +13,25 @@ internal sealed class MetricTallies
 
     private MetricTallies(Graph graph, int reported) => (_graph, _reported) = (graph, reported);
 
-    /// <summary>One tally for each metric, in order, and then those that serve them.</summary>
+    /// <summary>One for each metric, and for a plant two more: its lowest concentration, and the place of that name.</summary>
+    public static int Reported(IReadOnlyList<Metric> metrics, BoundModel model) =>
+        metrics.Count + (model.Model.Checks.Concentrations.Count > 0 ? 2 : 0);
+
+    /// <summary>The reported tallies, and then those that serve them.</summary>
     public static List<Tally> Build(IReadOnlyList<Metric> metrics, BoundModel model)
     {
-        MetricTallies builder = new(model.Graph, metrics.Count);
+        MetricTallies builder = new(model.Graph, Reported(metrics, model));
         List<Tally> results = [.. metrics.Select((metric, i) => builder.Result(metric, model, model.Graph.Variable(Symbol.Tally, i)))];
-        return [.. results, .. builder._helpers];
+        return [.. results, .. Lowest(model, metrics.Count), .. builder._helpers];
+    }
+
+    private static Tally[] Lowest(BoundModel model, int first)
+    {
+        Graph graph = model.Graph;
+        Node least = graph.Variable(Symbol.Tally, first), place = graph.Variable(Symbol.Tally, first + 1);
+        foreach ((int i, Node value) in model.Model.Checks.Concentrations.Select(model.Running).Index())
+            (least, place) = (Node.If(value < least, value, least), Node.If(value < least, graph.Constant(i), place));
+        return place.IsLeaf ? [] : [new(graph.Zero, least), new(graph.Zero, place)];
     }
 
     private Tally Result(Metric metric, BoundModel model, Node own)

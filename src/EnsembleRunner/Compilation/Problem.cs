@@ -34,13 +34,15 @@ internal sealed record Problem(CompiledModel Model, Schedule Schedule)
             Node course = forcing.Course(name, graph) ?? constant;
             return Array.IndexOf(offsets, name) is >= 0 and int i ? course + graph.Variable(Symbol.Value, varied.Count + i) : course;
         });
-        CompiledModel compiled = new(new OdeSystem(graph, run.Initial, run.Rates)
+        Guards guards = new(run);
+        CompiledModel compiled = new(new OdeSystem(graph, run.Initial, guards.Enforced(run.Rates))
         {
+            Culprit = guards.Culprit,
             ValueCount = valueCount,
             ForcingCount = forcing.Count,
             Outputs = [.. study.Recorded.Select(run.Running)],
             Tallies = MetricTallies.Build(study.Metrics, run),
-            ReportedTallies = study.Metrics.Count,
+            ReportedTallies = MetricTallies.Reported(study.Metrics, run),
         });
 
         double[] NoiseFields((Definition Of, double Sd) noise) =>
@@ -53,6 +55,7 @@ internal sealed record Problem(CompiledModel Model, Schedule Schedule)
             noise.Of.Role == Role.Input ? 0 : 1,
         ];
         Schedule schedule = Schedule.Of(study.Times, forcing, study.Disturbances?.Step);
+        guards.CheckShared(schedule);
         Problem main = new(compiled, schedule with { Noises = [.. noises.SelectMany(NoiseFields)] });
         return study.Warmup == 0 ? [main] : [Warmup(study, Bind(new Graph(), (_, constant) => constant), valueCount), main];
     }
@@ -62,11 +65,15 @@ internal sealed record Problem(CompiledModel Model, Schedule Schedule)
     {
         (Graph graph, double start) = (model.Graph, study.Times.Start);
         bool steady = double.IsInfinity(study.Warmup);
-        Node[] rates = steady ? graph.Substitute(model.Rates, node => node == graph.Time ? graph.Constant(start) : null) : model.Rates;
-        return new Problem(
-            new CompiledModel(new OdeSystem(graph, model.Initial, rates) { ValueCount = valueCount, SeeksSteadyState = steady }),
-            steady
-                ? Schedule.ToSteadyState(Math.Max(EarliestSteadyTime, EarliestSteadyInRuns * (study.Times.End - start)))
-                : Schedule.Plain(start - study.Warmup, start));
+        Guards guards = new(model);
+        Node[] terms = [guards.Culprit, .. guards.Enforced(model.Rates)];
+        if (steady)
+            terms = graph.Substitute(terms, node => node == graph.Time ? graph.Constant(start) : null);
+        Schedule schedule = steady
+            ? Schedule.ToSteadyState(Math.Max(EarliestSteadyTime, EarliestSteadyInRuns * (study.Times.End - start)))
+            : Schedule.Plain(start - study.Warmup, start);
+        guards.CheckShared(steady ? Schedule.Plain(start, start) : schedule);
+        OdeSystem system = new(graph, model.Initial, terms[1..]) { ValueCount = valueCount, SeeksSteadyState = steady, Culprit = terms[0] };
+        return new Problem(new CompiledModel(system), schedule);
     }
 }

@@ -29,6 +29,7 @@ internal abstract unsafe class Solver
             Method.Rk45 => Adaptive(typeof(DormandPrince<,>).MakeGenericType(lanes, model)),
             Method.Rosenbrock => Adaptive(typeof(Rodas<,,>).MakeGenericType(lanes, model, Linear())),
             Method.Bdf => Adaptive(typeof(Bdf<,,>).MakeGenericType(lanes, model, Linear())),
+            Method.Abdf => Adaptive(typeof(AdaptiveBdf<,,>).MakeGenericType(lanes, model, Linear())),
             _ => throw new ArgumentOutOfRangeException(nameof(method)),
         };
         return (Solver)Activator.CreateInstance(typeof(Of<,,>).MakeGenericType(lanes, model, stepper))!;

@@ -41,6 +41,9 @@ internal sealed class Batch(Workload workload, int capacity)
 
     public Span<int> Reported(int field) => Reports.AsSpan(field * Stride, Count);
 
+    /// <summary>One of a stored member's outputs, which are numbered by time and then by name.</summary>
+    public double Output(int output, int member) => Columns[(Layout.OutputColumn + output) * Stride + member];
+
     /// <summary>Gives one member its values.</summary>
     public void SetValues(int member, ReadOnlySpan<double> values)
     {

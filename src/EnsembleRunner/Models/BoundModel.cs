@@ -44,6 +44,8 @@ internal sealed class BoundModel
     /// <summary>The value of a parameter or input, or the initial value of a state.</summary>
     public Node AtStart(string name) => _atStart[name];
 
+    public Node AtStart(Expression expression) => Build(expression, _atStart);
+
     /// <summary>A name's course over time.</summary>
     public Node Running(string name) => _running[name];
 

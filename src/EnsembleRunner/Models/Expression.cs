@@ -3,7 +3,11 @@ using System.Globalization;
 namespace EnsembleRunner.Models;
 
 /// <summary>One step of an expression in postfix order: a number, a name, or an operation on the last results.</summary>
-internal sealed record Term(double Number = 0, string? Name = null, Operation? Operation = null);
+internal sealed record Term(double Number = 0, string? Name = null, Operation? Operation = null)
+{
+    /// <summary>Where a name was written, once its expression has become part of another.</summary>
+    public Location? Origin { get; init; }
+}
 
 /// <summary>An expression as the user wrote it, parsed, with its names not yet bound to anything.</summary>
 internal sealed class Expression(string text, Location where, IReadOnlyList<Term> postfix)
@@ -13,6 +17,31 @@ internal sealed class Expression(string text, Location where, IReadOnlyList<Term
     public Location Where { get; } = where;
 
     public IEnumerable<string> Names => postfix.Select(term => term.Name).OfType<string>();
+
+    /// <summary>Each use of a name, with where it was written.</summary>
+    public IEnumerable<(string Name, Location Where)> Uses =>
+        postfix.Where(term => term.Name is not null).Select(term => (term.Name!, term.Origin ?? Where));
+
+    private IEnumerable<Term> Placed => postfix.Select(term => term is { Name: not null, Origin: null } ? term with { Origin = Where } : term);
+
+    public static Expression operator +(Expression a, Expression b) => Join(a, "+", b);
+
+    public static Expression operator -(Expression a, Expression b) => Join(a, "-", b);
+
+    public static Expression operator *(Expression a, Expression b) => Join(a, "*", b);
+
+    public static Expression operator /(Expression a, Expression b) => Join(a, "/", b);
+
+    public static Expression operator -(Expression a) => new(a.Text, a.Where, [.. a.Placed, new Term(Operation: Operation.Negate)]);
+
+    public static Expression Named(string name, Location where) => new(name, where, [new Term(Name: name)]);
+
+    public static Expression Sum(IEnumerable<Expression> terms, Location where) =>
+        new("a sum", where, [new Term(0), .. terms.SelectMany(term => term.Placed.Append(new Term(Operation: Operation.Binary["+"])))]);
+
+    /// <summary>A formula in which some names stand for other expressions.</summary>
+    public static Expression From(string formula, Location where, params (string Name, Expression Value)[] parts) => new(
+        formula, where, [.. Parse(formula, where).Placed.SelectMany(term => Array.Find(parts, part => part.Name == term.Name).Value?.Placed ?? [term])]);
 
     public static Expression Parse(string text, Location where) => new ExpressionParser(text, where).Parse();
 
@@ -26,6 +55,9 @@ internal sealed class Expression(string text, Location where, IReadOnlyList<Term
         "inf" => double.PositiveInfinity,
         _ => null,
     };
+
+    public Expression Renamed(Func<string, string> rename) =>
+        new(Text, Where, [.. postfix.Select(term => term.Name is null ? term : term with { Name = rename(term.Name) })]);
 
     public Node Build(Graph graph, Func<string, Node> bind)
     {
@@ -55,4 +87,7 @@ internal sealed class Expression(string text, Location where, IReadOnlyList<Term
             + $"but it has the name '{Spelling.Shorten(name)}'."))).Value;
         return double.IsNaN(value) ? throw Where.Error($"'{Spelling.Shorten(Text)}' is not a number.") : value;
     }
+
+    private static Expression Join(Expression a, string symbol, Expression b) =>
+        new(a.Text, a.Where, [.. a.Placed, .. b.Placed, new Term(Operation: Operation.Binary[symbol])]);
 }

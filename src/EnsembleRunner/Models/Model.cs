@@ -44,6 +44,8 @@ internal sealed class Model
     /// <summary>The length of the model's unit of time in seconds, if it has one.</summary>
     public double? TimeUnit { get; init; }
 
+    public ModelChecks Checks { get; init; } = ModelChecks.None;
+
     public Definition? Find(string name) => _byName.GetValueOrDefault(name);
 
     public IEnumerable<string> Named(params Role[] roles) =>
@@ -66,16 +68,16 @@ internal sealed class Model
             return this;
         Definition Changed(Definition old) =>
             values.TryGetValue(old.Name, out Expression? value) ? old with { Value = value } : old;
-        return new Model([.. Definitions.Select(Changed)], Equations, Where) { TimeUnit = TimeUnit };
+        return new Model([.. Definitions.Select(Changed)], Equations, Where) { TimeUnit = TimeUnit, Checks = Checks };
     }
 
     public void CheckNames(Expression expression)
     {
-        foreach (string name in expression.Names)
+        foreach ((string name, Location where) in expression.Uses)
         {
             if (name != "t" && !_byName.ContainsKey(name) && Expression.BuiltIn(name) is null)
             {
-                throw expression.Where.Error(
+                throw where.Error(
                     $"The model has no name '{Spelling.Shorten(name)}'. {Spelling.Hint(name, _byName.Keys)}");
             }
         }

@@ -18,6 +18,9 @@ internal sealed record OdeSystem(Graph Graph, IReadOnlyList<Node> Initial, IRead
     /// <summary>How many of the first tallies are results; the others serve them.</summary>
     public int ReportedTallies { get; init; }
 
+    /// <summary>For a member that has failed: the number, from 1, of the guard that ended it, or 0.</summary>
+    public Node? Culprit { get; init; }
+
     public bool SeeksSteadyState { get; init; }
 
     public int StateCount => Rates.Count;

@@ -10,10 +10,9 @@ namespace EnsembleRunner.Results;
 /// </summary>
 internal sealed record DigestFile(string Path, long First, int Members, long Offset, IReadOnlyList<Failure> Failures)
 {
-    public static DigestFile Write(OutputFolder folder, Batch batch, DigestShape shape)
+    public static DigestFile Write(OutputFolder folder, Batch batch, DigestShape shape, List<Failure> failures)
     {
         string path = folder.Part(OutputFolder.Digests, batch.First);
-        List<Failure> failures = Failure.In(batch);
         long offset = 0;
         AtomicFile.Write(path, stream =>
         {

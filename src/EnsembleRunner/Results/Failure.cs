@@ -1,5 +1,6 @@
 using EnsembleRunner.Devices;
 using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Models;
 
 namespace EnsembleRunner.Results;
 
@@ -10,6 +11,8 @@ namespace EnsembleRunner.Results;
 /// <param name="FirstTime">The time at which that one failed.</param>
 public sealed record Failure(string Cause, long Count, long FirstMember, double FirstTime)
 {
+    private const string GuardPrefix = "negative:";
+
     // By minus the kernels' status.
     private static readonly string[] Names = ["", "ok", "nan", "step_underflow", "too_much_work", "no_steady_state"];
 
@@ -18,21 +21,21 @@ public sealed record Failure(string Cause, long Count, long FirstMember, double 
         "nan" => "a rate or a state was not a number; look for a root or logarithm of a negative number, or a division by zero",
         "step_underflow" => "the step shrank to nothing; the solution may grow without bound there",
         "too_much_work" => "the step limit was reached; try another method, a looser tolerance or a higher 'solver.max_steps'",
-        _ => "the states never settled; a running total or an oscillation has no steady state, so give 'warmup' a length",
+        "no_steady_state" => "the states never settled; a running total or an oscillation has no steady state, so give 'warmup' a length",
+        _ => $"{Cause[GuardPrefix.Length..]} went below zero, which it must not; check what it is computed from",
     };
 
-    internal static string NameOf(int status) => Names[-status];
+    internal static string NameOf(int status, Model model) =>
+        status < Status.Guarded ? GuardPrefix + model.Checks.Guards[Status.Guarded - status - 1].Name : Names[-status];
 
-    internal static List<Failure> In(Batch batch)
+    internal static List<Failure> In(Batch batch, Model model)
     {
-        List<Failure> failures = [];
+        Dictionary<int, (long Count, int First)> causes = [];
         Span<int> statuses = batch.Reported(Report.Status);
-        for (int status = Status.Ok - 1; status > -Names.Length; status--)
-        {
-            if (statuses.IndexOf(status) is >= 0 and int first)
-                failures.Add(new(NameOf(status), statuses.Count(status), batch.First + first, batch.Column(BatchLayout.EndTimeColumn)[first]));
-        }
-        return failures;
+        for (int i = statuses.LastIndexOfAnyExcept(Status.Ok); i >= 0; i = statuses[..i].LastIndexOfAnyExcept(Status.Ok))
+            causes[statuses[i]] = (causes.GetValueOrDefault(statuses[i]).Count + 1, i);
+        return [.. causes.Select(cause => new Failure(
+            NameOf(cause.Key, model), cause.Value.Count, batch.First + cause.Value.First, batch.Column(BatchLayout.EndTimeColumn)[cause.Value.First]))];
     }
 
     internal static List<Failure> Join(IEnumerable<Failure> failures) =>

@@ -11,9 +11,6 @@ internal sealed class OutputFolder(string path)
     private const string PartPrefix = "part-";
     private const int PartDigits = 13;
 
-    private static readonly string[] WholeFiles = ["summary.parquet", RunRecord.FileName];
-    private static readonly string[] FoldersOfParts = ["members", "trajectories", Digests];
-
     public string Path { get; } = path;
 
     /// <summary>The parts in a folder, in order, each with the number of its first member.</summary>
@@ -30,8 +27,8 @@ internal sealed class OutputFolder(string path)
 
     public List<(long First, string File)> Parts(string table) => PartsIn(Inside(table));
 
-    /// <summary>Refuses a folder that a new run may not write to. It changes nothing, so it can come before all work.</summary>
-    public void CheckFree(bool overwrite)
+    /// <summary>Refuses a folder that a run may not write its tables to, and returns the record of an earlier one.</summary>
+    public RunRecord? CheckFree(string[] tables, bool replace)
     {
         Location where = new(Path);
         if (Path.Length == 0 || Path.Contains('\0', StringComparison.Ordinal))
@@ -41,41 +38,36 @@ internal sealed class OutputFolder(string path)
             if (File.Exists(above))
                 throw where.Error($"Results need a folder, and {above} is a file. Choose another with --out.");
         }
-        if (RunRecord.Read(Path) is { } earlier)
+        RunRecord? earlier = RunRecord.Read(Path);
+        if (earlier is not null && !replace)
         {
-            if (!overwrite)
-            {
-                throw where.Error(
-                    "This folder already holds results. Use --overwrite to replace them, "
-                    + (earlier.State == RunRecord.Complete ? "" : "--resume to finish them, ") + "or choose another folder with --out.");
-            }
+            throw where.Error(
+                "This folder already holds results. Use --overwrite to replace them, "
+                + (earlier.State == RunRecord.Complete ? "" : "--resume to finish them, ") + "or choose another folder with --out.");
         }
-        else if (Array.Find([.. WholeFiles, .. FoldersOfParts], name => System.IO.Path.Exists(Inside(name))) is { } taken)
+        string[] needed = [.. tables.Except(earlier?.Tables ?? []).SelectMany(table => new[] { table, $"{table}.parquet" })];
+        if (Array.Find(earlier is null ? [RunRecord.FileName, Digests, .. needed] : needed, name => System.IO.Path.Exists(Inside(name))) is { } taken)
             throw where.Error($"This folder holds a '{taken}' that is not from an earlier run. Move it, or choose another folder with --out.");
+        return earlier;
     }
 
-    /// <summary>Removes an earlier result's tables. Its record stays until the new one replaces it.</summary>
-    public void Clear()
+    public void Remove(IEnumerable<string> tables)
     {
-        foreach (string file in WholeFiles.Where(file => file != RunRecord.FileName).Select(Inside).Where(File.Exists))
-            File.Delete(file);
-        Tidy(_ => false);
+        foreach (string table in tables)
+        {
+            File.Delete(Table(table));
+            Tidy(table, _ => false);
+        }
     }
 
-    /// <summary>Removes temporary files, and the parts whose first member is not to be kept.</summary>
-    public void Tidy(Func<long, bool> keep)
-    {
-        foreach (string folder in FoldersOfParts)
-            Tidy(folder, keep);
-        RemoveTemporaryFiles(Path);
-    }
-
+    /// <summary>Removes temporary files, and the table's parts whose first member is not to be kept.</summary>
     public void Tidy(string table, Func<long, bool> keep)
     {
         foreach ((_, string file) in Parts(table).Where(part => !keep(part.First)))
             File.Delete(file);
         DirectoryInfo folder = new(Inside(table));
         RemoveTemporaryFiles(folder.FullName);
+        RemoveTemporaryFiles(Path);
         if (folder.Exists && folder.LinkTarget is null && !folder.EnumerateFileSystemInfos().Any())
             folder.Delete();
     }

@@ -27,6 +27,10 @@ internal sealed class RunRecord(JsonObject content)
         set => Content["state"] = value;
     }
 
+    /// <summary>The tables that the run may have written. Only plain names count, whatever the file says.</summary>
+    public string[] Tables =>
+        [.. (Content["tables"] as JsonArray ?? []).Select(table => $"{table}").Where(name => name.Length > 0 && name.All(char.IsAsciiLetterLower))];
+
     public static RunRecord Begin(string verb, Study study) => new(new JsonObject
     {
         ["format_version"] = FormatVersion,

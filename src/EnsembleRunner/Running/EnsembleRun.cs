@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Text.Json.Nodes;
 using EnsembleRunner.Compilation;
 using EnsembleRunner.Devices;
@@ -18,14 +17,13 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
 
     public RunOutcome Execute()
     {
-        long began = Stopwatch.GetTimestamp(), members = study.Members.Count;
-        CheckOptions();
+        long members = study.Members.Count;
+        options.Check(resumable: true);
         RunTables.CheckNames(study);
-        RunRecord record = RunRecord.Begin("run", study);
-        RunRecord? earlier = options.Resume ? RunRecord.Read(_folder.Path) : null;
-        if (earlier is null)
-            _folder.CheckFree(options.Overwrite);
-        else if (CheckResumable(earlier, record) is { } complete)
+        string[] tables = [RunTables.Members, RunTables.Trajectories, RunTables.Summary, .. study.Followed.Count > 0 ? [StepHistory.Name] : Array.Empty<string>()];
+        ResultWriter writer = new("run", study, options.Output, tables, options.Overwrite || options.Resume);
+        (RunRecord record, RunRecord? earlier) = (writer.Record, options.Resume ? writer.Earlier : null);
+        if (earlier is not null && CheckResumable(earlier, record) is { } complete)
             return complete;
 
         List<Problem> problems = Problem.Of(study, study.Members.Names);
@@ -37,25 +35,23 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
         (record.Content["device"], record.Content["solver"], record.Content["members"]) = (devices.Name, solver, members);
 
         // Nothing in the folder has changed so far, so a study that is refused loses no earlier result.
-        WriteFirstRecord(record);
+        writer.Begin(resuming: earlier is not null);
         List<DigestFile> parts = earlier is null ? [] : FinishedParts(shape, workload.Layout);
-        if (earlier is null)
-            _folder.Clear();
         long solved = members - parts.Sum(part => (long)part.Members);
         try
         {
             SolveMissing(workload, devices, parts);
             Summarise(parts, shape, workload.Layout);
+            if (study.Followed.Count > 0)
+                writer.Write(FollowSteps(workload));
         }
         catch (Exception fault) when (fault is OperationCanceledException or DeviceException)
         {
-            record.State = RunRecord.Interrupted;
-            record.Write(_folder.Path);
+            writer.End(RunRecord.Interrupted);
             throw;
         }
 
         List<Failure> failures = Failure.Join(parts.SelectMany(part => part.Failures));
-        record.State = RunRecord.Complete;
         record.Content["device"] = devices.Name;
         record.Content["failures"] = new JsonArray([.. failures.Select(failure => new JsonObject
         {
@@ -64,10 +60,9 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
             ["first_member"] = failure.FirstMember,
             ["first_time"] = double.IsFinite(failure.FirstTime) ? failure.FirstTime : 0,
         })]);
-        record.Content["seconds"] = Math.Round(Stopwatch.GetElapsedTime(began).TotalSeconds, 3);
-        record.Write(_folder.Path);
-        _folder.Tidy(OutputFolder.Digests, _ => false);
-        return new RunOutcome(new ResultFolder(_folder.Path, record), members, failures)
+        ResultFolder results = writer.End(RunRecord.Complete);
+        _folder.Remove([OutputFolder.Digests]);
+        return new RunOutcome(results, members, failures)
         {
             Solved = solved,
             Device = devices.Name + (options.Device == "auto" ? $", {devices.Reason}" : ""),
@@ -80,15 +75,6 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
         string[] methods = [.. workload.Passes.GroupBy(pass => pass.Problem).Select(passes =>
             string.Join(", or where that fails ", passes.Select(pass => pass.Method.Name())))];
         return methods is [string warmup, string run] ? $"{run}; warm-up by {warmup}" : methods[0];
-    }
-
-    private void CheckOptions()
-    {
-        DeviceChoice.Parse(options.Device);
-        if (options.Overwrite && options.Resume)
-            throw new InputException("--overwrite and --resume contradict each other. Keep one.");
-        if (options.BatchSize < 1)
-            throw new Location("--batch").Error($"A batch needs at least one member, not {options.BatchSize}.");
     }
 
     // Refuses another study's results, and returns the outcome of a run that has nothing left to do.
@@ -111,19 +97,12 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
         };
     }
 
-    private void WriteFirstRecord(RunRecord record)
+    private Table FollowSteps(Workload workload)
     {
-        try
-        {
-            // The digests go first: beside the new record, old ones would pass for this run's finished parts.
-            if (!options.Resume)
-                _folder.Tidy(OutputFolder.Digests, _ => false);
-            record.Write(_folder.Path);
-        }
-        catch (Exception fault) when (fault is UnauthorizedAccessException or DirectoryNotFoundException or FileNotFoundException or PathTooLongException)
-        {
-            throw new Location(_folder.Path).Error("This folder cannot be made or written to. Choose another with --out.");
-        }
+        StepHistory history = new(workload, _cpu.Lanes);
+        foreach (long member in study.Followed)
+            history.Follow(member, study.Members.Values(member), cancel);
+        return history.ToTable();
     }
 
     private List<DigestFile> FinishedParts(DigestShape shape, BatchLayout layout)
@@ -132,7 +111,8 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
             .Select(part => DigestFile.Read(part.File, part.First, shape, layout.Summarised)).OfType<DigestFile>()
             .Where(part => File.Exists(_folder.Part(RunTables.Members, part.First))
                 && (part.First >= study.StoredTrajectories || File.Exists(_folder.Part(RunTables.Trajectories, part.First))))];
-        _folder.Tidy(parts.Select(part => part.First).ToHashSet().Contains);
+        HashSet<long> kept = [.. parts.Select(part => part.First)];
+        Array.ForEach([OutputFolder.Digests, RunTables.Members, RunTables.Trajectories], table => _folder.Tidy(table, kept.Contains));
         return parts;
     }
 
@@ -141,6 +121,7 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
         long members = study.Members.Count, finished = parts.Sum(part => (long)part.Members);
         long[] starts = [0, .. parts.Select(part => part.First + part.Members)], ends = [.. parts.Select(part => part.First), members];
         RunTables tables = new(study, _folder);
+        NegativeConcentrations negatives = new(study);
         options.Progress?.Report(new RunProgress(finished, members));
         new BatchPipeline(workload, devices.Devices)
         {
@@ -151,11 +132,14 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
             Deliver = batch =>
             {
                 tables.WritePart(batch);
-                DigestFile part = DigestFile.Write(_folder, batch, workload.Digests!);
+                negatives.Inspect(batch);
+                DigestFile part = DigestFile.Write(_folder, batch, workload.Digests!, Failure.In(batch, study.Model));
                 lock (parts)
                     parts.Add(part);
             },
         }.Run([.. starts.Zip(ends, (from, to) => new MemberRange(from, to))], cancel);
+        if (negatives.Warning is { } warning)
+            _warn(warning);
         parts.Sort((a, b) => a.First.CompareTo(b.First));
     }
 
@@ -173,7 +157,7 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
     private void Summarise(List<DigestFile> parts, DigestShape shape, BatchLayout layout)
     {
         Summary[] summaries = Summary.Merge(parts, shape, layout.Summarised, _cpu.ThreadCount, cancel);
-        new RunTables(study, _folder).WriteSummary(summaries);
+        new RunTables(study, _folder).WriteSummary([.. summaries[..study.Metrics.Count], .. summaries[layout.Tallies..]]);
 
         long succeeded = study.Members.Count - parts.SelectMany(part => part.Failures).Sum(failure => failure.Count);
         string[] undefined = [.. summaries.Index().Where(summary => summary.Item.Count < succeeded).Select(summary =>

@@ -29,6 +29,15 @@ public sealed record RunOptions
 
     /// <summary>Hears each warning as it arises.</summary>
     public Action<string>? Warn { get; init; }
+
+    internal void Check(bool resumable)
+    {
+        Devices.DeviceChoice.Parse(Device);
+        if (Resume && (Overwrite || !resumable))
+            throw new Location("--resume").Error(resumable ? "It contradicts --overwrite. Keep one." : "This verb has nothing to resume. Use --overwrite.");
+        if (BatchSize < 1)
+            throw new Location("--batch").Error($"A batch needs at least one member, not {BatchSize}.");
+    }
 }
 
 /// <summary>How far a run has come.</summary>

@@ -8,7 +8,7 @@ namespace EnsembleRunner.Running;
 /// <summary>The columns of the tables that <c>run</c> writes.</summary>
 internal sealed class RunTables(Study study, OutputFolder folder)
 {
-    public const string Members = "members", Trajectories = "trajectories";
+    public const string Members = "members", Trajectories = "trajectories", Summary = "summary";
 
     private static readonly string[] CounterNames =
         ["solver_steps", "solver_rejected", "solver_rates", "solver_jacobians", "solver_factorizations"];
@@ -36,13 +36,13 @@ internal sealed class RunTables(Study study, OutputFolder folder)
             WriteTrajectories(batch);
     }
 
-    /// <summary>Writes the summaries of the tallies and outputs, given in the order of a batch's columns.</summary>
+    /// <summary>Writes the summaries of the metrics and then the outputs.</summary>
     public void WriteSummary(Summary[] summaries)
     {
         int metrics = study.Metrics.Count, outputs = summaries.Length - metrics, names = study.Recorded.Count;
         Summary[] rows = [.. summaries[metrics..], .. summaries[..metrics]];
         Column.Numbers Numbers(string name, Func<Summary, double> value) => new(name, Array.ConvertAll(rows, row => value(row)));
-        TableWriter.Write(folder.Table("summary"), rows.Length,
+        TableWriter.Write(folder.Table(Summary), rows.Length,
         [
             new Column.Numbers("t", [.. rows.Select((_, i) => i < outputs ? study.Times.At[i / names] : double.NaN)]),
             new Column.Texts("name", i => i < outputs ? study.Recorded[i % names] : study.Metrics[i - outputs].Name),
@@ -80,7 +80,7 @@ internal sealed class RunTables(Study study, OutputFolder folder)
         TableWriter.Write(folder.Part(Members, batch.First), batch.Count,
         [
             MemberNumbers(batch.First, 1),
-            new Column.Texts("status", i => Failure.NameOf(batch.Reports[i])),
+            new Column.Texts("status", i => Failure.NameOf(batch.Reports[i], study.Model)),
             .. study.Members.Names.Select((name, i) => new Column.Numbers(
                 name, (first, values) => batch.Column(batch.Layout.ValueColumn + i).Slice(first, values.Length).CopyTo(values))),
             .. study.Metrics.Select((metric, i) => Where(metric.Name, BatchLayout.TallyColumn + i, succeeded: true)),

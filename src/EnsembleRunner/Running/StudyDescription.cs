@@ -16,6 +16,7 @@ internal static class StudyDescription
 
         Add("model", string.Join(", ", Enum.GetValues<Role>().Select(role => Counted(model.Named(role).Count(), role.ToString().ToLowerInvariant()))));
         Add("states", Spelling.List(model.States));
+        DescribeBalances(study, Add);
         if (study.Clock.OriginText is { } origin)
             Add("origin", $"t = 0 is {origin}");
         foreach ((string path, List<string> facts) in study.Files.Tables)
@@ -44,7 +45,26 @@ internal static class StudyDescription
         DescribeMembers(study, Add);
         SolverSettings solver = study.Solver;
         Add("solver", solver.Method.Name() + (solver.Method == Method.Rk4 ? Say($", step {solver.Step:G9}") : Say($", rtol {solver.Rtol:0.###e0}, atol {solver.Atol:0.###e0}")));
+        if (solver.Method == Method.Abdf)
+            Add("", Say($"rho {solver.Rho}, gamma {solver.Gamma}, kmax {solver.Kmax}; it has no error estimate, so check it with 'tune'"));
         return lines;
+    }
+
+    // What each process makes or loses of each conserved quantity, for one unit of its rate.
+    private static void DescribeBalances(Study study, Action<string, string> add)
+    {
+        const double Rounding = 1e-12, Small = 1e-3;
+        BoundModel nominal = new(study.Model, new Graph(), 0, _ => null, (_, value) => value);
+        foreach (IGrouping<string, Balance> process in study.Model.Checks.Balances.GroupBy(balance => balance.Process))
+        {
+            add("balance", $"{Spelling.Shorten(process.Key)}: " + string.Join(", ", process.Select(balance =>
+            {
+                double[] terms = [.. balance.Terms.Select(term => nominal.AtStart(term).Value)];
+                double net = terms.Sum(), size = terms.Sum(Math.Abs);
+                return Math.Abs(net) <= Rounding * size ? $"{balance.Quantity} 0"
+                    : Say($"{balance.Quantity} {net:+0.###e0;-0.###e0}") + (Math.Abs(net) <= Small * size ? "" : " (NOT CONSERVED)");
+            })));
+        }
     }
 
     private static void DescribeMembers(Study study, Action<string, string> add)

@@ -35,6 +35,13 @@ internal sealed class MemberSource(long count, IReadOnlyList<Axis> axes, Uncerta
         .. Uncertainty.Laws.Select(law => law.Quantile(Share.Of(0.5))),
     ];
 
+    public double[] Values(long member)
+    {
+        double[] values = new double[Names.Count];
+        Draw(member, values);
+        return values;
+    }
+
     public void Draw(long member, Span<double> values)
     {
         for (int i = 0; i < Axes.Count; i++)

@@ -31,6 +31,9 @@ internal sealed class Clock
         + (_offset is { } offset ? (offset < TimeSpan.Zero ? "-" : "+") + offset.ToString(@"hh\:mm", CultureInfo.InvariantCulture) : null)
         is { Length: > 0 } text ? text : null;
 
+    /// <summary>The length of a day in the model's time, which is taken to be in days if it has no unit.</summary>
+    public double Day => 86400 / (_unit ?? 86400);
+
     public static double? SecondsIn(string unit) => unit switch
     {
         "s" or "sec" or "second" or "seconds" => 1,

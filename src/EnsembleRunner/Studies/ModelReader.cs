@@ -1,4 +1,5 @@
 using EnsembleRunner.Models;
+using EnsembleRunner.Studies.Plants;
 using EnsembleRunner.Studies.Yaml;
 
 namespace EnsembleRunner.Studies;
@@ -6,27 +7,39 @@ namespace EnsembleRunner.Studies;
 /// <summary>Reads a study's <c>model</c>, and the values that its <c>set</c> gives.</summary>
 internal static class ModelReader
 {
-    /// <summary>The model's own keys, from the study or from the file that the study names.</summary>
-    public static Mapping Locate(Entry model, StudyFiles files) =>
-        model is Scalar { IsEmpty: false } ? files.ReadYaml(model.AsPath(), model.Where) : model.AsMapping();
+    private const int MostBases = 8;
 
-    public static Model Read(Mapping model)
+    private static readonly string[] Sections = ["states", "parameters", "inputs", "let"];
+
+    /// <summary>The model's keys, with the files and bundled models that it names in place.</summary>
+    public static Mapping Resolve(Entry entry, StudyFiles files, int depth = 0)
     {
-        model.Allowing("time_unit", "states", "parameters", "inputs", "let", "equations");
-        IEnumerable<Definition> Section(string key, Role role) =>
-            model.PairsOf(key).Select(pair => new Definition(pair.Key, role, pair.Value.AsExpression(), pair.Where));
-
-        Definition[] definitions =
-        [
-            .. Section("states", Role.State), .. Section("parameters", Role.Parameter),
-            .. Section("inputs", Role.Input), .. Section("let", Role.Let),
-        ];
-        return new Model(
-            definitions, model.PairsOf("equations").ToDictionary(pair => pair.Key, pair => pair.Value.AsExpression()), model.Where)
-        {
-            TimeUnit = model["time_unit"] is { } unit ? Clock.SecondsIn(unit.AsChoice("second", "minute", "hour", "day")) : null,
-        };
+        Mapping model = Open(entry, files);
+        if (model["kinetics"] is { } kinetics)
+            model = model.With("kinetics", Open(kinetics, files));
+        if (model["extends"] is not { } basis)
+            return model;
+        return depth < MostBases
+            ? Extend(Resolve(basis, files, depth + 1), model)
+            : throw basis.Error($"More than {MostBases} models extend each other here. Does one extend itself?");
     }
+
+    public static Model Read(Mapping model, StudyFiles files)
+    {
+        if (model["components"] is not null)
+            throw model.Error("These are kinetics, not a whole model. Name them under a model's 'kinetics', beside its 'plant'.");
+        model.Allowing(["extends", "time_unit", .. Sections, "equations", "kinetics", "plant"]);
+        Definition[] definitions = [.. Sections.Zip(Enum.GetValues<Role>()).SelectMany(section => Section(model, section.First, section.Second))];
+        Dictionary<string, Expression> equations = model.PairsOf("equations").ToDictionary(pair => pair.Key, pair => pair.Value.AsExpression());
+        double? unit = model["time_unit"] is { } given ? Clock.SecondsIn(given.AsChoice("second", "minute", "hour", "day")) : null;
+        if (model["plant"] is null && model["kinetics"] is null)
+            return new Model(definitions, equations, model.Where) { TimeUnit = unit };
+        Kinetics kinetics = new(model.Required("kinetics").AsMapping(), files);
+        return Plant.Expand(model.Required("plant").AsMapping(), kinetics, definitions, equations, unit);
+    }
+
+    public static IEnumerable<Definition> Section(Mapping owner, string key, Role role) =>
+        owner.PairsOf(key).Select(pair => new Definition(pair.Key, role, pair.Value.AsExpression(), pair.Where));
 
     public static Model Set(Model model, IReadOnlyList<Pair> values) => model.With(values.ToDictionary(
         pair => model.Settable(pair.Key, pair.Where).Name, pair => pair.Value.AsExpression()));
@@ -45,4 +58,31 @@ internal static class ModelReader
                 throw value.Where.Error($"The value of '{name}', '{Spelling.Shorten(value.Text)}', is not a finite number.");
         }
     }
+
+    // A name without a folder or an ending is a bundled model's, unless a file has it.
+    private static Mapping Open(Entry entry, StudyFiles files)
+    {
+        if (entry is not Scalar { IsEmpty: false, Text: var name })
+            return entry.AsMapping();
+        if (File.Exists(entry.AsPath()) || name.AsSpan().ContainsAny('.', '/', '\\'))
+            return files.ReadYaml(entry.AsPath(), entry.Where) with { Label = "the model" };
+        string text = BundledModels.Text(name) ?? throw entry.Error(
+            $"'{Spelling.Shorten(name)}' is neither a file nor a bundled model. {Spelling.Hint(name, BundledModels.Names)}");
+        return YamlReader.Read(text, $"the bundled {name}").AsMapping() with { Label = "the model" };
+    }
+
+    // A name that the extension defines leaves whatever section of the base it was in, so a parameter can become a let.
+    private static Mapping Extend(Mapping basis, Mapping extension)
+    {
+        HashSet<string> redefined = [.. Sections.SelectMany(extension.PairsOf).Select(pair => pair.Key)];
+        foreach (string section in Sections.Append("equations").Where(section => basis[section] is Mapping))
+        {
+            bool Stays(Pair pair) => !redefined.Contains(pair.Key) || extension.PairsOf(section == "equations" ? "states" : section).Any(own => own.Key == pair.Key);
+            basis = basis.With(section, basis[section]!.AsMapping() with { Pairs = [.. basis.PairsOf(section).Where(Stays)] });
+        }
+        return Merge(basis, extension with { Pairs = [.. extension.Pairs.Where(pair => pair.Key != "extends")] });
+    }
+
+    private static Mapping Merge(Mapping basis, Mapping extension) => extension.Pairs.Aggregate(basis, (merged, pair) =>
+        merged.With(pair.Key, merged[pair.Key] is Mapping old && pair.Value is Mapping changes ? Merge(old, changes) : pair.Value));
 }

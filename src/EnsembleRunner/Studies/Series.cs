@@ -12,8 +12,7 @@ internal sealed record Series(string Path, Location Where, IReadOnlyList<Signal>
 
     public static List<Series> ReadAll(IReadOnlyList<Entry> entries, Model model, Clock clock, StudyFiles files)
     {
-        List<Series> all = [.. entries.Select(entry => Read(
-            entry is Scalar ? new Mapping(entry.Where, [new("file", entry.Where, entry)]) : entry.AsMapping(), model, clock, files))];
+        List<Series> all = [.. entries.Select(entry => Read(StudyFiles.Described(entry), model, clock, files))];
         Dictionary<string, Series> drivers = [];
         foreach ((Series series, Signal signal) in all.SelectMany(series => series.Signals.Select(signal => (series, signal))))
         {

@@ -5,6 +5,8 @@ namespace EnsembleRunner.Studies;
 /// <summary>A study's <c>solver</c>. The settings of a method that is not in use are ignored.</summary>
 internal sealed record SolverSettings(Method Method, double Rtol, double Atol)
 {
+    public const int MostKmax = 1000;
+
     private const double TightestRtol = 1e-14, MostFixedSteps = 2e9;
 
     /// <summary>The step of <c>rk4</c>.</summary>
@@ -14,13 +16,23 @@ internal sealed record SolverSettings(Method Method, double Rtol, double Atol)
 
     public long? MostSteps { get; init; }
 
+    /// <summary>The first step of <c>abdf</c>, and its three settings.</summary>
+    public double FirstStep { get; init; }
+
+    public double Rho { get; init; }
+
+    public double Gamma { get; init; }
+
+    public int Kmax { get; init; }
+
+    public static double ReadRtol(Entry rtol) =>
+        rtol.AsNumber() is >= TightestRtol and < 1 and var value ? value : throw rtol.Mismatch(Say($"at least {TightestRtol:0e0} and below 1"));
+
     public static SolverSettings Read(Mapping solver, Clock clock, double span)
     {
-        solver.Allowing("method", "rtol", "atol", "step", "max_step", "max_steps");
+        solver.Allowing("method", "rtol", "atol", "step", "max_step", "max_steps", "rho", "gamma", "kmax");
         Method method = solver["method"]?.AsChoice<Method>() ?? Method.Auto;
-        double rtol = solver["rtol"]?.AsNumber() ?? 1e-6, atol = solver["atol"]?.AsNumber() ?? 1e-9;
-        if (rtol is < TightestRtol or >= 1)
-            throw solver.Required("rtol").Mismatch(Say($"at least {TightestRtol:0e0} and below 1"));
+        double rtol = solver["rtol"] is { } relative ? ReadRtol(relative) : 1e-6, atol = solver["atol"]?.AsNumber() ?? 1e-9;
         if (atol < 0)
             throw solver.Required("atol").Mismatch("0 or more");
 
@@ -36,6 +48,10 @@ internal sealed record SolverSettings(Method Method, double Rtol, double Atol)
         return new SolverSettings(method, rtol, Math.Max(atol, 1e-100))
         {
             Step = step,
+            FirstStep = 1e-5 * clock.Day,
+            Rho = solver["rho"] is not { } rho ? 0.01 : rho.AsNumber() >= 0 ? rho.AsNumber() : throw rho.Mismatch("0 or more"),
+            Gamma = solver["gamma"]?.AsPositive() ?? 0.01,
+            Kmax = (int)(solver["kmax"]?.AsCount(1, MostKmax) ?? 10),
             LargestStep = solver["max_step"] is { } largest ? clock.PositiveDuration(largest) : double.PositiveInfinity,
             MostSteps = solver["max_steps"]?.AsCount(1, int.MaxValue),
         };

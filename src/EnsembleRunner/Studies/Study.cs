@@ -14,17 +14,17 @@ public sealed class Study
 
     private Study(Mapping study, StudyFiles files)
     {
-        // The last six belong to other verbs, so that one study serves them all.
+        // The last line's keys belong to other verbs, so that one study serves them all.
         study.Allowing(
             "version", "model", "set", "series", "time", "warmup", "record", "metrics", "uncertain", "correlation", "bounds",
-            "members", "sampling", "seed", "trajectories", "solver", "disturbances",
-            "data", "fit", "filter", "sample", "sensitivity", "tracer");
+            "members", "sampling", "seed", "trajectories", "solver", "disturbances", "steps",
+            "tune", "data", "fit", "filter", "sample", "sensitivity", "tracer");
         if (study["version"] is { } version && version.AsText() != "1")
             throw version.Error("This program reads studies of version 1. A later version needs a newer program.");
         Files = files;
-        Mapping model = ModelReader.Locate(study.Required("model"), files);
+        Mapping model = ModelReader.Resolve(study.Required("model"), files);
         Resolved = study.With("model", model);
-        Model = ModelReader.Set(ModelReader.Read(model), study.PairsOf("set"));
+        Model = ModelReader.Set(ModelReader.Read(model, files), study.PairsOf("set"));
 
         Mapping? time = study["time"]?.AsMapping().Allowing("start", "end", "every", "at", "origin");
         Clock = new Clock(Model.TimeUnit, time?["origin"]);
@@ -41,8 +41,8 @@ public sealed class Study
         Members = MembersReader.Read(study, Model, UncertaintyReader.Read(study, Model, Bounds), files);
         Seed = MembersReader.Seed(study["seed"]);
         StoredTrajectories = Math.Min(Members.Count, ReadTrajectories(study["trajectories"]));
-        Solver = SolverSettings.Read(
-            study["solver"]?.AsMapping() ?? new Mapping(study.Where, []), Clock, span + (double.IsFinite(Warmup) ? Warmup : 0));
+        Solver = SolverSettings.Read(Section("solver"), Clock, span + (double.IsFinite(Warmup) ? Warmup : 0));
+        Followed = [.. study.ItemsOf("steps").Select(item => item.AsCount(0, Members.Count - 1)).Distinct()];
         Disturbances = Disturbances.Read(study["disturbances"], Model, Clock, span);
         ModelReader.CheckValues(Model, start, Members.Names);
         WarnOfValuesWithoutEffect(study);
@@ -86,6 +86,9 @@ public sealed class Study
 
     internal Disturbances? Disturbances { get; }
 
+    /// <summary>The members whose steps are to be listed.</summary>
+    internal IReadOnlyList<long> Followed { get; }
+
     /// <summary>Reads a study file.</summary>
     /// <exception cref="InputException">The study, or a file that it names, is wrong.</exception>
     public static Study Load(string path, StudyOverrides? overrides = null)
@@ -102,6 +105,9 @@ public sealed class Study
         Mapping study = YamlReader.Read(yaml, Path.Combine(folder, "study")).AsMapping() with { Label = "the study" };
         return new Study(overrides?.ApplyTo(study) ?? study, new StudyFiles());
     }
+
+    /// <summary>The keys under a key of the study, which are none if it is absent.</summary>
+    internal Mapping Section(string key) => Resolved[key]?.AsMapping() ?? new Mapping(Resolved.Where, []) { Label = $"'{key}'" };
 
     private static long ReadTrajectories(Entry? entry) => entry?.AsText() switch
     {

@@ -19,6 +19,9 @@ internal sealed class StudyFiles
 
     public List<string> Warnings { get; } = [];
 
+    /// <summary>A table's entry, which may be just its path.</summary>
+    public static Mapping Described(Entry entry) => entry is Scalar ? new Mapping(entry.Where, [new("file", entry.Where, entry)]) : entry.AsMapping();
+
     public static TableSource Source(Mapping entry) => new(entry.Required("file").AsPath(), entry.Required("file").Where)
     {
         Sheet = entry["sheet"]?.AsText(),
@@ -44,9 +47,15 @@ internal sealed class StudyFiles
     {
         TableSource source = Source(entry);
         NumberTable table = TableReader.ReadNumbers(source, request);
-        _paths.Add(source.Path);
-        Tables.Add((source.Path, [.. table.Description]));
-        Warnings.AddRange(table.Warnings);
+        Note(source, table.Description, table.Warnings);
+        return table;
+    }
+
+    public TextTable ReadText(Mapping entry, IReadOnlyList<string> knownHeaders)
+    {
+        TableSource source = Source(entry);
+        TextTable table = TableReader.ReadText(source, knownHeaders);
+        Note(source, table.Description, table.Warnings);
         return table;
     }
 
@@ -56,4 +65,11 @@ internal sealed class StudyFiles
         using FileStream file = new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
         return (path, Convert.ToHexStringLower(SHA256.HashData(file)));
     })];
+
+    private void Note(TableSource source, IReadOnlyList<string> facts, IReadOnlyList<string> warnings)
+    {
+        _paths.Add(source.Path);
+        Tables.Add((source.Path, [.. facts]));
+        Warnings.AddRange(warnings);
+    }
 }

@@ -21,6 +21,9 @@ public sealed record StudyOverrides
     /// <summary>The solver's absolute tolerance.</summary>
     public string? Atol { get; init; }
 
+    /// <summary>Keys of a verb's own section, which that verb's flags of the same names give.</summary>
+    internal IReadOnlyList<(string Section, string Key, string Value)> OfVerb { get; init; } = [];
+
     internal Yaml.Mapping ApplyTo(Yaml.Mapping study)
     {
         static Yaml.Scalar Flag(string name, string text) => new(new Location($"--{name}"), text.Trim()) { Label = "the value" };
@@ -29,6 +32,8 @@ public sealed record StudyOverrides
             study = study.With("set", Spelling.AsName(name), Flag("set", value));
         foreach ((string key, string? value) in new[] { ("method", Method), ("rtol", Rtol), ("atol", Atol) })
             study = value is null ? study : study.With("solver", key, Flag(key, value));
+        foreach ((string section, string key, string value) in OfVerb)
+            study = study.With(section, key, Flag(key, value));
         if (Members is not null)
         {
             study = study["members"] is Yaml.Mapping

@@ -1,0 +1,39 @@
+using System.CommandLine;
+using System.Diagnostics;
+using EnsembleRunner.Running;
+using EnsembleRunner.Studies;
+
+namespace EnsembleRunner.Cli;
+
+/// <summary>What every verb that solves a study shares: its flags, its progress line, and stopping in order.</summary>
+internal static class AnalysisCommand
+{
+    /// <param name="command">The verb.</param>
+    /// <param name="terminal">The surroundings.</param>
+    /// <param name="analyse">The library call.</param>
+    /// <param name="close">Writes the closing summary, given the seconds taken, and returns the exit status.</param>
+    /// <param name="own">The verb's own flags, each of which overrides the key of its name in the verb's section.</param>
+    public static Command Create<TOutcome>(
+        Command command, Terminal terminal, Func<Study, RunOptions, CancellationToken, TOutcome> analyse,
+        Func<TOutcome, double, Terminal, int> close, params Option<string>[] own)
+    {
+        StudyArguments studyArguments = new(command, own);
+        RunArguments runArguments = new(command);
+        command.SetAction(parsed =>
+        {
+            long began = Stopwatch.GetTimestamp();
+            RunOptions options = runArguments.Options(parsed, studyArguments.Path(parsed), command.Name);
+            Study study = studyArguments.Load(parsed, terminal);
+            bool quiet = runArguments.Quiet(parsed);
+
+            TOutcome outcome;
+            using (ProgressLine progress = new(terminal))
+            {
+                terminal.StopsInOrder = true;
+                outcome = analyse(study, options with { Progress = quiet ? null : progress, Warn = progress.Warn }, terminal.Stop);
+            }
+            return close(outcome, Stopwatch.GetElapsedTime(began).TotalSeconds, quiet ? terminal with { Output = TextWriter.Null } : terminal);
+        });
+        return command;
+    }
+}

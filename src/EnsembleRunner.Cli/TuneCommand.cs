@@ -1,0 +1,38 @@
+using System.CommandLine;
+using EnsembleRunner.Studies;
+using EnsembleRunner.Tuning;
+
+namespace EnsembleRunner.Cli;
+
+internal static class TuneCommand
+{
+    public static Command Create(Terminal terminal) => AnalysisCommand.Create(
+        new("tune", "Find the fastest solver settings at an accuracy. Example: ensemble tune study.yaml --accuracy 1e-3"),
+        terminal, Ensemble.Tune, (outcome, _, closing) => Close(outcome, closing),
+        new Option<string>("--accuracy") { HelpName = "X", Description = "The largest error, as a share of each recorded name's peak [default: 1e-4]" });
+
+    private static int Close(TuneOutcome outcome, Terminal terminal)
+    {
+        static string Shown(double value, string format) => double.IsNaN(value) ? "" : value.ToString(format, System.Globalization.CultureInfo.InvariantCulture);
+
+        TextWriter output = terminal.Output;
+        output.WriteLine($"{"method",-11}{"settings",-31}{"members/s",10}{"steps",9}{"max error",11}{"mean error",12}  status");
+        foreach (Trial trial in outcome.Trials)
+        {
+            Method method = trial.Solver.Method;
+            string settings = string.Join(' ', trial.Settings.Skip(method == Method.Abdf ? 2 : 0).Where(setting => setting.Key != "atol")
+                .Select(setting => Say($"{setting.Key} {setting.Value:g3}")));
+            output.WriteLine(
+                $"{method.Name(),-11}{settings,-31}{Shown(outcome.Settings.Members / trial.Seconds, "0.0"),10}{Shown(trial.Work.Steps, "0"),9}"
+                + $"{Shown(trial.MaxError, "0.0e0"),11}{Shown(trial.MeanError, "0.0e0"),12}  {trial.Status}");
+        }
+        output.WriteLine($"Results: {outcome.Results.Path}");
+        string aim = Say($"within {outcome.Settings.Accuracy:g} on {Counted(outcome.Settings.Members, "member")}");
+        if (outcome.Fastest is not { } fastest)
+            return terminal.NoAnswer($"No setting came {aim}. Lower the study's 'solver.atol', or ask for less accuracy.");
+        if (fastest.Solver.Method is Method.Abdf or Method.Rk4)
+            terminal.Warn($"{fastest.Solver.Method.Name()} has no error estimate, so members unlike those tried may be less accurate.");
+        output.WriteLine($"The fastest {aim}:\n{fastest.Block}");
+        return ExitStatus.Done;
+    }
+}

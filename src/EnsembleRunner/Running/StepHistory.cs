@@ -1,0 +1,52 @@
+using EnsembleRunner.Compilation;
+using EnsembleRunner.Devices;
+using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Results;
+using EnsembleRunner.Studies;
+
+namespace EnsembleRunner.Running;
+
+/// <summary>
+/// The table <c>steps</c>. A chosen member is solved once more on the CPU, pausing after every step, so no kernel
+/// pays for a history that is seldom wanted.
+/// </summary>
+internal sealed class StepHistory(Workload workload, LaneKind lanes)
+{
+    public const string Name = "steps";
+
+    private const int MostRows = 10_000_000;
+
+    private readonly List<(long Member, Method Method, double Time, double Step, long Rejected)> _steps = [];
+
+    public void Follow(long member, double[] values, CancellationToken cancel)
+    {
+        Batch batch = new(workload, 1);
+        batch.Begin(member, 1, 0);
+        batch.SetValues(0, values);
+        foreach (Pass pass in workload.Passes.Where(pass => pass.Settings.Takes == batch.Reports[0]))
+        {
+            using CpuWorker worker = new(pass, batch, lanes, [0], 1);
+            double steps = 0, rejected = 0, elapsed = 0;
+            while (worker.Advance(1) && worker[Row.Phase] != Phase.Retired && _steps.Count < MostRows)
+            {
+                cancel.ThrowIfCancellationRequested();
+                if (worker[Row.Steps] > steps && pass.Problem == workload.Passes[^1].Problem)
+                {
+                    double now = worker[Row.Elapsed];
+                    _steps.Add((member, pass.Method, worker[Row.PieceStart] + now, now - elapsed, (long)(worker[Row.Rejected] - rejected)));
+                    rejected = worker[Row.Rejected];
+                }
+                (steps, elapsed) = (worker[Row.Steps], worker[Row.Elapsed]);
+            }
+        }
+    }
+
+    public Table ToTable() => new(Name, _steps.Count,
+    [
+        new Column.Wholes("member", _steps.ConvertAll(step => step.Member)),
+        new Column.Texts("method", i => _steps[i].Method.Name()),
+        new Column.Numbers("t", _steps.ConvertAll(step => step.Time)),
+        new Column.Numbers("step", _steps.ConvertAll(step => step.Step)),
+        new Column.Wholes("rejected", _steps.ConvertAll(step => step.Rejected)),
+    ]);
+}

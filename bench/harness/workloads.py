@@ -1,0 +1,21 @@
+"""The studies in bench/workloads."""
+from typing import Any
+
+import yaml
+
+from harness import ROOT
+
+Study = dict[str, Any]
+
+FOLDER = ROOT / "bench" / "workloads"
+THREE_TANK_NOTE = "The three-tank plant's values are illustrative."
+
+
+def load(name: str) -> Study:
+    """A workload with its model in place and absolute paths, so that it can be changed and written anywhere."""
+    study: Study = yaml.safe_load((FOLDER / f"{name}.yaml").read_text())
+    if isinstance(study["model"], str):
+        study["model"] = yaml.safe_load((FOLDER / study["model"]).read_text())
+    for series in study.get("series", []):
+        series["file"] = str((FOLDER / series["file"]).resolve())
+    return study

@@ -1,0 +1,1 @@
+"""The opponents: other solvers, compiled for each model and for this processor."""

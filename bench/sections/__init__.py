@@ -1,0 +1,1 @@
+"""One module a section. docs/benchmarks.md says how to add one."""

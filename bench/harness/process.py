@@ -23,8 +23,9 @@ class Finished:
 def execute(command: Command, environment: Mapping[str, str] | None = None) -> Finished:
     words = [str(word) for word in command]
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
+        variables = {**os.environ, **(environment or {})}
         began = time.perf_counter()
-        with subprocess.Popen(words, stdout=output, stderr=errors, env={**os.environ, **(environment or {})}) as process:
+        with subprocess.Popen(words, stdout=output, stderr=errors, env=variables) as process:
             # Only until it is reaped does the kernel keep a process's times apart from its children's.
             os.waitid(os.P_PID, process.pid, os.WEXITED | os.WNOWAIT)
             seconds = time.perf_counter() - began

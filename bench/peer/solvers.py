@@ -18,7 +18,8 @@ def compile_program(source: str, folder: Path) -> Path:
     """Builds a source file of this package into a folder, once."""
     program = folder / Path(source).stem
     if not program.exists():
-        execute(["g++" if source.endswith(".cpp") else "gcc", Path(__file__).with_name(source), *LIBRARIES.get(source, []),
+        compiler = "g++" if source.endswith(".cpp") else "gcc"
+        execute([compiler, Path(__file__).with_name(source), *LIBRARIES.get(source, []),
                  "-O3", "-march=native", "-fno-math-errno", "-fopenmp", f"-I{folder}", "-o", program])
     return program
 
@@ -29,13 +30,15 @@ class Peers:
         folder.mkdir()
         (folder / "model.h").write_text(header(problem))
 
-    def solve(self, solver: str, members: Array, rtol: float = 0, atol: float = 0, step: float = 0) -> tuple[Array, float]:
-        """The results by member, time and output, and the seconds of the solves alone. `atol` defaults to the study's."""
+    def solve(self, solver: str, members: Array,
+              rtol: float = 0, atol: float = 0, step: float = 0) -> tuple[Array, float]:
+        """The results by member, time and output, and the seconds of the solves alone. No `atol` is the study's."""
         parameters, results = self.folder / "parameters", self.folder / "results"
         members.tofile(parameters)
         variant = int(solver == "CVODE with KLU") if SOURCES[solver] == "cvode.c" else step
         # The 1 has CVODE end a step at each output time, which in these workloads is each knot of the inputs.
-        finished = execute([compile_program(SOURCES[solver], self.folder), len(members), rtol, atol or self.problem.atol,
-                            variant, 1, parameters, results], {"OMP_NUM_THREADS": str(THREADS)})
+        arguments = [len(members), rtol, atol or self.problem.atol, variant, 1, parameters, results]
+        program = compile_program(SOURCES[solver], self.folder)
+        finished = execute([program, *arguments], {"OMP_NUM_THREADS": str(THREADS)})
         shape = (len(members), len(self.problem.times), -1)
         return np.fromfile(results).reshape(shape), json.loads(finished.output)["seconds"]

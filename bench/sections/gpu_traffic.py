@@ -78,8 +78,10 @@ def measure(bench: Bench) -> Iterator[Table]:
     yield Table(
         ["workload", *(f"{card}, by {limit}" for card in CARDS for limit in ("arithmetic", "memory"))],
         [[name, *(rate / 1e6 for flops, bandwidth in CARDS.values()
-                  for rate in (flops / t.operations_a_step, bandwidth / t.bytes_a_step))] for name, t in counted.items()],
+                  for rate in (flops / t.operations_a_step, bandwidth / t.bytes_a_step))]
+         for name, t in counted.items()],
         "Estimated ceilings in millions of member-steps a second. They are not measurements.")
     yield Table(
-        ["BSM1", "CPU seconds, `--device cuda`", "CPU seconds, `--device cpu`", "PTX instructions", "local bytes a thread"],
+        ["BSM1", "CPU seconds, `--device cuda`", "CPU seconds, `--device cpu`",
+         "PTX instructions", "local bytes a thread"],
         [compile_bsm1(bench, method) for method in (METHODS[:1] if bench.smoke else METHODS)])

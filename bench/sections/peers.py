@@ -87,8 +87,8 @@ def adaptive(bench: Bench, name: str) -> list[Speed]:
     problem = Problem(study)
     peers = Peers(problem, bench.scratch / name)
     execute(bench.command(study, "--members", CHECKED))
-    defaults = study["model"]["parameters"]
-    checked = np.array([[float(row.get(key, value)) for key, value in defaults.items()] for row in bench.table("members")])
+    defaults = study["model"]["parameters"].items()
+    checked = np.array([[float(row.get(key, value)) for key, value in defaults] for row in bench.table("members")])
     reference, _ = peers.solve("CVODE with KLU", checked, rtol=1e-10, atol=problem.atol * 1e-4)
     return [tune_ensemble(bench, problem, reference),
             *(tune_peer(bench, peers, solver, checked, reference) for solver in OPPONENTS[name])]

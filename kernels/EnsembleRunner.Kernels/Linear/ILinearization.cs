@@ -21,6 +21,9 @@ internal unsafe interface ILinearization
     /// <summary>Gives the rates, their derivatives by time, and the Jacobian's entries.</summary>
     static abstract void Linearize(double* work, double* state, double* result);
 
+    /// <summary>Gives the Jacobian's diagonal alone.</summary>
+    static abstract void Diagonal(double* work, double* state, double* result);
+
     /// <summary>Factors shift * I - J.</summary>
     static abstract void Factor(double* work, double* jacobian, double* factors);
 

@@ -22,6 +22,9 @@ internal unsafe interface IModel
 
     static abstract void Rates(double* work, double* state, double* result);
 
+    /// <summary>Gives how far the denominators move that have another sign at these states than at the current ones.</summary>
+    static abstract void Leap(double* work, double* state, double* result);
+
     /// <summary>Gives the outputs, then the new tallies.</summary>
     static abstract void Record(double* work, double* state, double* result);
 

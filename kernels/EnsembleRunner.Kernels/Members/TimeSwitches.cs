@@ -49,7 +49,7 @@ internal static unsafe class TimeSwitches<T, TModel>
 
             // Where the bounds cannot advance, as at a tangent, stride on in doubling steps.
             T advance = T.Select(results[1] >= 0, T.Min(window, results[1]), 0), least = ClearanceAt(time, span);
-            stride = T.Select(advance > least, 0, T.Min(span / 256, T.Max(least, stride + stride)));
+            stride = T.Select(advance > T.Max(least, stride), stride, T.Min(span / 64, T.Max(least, stride + stride)));
             clear = time + T.Max(advance, stride);
             window = T.Max(window * 0.125, T.Min(span, T.Max(advance, stride) * 4));
             w[Row.Time] = clear + ClearanceAt(clear, span);

@@ -15,6 +15,9 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
 
     private const double SmallestShareOfElapsed = 2e-15, SmallestStep = 1e-200;
 
+    // A step may not leap a pole. One that is harmless, as in sin(x) / x, is passed once the step is this short.
+    private const double LeastShareInLeap = 1e-12;
+
     public static int End => TMethod.End;
 
     [MethodImpl(Jit.Unit)]
@@ -47,6 +50,9 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
             T step = remaining / needed;
 
             T error = TMethod.Attempt(job, w, w[Row.PieceStart] + w[Row.Elapsed], step);
+            TModel.Leap(w.Start, w.From(TMethod.SpareVector).Start, w.From(Row.Spare).Start);
+            T leapt = (w[Row.Spare] > job.Settings.Atol) & (step > w[Row.Elapsed] * LeastShareInLeap);
+            error = T.Select(leapt, double.PositiveInfinity, error);
             T accepted = stepping & (error <= 1);
             Propose(w, accepted, step, TMethod.Conclude(job, w, accepted, error, step));
 

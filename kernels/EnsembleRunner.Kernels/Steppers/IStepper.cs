@@ -30,7 +30,7 @@ internal interface IMethod<T>
     /// <summary>False for a method that judges a step by its iteration alone, and sizes its steps by its own rule.</summary>
     static abstract bool EstimatesError { get; }
 
-    /// <summary>The rows in which <see cref="Restart"/> gets the rates. They are not in use between steps.</summary>
+    /// <summary>The rows in which <see cref="Restart"/> gets the rates, and an attempt leaves its new states.</summary>
     static abstract int SpareVector { get; }
 
     /// <summary>Forgets the past, for a new member or after a jump of the equations.</summary>

@@ -33,6 +33,9 @@ internal static unsafe class Newton<T, TModel, TLinear>
 
     public static int Weights => Correction + N;
 
+    /// <summary>The Jacobian that the factors were made from.</summary>
+    public static int Jacobian => FreshJacobian + TLinear.Entries;
+
     public static int End => Factors + TLinear.Factors;
 
     private static int N => TModel.States;
@@ -42,9 +45,10 @@ internal static unsafe class Newton<T, TModel, TLinear>
     // Linearize fills the update's rows with the rates, and goes on through the drift's to the fresh Jacobian's.
     private static int Update => Weights + N;
 
-    private static int FreshJacobian => Update + 2 * N;
+    // During an iteration the drift's rows hold the last residual.
+    private static int Residual => Update + N;
 
-    private static int Jacobian => FreshJacobian + TLinear.Entries;
+    private static int FreshJacobian => Update + 2 * N;
 
     private static int Factors => Jacobian + TLinear.Entries;
 
@@ -83,14 +87,15 @@ internal static unsafe class Newton<T, TModel, TLinear>
         T damping = w[Row.Shift] * 2 / (w[Row.Shift] + leading), outcome = double.PositiveInfinity, previous = 0;
         for (int iteration = 0; iteration < mostIterations && iterating.Any(); iteration++)
         {
-            T size = Improve(job, w, iterating, leading, damping), diverging = !size.IsFinite() | !w[Sound];
+            T unmoved = FindResidual(w, leading, iteration == 0) & (w[Age] > 0);
+            T size = Improve(job, w, iterating, damping), diverging = !size.IsFinite() | !w[Sound];
             w.Add(Row.RateCalls, iterating, 1);
             if (iteration > 0)
             {
                 w.Set(Contraction, iterating, T.Max(w[Contraction] * 0.09, size / previous));
-                diverging |= size > previous * 4;
+                diverging |= unmoved | (size > previous * 4);
             }
-            T converged = !diverging & (size * T.Min(1, w[Contraction]) <= tolerance * tolerance);
+            T converged = !(diverging | unmoved) & (size * T.Min(1, w[Contraction]) <= tolerance * tolerance);
             outcome = T.Select(iterating & converged, 0, T.Select(iterating & !T.Equal(size, size), size, outcome));
             iterating &= !(converged | diverging);
             previous = size;
@@ -123,15 +128,28 @@ internal static unsafe class Newton<T, TModel, TLinear>
         }
     }
 
+    // Factors from when a state was far stiffer make its update tiny, which passes for convergence. So this returns
+    // the lanes with a residual that matters and has not been seen to move.
     [MethodImpl(Jit.Unit)]
-    private static T Improve(in Job job, Rows<T> w, T iterating, T leading, T damping)
+    private static T FindResidual(Rows<T> w, T leading, bool first)
     {
         TModel.Rates(w.Start, w.From(Iterate).Start, w.From(Update).Start);
+        T unmoved = 0;
         for (int i = 0; i < N; i++)
         {
             Rows<T> at = w.From(i);
-            at[Update] -= T.MulAdd(leading, at[Correction], at[Slope]);
+            T residual = at[Update] - T.MulAdd(leading, at[Correction], at[Slope]), size = T.Abs(residual);
+            T moved = first ? 0 : T.Abs(residual - at[Residual]);
+            unmoved |= (size * at[Weights] > leading) & (moved < size * 0.1);
+            at[Update] = residual;
+            at[Residual] = residual;
         }
+        return unmoved;
+    }
+
+    [MethodImpl(Jit.Unit)]
+    private static T Improve(in Job job, Rows<T> w, T iterating, T damping)
+    {
         SparseLu<T, TModel, TLinear>.Solve(job, w, w.From(Factors), w.From(Update));
         T sum = 0;
         for (int i = 0; i < N; i++)

@@ -16,7 +16,7 @@ internal readonly unsafe struct Rodas<T, TModel, TLinear> : IMethod<T>
 {
     private const double Gamma = 0.25;
 
-    public static int End => Factors + TLinear.Factors;
+    public static int End => FirstDiagonal + N;
 
     public static bool EstimatesError => true;
 
@@ -35,6 +35,8 @@ internal readonly unsafe struct Rodas<T, TModel, TLinear> : IMethod<T>
 
     private static int Factors => Jacobian + (TLinear.Entries > 6 * N ? TLinear.Entries : 6 * N);
 
+    private static int FirstDiagonal => Factors + TLinear.Factors;
+
     public static void Restart(in Job job, Rows<T> w, T restarting)
     {
     }
@@ -48,6 +50,9 @@ internal readonly unsafe struct Rodas<T, TModel, TLinear> : IMethod<T>
         w[Row.Shift] = inverse * (1 / Gamma);
         TLinear.Linearize(w.Start, y.Start, f.Start);
         T sound = SparseLu<T, TModel, TLinear>.Factor(job, w, w.From(Jacobian), w.From(Factors));
+        sound &= !Damping<T, TModel>.OfGrowth(w, w.From(Jacobian), f, step);
+        for (int i = 0; i < N; i++)
+            w[FirstDiagonal + i] = w[Jacobian + i];
 
         Stages<T, TModel>.Sum(k, f, step, w.From(Drift), Gamma);
         Solve(job, w, 0);
@@ -73,6 +78,8 @@ internal readonly unsafe struct Rodas<T, TModel, TLinear> : IMethod<T>
         w[Row.Jacobians] += 1;
         w[Row.Factorizations] += 1;
         T error = FinishAndMeasure(job, w);
+        TLinear.Diagonal(w.Start, z.Start, f.Start);
+        sound &= !Damping<T, TModel>.ByFadedStiffness(w.From(FirstDiagonal), f, w[Row.Shift]);
         return T.Select(sound | !T.Equal(error, error), error, double.PositiveInfinity);
     }
 

@@ -19,7 +19,7 @@ internal sealed class CompiledModel
         SwitchesOnTime switches = new(graph, system.Rates);
         SmoothRates = switches.Rates;
         Node[] rates = Optimizer.Optimize(graph, WithinPiece(switches.Rates));
-        Node[] record = [.. system.Outputs, .. system.Tallies.Select(tally => tally.Next)];
+        Node[] record = RoundedSwitches.Apply(graph, [.. system.Outputs, .. system.Tallies.Select(tally => tally.Next)]);
         Node[] start = [.. system.Initial, .. system.Tallies.Select(tally => tally.Initial)];
         Node[] blame = WithinPiece([system.Culprit ?? graph.Zero]);
         Node[] lookAhead = switches.LookAhead();
@@ -49,6 +49,7 @@ internal sealed class CompiledModel
         _routines[nameof(IModel.Enter)] = Schedule(enter, Level.Member);
         _routines[nameof(IModel.Start)] = Schedule(Results(start), Level.Member);
         _routines[nameof(IModel.Rates)] = Schedule(Results(rates), Level.Piece);
+        _routines[nameof(IModel.Leap)] = Schedule(Results([Poles.Leap(graph, switches.Rates)]), Level.Piece);
         _routines[nameof(IModel.Record)] = Schedule(Results(record), Level.Member);
         _routines[nameof(IModel.Blame)] = Schedule(Results(blame), Level.Member);
         _routines[nameof(IModel.Switches)] = Schedule(Results(switches.Values), Level.Member);

@@ -45,6 +45,8 @@ internal sealed class Forcing
         return signal.Holds ? first : first + graph.Variable(Symbol.Forcing, place + 1) * share;
     }
 
+    public double? ValueAt(string input, double time) => _all.GetValueOrDefault(input)?.Across(time, time, 1e-13 * Math.Abs(time)).First;
+
     public void Fill(double from, double to, double rounding, Span<double> entry)
     {
         if (Count > 0)

@@ -26,6 +26,8 @@ internal sealed record Interval(Node Low, Node High)
                 return new(a.Low - b.High, a.High - b.Low);
             case Op.Negate:
                 return new(-a.High, -a.Low);
+            case Op.Min or Op.Max:
+                return new(graph.Apply(node.Op, a.Low, b.Low), graph.Apply(node.Op, a.High, b.High));
             case Op.Multiply:
                 return Corners(node.Op, a, b);
             case Op.Divide:

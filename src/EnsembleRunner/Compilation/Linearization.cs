@@ -11,7 +11,7 @@ internal sealed class Linearization
     private const int MostProductsUnrolled = 6000, MostFactorsUnrolled = 6000, MostUnrolledOnGpu = 200;
 
     private readonly CompiledModel _model;
-    private readonly Routine _linearize;
+    private readonly Routine _linearize, _diagonal;
     private readonly bool _drifts;
     private readonly Dictionary<LaneKind, Type> _types = [];
 
@@ -21,6 +21,8 @@ internal sealed class Linearization
         _drifts = !Array.TrueForAll(drift, term => term.Is(0));
         Node[] terms = model.WithinPiece([.. model.SmoothRates, .. drift, .. jacobian]);
         _linearize = model.Schedule(CompiledModel.Results(Optimizer.Optimize(model.System.Graph, terms)), Level.Piece);
+        Node[] diagonal = terms[(2 * plan.Size)..(3 * plan.Size)];
+        _diagonal = model.Schedule(CompiledModel.Results(Optimizer.Optimize(model.System.Graph, diagonal)), Level.Piece);
     }
 
     public LuPlan Plan { get; }
@@ -70,6 +72,7 @@ internal sealed class Linearization
             emitter.Constant(nameof(ILinearization.Unrolled), unrolled ? 1 : 0);
             emitter.Constant(nameof(ILinearization.Drifts), _drifts ? 1 : 0);
             emitter.Method(nameof(ILinearization.Linearize), _linearize);
+            emitter.Method(nameof(ILinearization.Diagonal), _diagonal);
             emitter.Method(nameof(ILinearization.Factor), factor);
             emitter.Method(nameof(ILinearization.Solve), solve);
             return _types[lanes] = emitter.Finish().Type;

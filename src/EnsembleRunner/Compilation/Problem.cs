@@ -23,9 +23,9 @@ internal sealed record Problem(CompiledModel Model, Schedule Schedule)
         Dictionary<string, int> places = varied.Index().ToDictionary(name => name.Item, name => name.Index);
         int valueCount = varied.Count + offsets.Length;
 
-        BoundModel Bind(Graph graph, Func<string, Node, Node> driven) => new(
+        BoundModel Bind(Graph graph, Func<string, Node, Node> driven, Func<string, double?>? firstValue = null) => new(
             study.Model, graph, study.Times.Start,
-            name => places.TryGetValue(name, out int place) ? graph.Variable(Symbol.Value, place) : null, driven);
+            name => places.TryGetValue(name, out int place) ? graph.Variable(Symbol.Value, place) : null, driven, firstValue);
 
         Forcing forcing = new(study.Series.SelectMany(series => series.Signals));
         Graph graph = new();
@@ -33,7 +33,7 @@ internal sealed record Problem(CompiledModel Model, Schedule Schedule)
         {
             Node course = forcing.Course(name, graph) ?? constant;
             return Array.IndexOf(offsets, name) is >= 0 and int i ? course + graph.Variable(Symbol.Value, varied.Count + i) : course;
-        });
+        }, name => forcing.ValueAt(name, study.Times.Start));
         Guards guards = new(run);
         CompiledModel compiled = new(new OdeSystem(graph, run.Initial, guards.Enforced(run.Rates))
         {

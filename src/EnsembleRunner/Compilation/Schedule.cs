@@ -45,7 +45,7 @@ internal sealed record Schedule(double[] Stops, int[] Fields, int OutputTimes)
 
         List<double> times = Merge([.. outputs.At], [start], start, end, _ => 0);
         double[] noiseTimes = noiseStep is { } step
-            ? [.. Enumerable.Range(0, (int)((end - start) / step * (1 + Rounding)) + 1).Select(k => start + k * step)]
+            ? [.. Enumerable.Range(0, (int)((end - start + Near(end)) / step) + 1).Select(k => start + k * step)]
             : [];
         times = Merge(times, noiseTimes, start, end, Near);
         foreach (Signal signal in forcing.Signals)

@@ -29,7 +29,7 @@ internal static class WorkModel
         Linearization linear = model.Linearization!;
         double solve = PerProduct * linear.Plan.Factors + states, factor = PerProduct * linear.Plan.FactorProducts + 2 * linear.Plan.Factors + 4 * states;
         if (method == Method.Rosenbrock)
-            return rates * 5 / 6 + work.Attempts * (PerAttempt + 70 * states + linear.Operations + factor + 6 * solve);
+            return rates + work.Attempts * (PerAttempt + 80 * states + linear.Operations + factor + 6 * solve);
         return SharedIterations * (rates + work.RateCalls * (solve + 14 * states))
             + work.Attempts * (3 * PerAttempt + 70 * states)
             + Math.Min(work.Attempts, SharedRenewals * work.Jacobians) * (linear.Operations + 3 * linear.Plan.Entries)

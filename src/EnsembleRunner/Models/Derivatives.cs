@@ -91,7 +91,8 @@ internal static class Derivatives
             Op.Divide => operand == 0 ? 1 / node.B : -(node * (1 / node.B)),
             Op.Abs => Node.If(a < graph.Zero, -graph.One, graph.One),
             Op.Sqrt => Node.If(a.EqualTo(graph.Zero), graph.Zero, 0.5 / node),
-            Op.Exp => node,
+            // Capped, or the far side of a logistic switch would be zero times infinity.
+            Op.Exp => Node.Min(graph.Constant(1e150), node),
             Op.Log => 1 / a,
             Op.Log10 => 1 / a * (1 / Math.Log(10)),
             Op.Sin => a.Apply(Op.Cos),

@@ -51,6 +51,8 @@ internal sealed class Clock
         int split = text.AsSpan().LastIndexOfAnyExceptInRange('a', 'z') + 1;
         if (split == 0 || SecondsIn(text[split..]) is not { } seconds)
             return entry.AsNumber();
+        if (!text.StartsWith('(') && text.Index().Any(c => c.Index > 0 && c.Item is '+' or '-' && text[c.Index - 1] is not ('e' or 'E')))
+            throw entry.Error($"In '{Spelling.Shorten(text)}' the unit would apply to the whole sum. Write one number with its unit.");
         double value = Expression.Parse(text[..split], entry.Where).Constant() * seconds
             / Unit(entry.Where, $"'{Spelling.Shorten(text)}'");
         return double.IsFinite(value) ? value : throw entry.Mismatch("a finite duration");
@@ -68,7 +70,8 @@ internal sealed class Clock
         // Read as arithmetic, these would silently give a number.
         bool looksLikeDate = "/-".Any(mark => text.Split(mark) is { Length: 3 } parts
             && Array.TrueForAll(parts, part => part.Length > 0 && part.All(char.IsAsciiDigit))
-            && Array.Exists([parts[0], parts[2]], year => year.Length == 4 && year[..2] is "19" or "20"));
+            && (Array.Exists([parts[0], parts[2]], year => year.Length == 4 && year[..2] is "19" or "20")
+                || (Array.TrueForAll(parts, part => part.Length <= 2) && parts[2].Length == 2 && parts[2] != "60")));
         return looksLikeDate ? throw entry.Mismatch("a number, or a valid date written as 2024-03-31") : Duration(entry);
     }
 

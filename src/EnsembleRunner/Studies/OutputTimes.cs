@@ -48,7 +48,7 @@ internal sealed record OutputTimes(double Start, double[] At)
         Entry endEntry = time["end"] ?? throw time.Error("'time' needs an 'end', or a list of times under 'at'.");
         double end = clock.Instant(endEntry), span = end - start;
         if (!(span > 0 && double.IsFinite(span)))
-            throw endEntry.Error(Say($"The end, {end}, must lie after the start, {start}."));
+            throw endEntry.Error(Say($"The end, {end}, must lie after the start, {start}.") + (clock.Origin is null ? "" : $" t = 0 is {clock.OriginText}; 'origin' sets that."));
         Entry source = time["every"] ?? endEntry;
         double every = time["every"] is null ? span / DefaultIntervals : clock.PositiveDuration(source);
         double exact = span / every, whole = Math.Round(exact);

@@ -39,7 +39,8 @@ internal sealed record Series(string Path, Location Where, IReadOnlyList<Signal>
         {
             throw Where.Error(
                 Say($"{Path} gives '{narrow.Input}' from t = {narrow.Times[0]:G9} to {narrow.Times[^1]:G9}, ")
-                + Say($"but the run goes from {start:G9} to {end:G9}. Shorten the run, extend the file, or set 'repeat: true'."));
+                + Say($"but the run goes from {start:G9} to {end:G9}. A gap in its first or last rows cannot be bridged. ")
+                + "Shorten the run, extend the file, or set 'repeat: true'.");
         }
     }
 

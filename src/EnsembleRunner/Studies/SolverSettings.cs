@@ -36,23 +36,23 @@ internal sealed record SolverSettings(Method Method, double Rtol, double Atol)
         if (atol < 0)
             throw solver.Required("atol").Mismatch("0 or more");
 
-        double step = solver["step"] is { } given ? clock.PositiveDuration(given) : 0;
-        if (method == Method.Rk4 && step == 0)
+        // Only the method in use has its own settings read.
+        Entry? Own(Method owner, string key) => method == owner ? solver[key] : null;
+        double? Step(Entry? entry) => entry is null ? null
+            : clock.PositiveDuration(entry) is var step && span / step <= MostFixedSteps ? step
+            : throw entry.Error(Say($"That step makes {span / step:G3} steps a member, and the limit is {MostFixedSteps:0e0}. Lengthen it."));
+        if (method == Method.Rk4 && solver["step"] is null)
             throw solver.Required("method").Error("The method 'rk4' needs a fixed step. Add 'step' to the study's 'solver'.");
-        if (method == Method.Rk4 && span / step > MostFixedSteps)
-        {
-            throw solver.Required("step").Error(
-                Say($"That step makes {span / step:G3} steps a member, and the limit is {MostFixedSteps:0e0}. Lengthen it."));
-        }
+
         // With no absolute tolerance at all, a state at zero would have an infinite weight.
         return new SolverSettings(method, rtol, Math.Max(atol, 1e-100))
         {
-            Step = step,
+            Step = Step(Own(Method.Rk4, "step")) ?? 0,
             FirstStep = 1e-5 * clock.Day,
-            Rho = solver["rho"] is not { } rho ? 0.01 : rho.AsNumber() >= 0 ? rho.AsNumber() : throw rho.Mismatch("0 or more"),
-            Gamma = solver["gamma"]?.AsPositive() ?? 0.01,
-            Kmax = (int)(solver["kmax"]?.AsCount(1, MostKmax) ?? 10),
-            LargestStep = solver["max_step"] is { } largest ? clock.PositiveDuration(largest) : double.PositiveInfinity,
+            Rho = Own(Method.Abdf, "rho") is not { } rho ? 0.01 : rho.AsNumber() >= 0 ? rho.AsNumber() : throw rho.Mismatch("0 or more"),
+            Gamma = Own(Method.Abdf, "gamma")?.AsPositive() ?? 0.01,
+            Kmax = (int)(Own(Method.Abdf, "kmax")?.AsCount(1, MostKmax) ?? 10),
+            LargestStep = Step(solver["max_step"]) ?? double.PositiveInfinity,
             MostSteps = solver["max_steps"]?.AsCount(1, int.MaxValue),
         };
     }

@@ -27,7 +27,7 @@ public class GpuCodeTests : Lab
         warmup: 1
         metrics: {top: {max: x}, mean: {mean: v}}
         time: {end: 2, every: 1}
-        solver: {step: 0.01, rtol: 1e-8, atol: 1e-10}
+        solver: {step: 0.01, rtol: 1e-8, atol: 1e-10, rho: 0.005}
         trajectories: 40
         members: 150
 
@@ -35,7 +35,7 @@ public class GpuCodeTests : Lab
 
     public GpuCodeTests() => Write("u.csv", "t,u\n0,0\n0.4,1\n2,0.5\n");
 
-    public static TheoryData<string> Kernels => ["rk4", "rk23", "rk45", "rosenbrock", "bdf"];
+    public static TheoryData<string> Kernels => ["rk4", "rk23", "rk45", "rosenbrock", "bdf", "abdf"];
 
     /// <summary>Devices differ in fused operations, so in the steps that they take, but not in what they find.</summary>
     internal static void AssertAgree(ResultFolder expected, ResultFolder actual)

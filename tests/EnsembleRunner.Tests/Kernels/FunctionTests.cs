@@ -9,7 +9,7 @@ public class FunctionTests
 {
     public static readonly double[] Special =
     [
-        0, -0.0, 1, -1, 2, -2, 3, -3, 0.5, -0.5, 10, double.Epsilon, -double.Epsilon, 2.2250738585072014e-308, 1e-310, 709.78,
+        0, -0.0, 1, -1, 2, -2, 3, -3, 0.5, -0.5, 4, 10, double.Epsilon, -double.Epsilon, 2.2250738585072014e-308, 1e-310, 709.78,
         709.79, -745.13, -745.14, -1e6, 400, -400, 1e22, 9007199254740993, double.MaxValue, double.MinValue,
         double.PositiveInfinity, double.NegativeInfinity, double.NaN, Math.PI, Math.PI / 2,
     ];

@@ -91,6 +91,8 @@ public class OrderTests : Lab
 
         public static void Blame(double* work, double* state, double* result) => throw new NotSupportedException();
 
+        public static void Leap(double* work, double* state, double* result) => throw new NotSupportedException();
+
         public static void Switches(double* work, double* unused, double* result) => throw new NotSupportedException();
 
         public static void LookAhead(double* work, double* unused, double* result) => throw new NotSupportedException();

@@ -1,0 +1,16 @@
+# A denitrifying plant over 120 days, for 'run' and 'tune'. The plant's values are illustrative.
+model: three-tank
+series:
+  - file: ../data/three-tank-influent.csv
+time: {end: 120, every: 1}
+record: [tank1.S_O, tank3.S_NH, tank3.S_NO]
+metrics:
+  mean_nitrate: {mean: effluent.S_NO, weight: effluent.Q}
+uncertain:
+  mu_A: lognormal(log(0.42), 0.1)
+  mu_M: lognormal(log(1.3), 0.2)
+  Y_M: uniform(0.38, 0.42)
+members: 2000
+solver: {rtol: 1e-4, atol: 1e-6}
+steps: [0]
+tune: {accuracy: 1e-3}

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import yaml
 
-from harness.process import Command
+from harness.process import Command, execute
 from harness.tool import Tool
 from harness.workloads import Study
 
@@ -28,6 +28,10 @@ class Bench:
     def command(self, study: Study, *flags: object, verb: str = "run") -> Command:
         """Writes the study, and returns the command that solves it into `results`."""
         return self.tool.command(verb, self.write(study), self.results, *flags)
+
+    def best_seconds(self, study: Study, *flags: object, verb: str = "run") -> float:
+        """The shortest of three whole-process times."""
+        return min(execute(self.command(study, *flags, verb=verb)).seconds for _ in range(1 if self.smoke else 3))
 
     def table(self, name: str) -> list[dict[str, str]]:
         return self.tool.table(self.results, name)

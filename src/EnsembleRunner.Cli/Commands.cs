@@ -20,6 +20,7 @@ internal static class Commands
             (int status, string message) = fault switch
             {
                 InputException => (ExitStatus.BadInput, fault.Message),
+                NoAnswerException => (ExitStatus.NoAnswer, fault.Message),
                 OperationCanceledException => (ExitStatus.Interrupted, "Interrupted. The finished parts are kept; go on with --resume."),
                 DeviceException => (ExitStatus.Fault, $"{fault.Message} The finished parts are kept; go on with --resume, on another --device if need be."),
                 IOException or UnauthorizedAccessException => (ExitStatus.Fault, $"{fault.Message.TrimEnd('.')}. Once that is mended, a run can go on with --resume."),
@@ -37,6 +38,7 @@ internal static class Commands
         RootCommand root = new("Runs ODE models many times, on CPU vector lanes or a GPU, with results in Parquet.")
         {
             RunCommand.Create(terminal),
+            FitCommand.Create(terminal),
             TuneCommand.Create(terminal),
             InspectCommands.Check(terminal),
             InspectCommands.Export(terminal),

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using EnsembleRunner.Results;
 using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Cli;
@@ -19,13 +20,14 @@ internal sealed class StudyArguments
     private readonly Option<string> _rtol = new("--rtol") { HelpName = "X", Description = "The solver's relative tolerance" };
     private readonly Option<string> _atol = new("--atol") { HelpName = "X", Description = "The solver's absolute tolerance" };
 
+    private readonly Option<string> _from = new("--from") { HelpName = "DIR", Description = "Take values and their uncertainty from earlier results" };
     private readonly (string Verb, Option<string>[] Flags) _own;
 
     public StudyArguments(Command command, params Option<string>[] own)
     {
         _own = (command.Name, own);
         command.Add(_path);
-        foreach (Option option in (Option[])[_set, _members, _seed, _method, _rtol, _atol, .. own])
+        foreach (Option option in (Option[])[_set, _members, _seed, _method, _rtol, _atol, _from, .. own])
             command.Add(option);
     }
 
@@ -40,7 +42,7 @@ internal sealed class StudyArguments
                 throw new Location("--set").Error($"'{Spelling.Shorten(assignment)}' has no '='. Write --set NAME=VALUE.");
             values[name.Trim()] = value;
         }
-        Study study = Study.Load(Path(parsed), new StudyOverrides
+        StudyOverrides overrides = new()
         {
             Set = values,
             OfVerb = [.. _own.Flags.Where(flag => parsed.GetValue(flag) is not null).Select(flag => (_own.Verb, flag.Name[2..], parsed.GetValue(flag)!))],
@@ -49,7 +51,8 @@ internal sealed class StudyArguments
             Method = parsed.GetValue(_method),
             Rtol = parsed.GetValue(_rtol),
             Atol = parsed.GetValue(_atol),
-        });
+        };
+        Study study = Study.Load(Path(parsed), parsed.GetValue(_from) is { } from ? ResultFolder.Open(from).CarryInto(overrides) : overrides);
         foreach (string warning in study.Warnings)
             terminal.Warn(warning);
         return study;

@@ -1,4 +1,5 @@
 using EnsembleRunner.Devices;
+using EnsembleRunner.Fitting;
 using EnsembleRunner.Running;
 using EnsembleRunner.Studies;
 using EnsembleRunner.Tuning;
@@ -14,6 +15,12 @@ public static class Ensemble
     /// <exception cref="OperationCanceledException">The run was cancelled. It can be resumed.</exception>
     public static RunOutcome Run(Study study, RunOptions options, CancellationToken cancel = default) =>
         new EnsembleRun(study, options, cancel).Execute();
+
+    /// <summary>Finds the values that explain a study's data best, and stores them with their uncertainty.</summary>
+    /// <exception cref="NoAnswerException">The constraints contradict each other, or no start can be solved.</exception>
+    /// <inheritdoc cref="Run" path="/exception"/>
+    public static FitOutcome Fit(Study study, RunOptions options, CancellationToken cancel = default) =>
+        new Fitter(study, options, cancel).Execute();
 
     /// <summary>Times solver settings on some of a study's members against a tight reference, and stores the table trials.</summary>
     /// <inheritdoc cref="Run" path="/exception"/>

@@ -9,7 +9,7 @@ namespace EnsembleRunner.Compilation;
 /// </summary>
 internal sealed record Schedule(double[] Stops, int[] Fields, int OutputTimes)
 {
-    private const double MostEntries = 1 << 27;
+    private const double MostEntries = 1 << 27, ManyStops = 1 << 21;
 
     // Times this close, in proportion, are one stop: they are the same time, computed in two ways.
     private const double Rounding = 1e-13;
@@ -52,9 +52,13 @@ internal sealed record Schedule(double[] Stops, int[] Fields, int OutputTimes)
         {
             CheckSize(Math.Max(times.Count, signal.KnotsIn(end - start)), forcing);
             times = Merge(times, signal.Knots(start, end), start, end, Near);
+            times.TrimExcess();
         }
         CheckSize(times.Count, forcing);
 
+        // Reading and merging a long series leaves as much garbage as the schedule will take.
+        if (times.Count > ManyStops)
+            GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         int width = 1 + forcing.Count;
         Schedule schedule = new(new double[times.Count * width], new int[times.Count * StopField.Count], outputs.At.Length);
         for (int i = 0, output = 0, noise = 0; i < times.Count; i++)

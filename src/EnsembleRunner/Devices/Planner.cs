@@ -21,12 +21,20 @@ internal sealed class Planner(IReadOnlyList<Problem> problems, SolverSettings so
     // A member that needs this many times the pilot's explicit steps counts as stiff.
     private const double StiffWhenTimes = 8, StiffBeyond = 1000;
 
+    private const double PatienceInPilots = 30, LeastPatience = 10_000;
+
     // A steady state is judged by the tolerances, and everything after it inherits its error.
     private const double LoosestRtolToSteady = 1e-6;
 
     private static readonly Method[] Candidates = [Method.Rk45, Method.Rosenbrock, Method.Bdf, Method.Rk23];
 
     private readonly BatchLayout _layout = BatchLayout.Of(problems);
+
+    /// <summary>
+    /// Whether members are the trial points of a search. Wild ones are then common, and are given up sooner, since one
+    /// would hold up its whole round.
+    /// </summary>
+    public bool Explores { get; init; }
 
     public Workload Plan(double[] nominal, CancellationToken cancel)
     {
@@ -45,15 +53,14 @@ internal sealed class Planner(IReadOnlyList<Problem> problems, SolverSettings so
             Pass first = PassOf(problem, chosen.Method, passes.Count, onSuccess);
             if (redo)
             {
-                double stiff = StiffWhenTimes * chosen.Work.Attempts / chosen.Reached + StiffBeyond;
-                passes.Add(first with
-                {
-                    Settings = first.Settings with { OnFailure = next - 1, MostSteps = Math.Min(first.Settings.MostSteps, Math.Ceiling(stiff)) },
-                });
+                Pass hasty = first.Within(StiffWhenTimes * chosen.Work.Attempts / chosen.Reached + StiffBeyond);
+                passes.Add(hasty with { Settings = hasty.Settings with { OnFailure = next - 1 } });
                 passes.Add(PassOf(problem, Method.Rosenbrock, passes.Count, onSuccess));
             }
             else
                 passes.Add(first);
+            for (int i = next - (redo ? 2 : 1); i < next && Explores && solver.MostSteps is null && chosen.Succeeded; i++)
+                passes[i] = passes[i].Within(PatienceInPilots * chosen.Work.Attempts + LeastPatience);
             operations += Math.Min(chosen.Projected, first.Settings.MostSteps * WorkModel.Step(problem.Model, chosen.Method));
             (member, warmed) = (chosen.Member, chosen.Succeeded);
         }

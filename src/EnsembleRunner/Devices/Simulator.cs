@@ -7,6 +7,8 @@ internal sealed class Simulator(Workload workload, IDevice device, CancellationT
 
     public Workload Workload { get; } = workload;
 
+    public Batch Last => _batch!;
+
     /// <summary>The batch holds the results until the next call.</summary>
     public Batch Solve(IReadOnlyList<double[]> members, long first = 0)
     {

@@ -9,6 +9,9 @@ internal sealed record Pass(Problem Problem, Method Method, JobSettings Settings
 {
     public int[] LuTable => Method.IsImplicit() ? Problem.Model.Linearization!.Table : [];
 
+    /// <summary>This pass with a lower step limit.</summary>
+    public Pass Within(double steps) => this with { Settings = Settings with { MostSteps = Math.Min(Settings.MostSteps, Math.Ceiling(steps)) } };
+
     /// <summary>The settings for some members of a batch with a given capacity.</summary>
     public JobSettings For(long first, int members, int capacity, int membersInClaim) =>
         Settings with { FirstMember = first, Members = members, Capacity = capacity, MembersInClaim = membersInClaim };

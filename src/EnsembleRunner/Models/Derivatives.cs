@@ -35,11 +35,31 @@ internal static class Derivatives
     public static Node[] By(IReadOnlyList<Node> roots, Node variable) =>
         Array.ConvertAll(Gradients(roots, [variable]), gradient => gradient.GetValueOrDefault(0, variable.Graph.Zero));
 
+    /// <summary>Each root's change for given changes of some variables: one directional derivative, in forward mode.</summary>
+    public static Node[] Along(IReadOnlyList<Node> roots, Dictionary<Node, Node> seeds)
+    {
+        Dictionary<Node, Node> changes = new(seeds);
+        Node Change(Node node) => changes.GetValueOrDefault(node, node.Graph.Zero);
+        foreach (Node node in Graph.Reachable(roots))
+        {
+            if (node.IsTruth || node.Op == Op.Floor || Array.TrueForAll(node.Operands, operand => Change(operand).Is(0)))
+                continue;
+            changes[node] = Branches(node)
+                ? Node.If(Choice(node), Change(node.Operands[^2]), Change(node.Operands[^1]))
+                : node.Operands.Index().Where(operand => !Change(operand.Item).Is(0))
+                    .Select(operand => Partial(node, operand.Index) * Change(operand.Item)).Aggregate((a, b) => a + b);
+        }
+        return [.. roots.Select(Change)];
+    }
+
+    private static Node Choice(Node branch) =>
+        branch.Op switch { Op.Select => branch.A, Op.Min => branch.A <= branch.B, _ => branch.A >= branch.B };
+
     private static bool Branches(Node node) => node.Op is Op.Select or Op.Min or Op.Max;
 
     private static Dictionary<int, Node> OfBranches(Node node, Dictionary<Node, Dictionary<int, Node>> gradients)
     {
-        Node truth = node.Op switch { Op.Select => node.A, Op.Min => node.A <= node.B, _ => node.A >= node.B };
+        Node truth = Choice(node);
         Dictionary<int, Node> chosen = gradients.GetValueOrDefault(node.Operands[^2]) ?? [];
         Dictionary<int, Node> other = gradients.GetValueOrDefault(node.Operands[^1]) ?? [];
         Node zero = node.Graph.Zero;

@@ -26,6 +26,9 @@ internal abstract record Column(string Name)
 
     public sealed record Texts(string Name, Func<int, string> Value) : Column(Name);
 
+    /// <summary>The rows' own numbers, from 0.</summary>
+    public static Wholes Counting(string name, int rows) => new(name, [.. Enumerable.Range(0, rows).Select(row => (long)row)]);
+
     private static Fill<T> From<T>(IReadOnlyList<T> all) => (first, values) =>
     {
         for (int i = 0; i < values.Length; i++)

@@ -1,3 +1,4 @@
+using EnsembleRunner.Studies;
 using Parquet;
 using Parquet.Schema;
 
@@ -35,6 +36,10 @@ public sealed class ResultFolder
         record.CheckFormat(path);
         return new ResultFolder(path, record);
     }
+
+    /// <summary>Overrides that also give a study these results' estimates and their joint uncertainty, like <c>--from</c>.</summary>
+    public StudyOverrides CarryInto(StudyOverrides? overrides = null) =>
+        (overrides ?? new()) with { Earlier = study => CarriedKnowledge.Into(study, this) };
 
     /// <summary>A whole table, in memory.</summary>
     /// <exception cref="InputException">There is no such table, or a part of it is damaged.</exception>

@@ -5,7 +5,11 @@ using EnsembleRunner.Studies;
 namespace EnsembleRunner.Results;
 
 /// <summary>A table that is written as one file.</summary>
-internal sealed record Table(string Name, int Rows, IReadOnlyList<Column> Columns);
+internal sealed record Table(string Name, int Rows, IReadOnlyList<Column> Columns)
+{
+    public static Table Statistics(params (string Name, double Value)[] figures) => new(
+        "statistics", figures.Length, [new Column.Texts("name", i => figures[i].Name), new Column.Numbers("value", [.. figures.Select(figure => figure.Value)])]);
+}
 
 /// <summary>The life of a result folder under any verb: claimed before the work, replaced once there is something to write.</summary>
 internal sealed class ResultWriter

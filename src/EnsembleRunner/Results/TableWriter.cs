@@ -30,7 +30,7 @@ internal static class TableWriter
         ParquetWriter writer = await ParquetWriter.CreateAsync(new ParquetSchema(fields), stream, options).ConfigureAwait(false);
         await using (writer.ConfigureAwait(false))
         {
-            for (int first = 0; first < rows; first += RowsInGroup)
+            for (int first = 0; first < Math.Max(1, rows); first += RowsInGroup)
             {
                 using ParquetRowGroupWriter group = writer.CreateRowGroup();
                 int count = Math.Min(RowsInGroup, rows - first);

@@ -3,6 +3,7 @@ using EnsembleRunner.Compilation;
 using EnsembleRunner.Devices;
 using EnsembleRunner.Results;
 using EnsembleRunner.Studies;
+using EnsembleRunner.Studies.Yaml;
 
 namespace EnsembleRunner.Running;
 
@@ -20,6 +21,8 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
         long members = study.Members.Count;
         options.Check(resumable: true);
         RunTables.CheckNames(study);
+        foreach (Pair pair in study.Resolved.PairsOf("set").Where(pair => pair.Where.File == "--set" && study.Members.Names.Contains(pair.Key)))
+            _warn($"--set {pair.Key} does not change the members, since the study varies '{pair.Key}'.");
         string[] tables = [RunTables.Members, RunTables.Trajectories, RunTables.Summary, .. study.Followed.Count > 0 ? [StepHistory.Name] : Array.Empty<string>()];
         ResultWriter writer = new("run", study, options.Output, tables, options.Overwrite || options.Resume);
         (RunRecord record, RunRecord? earlier) = (writer.Record, options.Resume ? writer.Earlier : null);

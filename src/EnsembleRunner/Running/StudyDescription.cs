@@ -42,6 +42,12 @@ internal static class StudyDescription
         Add("record", study.Recorded.Count == 0 ? "nothing" : Spelling.List(study.Recorded));
         foreach (Metric metric in study.Metrics)
             Add("metric", Say($"{metric.Name}: {metric.Kind} of {Spelling.Shorten(metric.Of.Text)} from {metric.From:G9} to {metric.To:G9}"));
+        foreach (Experiment experiment in study.Experiments)
+        {
+            experiment.From(study.Start, study.Warmup);
+            Add("data", $"{Counted(experiment.Measurements.Length, "measurement")} of {Spelling.List([.. experiment.Observed.Select(quantity => quantity.Name)])}"
+                + Say($", from t = {experiment.Times[0]:G9} to {experiment.Times[^1]:G9}"));
+        }
         DescribeMembers(study, Add);
         SolverSettings solver = study.Solver;
         Add("solver", solver.Method.Name() + (solver.Method == Method.Rk4 ? Say($", step {solver.Step:G9}") : Say($", rtol {solver.Rtol:0.###e0}, atol {solver.Atol:0.###e0}")));
@@ -54,7 +60,7 @@ internal static class StudyDescription
     private static void DescribeBalances(Study study, Action<string, string> add)
     {
         const double Rounding = 1e-12, Small = 1e-3;
-        BoundModel nominal = new(study.Model, new Graph(), 0, _ => null, (_, value) => value);
+        BoundModel nominal = study.Nominal();
         foreach (IGrouping<string, Balance> process in study.Model.Checks.Balances.GroupBy(balance => balance.Process))
         {
             add("balance", $"{Spelling.Shorten(process.Key)}: " + string.Join(", ", process.Select(balance =>

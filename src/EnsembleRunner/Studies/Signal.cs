@@ -6,7 +6,10 @@ internal sealed record Signal(string Input, double[] Times, double[] Values, boo
     /// <summary>The time after which the course repeats, if it does. The last knot then lies at most this far from the first.</summary>
     public double? Period { get; init; }
 
-    public bool IsConstant => Array.TrueForAll(Values, value => value == Values[0]);
+    /// <summary>Whether other values will take the place of these, so that nothing may be concluded from them.</summary>
+    public bool IsReplaced { get; init; }
+
+    public bool IsConstant => !IsReplaced && Array.TrueForAll(Values, value => value == Values[0]);
 
     /// <summary>About how many knots lie in a span.</summary>
     public double KnotsIn(double span) => Period is { } period ? Times.Length * (span / period + 2) : Times.Length;
@@ -19,7 +22,7 @@ internal sealed record Signal(string Input, double[] Times, double[] Values, boo
         {
             for (int i = 0; i < Times.Length; i++)
             {
-                bool flat = i > 0 && Values[i] == Values[i - 1] && (Holds || (i + 1 < Times.Length && Values[i] == Values[i + 1]));
+                bool flat = !IsReplaced && i > 0 && Values[i] == Values[i - 1] && (Holds || (i + 1 < Times.Length && Values[i] == Values[i + 1]));
                 if (!flat)
                     yield return Times[i] + cycle * period;
             }

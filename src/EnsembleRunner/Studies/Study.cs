@@ -29,8 +29,11 @@ public sealed class Study
         Mapping? time = study["time"]?.AsMapping().Allowing("start", "end", "every", "at", "origin");
         Clock = new Clock(Model.TimeUnit, time?["origin"]);
         Series = Studies.Series.ReadAll(study.ItemsOf("series"), Model, Clock, files);
-        _times = time is null ? null : OutputTimes.Read(time, Clock);
-        double start = _times?.Start ?? 0, span = _times?.End - start ?? 0;
+        Experiments = [.. study.ItemsOf("data").Select(item => Experiment.Read(item, Model, Series, Clock, files))];
+        // Measurements bring their own times, so with them a start or an origin may stand alone.
+        _times = time is null || (Experiments.Count > 0 && (time["end"] ?? time["at"]) is null) ? null : OutputTimes.Read(time, Clock);
+        Start = time?["start"] is { } given ? Clock.Instant(given) : 0;
+        double start = Start, span = Experiments.Select(experiment => experiment.Times[^1]).Append(_times?.End ?? start).Max() - start;
         foreach (Series series in _times is null ? [] : Series)
             series.CheckCovers(start, Times.End);
 
@@ -38,7 +41,8 @@ public sealed class Study
         Recorded = ReadRecorded(study["record"]);
         Metrics = [.. study.PairsOf("metrics").Select(pair => Metric.Read(pair, Model, Times, Clock))];
         Bounds = UncertaintyReader.ReadBounds(study, Model);
-        Members = MembersReader.Read(study, Model, UncertaintyReader.Read(study, Model, Bounds), files);
+        Uncertainty = UncertaintyReader.Read(study, Model, Bounds);
+        Members = MembersReader.Read(study, Model, Uncertainty, files);
         Seed = MembersReader.Seed(study["seed"]);
         StoredTrajectories = Math.Min(Members.Count, ReadTrajectories(study["trajectories"]));
         Solver = SolverSettings.Read(Section("solver"), Clock, span + (double.IsFinite(Warmup) ? Warmup : 0));
@@ -61,6 +65,14 @@ public sealed class Study
     internal Clock Clock { get; }
 
     internal IReadOnlyList<Series> Series { get; }
+
+    internal IReadOnlyList<Experiment> Experiments { get; }
+
+    internal Uncertainty Uncertainty { get; }
+
+    internal double Start { get; }
+
+    internal Scenario Scenario => new(Model, [.. Series.SelectMany(series => series.Signals)], Times, Warmup) { Disturbances = Disturbances };
 
     internal bool HasTimes => _times is not null;
 
@@ -109,6 +121,22 @@ public sealed class Study
     /// <summary>The keys under a key of the study, which are none if it is absent.</summary>
     internal Mapping Section(string key) => Resolved[key]?.AsMapping() ?? new Mapping(Resolved.Where, []) { Label = $"'{key}'" };
 
+    /// <summary>The model with nothing varied, whose values at the start are all constants.</summary>
+    internal BoundModel Nominal() => new(Model, new Graph(), Start, _ => null, (_, value) => value);
+
+    internal void RequireData()
+    {
+        if (Experiments.Count == 0)
+            throw Resolved.Error("This verb needs measurements, such as 'data: [{file: survey.csv, observe: {B: {sd: 0.35}}}]'.");
+    }
+
+    /// <summary>Refuses names that would give a table two columns of one name.</summary>
+    internal void CheckColumns(IEnumerable<string> names, string[] reserved)
+    {
+        if (names.FirstOrDefault(reserved.Contains) is { } taken)
+            throw Model.Find(taken)!.Where.Error($"The results already have a column '{taken}'. Choose another name.");
+    }
+
     private static long ReadTrajectories(Entry? entry) => entry?.AsText() switch
     {
         null => DefaultTrajectories,
@@ -146,8 +174,6 @@ public sealed class Study
     private void WarnOfValuesWithoutEffect(Mapping study)
     {
         IReadOnlyList<Pair> set = study.PairsOf("set");
-        foreach (Pair pair in set.Where(pair => pair.Where.Line == 0 && Members.Names.Contains(pair.Key)))
-            Files.Warnings.Add($"--set {pair.Key} does not change the members of an ensemble, since the study varies '{pair.Key}'.");
         foreach (Series series in Warmup == 0 ? Series : [])
         {
             foreach (string input in series.Signals.Select(signal => signal.Input).Intersect([.. Members.Names, .. set.Select(pair => pair.Key)]))

@@ -24,10 +24,14 @@ public sealed record StudyOverrides
     /// <summary>Keys of a verb's own section, which that verb's flags of the same names give.</summary>
     internal IReadOnlyList<(string Section, string Key, string Value)> OfVerb { get; init; } = [];
 
+    /// <summary>Writes an earlier result into the study, before the other changes.</summary>
+    internal Func<Yaml.Mapping, Yaml.Mapping>? Earlier { get; init; }
+
     internal Yaml.Mapping ApplyTo(Yaml.Mapping study)
     {
         static Yaml.Scalar Flag(string name, string text) => new(new Location($"--{name}"), text.Trim()) { Label = "the value" };
 
+        study = Earlier?.Invoke(study) ?? study;
         foreach ((string name, string value) in Set)
             study = study.With("set", Spelling.AsName(name), Flag("set", value));
         foreach ((string key, string? value) in new[] { ("method", Method), ("rtol", Rtol), ("atol", Atol) })

@@ -1,0 +1,33 @@
+using System.CommandLine;
+using EnsembleRunner.Fitting;
+
+namespace EnsembleRunner.Cli;
+
+internal static class FitCommand
+{
+    private const int MostOptimaShown = 5;
+
+    public static Command Create(Terminal terminal) => AnalysisCommand.Create(
+        new("fit", "Find the values that explain the data best. Example: ensemble fit study.yaml --starts 100"),
+        terminal, Ensemble.Fit, Close,
+        new Option<string>("--starts") { HelpName = "N", Description = "The number of starting points" });
+
+    private static int Close(FitOutcome outcome, double seconds, Terminal terminal)
+    {
+        (FitReport report, TextWriter output) = (outcome.Report, terminal.Output);
+        output.WriteLine(
+            $"{(report.Converged ? "Converged in" : "Stopped after")} {Counted(report.History.Count - 1, "iteration")} and {ProgressLine.Span(seconds)}"
+            + (report.Widened ? ", by widening an early window of the data" : "")
+            + Say($". The objective is {report.Best.Objective:G6}, from {Counted(report.Settings.Observations, "observation")}."));
+        EstimatesText.Write(report.Estimates, output);
+        if (report.Searches.Length > 1)
+        {
+            output.WriteLine($"{Counted(report.Searches.Length, "start")} found {report.Optima.Count} distinct {(report.Optima.Count == 1 ? "optimum" : "optima")}:");
+            foreach ((Misfit at, int starts) in report.Optima.Take(MostOptimaShown))
+                output.WriteLine(Say($"  {Counted(starts, "start")} at objective {at.Objective:G6}: ") + Spelling.List([.. at.Point.Select(value => Say($"{value:G5}"))]));
+        }
+        output.WriteLine($"Results: {outcome.Results.Path} ({string.Join(", ", outcome.Results.Tables)})");
+        return report.Converged ? ExitStatus.Done : terminal.NoAnswer(
+            "The fit did not converge. The best point is saved; go on with --from, raise 'fit.max_iterations', tighten --rtol or add --starts.");
+    }
+}

@@ -1,0 +1,85 @@
+using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Models;
+using EnsembleRunner.Sampling;
+using EnsembleRunner.Studies;
+
+namespace EnsembleRunner.Compilation;
+
+/// <summary>Makes what is solved for each member of a scenario, in order: its warm-up, if it has one, and its run.</summary>
+/// <param name="scenario">The scenario.</param>
+/// <param name="varied">The names whose values each member brings.</param>
+internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> varied)
+{
+    // A steady state is not believed before this time, nor before this many lengths of the run, since a slow drift
+    // looks steady over a short time. An implicit method needs only a few steps for each factor of ten.
+    private const double EarliestSteadyTime = 1e4, EarliestSteadyInRuns = 100;
+
+    // A disturbed parameter or input has one more value, which starts at zero.
+    private readonly string[] _offsets =
+        [.. (scenario.Disturbances?.Sources ?? []).Where(noise => noise.Of.Role != Role.State).Select(noise => noise.Of.Name)];
+
+    /// <summary>Gives the run its outputs and tallies.</summary>
+    public required Func<BoundModel, OdeSystem, OdeSystem> Observe { get; init; }
+
+    /// <summary>A last change to the run and to the warm-up, such as adding the sensitivity equations.</summary>
+    public Func<OdeSystem, OdeSystem> Derive { get; init; } = system => system;
+
+    /// <summary>The change to the run, if it is not the same as to the warm-up.</summary>
+    public Func<OdeSystem, OdeSystem>? DeriveRun { get; init; }
+
+    public Forcing Forcing { get; init; } = new(scenario.Signals);
+
+    public List<Problem> Build()
+    {
+        Graph graph = new();
+        BoundModel model = Bind(graph, name => Forcing.ValueAt(name, scenario.Times.Start), (name, constant) =>
+        {
+            Node course = Forcing.Course(name, graph) ?? constant;
+            return Array.IndexOf(_offsets, name) is >= 0 and int i ? course + graph.Variable(Symbol.Value, varied.Count + i) : course;
+        });
+        Guards guards = new(model);
+        Schedule schedule = Schedule.Of(scenario.Times, Forcing, scenario.Disturbances?.Step);
+        guards.CheckShared(schedule);
+        CompiledModel compiled = new((DeriveRun ?? Derive)(Observe(model, Guarded(model, guards) with { ForcingCount = Forcing.Count })));
+
+        double[] NoiseFields((Definition Of, double Sd) noise) =>
+        [
+            noise.Of.Role == Role.State
+                ? Row.State + model.Running(noise.Of.Name).Index
+                : compiled.Rows.Values + varied.Count + Array.IndexOf(_offsets, noise.Of.Name),
+            noise.Of.Role == Role.Input ? noise.Sd : noise.Sd * Math.Sqrt(scenario.Disturbances!.Step),
+            Hash.Stream("noise " + noise.Of.Name),
+            noise.Of.Role == Role.Input ? 0 : 1,
+        ];
+        Problem run = new(compiled, schedule with { Noises = [.. (scenario.Disturbances?.Sources ?? []).SelectMany(NoiseFields)] });
+        return scenario.Warmup == 0 ? [run] : [Warmup(), run];
+    }
+
+    private BoundModel Bind(Graph graph, Func<string, double?>? firstValue, Func<string, Node, Node> driven)
+    {
+        Dictionary<string, Node> values = varied.Zip(graph.Variables(Symbol.Value, varied.Count))
+            .Where(pair => !scenario.Fixed.Contains(pair.First)).ToDictionary();
+        return new BoundModel(scenario.Model, graph, scenario.Times.Start, values.GetValueOrDefault, driven, firstValue);
+    }
+
+    private OdeSystem Guarded(BoundModel model, Guards guards) =>
+        new(model.Graph, model.Initial, guards.Enforced(model.Rates)) { ValueCount = varied.Count + _offsets.Length, Culprit = guards.Culprit };
+
+    // A warm-up of some length leads up to the start. One to a steady state has the clock stand still there.
+    private Problem Warmup()
+    {
+        (Graph graph, double start) = (new Graph(), scenario.Times.Start);
+        BoundModel model = Bind(graph, null, (_, constant) => constant);
+        Guards guards = new(model);
+        OdeSystem system = Guarded(model, guards);
+        Schedule lead = Schedule.Plain(double.IsFinite(scenario.Warmup) ? start - scenario.Warmup : start, start);
+        guards.CheckShared(lead);
+        if (double.IsFinite(scenario.Warmup))
+            return new Problem(new CompiledModel(Derive(system)), lead);
+
+        Node[] timeless = graph.Substitute([system.Culprit!, .. system.Rates], node => node == graph.Time ? graph.Constant(start) : null);
+        return new Problem(
+            new CompiledModel(Derive(system with { Culprit = timeless[0], Rates = timeless[1..], SeeksSteadyState = true })),
+            Schedule.ToSteadyState(Math.Max(EarliestSteadyTime, EarliestSteadyInRuns * (scenario.Times.End - start))));
+    }
+}

@@ -1,0 +1,46 @@
+using EnsembleRunner.Models;
+
+namespace EnsembleRunner.Compilation;
+
+/// <summary>
+/// The sensitivity equations, as a change from one system to another. A member follows one direction in the space of
+/// the unknowns, so a gradient is as many members as unknowns. That fills the lanes even for a single point, and the
+/// compiled system is twice the model however many unknowns there are.
+/// </summary>
+internal static class Tangents
+{
+    /// <summary>
+    /// The system with a tangent after the states, the outputs' tangents after the outputs, and the direction after
+    /// the values. The unknowns are the first values.
+    /// </summary>
+    public static OdeSystem Of(OdeSystem system, int unknowns)
+    {
+        Node[] states = system.Graph.Variables(Symbol.State, 2 * system.StateCount);
+        Node[] Along(IReadOnlyList<Node> terms) => Tangents.Along(terms, system, states[system.StateCount..], unknowns);
+        return system with
+        {
+            Initial = [.. system.Initial, .. Along(system.Initial)],
+            Rates = [.. system.Rates, .. Along(system.Rates)],
+            Outputs = [.. system.Outputs, .. Along(system.Outputs)],
+            ValueCount = system.ValueCount + unknowns,
+        };
+    }
+
+    /// <summary>The change of each term for given changes of the states, and for the member's direction in the unknowns.</summary>
+    public static Node[] Along(IReadOnlyList<Node> terms, OdeSystem system, IReadOnlyList<Node> stateChanges, int unknowns)
+    {
+        Graph graph = system.Graph;
+        IEnumerable<(Node, Node)> values = Enumerable.Range(0, unknowns)
+            .Select(k => (graph.Variable(Symbol.Value, k), graph.Variable(Symbol.Value, system.ValueCount + k)));
+        return Derivatives.Along(terms, graph.Variables(Symbol.State, system.StateCount).Zip(stateChanges).Concat(values).ToDictionary());
+    }
+
+    /// <summary>The unknowns that move a jump of the rates or outputs, which a derivative does not see.</summary>
+    public static IEnumerable<int> Switching(OdeSystem system, int unknowns)
+    {
+        // A guard's comparison chooses NaN, and is no jump of a solution.
+        IEnumerable<Node> conditions = Graph.Reachable([.. system.Initial, .. system.Rates, .. system.Outputs])
+            .Where(node => node.Op == Op.Floor || (node.Op == Op.Select && !double.IsNaN(node.B.Value))).Select(node => node.A);
+        return Graph.Reachable(conditions).Where(node => node.Symbol == Symbol.Value && node.Index < unknowns).Select(node => node.Index);
+    }
+}

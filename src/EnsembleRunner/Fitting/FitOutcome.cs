@@ -1,0 +1,20 @@
+using EnsembleRunner.Results;
+
+namespace EnsembleRunner.Fitting;
+
+/// <summary>What <c>fit</c> found.</summary>
+public sealed class FitOutcome
+{
+    internal FitOutcome(ResultFolder results, FitReport report) => (Results, Report) = (results, report);
+
+    /// <summary>The stored tables.</summary>
+    public ResultFolder Results { get; }
+
+    /// <summary>False if the search ended short of an optimum. The tables then hold the best point that it reached.</summary>
+    public bool Converged => Report.Converged;
+
+    /// <summary>The best value of each unknown.</summary>
+    public IReadOnlyDictionary<string, double> Values => Report.Settings.Unknowns.Zip(Report.Point).ToDictionary();
+
+    internal FitReport Report { get; }
+}

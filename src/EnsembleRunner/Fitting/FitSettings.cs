@@ -1,0 +1,112 @@
+using EnsembleRunner.Models;
+using EnsembleRunner.Numerics;
+using EnsembleRunner.Sampling;
+using EnsembleRunner.Studies;
+using EnsembleRunner.Studies.Yaml;
+
+namespace EnsembleRunner.Fitting;
+
+/// <summary>A study's <c>fit</c>: what is unknown, where it starts, and what it must obey.</summary>
+internal sealed class FitSettings
+{
+    private const int MostUnknowns = 500, MostStarts = 100_000;
+
+    private readonly Study _study;
+    private readonly Mapping _fit;
+
+    public FitSettings(Study study)
+    {
+        _study = study;
+        _fit = study.Section("fit").Allowing("estimate", "method", "constraints", "starts", "guess", "trajectory", "max_iterations");
+        study.RequireData();
+        Unknowns = _fit["estimate"] is { } listed
+            ? [.. listed.AsList().Select(item => study.Model.Settable(item.AsName(), item.Where).Name).Distinct()]
+            : [.. study.Uncertainty.Names];
+        if (Unknowns.Length is 0 or > MostUnknowns)
+            throw _fit.Error($"A fit needs from 1 to {MostUnknowns} unknowns. List them, as in 'fit: {{estimate: [K1, K2]}}'.");
+        study.CheckColumns(Unknowns, FitTables.Reserved);
+        Observations = study.Experiments.Sum(experiment => experiment.Measurements.Length);
+        if (Observations < Unknowns.Length)
+            throw study.Resolved.Required("data").Error($"There are fewer observations ({Observations}) than unknowns ({Unknowns.Length}). Add data, or estimate less.");
+        HasSd = study.Experiments.Any(experiment => Array.Exists(experiment.Observed, quantity => quantity.Sd is not null));
+        foreach (Experiment experiment in HasSd ? study.Experiments : [])
+            experiment.RequireSd("Give every observation one, or none.");
+
+        BoundModel nominal = study.Nominal();
+        First = [.. Unknowns.Select(name => nominal.AtStart(name).Value)];
+        if (Array.FindIndex(First, value => !double.IsFinite(value)) is >= 0 and int infinite)
+            throw study.Model.Find(Unknowns[infinite])!.Value.Where.Error($"'{Unknowns[infinite]}' needs a finite value to start from.");
+        Low = [.. Unknowns.Select(name => study.Bounds.GetValueOrDefault(name)?.Low ?? double.NegativeInfinity)];
+        High = [.. Unknowns.Select(name => study.Bounds.GetValueOrDefault(name)?.High ?? double.PositiveInfinity)];
+        Constraints =
+        [
+            .. Unknowns.SelectMany((name, k) => new Constraint[]
+            {
+                new(Vectors.Unit(Unknowns.Length, k, -1), -Low[k], Name: Say($"{name} >= {Low[k]}")),
+                new(Vectors.Unit(Unknowns.Length, k), High[k], Name: Say($"{name} <= {High[k]}")),
+            }).Where(bound => double.IsFinite(bound.Limit)),
+            .. _fit.ItemsOf("constraints").Select(item => ConstraintReader.Read(
+                item, Unknowns, name => study.Model.Find(name)?.Role == Role.Parameter ? nominal.AtStart(name).Value : null)),
+        ];
+        IsQuasilinear = _fit["method"]?.AsChoice("shooting", "quasilinear") == "quasilinear";
+        GuessesByIntegral = _fit["guess"]?.AsChoice("set", "integral") == "integral";
+        MostIterations = (int)(_fit["max_iterations"]?.AsCount(1, 100_000) ?? 200);
+        if (_fit["trajectory"] is Mapping constants)
+            FirstStates = constants.Allowing([.. study.Model.States]).Pairs.ToDictionary(pair => pair.Key, pair => pair.Value.AsNumber());
+        else
+            StartsFromData = _fit["trajectory"]?.AsChoice("constant", "data") == "data";
+    }
+
+    public string[] Unknowns { get; }
+
+    public int Observations { get; }
+
+    public bool HasSd { get; }
+
+    /// <summary>The unknowns' values as they are set.</summary>
+    public double[] First { get; }
+
+    public double[] Low { get; }
+
+    public double[] High { get; }
+
+    /// <summary>The bounds, and then the linear constraints.</summary>
+    public IReadOnlyList<Constraint> Constraints { get; }
+
+    public bool IsQuasilinear { get; }
+
+    public bool GuessesByIntegral { get; }
+
+    public int MostIterations { get; }
+
+    /// <summary>Whether quasilinearization's first trajectory follows the data, where a state is measured.</summary>
+    public bool StartsFromData { get; }
+
+    /// <summary>The constants of its first trajectory, where they are not the initial values.</summary>
+    public Dictionary<string, double> FirstStates { get; } = [];
+
+    /// <summary>The relative error that the solver leaves in a derivative.</summary>
+    public double Noise => Math.Clamp(_study.Solver.Method == Method.Rk4 ? 0 : _study.Solver.Rtol, 1e-9, 1e-4);
+
+    public Location Where => _fit.Where;
+
+    /// <summary>A size for each unknown at a point, of which changes are measured as a share.</summary>
+    public double[] Units(double[] point) => [.. point.Select((value, k) =>
+        Math.Max(Math.Abs(value), 0.1 * Math.Abs(First[k])) is > 0 and var size ? size : double.IsFinite(High[k] - Low[k]) ? High[k] - Low[k] : 1)];
+
+    public double[] Clamp(IEnumerable<double> point) => [.. point.Select((value, k) => Math.Clamp(value, Low[k], High[k]))];
+
+    /// <summary>The set values, and then a Latin hypercube from each unknown's distribution or else its bounds.</summary>
+    public List<double[]> Starts()
+    {
+        int drawn = (int)(_fit["starts"]?.AsCount(1, MostStarts) ?? 1) - 1;
+        Distribution Law(string name, int k) =>
+            _study.Uncertainty.Names.ToList().IndexOf(name) is >= 0 and int place ? _study.Uncertainty.Laws[place]
+            : double.IsFinite(High[k] - Low[k]) ? new Uniform(Low[k], High[k])
+            : throw _fit.Required("starts").Error($"More starts are drawn from 'uncertain' or from finite 'bounds', and '{name}' has neither.");
+        if (drawn == 0)
+            return [First];
+        MemberSource source = new(drawn, [], new Uncertainty(Unknowns, [.. Unknowns.Select(Law)], [], []), SamplingMethod.Latin, _study.Seed);
+        return [First, .. Enumerable.Range(0, drawn).Select(i => source.Values(i))];
+    }
+}

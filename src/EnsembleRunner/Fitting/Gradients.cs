@@ -1,0 +1,58 @@
+using EnsembleRunner.Devices;
+using EnsembleRunner.Kernels.Members;
+
+namespace EnsembleRunner.Fitting;
+
+/// <summary>
+/// The members that give a system's outputs and their derivatives at some points. Each point is one plain member and
+/// one for each unknown's tangent. An unknown that moves a jump gets two shifted members instead.
+/// </summary>
+internal sealed class Gradients(int unknowns, IReadOnlyCollection<int> switching, double shift)
+{
+    private readonly int[] _first = [.. Enumerable.Range(0, unknowns + 1).Select(k => 1 + k + switching.Count(other => other < k))];
+    private readonly List<double[]> _members = [];
+
+    public int MembersPerPoint => _first[^1];
+
+    /// <summary>The members since the last <see cref="Clear"/>: the values, and then the direction.</summary>
+    public IReadOnlyList<double[]> Members => _members;
+
+    public void Clear() => _members.Clear();
+
+    /// <param name="point">The unknowns' values.</param>
+    /// <param name="units">Their sizes. A tangent of that length has the states' units, so the tolerances suit it.</param>
+    /// <param name="clamp">Brings a shifted point back within bounds.</param>
+    public void Add(double[] point, double[] units, Func<double[], double[]> clamp)
+    {
+        double[] none = new double[unknowns];
+        _members.Add([.. point, .. none]);
+        for (int k = 0; k < unknowns; k++)
+        {
+            double[] Shifted(double by) => [.. clamp([.. point[..k], point[k] + by * units[k], .. point[(k + 1)..]]), .. none];
+            _members.AddRange(switching.Contains(k) ? [Shifted(shift), Shifted(-shift)] : [[.. point, .. Numerics.Vectors.Unit(unknowns, k, units[k])]]);
+        }
+    }
+
+    /// <summary>How many output times all of a point's members reached.</summary>
+    public int Reached(Batch batch, int point)
+    {
+        int reached = int.MaxValue;
+        foreach (int times in batch.Reported(Report.OutputsRecorded).Slice(point * MembersPerPoint, MembersPerPoint))
+            reached = Math.Min(reached, times);
+        return reached;
+    }
+
+    /// <summary>An output's value, with its derivatives. Its tangent lies <paramref name="tangent"/> outputs further.</summary>
+    public double Read(Batch batch, int point, int output, int tangent, Span<double> slopes)
+    {
+        int plain = point * MembersPerPoint;
+        for (int k = 0; k < slopes.Length; k++)
+        {
+            int member = plain + _first[k];
+            slopes[k] = _first[k + 1] - _first[k] == 1
+                ? batch.Output(output + tangent, member) / _members[member][unknowns + k]
+                : (batch.Output(output, member) - batch.Output(output, member + 1)) / (_members[member][k] - _members[member + 1][k]);
+        }
+        return batch.Output(output, plain);
+    }
+}

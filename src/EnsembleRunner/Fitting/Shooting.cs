@@ -1,0 +1,127 @@
+using EnsembleRunner.Numerics;
+
+namespace EnsembleRunner.Fitting;
+
+/// <summary>A point whose misfit is wanted, over the measurements up to a time.</summary>
+internal sealed record Request(double[] Point, double Until = double.PositiveInfinity);
+
+/// <summary>
+/// Gauss-Newton from one start, within a trust region that is a box of the unknowns' own sizes. It yields each point
+/// that it needs, so that many starts can be solved as one batch. If it stalls or ends badly, it starts again on an
+/// early window of the data and widens that to the whole, as in the CAL report.
+/// </summary>
+/// <param name="settings">The fit.</param>
+/// <param name="start">A point that meets the constraints.</param>
+/// <param name="windows">The ends of the widening windows.</param>
+/// <param name="doubtsPoorFits">Whether a converged but poor fit is reason for the windows too.</param>
+internal sealed class Shooting(FitSettings settings, double[] start, IReadOnlyList<double> windows, bool doubtsPoorFits)
+{
+    private const double FirstRadius = 10, SmallestRadius = 1e-12, LeastAgreement = 0.05, GoodAgreement = 0.6;
+    private const double Settled = 1e-11, MostLossOfEffect = 3, LeashGrowth = 1.5;
+
+    // An early window cannot settle every unknown, so it moves them little and for a few iterations only.
+    private const double RidgeInWindow = 1e-3, RadiusInWindow = 0.5, SettledInWindow = 1e-3;
+    private const int IterationsInWindow = 12;
+
+    private Misfit? _current;
+    private bool _converged;
+
+    /// <summary>The answer to the last request, or null if that point could not be solved.</summary>
+    public Misfit? Answer { get; set; }
+
+    public Misfit? Best { get; private set; }
+
+    public bool Converged { get; private set; }
+
+    public bool Widened { get; private set; }
+
+    /// <summary>The points that led to the best, each with its objective over all the data where that is known.</summary>
+    public List<(double[] Point, double Objective)> History { get; private set; } = [];
+
+    /// <summary>The step that the linearised problem asks for within a radius, or null if rounding defeats the QP.</summary>
+    public static double[]? Step(Misfit at, FitSettings settings, double radius, double ridge, double[]? leashes = null)
+    {
+        double[] units = settings.Units(at.Point);
+        double[] lengths = [.. units.Select((_, k) => at.Squares.ColumnLength(k))];
+        // An unknown without effect is held where it is.
+        double anchor = Math.Max(1e-100, 1e-9 * lengths.Zip(units, (length, unit) => length * unit).Max());
+        Triangle squares = at.Squares.Ridged([.. lengths.Select((length, k) => ridge * length + anchor / units[k])]);
+        IEnumerable<Constraint> box = units.Select((unit, k) => (Place: k, Reach: unit * Math.Min(radius, leashes?[k] ?? radius)))
+            .Where(side => double.IsFinite(side.Reach))
+            .SelectMany(side => new Constraint[] { new(Vectors.Unit(units.Length, side.Place), side.Reach), new(Vectors.Unit(units.Length, side.Place, -1), side.Reach) });
+        return QuadraticProgram.Solve(squares, [.. settings.Constraints.Select(constraint => constraint.From(at.Point)), .. box])?.X;
+    }
+
+    /// <summary>The point after a step, with what rounding left beside a bound put on it.</summary>
+    public static double[] Take(double[] point, double[] step, FitSettings settings) => settings.Clamp(point.Select((value, k) =>
+    {
+        double moved = value + step[k], rounding = 1e-9 * Math.Abs(step[k]) + 1e-14 * Math.Abs(settings.First[k]);
+        return moved - settings.Low[k] <= rounding ? settings.Low[k] : settings.High[k] - moved <= rounding ? settings.High[k] : moved;
+    }));
+
+    public IEnumerable<Request> Search()
+    {
+        foreach (Request request in Descend(new Request(start), History))
+            yield return request;
+        (Best, Converged) = (_current, _converged);
+        if (windows.Count == 0 || (Converged && !(doubtsPoorFits && Best!.LooksWrong)))
+            yield break;
+
+        List<(double[] Point, double Objective)> widening = [History.FirstOrDefault((start, double.NaN))];
+        foreach (double until in windows.Append(double.PositiveInfinity))
+        {
+            (double[] point, _) = widening[^1];
+            List<(double[], double)> within = [];
+            foreach (Request request in Descend(new Request(point, until), within))
+                yield return request;
+            widening.AddRange(within.Skip(1));
+        }
+        if (_current is not null && (Best is null || _current.Objective < Best.Objective - (Converged ? 1e-6 : -1e-6) * Best.SumOfSquares))
+            (Best, Converged, History, Widened) = (_current, _converged, widening, true);
+    }
+
+    // The unknowns that grew so far that they lost most of their effect, as a rate does once it is instant. The
+    // objective may be lower there, but no gradient leads back, so they are held on a leash while the others catch up.
+    private List<int> Evaporating(Misfit before, Misfit after) => [.. Enumerable.Range(0, start.Length).Where(k =>
+        Math.Abs(after.Point[k] - before.Point[k]) > 0.1 * settings.Units(before.Point)[k] && Math.Abs(after.Point[k]) > Math.Abs(before.Point[k])
+        && Effect(after, k) < Effect(before, k) / MostLossOfEffect)];
+
+    private double Effect(Misfit at, int k) => at.Squares.ColumnLength(k) * settings.Units(at.Point)[k] / Math.Sqrt(at.SumOfSquares + at.Floor);
+
+    private IEnumerable<Request> Descend(Request origin, List<(double[], double)> history)
+    {
+        bool whole = double.IsInfinity(origin.Until);
+        double radius = whole ? FirstRadius : RadiusInWindow, ridge = whole ? 3 * settings.Noise : RidgeInWindow;
+        double[] leashes = [.. start.Select(_ => double.PositiveInfinity)];
+        yield return origin;
+        (_current, _converged) = (Answer, false);
+        for (int iteration = 0, most = whole ? settings.MostIterations : IterationsInWindow; _current is { } at; iteration++)
+        {
+            history.Add((at.Point, whole ? at.Objective : double.NaN));
+            double[] units = settings.Units(at.Point);
+            double hope = Step(at, settings, 1e3, ridge) is { } wish ? at.Squares.Gain(wish) : double.PositiveInfinity;
+            double noise = 2 * Math.Sqrt(at.SumOfSquares * at.Floor) + at.Floor;
+            _converged = hope <= (whole ? Settled : SettledInWindow) * at.SumOfSquares + 1e-4 * at.Floor;
+            while (!_converged && iteration < most && _current == at && radius > SmallestRadius)
+            {
+                double[]? step = Step(at, settings, radius, ridge, leashes);
+                if (step is not null)
+                    yield return origin with { Point = Take(at.Point, step, settings) };
+                if (step is not null && Answer is not null && Evaporating(at, Answer) is [_, ..] fading)
+                {
+                    fading.ForEach(k => leashes[k] = Math.Abs(step[k]) / units[k] / 4);
+                    continue;
+                }
+                double length = step?.Zip(units, (change, unit) => Math.Abs(change) / unit).Max() ?? radius;
+                double agreement = step is null || Answer is null ? 0 : (at.Objective - Answer.Objective) / Math.Max(1e-300, at.Squares.Gain(step));
+                radius = agreement > GoodAgreement ? Math.Max(radius, 3 * length) : agreement > 0.25 ? radius : Math.Min(radius, length) / 4;
+                if (agreement > LeastAgreement)
+                    (_current, leashes) = (Answer, Array.ConvertAll(leashes, leash => leash * LeashGrowth));
+                // What is left to gain is lost in the solver's error.
+                _converged = _current == at && hope <= noise && length < 0.1;
+            }
+            if (_current == at)
+                yield break;
+        }
+    }
+}

@@ -1,0 +1,28 @@
+namespace EnsembleRunner.Numerics;
+
+internal static class Vectors
+{
+    /// <summary>Over the length of the first; the second may be longer.</summary>
+    public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    {
+        double sum = 0;
+        for (int i = 0; i < a.Length; i++)
+            sum += a[i] * b[i];
+        return sum;
+    }
+
+    public static double Length(ReadOnlySpan<double> a) => Math.Sqrt(Dot(a, a));
+
+    public static void AddScaled(Span<double> target, double factor, ReadOnlySpan<double> other)
+    {
+        for (int i = 0; i < target.Length; i++)
+            target[i] += factor * other[i];
+    }
+
+    public static double[] Unit(int size, int place, double length = 1)
+    {
+        double[] unit = new double[size];
+        unit[place] = length;
+        return unit;
+    }
+}

@@ -1,0 +1,43 @@
+using System.Text.Json.Nodes;
+using EnsembleRunner.Studies.Yaml;
+
+namespace EnsembleRunner.Results;
+
+/// <summary>
+/// The flag <c>--from</c>: writes what an earlier result knows into a study, as its values and their joint
+/// uncertainty. The resolved study in <c>run.json</c> then says all that was used.
+/// </summary>
+internal static class CarriedKnowledge
+{
+    public static Mapping Into(Mapping study, ResultFolder earlier)
+    {
+        Location origin = new($"--from {earlier.Path}");
+        if (!earlier.IsComplete || !earlier.Tables.Contains("estimates"))
+            throw origin.Error("These results hold no finished estimates. Give the folder of a fit, a filter or a sample.");
+        Scalar Text(FormattableString text) => new(origin, Say(text));
+
+        (ResultTable estimates, ResultTable covariance) = (earlier.Read("estimates"), earlier.Read("covariance"));
+        IReadOnlyList<string> names = estimates.Texts("name");
+        (IReadOnlyList<double> values, IReadOnlyList<double> sds) = (estimates.Numbers("value"), estimates.Numbers("sd"));
+        int[] spread = [.. Enumerable.Range(0, names.Count).Where(k => sds[k] > 0)];
+
+        Mapping Without(string key) => new(origin, [.. study.PairsOf(key).Where(pair => !names.Contains(pair.Key))]);
+        study = study.With("uncertain", Without("uncertain")).With("correlation", new Sequence(origin,
+        [
+            .. study.ItemsOf("correlation").Where(item => !item.AsList().Any(part => part is Scalar name && names.Contains(name.Text))),
+            .. from i in spread
+               from j in spread
+               where j < i
+               select new Sequence(origin, [Text($"{names[i]}"), Text($"{names[j]}"), Text($"{Math.Clamp(covariance.Numbers("correlation")[i * names.Count + j], -1, 1):R}")]),
+        ]));
+        foreach ((int k, string name) in names.Index())
+        {
+            study = study.With("set", name, Text($"{values[k]:R}"));
+            if (sds[k] > 0)
+                study = study.With("uncertain", name, Text($"normal({values[k]:R}, {sds[k]:R})"));
+            if (study["bounds"]?.AsMapping()[name] is null && earlier.Record.Content["study"]?["bounds"] is JsonObject bounds && bounds[name] is JsonArray limits)
+                study = study.With("bounds", name, new Sequence(origin, [.. limits.Select(limit => Text($"{limit}"))]));
+        }
+        return study;
+    }
+}

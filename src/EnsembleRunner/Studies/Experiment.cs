@@ -1,0 +1,92 @@
+using EnsembleRunner.Models;
+using EnsembleRunner.Studies.Yaml;
+using EnsembleRunner.Tables;
+
+namespace EnsembleRunner.Studies;
+
+/// <summary>A quantity that is measured, and the model of its errors.</summary>
+/// <param name="Name">Its name, or its expression as written.</param>
+/// <param name="Value">The expression.</param>
+/// <param name="Sd">The error's standard deviation, if it is given; of the logarithm if the error is lognormal.</param>
+/// <param name="IsLognormal">Whether the error is a factor.</param>
+/// <param name="Weight">What its squared residuals are multiplied by.</param>
+/// <param name="Where">Where the study names it.</param>
+internal sealed record Observable(string Name, Expression Value, Expression? Sd, bool IsLognormal, double Weight, Location Where);
+
+/// <summary>One measured value, with the places of its time and of its quantity.</summary>
+internal sealed record Measurement(int Time, int Quantity, double Value);
+
+/// <summary>An entry of a study's <c>data</c>. Its measurements are in order of time.</summary>
+internal sealed record Experiment(
+    Location Where, Model Model, string[] Set, IReadOnlyList<Series> Series, double[] Times, Observable[] Observed, Measurement[] Measurements)
+{
+    private const int MostMeasurements = 2_000_000;
+
+    public static Experiment Read(Entry item, Model model, IReadOnlyList<Series> shared, Clock clock, StudyFiles files)
+    {
+        Mapping entry = item.AsMapping().Allowing([.. StudyFiles.TableKeys, "time", "observe", "set", "series"]);
+        model = ModelReader.Set(model, entry.PairsOf("set"));
+        List<Series> own = Studies.Series.ReadAll(entry.ItemsOf("series"), model, clock, files);
+        HashSet<string> replaced = [.. own.SelectMany(series => series.Signals).Select(signal => signal.Input), .. entry.PairsOf("set").Select(pair => pair.Key)];
+        own.AddRange(shared.Select(series => series with { Signals = [.. series.Signals.Where(signal => !replaced.Contains(signal.Input))] }));
+
+        Entry observe = entry.Required("observe");
+        IReadOnlyList<Pair> pairs = observe is Mapping mapping ? mapping.Pairs
+            : [.. observe.AsList().Select(name => new Pair(name.AsName(), name.Where, new Mapping(name.Where, [])))];
+        if (pairs.Count == 0)
+            throw observe.Error("'observe' is empty. Name what was measured, such as 'observe: {B: {sd: 0.35}}'.");
+        Observable[] observed = [.. pairs.Select(pair => ReadObservable(pair, model))];
+        string[] columns = [.. pairs.Select(pair => pair.Value.AsMapping()["column"]?.AsText() ?? pair.Key)];
+
+        Location where = entry.Required("file").Where;
+        NumberTable table = files.ReadTable(entry, new TableRequest(TableKind.Measurements) { Time = Studies.Series.TimeColumns(entry), Required = [.. columns.Distinct()] });
+        if ((long)table.RowCount * columns.Length > MostMeasurements)
+            throw where.Error($"This file has more than {MostMeasurements} measurements. Average them over longer steps.");
+        (List<double> times, List<Measurement> measurements) = ([], []);
+        foreach ((int row, double time) in clock.Times(table, where).Index())
+        {
+            foreach ((int quantity, double value) in columns.Select(column => table.Columns[column][row]).Index().Where(cell => !double.IsNaN(cell.Item)))
+            {
+                if (observed[quantity].IsLognormal && value <= 0)
+                    throw observed[quantity].Where.Error(Say($"'{columns[quantity]}' is {value} at t = {time:G9}, and a lognormal error needs values above 0."));
+                if (times.Count == 0 || times[^1] != time)
+                    times.Add(time);
+                measurements.Add(new Measurement(times.Count - 1, quantity, value));
+            }
+        }
+        return measurements.Count > 0
+            ? new Experiment(where, model, [.. entry.PairsOf("set").Select(pair => pair.Key)], own, [.. times], observed, [.. measurements])
+            : throw where.Error("This file has no value of anything that is observed.");
+    }
+
+    /// <summary>The run that gives the model's values at the measurements' times.</summary>
+    public Scenario From(double start, double warmup)
+    {
+        if (Times[0] < start)
+            throw Where.Error(Say($"The first measurement, at t = {Times[0]:G9}, lies before the start, {start:G9}. Set 'time: {{start: ...}}'."));
+        foreach (Series series in Series)
+            series.CheckCovers(start, Times[^1]);
+        return new Scenario(Model, [.. Series.SelectMany(series => series.Signals)], new OutputTimes(start, Times), warmup) { Fixed = Set };
+    }
+
+    /// <summary>Refuses a quantity without an <c>sd</c>, for a verb that needs a likelihood.</summary>
+    public void RequireSd(string reason)
+    {
+        if (Array.Find(Observed, quantity => quantity.Sd is null) is { } bare)
+            throw bare.Where.Error($"The observation '{Spelling.Shorten(bare.Name)}' has no 'sd'. {reason}");
+    }
+
+    private static Observable ReadObservable(Pair pair, Model model)
+    {
+        Mapping entry = pair.Value.AsMapping().Allowing("column", "sd", "error", "weight");
+        Expression value = Expression.Parse(pair.Key, pair.Where);
+        Expression? sd = entry["sd"]?.AsExpression();
+        model.CheckNames(value);
+        if (sd is not null)
+            model.CheckNames(sd);
+        if (sd?.Names.Any() == false)
+            entry.Required("sd").AsPositive();
+        bool lognormal = entry["error"]?.AsChoice("normal", "lognormal") == "lognormal";
+        return new Observable(pair.Key, value, sd, lognormal, entry["weight"]?.AsPositive() ?? 1, pair.Where);
+    }
+}

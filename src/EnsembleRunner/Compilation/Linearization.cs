@@ -96,7 +96,7 @@ internal sealed class Linearization
         List<(int Target, Node Value, bool Final)> steps =
             Plan.Solve(graph.Variables(Symbol.State, Plan.Factors), graph.Variables(Symbol.Target, Plan.Size));
         Node[] fused = Optimizer.Fuse(graph, [.. steps.Select(step => step.Value)]);
-        // The forward sweep is done before the first store, which overwrites what it reads.
+        // A block's forward sweep is done before its first store, which overwrites what it reads.
         return _model.Schedule(
             [.. steps.Select((step, i) => new Assignment(fused[i], step.Final ? new Address(Area.Result, step.Target) : null))],
             Level.Constant);

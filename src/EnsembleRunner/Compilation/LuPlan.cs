@@ -5,7 +5,8 @@ namespace EnsembleRunner.Compilation;
 
 /// <summary>
 /// A sparse LU worked out once for all members: diagonal pivots in Markowitz order, as lists of dot products. Entries
-/// are numbered with the diagonal first, then the given others, then the fill.
+/// are numbered with the diagonal first, then the given others, then the fill. Only the diagonal blocks are factored:
+/// what one block takes from another, as a reach does from the one upstream, is used as it is.
 /// </summary>
 internal sealed class LuPlan
 {
@@ -13,7 +14,6 @@ internal sealed class LuPlan
     public const int MostProducts = 20_000_000;
 
     private readonly List<int> _factoring = [], _solving = [];
-    private int _endOfForward;
 
     private LuPlan(int size, int entries) => (Size, Entries) = (size, entries);
 
@@ -37,11 +37,13 @@ internal sealed class LuPlan
     {
         LuPlan plan = new(size, size + offDiagonal.Count);
         Dictionary<int, int>[] rows = [.. Enumerable.Range(0, size).Select(i => new Dictionary<int, int> { [i] = i })];
-        for (int i = 0; i < offDiagonal.Count; i++)
-            rows[offDiagonal[i].Row][offDiagonal[i].Column] = size + i;
+        Dictionary<int, int>[] taken = [.. rows.Select(_ => new Dictionary<int, int>())];
+        int[] blocks = Blocks.Of(size, offDiagonal);
+        foreach ((int i, (int row, int column)) in offDiagonal.Index())
+            (blocks[row] == blocks[column] ? rows : taken)[row][column] = size + i;
         if (plan.Eliminate(rows) is not { } order)
             return null;
-        plan.Write(rows, order);
+        plan.Write(rows, order, blocks, taken);
         return plan;
     }
 
@@ -57,11 +59,11 @@ internal sealed class LuPlan
     public List<(int Target, Node Value, bool Final)> Solve(Node[] factors, Node[] vector)
     {
         List<(int, Node, bool)> steps = [];
-        Follow(_solving, factors, [.. vector], (at, target, value) => steps.Add((target, value, at >= _endOfForward)));
+        Follow(_solving, factors, [.. vector], (target, value, scaled) => steps.Add((target, value, scaled)));
         return steps;
     }
 
-    private static void Follow(List<int> plan, Node[] factors, Node[] values, Action<int, int, Node>? assigned = null)
+    private static void Follow(List<int> plan, Node[] factors, Node[] values, Action<int, Node, bool>? assigned = null)
     {
         for (int at = 0; at < plan.Count; at += 3 + 2 * plan[at + 2])
         {
@@ -70,7 +72,7 @@ internal sealed class LuPlan
             for (int pair = at + 3; pair < at + 3 + 2 * plan[at + 2]; pair += 2)
                 value -= factors[plan[pair]] * values[plan[pair + 1]];
             values[target] = finish >= 0 ? value * factors[finish] : finish == PlanFormat.Invert ? 1 / value : value;
-            assigned?.Invoke(at, target, values[target]);
+            assigned?.Invoke(target, values[target], finish >= 0);
         }
     }
 
@@ -121,7 +123,7 @@ internal sealed class LuPlan
     }
 
     // Doolittle's order, row by row: L has a unit diagonal, and U keeps the reciprocals of its own.
-    private void Write(Dictionary<int, int>[] rows, int[] order)
+    private void Write(Dictionary<int, int>[] rows, int[] order, int[] blocks, Dictionary<int, int>[] taken)
     {
         int[] rank = new int[Size];
         for (int k = 0; k < Size; k++)
@@ -142,17 +144,26 @@ internal sealed class LuPlan
                 Add(_factoring, rows[i][j], rank[j] < rank[i] ? j : j == i ? PlanFormat.Invert : PlanFormat.Keep, pairs[j]);
         }
 
-        // A dot product waits for its last term, so rows that wait for the same depth stand together.
-        int[] depth = new int[Size];
-        foreach (int i in order)
-            depth[i] = Lower(i).Select(j => depth[j] + 1).DefaultIfEmpty().Max();
-        foreach (int i in order.OrderBy(i => depth[i]))
-            Add(_solving, i, PlanFormat.Keep, [.. Lower(i).OrderBy(j => depth[j]).SelectMany(j => new[] { rows[i][j], j })]);
-        _endOfForward = _solving.Count;
-        foreach (int i in Enumerable.Reverse(order))
-            depth[i] = Upper(i).Select(j => depth[j] + 1).DefaultIfEmpty().Max();
-        foreach (int i in order.OrderBy(i => depth[i]))
-            Add(_solving, i, i, [.. Upper(i).OrderBy(j => depth[j]).SelectMany(j => new[] { rows[i][j], j })]);
+        // A dot product waits for its last term, so blocks, and rows within them, that wait equally long stand together.
+        int[] depth = new int[Size], level = new int[Size];
+        foreach (int i in order.OrderBy(i => blocks[i]))
+            level[blocks[i]] = taken[i].Keys.Select(j => level[blocks[j]] + 1).Append(level[blocks[i]]).Max();
+        foreach (IGrouping<int, int> together in order.GroupBy(i => level[blocks[i]]).OrderBy(group => group.Key))
+        {
+            Sweep([.. together], Lower, i => (PlanFormat.Keep, taken[i]));
+            Sweep([.. together.Reverse()], Upper, i => (i, []));
+        }
+
+        void Sweep(int[] sweep, Func<int, IEnumerable<int>> earlier, Func<int, (int Finish, Dictionary<int, int> More)> own)
+        {
+            foreach (int i in sweep)
+                depth[i] = earlier(i).Select(j => depth[j] + 1).DefaultIfEmpty().Max();
+            foreach (int i in sweep.OrderBy(i => depth[i]))
+            {
+                IEnumerable<int> within = earlier(i).OrderBy(j => depth[j]).SelectMany(j => new[] { rows[i][j], j });
+                Add(_solving, i, own(i).Finish, [.. own(i).More.SelectMany(entry => new[] { entry.Value, entry.Key }), .. within]);
+            }
+        }
     }
 
     private static void Add(List<int> plan, int target, int finish, List<int> pairs)

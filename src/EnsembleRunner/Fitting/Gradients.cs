@@ -4,12 +4,13 @@ using EnsembleRunner.Kernels.Members;
 namespace EnsembleRunner.Fitting;
 
 /// <summary>
-/// The members that give a system's outputs and their derivatives at some points. Each point is one plain member and
-/// one for each unknown's tangent. An unknown that moves a jump gets two shifted members instead.
+/// The members that give a system's outputs and their derivatives at some points. Each point is one member for each
+/// unknown's tangent, of which the first gives the outputs too. An unknown that moves a jump gets two shifted members
+/// instead, and then a plain member comes first.
 /// </summary>
 internal sealed class Gradients(int unknowns, IReadOnlyCollection<int> switching, double shift)
 {
-    private readonly int[] _first = [.. Enumerable.Range(0, unknowns + 1).Select(k => 1 + k + switching.Count(other => other < k))];
+    private readonly int[] _first = [.. Enumerable.Range(0, unknowns + 1).Select(k => Math.Min(1, switching.Count) + k + switching.Count(other => other < k))];
     private readonly List<double[]> _members = [];
 
     public int MembersPerPoint => _first[^1];
@@ -25,7 +26,8 @@ internal sealed class Gradients(int unknowns, IReadOnlyCollection<int> switching
     public void Add(double[] point, double[] units, Func<double[], double[]> clamp)
     {
         double[] none = new double[unknowns];
-        _members.Add([.. point, .. none]);
+        if (switching.Count > 0)
+            _members.Add([.. point, .. none]);
         for (int k = 0; k < unknowns; k++)
         {
             double[] Shifted(double by) => [.. clamp([.. point[..k], point[k] + by * units[k], .. point[(k + 1)..]]), .. none];

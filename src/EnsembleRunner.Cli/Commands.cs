@@ -39,6 +39,8 @@ internal static class Commands
         {
             RunCommand.Create(terminal),
             FitCommand.Create(terminal),
+            ForecastCommands.Filter(terminal),
+            ForecastCommands.Forecast(terminal),
             TuneCommand.Create(terminal),
             InspectCommands.Check(terminal),
             InspectCommands.Export(terminal),

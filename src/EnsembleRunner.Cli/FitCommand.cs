@@ -26,7 +26,7 @@ internal static class FitCommand
             foreach ((Misfit at, int starts) in report.Optima.Take(MostOptimaShown))
                 output.WriteLine(Say($"  {Counted(starts, "start")} at objective {at.Objective:G6}: ") + Spelling.List([.. at.Point.Select(value => Say($"{value:G5}"))]));
         }
-        output.WriteLine($"Results: {outcome.Results.Path} ({string.Join(", ", outcome.Results.Tables)})");
+        terminal.Stored(outcome.Results);
         return report.Converged ? ExitStatus.Done : terminal.NoAnswer(
             "The fit did not converge. The best point is saved; go on with --from, raise 'fit.max_iterations', tighten --rtol or add --starts.");
     }

@@ -11,6 +11,7 @@ internal static class RunCommand
         terminal, Ensemble.Run, (outcome, seconds, closing) =>
         {
             Close(outcome, seconds, closing.Output);
+            closing.Stored(outcome.Results);
             return ReportFailures(outcome, closing);
         });
 
@@ -23,17 +24,12 @@ internal static class RunCommand
             output.WriteLine($"Failed:  {string.Join(", ", outcome.Failures.Select(failure => Say($"{failure.Count:N0} {failure.Cause}")))}");
         output.WriteLine($"Solver:  {outcome.Solver}");
         output.WriteLine($"Device:  {outcome.Device}");
-        output.WriteLine($"Results: {outcome.Results.Path} ({string.Join(", ", outcome.Results.Tables)})");
     }
 
     private static int ReportFailures(RunOutcome outcome, Terminal terminal)
     {
         foreach (Failure failure in outcome.Failures)
-        {
-            string first = failure.Cause == "no_steady_state" ? "" : Say($" at t = {failure.FirstTime:G6}");
-            terminal.Warn(
-                $"{Counted(failure.Count, "member")} failed with {failure.Cause}, first member {failure.FirstMember}{first}: {failure.Explanation}.");
-        }
+            terminal.Warn(failure.Sentence);
         return outcome.Succeeded > 0 ? ExitStatus.Done : terminal.NoAnswer("Every member failed. The table 'members' gives each one's cause and time.");
     }
 }

@@ -12,6 +12,13 @@ internal sealed record Terminal(TextWriter Output, TextWriter Errors, bool IsInt
 
     public void Warn(string warning) => Tell($"warning: {warning}");
 
+    /// <summary>Ends a closing summary with where the results are.</summary>
+    public int Stored(Results.ResultFolder results)
+    {
+        Output.WriteLine($"Results: {results.Path} ({string.Join(", ", results.Tables)})");
+        return ExitStatus.Done;
+    }
+
     public int NoAnswer(string reason)
     {
         Tell($"error: {reason}");

@@ -26,7 +26,7 @@ internal static class TuneCommand
                 $"{method.Name(),-11}{settings,-31}{Shown(outcome.Settings.Members / trial.Seconds, "0.0"),10}{Shown(trial.Work.Steps, "0"),9}"
                 + $"{Shown(trial.MaxError, "0.0e0"),11}{Shown(trial.MeanError, "0.0e0"),12}  {trial.Status}");
         }
-        output.WriteLine($"Results: {outcome.Results.Path}");
+        terminal.Stored(outcome.Results);
         string aim = Say($"within {outcome.Settings.Accuracy:g} on {Counted(outcome.Settings.Members, "member")}");
         if (outcome.Fastest is not { } fastest)
             return terminal.NoAnswer($"No setting came {aim}. Lower the study's 'solver.atol', or ask for less accuracy.");

@@ -1,5 +1,6 @@
 using EnsembleRunner.Devices;
 using EnsembleRunner.Fitting;
+using EnsembleRunner.Forecasting;
 using EnsembleRunner.Running;
 using EnsembleRunner.Studies;
 using EnsembleRunner.Tuning;
@@ -21,6 +22,17 @@ public static class Ensemble
     /// <inheritdoc cref="Run" path="/exception"/>
     public static FitOutcome Fit(Study study, RunOptions options, CancellationToken cancel = default) =>
         new Fitter(study, options, cancel).Execute();
+
+    /// <summary>Estimates states and parameters as a study's measurements arrive, and stores them over time.</summary>
+    /// <exception cref="NoAnswerException">The solution failed.</exception>
+    /// <inheritdoc cref="Run" path="/exception"/>
+    public static FilterOutcome Filter(Study study, RunOptions options, CancellationToken cancel = default) =>
+        new Filter(study).Execute(options, cancel);
+
+    /// <summary>Carries a study's uncertainty forward, and stores the mean and the variance by its source.</summary>
+    /// <inheritdoc cref="Filter" path="/exception"/>
+    public static ForecastOutcome Forecast(Study study, RunOptions options, CancellationToken cancel = default) =>
+        new Forecaster(study, options, cancel).Execute();
 
     /// <summary>Times solver settings on some of a study's members against a tight reference, and stores the table trials.</summary>
     /// <inheritdoc cref="Run" path="/exception"/>

@@ -3,6 +3,9 @@ namespace EnsembleRunner.Kernels.Linear;
 /// <summary>What implicit methods need of a model, emitted at run time for one lane type.</summary>
 internal unsafe interface ILinearization
 {
+    /// <summary>The Jacobian's rows. A model with more states has copies of them, which share the factors.</summary>
+    static abstract int Size { get; }
+
     /// <summary>The Jacobian's entries: the whole diagonal, then the others that are not always zero.</summary>
     static abstract int Entries { get; }
 

@@ -34,16 +34,16 @@ internal static unsafe class SparseLu<T, TModel, TLinear>
             TLinear.Factor(w.Start, jacobian.Start, factors.Start);
         else
         {
-            for (int i = 0; i < TModel.States; i++)
+            for (int i = 0; i < TLinear.Size; i++)
                 factors[i] = shift - jacobian[i];
-            for (int i = TModel.States; i < TLinear.Entries; i++)
+            for (int i = TLinear.Size; i < TLinear.Entries; i++)
                 factors[i] = -jacobian[i];
             for (int i = TLinear.Entries; i < TLinear.Factors; i++)
                 factors[i] = 0;
             Follow(job.Plan, PlanFormat.FirstInstruction, job.Plan[PlanFormat.EndOfFactoring], factors, factors);
         }
         T largest = 0;
-        for (int i = 0; i < TModel.States; i++)
+        for (int i = 0; i < TLinear.Size; i++)
             largest = T.Max(T.Abs(factors[i]), largest);
         return largest * shift < 1 / SmallestPivot;
     }
@@ -51,10 +51,13 @@ internal static unsafe class SparseLu<T, TModel, TLinear>
     [MethodImpl(Jit.Inline)]
     public static void Solve(in Job job, Rows<T> w, Rows<T> factors, Rows<T> vector)
     {
-        if (TLinear.Unrolled)
-            TLinear.Solve(w.Start, factors.Start, vector.Start);
-        else
-            Follow(job.Plan, job.Plan[PlanFormat.EndOfFactoring], job.Plan[PlanFormat.EndOfSolving], factors, vector);
+        for (int first = 0; first < TModel.States; first += TLinear.Size)
+        {
+            if (TLinear.Unrolled)
+                TLinear.Solve(w.Start, factors.Start, vector.From(first).Start);
+            else
+                Follow(job.Plan, job.Plan[PlanFormat.EndOfFactoring], job.Plan[PlanFormat.EndOfSolving], factors, vector.From(first));
+        }
     }
 
     [MethodImpl(Jit.Unit)]

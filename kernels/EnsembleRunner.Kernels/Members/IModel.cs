@@ -17,7 +17,7 @@ internal unsafe interface IModel
     /// <summary>Computes the terms that hold for a whole piece.</summary>
     static abstract void Enter(double* work, double* unused, double* none);
 
-    /// <summary>Gives the initial states, then the initial tallies.</summary>
+    /// <summary>Gives the initial states, then the initial tallies, which follow them in the workspace too.</summary>
     static abstract void Start(double* work, double* unused, double* result);
 
     static abstract void Rates(double* work, double* state, double* result);
@@ -25,7 +25,13 @@ internal unsafe interface IModel
     /// <summary>Gives how far the denominators move that have another sign at these states than at the current ones.</summary>
     static abstract void Leap(double* work, double* state, double* result);
 
-    /// <summary>Gives the outputs, then the new tallies.</summary>
+    /// <summary>Is told of a stop, with each lane's disturbance step, or -1, in <see cref="Row.Spare"/>.</summary>
+    static abstract void Disturb(double* work, double* unused, double* none);
+
+    /// <summary>Is told that the lanes of the mask in <see cref="Row.Spare"/> go on from a stop.</summary>
+    static abstract void Leave(double* work, double* unused, double* none);
+
+    /// <summary>Gives the outputs, then the new tallies. <see cref="Row.Spare"/> is -1 in the lanes that do not record.</summary>
     static abstract void Record(double* work, double* state, double* result);
 
     /// <summary>For a member that has failed, gives the number, from 1, of the guard that ended it, or 0.</summary>

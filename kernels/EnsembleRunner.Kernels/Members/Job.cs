@@ -68,8 +68,17 @@ internal struct ModelRows
     /// <summary>What the switches on time hold in the current piece.</summary>
     public int Switches, SwitchCount;
 
-    /// <summary>Running totals over the output times. The first few are the member's results.</summary>
-    public int Tallies, TallyCount, ReportedTallies;
+    /// <summary>Running totals over the output times.</summary>
+    public int Tallies, TallyCount;
+
+    /// <summary>The rows that come back when a member ends: the first tallies, or the states with their covariance.</summary>
+    public int Reported, ReportedTallies;
+
+    /// <summary>How many rows after the states begin from what <see cref="IModel.Start"/> gives after theirs.</summary>
+    public int Seeded;
+
+    /// <summary>1 if the model carries a covariance, which takes the disturbances in place of random draws.</summary>
+    public int HasCovariance;
 
     /// <summary>Room for the results of any routine but the rates.</summary>
     public int Results, OutputCount;
@@ -102,7 +111,7 @@ internal static class SteadyCheck
 
 internal static class NoiseField
 {
-    /// <summary>The workspace row, the standard deviation of a draw, and the random stream.</summary>
+    /// <summary>The workspace row, the row that holds the standard deviation of a draw, and the random stream.</summary>
     public const int Row = 0, Size = 1, Stream = 2;
 
     /// <summary>1 if draws add up from the end of each step; 0 if each replaces the last from its start.</summary>

@@ -46,7 +46,7 @@ internal static unsafe class MemberQueue<T, TModel>
             if (status == Status.Ok)
             {
                 status = job.Settings.OnSuccess;
-                Rows<T> tallies = w.From(job.Settings.Model.Tallies);
+                Rows<T> tallies = w.From(job.Settings.Model.Reported);
                 Store(job, member, job.Settings.TallyColumn, tallies, lane, job.Settings.Model.ReportedTallies);
                 if (job.Settings.EndStateColumn >= 0)
                     Store(job, member, job.Settings.EndStateColumn, w.From(Row.State), lane, TModel.States);
@@ -142,8 +142,6 @@ internal static unsafe class MemberQueue<T, TModel>
             if (chosen.Holds(lane))
                 Load(job, (int)w.At(Row.Member, lane), job.Settings.StartStateColumn, results, lane, TModel.States);
         }
-        Rows<T>.Copy(results, w.From(Row.State), TModel.States, filled);
-        Rows<T> tallies = w.From(job.Settings.Model.Tallies);
-        Rows<T>.Copy(results.From(TModel.States), tallies, job.Settings.Model.TallyCount, filled);
+        Rows<T>.Copy(results, w.From(Row.State), TModel.States + job.Settings.Model.Seeded, filled);
     }
 }

@@ -26,6 +26,11 @@ internal static unsafe class Stops<T, TModel>
         BeginSegment(job, w, T.Chosen(atStop));
         if (job.Settings.NoiseCount > 0)
             Disturbances<T, TModel>.Apply(job, w, atStop);
+        if (job.Settings.Model.HasCovariance > 0)
+        {
+            Field(job, w, atStop, StopField.NoiseStep);
+            TModel.Disturb(w.Start, w.Start, w.Start);
+        }
         if (job.Settings.OutputTimes > 0)
             Record(job, w, atStop);
 
@@ -35,6 +40,8 @@ internal static unsafe class Stops<T, TModel>
         else
             Ending.End(w, last, Status.Ok);
         w.Add(Row.Stop, atStop & !last, 1);
+        w[Row.Spare] = atStop & !last;
+        TModel.Leave(w.Start, w.Start, w.Start);
     }
 
     /// <summary>A field of each chosen lane's stop. The other lanes get -1.</summary>

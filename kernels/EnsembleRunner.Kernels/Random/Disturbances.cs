@@ -19,7 +19,7 @@ internal static unsafe class Disturbances<T, TModel>
         for (int i = 0; i < job.Settings.NoiseCount; i++)
         {
             double* noise = job.Noises + i * NoiseField.Count;
-            T draw = Normal(job, w, due, step, (uint)(long)noise[NoiseField.Stream]) * noise[NoiseField.Size];
+            T draw = Normal(job, w, due, step, (uint)(long)noise[NoiseField.Stream]) * w[(int)noise[NoiseField.Size]];
             if (noise[NoiseField.IsKick] > 0)
                 w.Add((int)noise[NoiseField.Row], step > 0, draw);
             else

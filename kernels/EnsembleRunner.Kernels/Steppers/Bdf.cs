@@ -65,7 +65,7 @@ internal readonly struct Bdf<T, TModel, TLinear> : IMethod<T>
             oldest = T.Select(T.Equal(order, j), history.TimeSince(j), oldest);
         Rows<T> correction = w.From(Newton<T, TModel, TLinear>.Correction);
         T error = Newton<T, TModel, TLinear>.MeanSquare(w, correction, T.Max(step / (step + oldest), 1 / (order + 1)));
-        T damped = Damping<T, TModel>.OfGrowth(w, w.From(Newton<T, TModel, TLinear>.Jacobian), history.Of(1), step);
+        T damped = Damping<T, TLinear>.OfGrowth(w, w.From(Newton<T, TModel, TLinear>.Jacobian), history.Of(1), step);
         return T.Select(T.Equal(failure, 0), T.Select(damped, double.PositiveInfinity, error), failure);
     }
 

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using EnsembleRunner.Kernels.Lanes;
+using EnsembleRunner.Kernels.Linear;
 using EnsembleRunner.Kernels.Members;
 
 namespace EnsembleRunner.Kernels.Steppers;
@@ -8,9 +9,9 @@ namespace EnsembleRunner.Kernels.Steppers;
 /// An implicit method damps what it cannot resolve, and its error estimate with it. These find the steps in which it
 /// damps something that it should not.
 /// </summary>
-internal static class Damping<T, TModel>
+internal static class Damping<T, TLinear>
     where T : struct, ILanes<T>
-    where TModel : struct, IModel
+    where TLinear : struct, ILinearization
 {
     private const double MostFading = 10;
 
@@ -22,7 +23,7 @@ internal static class Damping<T, TModel>
     public static T OfGrowth(Rows<T> w, Rows<T> diagonal, Rows<T> slopes, T step)
     {
         T damped = 0, pace = 1 / step;
-        for (int i = 0; i < TModel.States; i++)
+        for (int i = 0; i < TLinear.Size; i++)
         {
             T y = w[Row.State + i];
             damped |= (diagonal[i] > pace) & (slopes[i] * y > pace * y * y);
@@ -35,7 +36,7 @@ internal static class Damping<T, TModel>
     public static T ByFadedStiffness(Rows<T> before, Rows<T> after, T shift)
     {
         T damped = 0;
-        for (int i = 0; i < TModel.States; i++)
+        for (int i = 0; i < TLinear.Size; i++)
             damped |= shift - before[i] > (shift + T.Abs(after[i])) * MostFading;
         return damped;
     }

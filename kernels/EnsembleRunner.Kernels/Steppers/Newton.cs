@@ -42,13 +42,14 @@ internal static unsafe class Newton<T, TModel, TLinear>
 
     private static int Sound => TLinear.End + 2;
 
-    // Linearize fills the update's rows with the rates, and goes on through the drift's to the fresh Jacobian's.
     private static int Update => Weights + N;
 
-    // During an iteration the drift's rows hold the last residual.
     private static int Residual => Update + N;
 
-    private static int FreshJacobian => Update + 2 * N;
+    // Linearize gives the rates and their drift before the Jacobian.
+    private static int Linearized => Residual + N;
+
+    private static int FreshJacobian => Linearized + 2 * TLinear.Size;
 
     private static int Factors => Jacobian + TLinear.Entries;
 
@@ -61,7 +62,7 @@ internal static unsafe class Newton<T, TModel, TLinear>
     {
         if (jacobian.Any())
         {
-            TLinear.Linearize(w.Start, w.From(Iterate).Start, w.From(Update).Start);
+            TLinear.Linearize(w.Start, w.From(Iterate).Start, w.From(Linearized).Start);
             Rows<T>.Copy(w.From(FreshJacobian), w.From(Jacobian), TLinear.Entries, jacobian);
             w.Set(Age, jacobian, 0);
             w.Add(Row.Jacobians, jacobian, 1);

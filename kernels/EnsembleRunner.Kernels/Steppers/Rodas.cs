@@ -50,7 +50,7 @@ internal readonly unsafe struct Rodas<T, TModel, TLinear> : IMethod<T>
         w[Row.Shift] = inverse * (1 / Gamma);
         TLinear.Linearize(w.Start, y.Start, f.Start);
         T sound = SparseLu<T, TModel, TLinear>.Factor(job, w, w.From(Jacobian), w.From(Factors));
-        sound &= !Damping<T, TModel>.OfGrowth(w, w.From(Jacobian), f, step);
+        sound &= !Damping<T, TLinear>.OfGrowth(w, w.From(Jacobian), f, step);
         for (int i = 0; i < N; i++)
             w[FirstDiagonal + i] = w[Jacobian + i];
 
@@ -79,7 +79,7 @@ internal readonly unsafe struct Rodas<T, TModel, TLinear> : IMethod<T>
         w[Row.Factorizations] += 1;
         T error = FinishAndMeasure(job, w);
         TLinear.Diagonal(w.Start, z.Start, f.Start);
-        sound &= !Damping<T, TModel>.ByFadedStiffness(w.From(FirstDiagonal), f, w[Row.Shift]);
+        sound &= !Damping<T, TLinear>.ByFadedStiffness(w.From(FirstDiagonal), f, w[Row.Shift]);
         return T.Select(sound | !T.Equal(error, error), error, double.PositiveInfinity);
     }
 

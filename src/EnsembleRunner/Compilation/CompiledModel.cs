@@ -10,6 +10,7 @@ internal sealed class CompiledModel
     private readonly Dictionary<string, Routine> _routines = [];
     private readonly Dictionary<LaneKind, Emitted> _types = [];
     private readonly Lazy<Linearization?> _linearization;
+    private readonly CompiledSpread? _spread;
     private int _end;
 
     public CompiledModel(OdeSystem system)
@@ -24,7 +25,9 @@ internal sealed class CompiledModel
         Node[] blame = WithinPiece([system.Culprit ?? graph.Zero]);
         Node[] lookAhead = switches.LookAhead();
 
-        _end = Row.State + system.StateCount;
+        int seeded = system.Spread is { } spread ? spread.Columns * spread.Extras.Length : system.Tallies.Count;
+        int tallies = Row.State + system.Carried, outputs = system.Spread?.OutputCount ?? system.Outputs.Count;
+        _end = tallies + seeded;
         Rows = new ModelRows
         {
             Values = Reserve(system.ValueCount),
@@ -33,17 +36,21 @@ internal sealed class CompiledModel
             ForcingCount = system.ForcingCount,
             Switches = Reserve(switches.Values.Count),
             SwitchCount = switches.Values.Count,
-            Tallies = Reserve(system.Tallies.Count),
+            Tallies = tallies,
             TallyCount = system.Tallies.Count,
-            ReportedTallies = system.ReportedTallies,
-            Results = Reserve(new[] { record.Length, start.Length, switches.Values.Count, lookAhead.Length }.Max()),
-            OutputCount = system.Outputs.Count,
-            EarlierState = system.SeeksSteadyState ? Reserve(system.StateCount) : -1,
+            Reported = system.Spread is null ? tallies : Row.State,
+            ReportedTallies = system.Spread?.Measured.Count > 0 ? system.Carried + seeded : system.ReportedTallies,
+            Seeded = seeded,
+            HasCovariance = system.Spread is null ? 0 : 1,
+            Results = Reserve(new[] { outputs + system.Tallies.Count, system.Carried + seeded, switches.Values.Count, lookAhead.Length }.Max()),
+            OutputCount = outputs,
+            EarlierState = system.SeeksSteadyState ? Reserve(system.Carried) : -1,
         };
 
         // Only the rates run late enough to use what holds for a piece.
         List<Assignment> enter = Hoist(rates, Level.Piece);
         List<Assignment> prepare = Hoist([.. rates, .. record, .. switches.Values, .. lookAhead], Level.Member);
+        _spread = system.Spread is null ? null : new CompiledSpread(this, Reserve);
         FirstTemporary = _end;
         _routines[nameof(IModel.Prepare)] = Schedule(prepare, Level.Constant);
         _routines[nameof(IModel.Enter)] = Schedule(enter, Level.Member);
@@ -54,6 +61,7 @@ internal sealed class CompiledModel
         _routines[nameof(IModel.Blame)] = Schedule(Results(blame), Level.Member);
         _routines[nameof(IModel.Switches)] = Schedule(Results(switches.Values), Level.Member);
         _routines[nameof(IModel.LookAhead)] = Schedule(Results(lookAhead), Level.Member);
+        RateOperations = _routines[nameof(IModel.Rates)].Operations + (_spread?.Operations ?? 0);
         _linearization = new(() => Linearization.Of(this));
     }
 
@@ -67,7 +75,7 @@ internal sealed class CompiledModel
     /// <summary>Routines never overlap in time, so all keep their temporary values from this row on.</summary>
     public int FirstTemporary { get; }
 
-    public int RateOperations => _routines[nameof(IModel.Rates)].Operations;
+    public int RateOperations { get; }
 
     /// <summary>Made when an implicit method first asks. Null if the system is too densely coupled to factor.</summary>
     public Linearization? Linearization => _linearization.Value;
@@ -104,7 +112,10 @@ internal sealed class CompiledModel
             emitter.Constant(nameof(IModel.States), System.StateCount);
             foreach ((string name, Routine routine) in _routines)
                 emitter.Method(name, routine);
-            return _types[lanes] = emitter.Finish();
+            emitter.Method(nameof(IModel.Disturb), null);
+            emitter.Method(nameof(IModel.Leave), null);
+            Emitted model = emitter.Finish();
+            return _types[lanes] = _spread?.Around(model, lanes) ?? model;
         }
     }
 

@@ -70,7 +70,7 @@ internal sealed class Forcing
         foreach (Signal signal in Signals)
         {
             double change = signal.Holds ? 0 : before[place + 1];
-            if (Differ(before[place] + change, after[place], change))
+            if (!signal.IsReadOnly && (Differ(before[place] + change, after[place], change) || double.IsNaN(before[place]) != double.IsNaN(after[place])))
                 return Break.Jump;
             if (!signal.Holds && Differ(change * before[0], after[place + 1] * after[0], 0))
                 kind = Break.Kink;

@@ -67,6 +67,7 @@ internal sealed class Linearization
             Routine? factor = unrolled ? UnrollFactor() : null, solve = unrolled ? UnrollSolve() : null;
 
             StructEmitter emitter = new(typeof(ILinearization), lanes, _model.For(lanes).End);
+            emitter.Constant(nameof(ILinearization.Size), Plan.Size);
             emitter.Constant(nameof(ILinearization.Entries), Plan.Entries);
             emitter.Constant(nameof(ILinearization.Factors), Plan.Factors);
             emitter.Constant(nameof(ILinearization.Unrolled), unrolled ? 1 : 0);

@@ -27,6 +27,9 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
     /// <summary>The change to the run, if it is not the same as to the warm-up.</summary>
     public Func<OdeSystem, OdeSystem>? DeriveRun { get; init; }
 
+    /// <summary>Gives the run and the warm-up a covariance to carry. The disturbances then feed that, and are not drawn.</summary>
+    public Func<BoundModel, Spread>? Covary { get; init; }
+
     public Forcing Forcing { get; init; } = new(scenario.Signals);
 
     public List<Problem> Build()
@@ -40,18 +43,23 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
         Guards guards = new(model);
         Schedule schedule = Schedule.Of(scenario.Times, Forcing, scenario.Disturbances?.Step);
         guards.CheckShared(schedule);
-        CompiledModel compiled = new((DeriveRun ?? Derive)(Observe(model, Guarded(model, guards) with { ForcingCount = Forcing.Count })));
+        OdeSystem system = Observe(model, Guarded(model, guards) with { ForcingCount = Forcing.Count });
 
-        double[] NoiseFields((Definition Of, double Sd) noise) =>
+        // The draws' sizes may differ between members, and lie in tallies that never change.
+        IReadOnlyList<(Definition Of, Expression Sd)> drawn = Covary is null ? scenario.Disturbances?.Sources ?? [] : [];
+        int firstSize = system.Tallies.Count;
+        IEnumerable<Tally> sizes = drawn.Select((noise, i) => new Tally(scenario.Disturbances!.Size(noise, model), graph.Variable(Symbol.Tally, firstSize + i)));
+        CompiledModel compiled = new((DeriveRun ?? Derive)(system with { Tallies = [.. system.Tallies, .. sizes] }));
+        double[] NoiseFields((Definition Of, Expression Sd) noise, int i) =>
         [
             noise.Of.Role == Role.State
                 ? Row.State + model.Running(noise.Of.Name).Index
                 : compiled.Rows.Values + varied.Count + Array.IndexOf(_offsets, noise.Of.Name),
-            noise.Of.Role == Role.Input ? noise.Sd : noise.Sd * Math.Sqrt(scenario.Disturbances!.Step),
+            compiled.Rows.Tallies + firstSize + i,
             Hash.Stream("noise " + noise.Of.Name),
             noise.Of.Role == Role.Input ? 0 : 1,
         ];
-        Problem run = new(compiled, schedule with { Noises = [.. (scenario.Disturbances?.Sources ?? []).SelectMany(NoiseFields)] });
+        Problem run = new(compiled, schedule with { Noises = [.. drawn.SelectMany(NoiseFields)] });
         return scenario.Warmup == 0 ? [run] : [Warmup(), run];
     }
 
@@ -63,7 +71,7 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
     }
 
     private OdeSystem Guarded(BoundModel model, Guards guards) =>
-        new(model.Graph, model.Initial, guards.Enforced(model.Rates)) { ValueCount = varied.Count + _offsets.Length, Culprit = guards.Culprit };
+        new(model.Graph, model.Initial, guards.Enforced(model.Rates)) { ValueCount = varied.Count + _offsets.Length, Culprit = guards.Culprit, Spread = Covary?.Invoke(model) };
 
     // A warm-up of some length leads up to the start. One to a steady state has the clock stand still there.
     private Problem Warmup()

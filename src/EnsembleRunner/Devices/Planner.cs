@@ -36,6 +36,9 @@ internal sealed class Planner(IReadOnlyList<Problem> problems, SolverSettings so
     /// </summary>
     public bool Explores { get; init; }
 
+    /// <summary>Whether to cut the pilots short, because one member is all that will be solved.</summary>
+    public bool IsBrief { get; init; }
+
     public Workload Plan(double[] nominal, CancellationToken cancel)
     {
         Batch member = NewMember(null);
@@ -55,7 +58,7 @@ internal sealed class Planner(IReadOnlyList<Problem> problems, SolverSettings so
             {
                 Pass hasty = first.Within(StiffWhenTimes * chosen.Work.Attempts / chosen.Reached + StiffBeyond);
                 passes.Add(hasty with { Settings = hasty.Settings with { OnFailure = next - 1 } });
-                passes.Add(PassOf(problem, Method.Rosenbrock, passes.Count, onSuccess));
+                passes.Add(PassOf(problem, Usable(problem, Method.Rosenbrock), passes.Count, onSuccess));
             }
             else
                 passes.Add(first);
@@ -67,28 +70,33 @@ internal sealed class Planner(IReadOnlyList<Problem> problems, SolverSettings so
         return new Workload(_layout, passes, Math.Max(1, operations));
     }
 
+    // A covariance's columns borrow the states' factors, which Newton's iteration forgives and a Rosenbrock method does not.
+    private static Method Usable(Problem problem, Method method) =>
+        method == Method.Rosenbrock && problem.Model.System.Spread is not null ? Method.Bdf : method;
+
     // A pilot whose warm-up did not finish starts from the initial values.
     private Pilot Choose(Problem problem, Batch member, bool warmed, CancellationToken cancel)
     {
         Pilot Start(Method method)
         {
-            Pass pass = PassOf(problem, method, 0, Status.Ok);
+            Pass pass = PassOf(problem, Usable(problem, method), 0, Status.Ok);
             return new(warmed ? pass : pass with { Settings = pass.Settings with { StartStateColumn = -1 } }, NewMember(member), cpu.Lanes);
         }
 
         bool steady = problem.Model.System.SeeksSteadyState;
+        double most = IsBrief ? MostOperationsOfPilot / 8 : MostOperationsOfPilot;
         if (solver.Method != Method.Auto && (!steady || solver.Method is Method.Rosenbrock or Method.Bdf))
             return Race([Start(solver.Method)], MostOperationsOfPilot / 100, cancel);
         if (steady)
-            return Race([Start(Method.Rosenbrock), Start(Method.Bdf)], MostOperationsOfPilot, cancel);
+            return Race([.. new[] { Usable(problem, Method.Rosenbrock), Method.Bdf }.Distinct().Select(Start)], most, cancel);
 
         Pilot first = Start(Candidates[0]);
         double few = FewSteps + FewStepsPerStop * problem.Schedule.Count;
-        first.RunUntil(Math.Min(MostOperationsOfPilot, few * WorkModel.Step(problem.Model, first.Method)), cancel);
+        first.RunUntil(Math.Min(most, few * WorkModel.Step(problem.Model, first.Method)), cancel);
         if (first.Succeeded)
             return first;
-        Method[] others = [.. Candidates.Skip(1).Where(method => !method.IsImplicit() || problem.Model.Linearization is not null)];
-        return Race([first, .. others.Select(Start)], MostOperationsOfPilot, cancel);
+        Method[] others = [.. Candidates.Skip(1).Select(method => Usable(problem, method)).Distinct().Where(method => !method.IsImplicit() || problem.Model.Linearization is not null)];
+        return Race([first, .. others.Select(Start)], most, cancel);
     }
 
     // The pilots get equal and growing shares of work until one finishes, so none costs much more than the best.

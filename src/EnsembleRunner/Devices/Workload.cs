@@ -50,6 +50,6 @@ internal sealed record BatchLayout(int Tallies, int Outputs, int Values, int Sta
         (CompiledModel run, Schedule schedule) = problems[^1];
         return new BatchLayout(
             run.Rows.ReportedTallies, run.Rows.OutputCount * schedule.OutputTimes, run.Rows.ValueCount,
-            problems.Count > 1 ? run.System.StateCount : 0);
+            problems.Count > 1 ? run.System.Carried : 0);
     }
 }

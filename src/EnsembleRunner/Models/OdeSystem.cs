@@ -23,5 +23,10 @@ internal sealed record OdeSystem(Graph Graph, IReadOnlyList<Node> Initial, IRead
 
     public bool SeeksSteadyState { get; init; }
 
+    public Spread? Spread { get; init; }
+
     public int StateCount => Rates.Count;
+
+    /// <summary>What the stepper carries: the states, and a copy of them for each column of a covariance.</summary>
+    public int Carried => StateCount * (1 + (Spread?.Columns ?? 0));
 }

@@ -38,6 +38,12 @@ internal static class CarriedKnowledge
             if (study["bounds"]?.AsMapping()[name] is null && earlier.Record.Content["study"]?["bounds"] is JsonObject bounds && bounds[name] is JsonArray limits)
                 study = study.With("bounds", name, new Sequence(origin, [.. limits.Select(limit => Text($"{limit}"))]));
         }
-        return study;
+        if (earlier.Record.Content["verb"]?.ToString() != "filter")
+            return study;
+
+        // The filter's last states are the start, so there is nothing to warm up.
+        ResultTable statistics = earlier.Read("statistics");
+        study = study.With("time", "start", Text($"{statistics.Numbers("value")[statistics.Texts("name").ToList().IndexOf("end")]:R}")).With("warmup", Text($"0"));
+        return earlier.Record.Content["origin"] is { } date ? study.With("time", "origin", Text($"{date}")) : study;
     }
 }

@@ -25,6 +25,9 @@ public sealed record Failure(string Cause, long Count, long FirstMember, double 
         _ => $"{Cause[GuardPrefix.Length..]} went below zero, which it must not; check what it is computed from",
     };
 
+    internal string Sentence => $"{Counted(Count, "member")} failed with {Cause}, first member {FirstMember}"
+        + (Cause == "no_steady_state" ? "" : Say($" at t = {FirstTime:G6}")) + $": {Explanation}.";
+
     internal static string NameOf(int status, Model model) =>
         status < Status.Guarded ? GuardPrefix + model.Checks.Guards[Status.Guarded - status - 1].Name : Names[-status];
 

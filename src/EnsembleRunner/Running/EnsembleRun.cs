@@ -10,8 +10,6 @@ namespace EnsembleRunner.Running;
 /// <summary>The verb <c>run</c>: solves every member of a study, and stores members, trajectories and summary.</summary>
 internal sealed class EnsembleRun(Study study, RunOptions options, CancellationToken cancel)
 {
-    private const int MembersDrawnAtOnce = 2048;
-
     private readonly OutputFolder _folder = new(options.Output);
     private readonly CpuDevice _cpu = CpuDevice.Create(options.Threads, options.Lanes);
     private readonly Action<string> _warn = options.Warn ?? (_ => { });
@@ -23,6 +21,8 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
         RunTables.CheckNames(study);
         foreach (Pair pair in study.Resolved.PairsOf("set").Where(pair => pair.Where.File == "--set" && study.Members.Names.Contains(pair.Key)))
             _warn($"--set {pair.Key} does not change the members, since the study varies '{pair.Key}'.");
+        foreach (string name in study.Uncertainty.Names.Except(study.Members.Uncertainty.Names))
+            _warn($"'{name}' is both listed under 'members' and 'uncertain'. The listed values are used.");
         string[] tables = [RunTables.Members, RunTables.Trajectories, RunTables.Summary, .. study.Followed.Count > 0 ? [StepHistory.Name] : Array.Empty<string>()];
         ResultWriter writer = new("run", study, options.Output, tables, options.Overwrite || options.Resume);
         (RunRecord record, RunRecord? earlier) = (writer.Record, options.Resume ? writer.Earlier : null);
@@ -121,41 +121,15 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
 
     private void SolveMissing(Workload workload, DeviceChoice devices, List<DigestFile> parts)
     {
-        long members = study.Members.Count, finished = parts.Sum(part => (long)part.Members);
-        long[] starts = [0, .. parts.Select(part => part.First + part.Members)], ends = [.. parts.Select(part => part.First), members];
-        RunTables tables = new(study, _folder);
-        NegativeConcentrations negatives = new(study);
-        options.Progress?.Report(new RunProgress(finished, members));
-        new BatchPipeline(workload, devices.Devices)
+        (RunTables tables, NegativeConcentrations negatives) = (new(study, _folder), new(study));
+        new MemberStream(study, options, _folder, cancel).SolveMissing(workload, devices, parts, study.StoredTrajectories, batch =>
         {
-            BatchSize = options.BatchSize,
-            Stored = study.StoredTrajectories,
-            Fill = Draw,
-            Finished = more => options.Progress?.Report(new RunProgress(Interlocked.Add(ref finished, more), members)),
-            Deliver = batch =>
-            {
-                tables.WritePart(batch);
-                negatives.Inspect(batch);
-                DigestFile part = DigestFile.Write(_folder, batch, workload.Digests!, Failure.In(batch, study.Model));
-                lock (parts)
-                    parts.Add(part);
-            },
-        }.Run([.. starts.Zip(ends, (from, to) => new MemberRange(from, to))], cancel);
+            tables.WritePart(batch);
+            negatives.Inspect(batch);
+        });
         if (negatives.Warning is { } warning)
             _warn(warning);
-        parts.Sort((a, b) => a.First.CompareTo(b.First));
     }
-
-    private void Draw(Batch batch) => Threads.Ranges(_cpu.ThreadCount, batch.Count, MembersDrawnAtOnce, (from, to) =>
-    {
-        cancel.ThrowIfCancellationRequested();
-        double[] values = new double[study.Members.Names.Count];
-        for (int i = from; i < to; i++)
-        {
-            study.Members.Draw(batch.First + i, values);
-            batch.SetValues(i, values);
-        }
-    });
 
     private void Summarise(List<DigestFile> parts, DigestShape shape, BatchLayout layout)
     {

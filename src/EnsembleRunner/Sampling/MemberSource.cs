@@ -8,7 +8,10 @@ internal enum SamplingMethod
 }
 
 /// <summary>A name's listed values. Member m takes the one at (m / Repeats) mod their count.</summary>
-internal sealed record Axis(string Name, double[] Values, long Repeats);
+internal sealed record Axis(string Name, double[] Values, long Repeats)
+{
+    public double ValueOf(long member) => Values[member / Repeats % Values.Length];
+}
 
 /// <summary>The values of any member, from its number alone: first the listed names, then the uncertain ones.</summary>
 internal sealed class MemberSource(long count, IReadOnlyList<Axis> axes, Uncertainty uncertainty, SamplingMethod sampling, ulong seed)
@@ -45,7 +48,7 @@ internal sealed class MemberSource(long count, IReadOnlyList<Axis> axes, Uncerta
     public void Draw(long member, Span<double> values)
     {
         for (int i = 0; i < Axes.Count; i++)
-            values[i] = Axes[i].Values[member / Axes[i].Repeats % Axes[i].Values.Length];
+            values[i] = Axes[i].ValueOf(member);
         Span<double> drawn = values[Axes.Count..];
         for (int i = 0; i < _streams.Length; i++)
             drawn[i] = UniformOf(member, i);

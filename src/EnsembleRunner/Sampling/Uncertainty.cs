@@ -11,9 +11,9 @@ internal sealed record Uncertainty(IReadOnlyList<string> Names, IReadOnlyList<Di
     /// Cholesky's factor of a symmetric matrix, or null if it is not positive semidefinite. MathNet's refuses the
     /// semidefinite ones, such as a correlation of 1.
     /// </summary>
-    public static double[][]? SquareRoot(double[,] matrix)
+    public static double[][]? SquareRoot(double[,] matrix, double rounding = 1e-10)
     {
-        const double Rounding = 1e-12;
+        const double Singular = 1e-14;
         double[][] root = new double[matrix.GetLength(0)][];
         for (int i = 0; i < root.Length; i++)
         {
@@ -23,9 +23,9 @@ internal sealed record Uncertainty(IReadOnlyList<string> Names, IReadOnlyList<Di
                 double rest = matrix[i, j], scale = Math.Sqrt(matrix[i, i] * matrix[j, j]);
                 for (int k = 0; k < j; k++)
                     rest -= root[i][k] * root[j][k];
-                if (j == i ? !(rest >= -Rounding * scale) : root[j][j] == 0 && Math.Abs(rest) > Math.Sqrt(Rounding) * scale)
+                if (j == i ? !(rest >= -rounding * scale) : root[j][j] == 0 && Math.Abs(rest) > Math.Sqrt(rounding) * scale)
                     return null;
-                root[i][j] = j == i ? (rest > Rounding * scale ? Math.Sqrt(rest) : 0) : root[j][j] == 0 ? 0 : rest / root[j][j];
+                root[i][j] = j == i ? (rest > Singular * scale ? Math.Sqrt(rest) : 0) : root[j][j] == 0 ? 0 : rest / root[j][j];
             }
         }
         return root;

@@ -4,8 +4,12 @@ using EnsembleRunner.Studies.Yaml;
 namespace EnsembleRunner.Studies;
 
 /// <summary>Noise on inputs, states and parameters, drawn anew for each step from the start.</summary>
-internal sealed record Disturbances(double Step, IReadOnlyList<(Definition Of, double Sd)> Sources)
+internal sealed record Disturbances(double Step, IReadOnlyList<(Definition Of, Expression Sd)> Sources)
 {
+    /// <summary>The standard deviation of one step's draw.</summary>
+    public Node Size((Definition Of, Expression Sd) noise, BoundModel model) =>
+        model.AtStart(noise.Sd) * (noise.Of.Role == Role.Input ? 1 : Math.Sqrt(Step));
+
     public static Disturbances? Read(Entry? entry, Model model, Clock clock, double span)
     {
         if (entry is null || entry.IsEmpty)
@@ -16,9 +20,16 @@ internal sealed record Disturbances(double Step, IReadOnlyList<(Definition Of, d
             throw disturbances.Required("step").Mismatch($"long enough for at most {OutputTimes.Most} steps in the run");
         return new Disturbances(step,
         [
-            .. disturbances.Required("sd").AsMapping().Pairs.Select(pair => (
-                model.Settable(pair.Key, pair.Where),
-                pair.Value.AsNumber() is >= 0 and var sd ? sd : throw pair.Value.Mismatch("0 or more"))),
+            .. disturbances.Required("sd").AsMapping().Pairs.Select(pair => (model.Settable(pair.Key, pair.Where), ReadSd(pair.Value, model))),
         ]);
+    }
+
+    // Parameters may set the size, so that members can differ in their noise.
+    private static Expression ReadSd(Entry entry, Model model)
+    {
+        Expression sd = entry.AsExpression();
+        model.CheckNames(sd);
+        bool sound = sd.Names.Any() ? sd.Names.All(name => name == "pi" || model.Find(name)?.Role == Role.Parameter) : entry.AsNumber() >= 0;
+        return sound ? sd : throw entry.Mismatch("0 or more, or an expression of parameters");
     }
 }

@@ -27,11 +27,7 @@ internal static class MembersReader
             axes = listed["grid"] is { } grid ? Grid(grid.AsMapping(), model) : FromFile(listed, model, files);
             count = axes[0].Repeats * axes[0].Values.Length;
             count = listed["first"]?.AsCount(1, count) ?? count;
-            if (axes.Find(axis => uncertainty.Names.Contains(axis.Name)) is { } twice)
-            {
-                files.Warnings.Add($"'{twice.Name}' is both listed under 'members' and 'uncertain'. Listed values are used.");
-                uncertainty = uncertainty.Without([.. axes.Select(axis => axis.Name)]);
-            }
+            uncertainty = uncertainty.Without([.. axes.Select(axis => axis.Name)]);
         }
         else if (members is not null)
             count = members.AsCount(1, MemberSource.MostMembers);

@@ -9,6 +9,9 @@ internal sealed record Signal(string Input, double[] Times, double[] Values, boo
     /// <summary>Whether other values will take the place of these, so that nothing may be concluded from them.</summary>
     public bool IsReplaced { get; init; }
 
+    /// <summary>Whether only outputs use it, so that its jumps are none of the rates'.</summary>
+    public bool IsReadOnly { get; init; }
+
     public bool IsConstant => !IsReplaced && Array.TrueForAll(Values, value => value == Values[0]);
 
     /// <summary>About how many knots lie in a span.</summary>

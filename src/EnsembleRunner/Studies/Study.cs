@@ -18,7 +18,7 @@ public sealed class Study
         study.Allowing(
             "version", "model", "set", "series", "time", "warmup", "record", "metrics", "uncertain", "correlation", "bounds",
             "members", "sampling", "seed", "trajectories", "solver", "disturbances", "steps",
-            "tune", "data", "fit", "filter", "sample", "sensitivity", "tracer");
+            "tune", "data", "fit", "filter", "forecast", "sample", "sensitivity", "tracer");
         if (study["version"] is { } version && version.AsText() != "1")
             throw version.Error("This program reads studies of version 1. A later version needs a newer program.");
         Files = files;

@@ -1,0 +1,124 @@
+using EnsembleRunner.Kernels.Covariance;
+using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Models;
+
+namespace EnsembleRunner.Compilation;
+
+/// <summary>The routines of <see cref="ISpread"/>. Their size does not grow with the number of columns.</summary>
+internal sealed class CompiledSpread
+{
+    private readonly CompiledModel _model;
+    private readonly Spread _spread;
+    private readonly Graph _graph;
+    private readonly Node[] _variables;
+    private readonly int _states, _direction;
+    private readonly List<Assignment> _slopes = [];
+    private readonly Node[] _carried;
+    private Dictionary<string, Routine>? _routines;
+
+    /// <param name="model">The model, whose rows are still being laid out.</param>
+    /// <param name="reserve">Gives the first of some new rows.</param>
+    public CompiledSpread(CompiledModel model, Func<int, int> reserve)
+    {
+        (_model, _spread, _graph, _states) = (model, model.System.Spread!, model.System.Graph, model.System.StateCount);
+        _variables = [.. _graph.Variables(Symbol.State, _states), .. _spread.Extras];
+        _direction = reserve(_spread.Extras.Length);
+
+        // Frozen slopes are taken at a stop, where no piece has begun.
+        Dictionary<int, Node>[] gradients = Derivatives.Gradients(_spread.IsFrozen ? model.System.Rates : model.SmoothRates, _variables);
+        Node[] entries = [.. gradients.SelectMany(gradient => gradient.Values).Where(entry => !entry.IsConstant).Distinct()];
+        Node[] computed = Optimizer.Optimize(_graph, _spread.IsFrozen ? RoundedSwitches.Apply(_graph, entries) : model.WithinPiece(entries));
+        Dictionary<Node, Node> stored = [];
+        foreach ((Node entry, Node value) in entries.Zip(computed))
+        {
+            stored[entry] = InRow(reserve(1));
+            _slopes.Add(new Assignment(value, new Address(Area.Work, stored[entry].Index)));
+        }
+        _carried = Optimizer.Fuse(_graph, [.. gradients.Select(gradient => gradient.Aggregate(_graph.Zero, (sum, entry) =>
+            sum + stored.GetValueOrDefault(entry.Value, entry.Value) * (entry.Key < _states ? _variables[entry.Key] : InRow(_direction + entry.Key - _states))))]);
+    }
+
+    /// <summary>What the columns add to one evaluation of the rates.</summary>
+    public int Operations => Routines[nameof(ISpread.Slopes)].Operations + _spread.Columns * (Routines[nameof(ISpread.Carry)].Operations + _spread.Extras.Length);
+
+    private Dictionary<string, Routine> Routines => _routines ??= new()
+    {
+        [nameof(ISpread.Seed)] = _model.Schedule(Seed(), Level.Member),
+        [nameof(ISpread.Slopes)] = _model.Schedule(_slopes, _spread.IsFrozen ? Level.Member : Level.Piece),
+        [nameof(ISpread.Carry)] = _model.Schedule(CompiledModel.Results(_carried), Level.Constant),
+        [nameof(ISpread.Measure)] = _model.Schedule(Quantities([.. _spread.Measured.Select(one => (one.Value, one.Measurement - one.Value, one.Variance))]), Level.Member),
+        [nameof(ISpread.Report)] = _model.Schedule(Quantities([.. _spread.Reported.Select(value => (value, value, _graph.Zero))]), Level.Member),
+        [nameof(ISpread.Move)] = _model.Schedule([.. _spread.Extras.Select((extra, i) => SetValue(extra, extra + _graph.Variable(Symbol.State, i)))], Level.Constant),
+        [nameof(ISpread.Inject)] = _model.Schedule(Inject(), Level.Constant),
+    };
+
+    /// <summary>The model's struct, wrapped with its covariance.</summary>
+    public Emitted Around(Emitted model, LaneKind lanes)
+    {
+        StructEmitter emitter = new(typeof(ISpread), lanes, model.End);
+        emitter.Constant(nameof(ISpread.Extras), _spread.Extras.Length);
+        emitter.Constant(nameof(ISpread.Columns), _spread.Columns);
+        emitter.Constant(nameof(ISpread.Kept), _spread.Kept);
+        emitter.Constant(nameof(ISpread.FirstRank), _spread.Groups[0].Rank);
+        emitter.Constant(nameof(ISpread.SecondStart), _spread.Kept + _spread.Groups[0].Columns);
+        emitter.Constant(nameof(ISpread.SecondRank), _spread.Groups[1].Rank);
+        emitter.Constant(nameof(ISpread.Measured), _spread.Measured.Count);
+        emitter.Constant(nameof(ISpread.Reported), _spread.Reported.Count);
+        emitter.Constant(nameof(ISpread.Frozen), _spread.IsFrozen ? 1 : 0);
+        emitter.Constant(nameof(ISpread.Direction), _direction);
+        foreach ((string name, Routine routine) in Routines)
+            emitter.Method(name, routine);
+        Type whole = typeof(WithCovariance<,,>).MakeGenericType(lanes.Lanes, model.Type, emitter.Finish().Type);
+        return new Emitted(whole, (int)whole.GetProperty(nameof(IModel.End))!.GetValue(null)!);
+    }
+
+    private Node InRow(int row) => _graph.Variable(Symbol.SolverRow, row);
+
+    private Assignment SetValue(Node variable, Node value) => new(value, new Address(Area.Work, _model.Rows.Values + variable.Index));
+
+    // Where an entry of S lies, counted from its first.
+    private int Place(int row, int column) =>
+        row < _states ? column * _states + row : _spread.Columns * _states + column * _spread.Extras.Length + row - _states;
+
+    private List<Assignment> Seed() =>
+    [
+        .. _spread.First.SelectMany((changes, column) => Derivatives.Along([.. _model.System.Initial, .. _spread.Extras], changes)
+            .Select((entry, row) => new Assignment(entry, new Address(Area.Result, Place(row, column))))
+            .Where(entry => !entry.Value.Is(0))),
+    ];
+
+    private List<Assignment> Quantities((Node Value, Node First, Node Second)[] quantities)
+    {
+        Dictionary<int, Node>[] gradients = Derivatives.Gradients([.. quantities.Select(quantity => quantity.Value)], _variables);
+        (int Row, Node Term)[] entries = [.. quantities.SelectMany((quantity, i) => gradients[i].Select(entry => (Row: 2 + entry.Key, Term: entry.Value))
+            .Concat([(0, quantity.First), (1, quantity.Second)]).Select(entry => (i * (2 + _variables.Length) + entry.Item1, entry.Item2)))];
+        return [.. RoundedSwitches.Apply(_graph, [.. entries.Select(entry => entry.Term)]).Zip(entries, (term, entry) => new Assignment(term, new Address(Area.Result, entry.Row)))];
+    }
+
+    private List<Assignment> Inject()
+    {
+        Node step = InRow(Row.Spare), due = step >= _graph.Zero;
+        Dictionary<int, Node> entries = [];
+        List<Assignment> means = [];
+        void Set(int row, int column, Node when, Node value)
+        {
+            int place = Row.State + _states + Place(row, column);
+            entries[place] = Node.If(when, value, InRow(place));
+        }
+
+        foreach (Noise error in _spread.Groups.SelectMany(group => group.Sources).Where(noise => !noise.IsKick))
+        {
+            for (int column = _spread.Kept; column < _spread.Columns; column++)
+                Set(error.Row, column, due, _graph.Zero);
+            means.Add(SetValue(_variables[error.Row], Node.If(due, _graph.Zero, _variables[error.Row])));
+        }
+        int next = _spread.Kept;
+        foreach (NoiseGroup group in _spread.Groups)
+        {
+            next += group.Rank;
+            foreach (Noise noise in group.Sources)
+                Set(noise.Row, next++, noise.IsKick ? step > _graph.Zero : due, noise.Sd);
+        }
+        return [.. entries.Select(entry => new Assignment(entry.Value, new Address(Area.Work, entry.Key))), .. means];
+    }
+}

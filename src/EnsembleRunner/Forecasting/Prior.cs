@@ -1,0 +1,93 @@
+using EnsembleRunner.Models;
+using EnsembleRunner.Sampling;
+using EnsembleRunner.Studies;
+
+namespace EnsembleRunner.Forecasting;
+
+/// <summary>
+/// What a filter or a forecast starts from: the mean and covariance of <c>uncertain</c>, the noise to come, and the
+/// scenarios that a grid or a file lists. A listed value of an uncertain name takes the place of its mean.
+/// </summary>
+internal sealed class Prior
+{
+    private const long MostEntries = 2_000_000, MostScenarios = 2_000_000;
+
+    private readonly Study _study;
+    private readonly double[] _means;
+    private readonly (Definition Of, Expression Sd)[] _noises;
+
+    /// <param name="study">The study.</param>
+    /// <param name="estimated">More names that must be among the values, before all others.</param>
+    public Prior(Study study, params string[] estimated)
+    {
+        (_study, Uncertain) = (study, study.Uncertainty.Names);
+        if (Uncertain.Where((_, i) => !Moments.Exist(study.Uncertainty.Laws[i])).FirstOrDefault() is { } wild)
+            throw study.Resolved.PairsOf("uncertain").First(pair => pair.Key == wild).Where.Error($"The distribution of '{wild}' has no variance. Bound it on both sides, or choose another.");
+        Moments = Moments.Of(study.Uncertainty);
+        _noises = [.. study.Disturbances?.Sources ?? []];
+        Drifting = [.. _noises.Where(noise => noise.Of.Role == Role.Parameter).Select(noise => noise.Of.Name)];
+        Parameters = [.. Drifting.Union(Uncertain.Where(name => !IsState(name)))];
+        Varied = [.. estimated.Union(Parameters).Union(Uncertain).Union(study.Members.Axes.Select(axis => axis.Name))];
+        BoundModel nominal = study.Nominal();
+        _means = [.. Varied.Select(name => Uncertain.ToList().IndexOf(name) is >= 0 and int i ? Moments.Mean[i] : nominal.AtStart(name).Value)];
+        Scenarios = study.Members.Axes.Count > 0 ? study.Members.Count : 1;
+        if (Scenarios > MostScenarios)
+            throw study.Resolved.Required("members").Error($"This verb takes at most {MostScenarios} listed members.");
+    }
+
+    public IReadOnlyList<string> Uncertain { get; }
+
+    public Moments Moments { get; }
+
+    /// <summary>The parameters and inputs that are uncertain or drift, the drifting ones first.</summary>
+    public string[] Parameters { get; }
+
+    public string[] Varied { get; }
+
+    public long Scenarios { get; }
+
+    /// <summary>How many inputs have errors. Their extras stand before the parameters'.</summary>
+    public int Errors => _noises.Count(noise => noise.Of.Role == Role.Input);
+
+    private string[] Drifting { get; }
+
+    public bool IsState(string name) => _study.Model.Find(name)!.Role == Role.State;
+
+    public double[] Values(long scenario)
+    {
+        double[] values = [.. _means];
+        foreach (Axis axis in _study.Members.Axes)
+            values[Array.IndexOf(Varied, axis.Name)] = axis.ValueOf(scenario);
+        return values;
+    }
+
+    /// <summary>The covariance for a forecast, with each source apart; or for a filter, with all in one group.</summary>
+    public Spread For(BoundModel model, bool apart)
+    {
+        (Graph graph, int states) = (model.Graph, model.States.Length);
+        Node Value(string name) => graph.Variable(Symbol.Value, Array.IndexOf(Varied, name));
+        // Each disturbed parameter or input has an offset among the values, after the varied names.
+        Definition[] offsets = [.. _noises.Select(noise => noise.Of).Where(source => source.Role != Role.State)];
+        Definition[] inputs = Array.FindAll(offsets, source => source.Role == Role.Input);
+        Node[] extras = [.. inputs.Select(input => graph.Variable(Symbol.Value, Varied.Length + Array.IndexOf(offsets, input))), .. Parameters.Select(Value)];
+        Noise[] noises = [.. _noises.Select(noise => new Noise(
+            noise.Of.Role switch
+            {
+                Role.State => model.Running(noise.Of.Name).Index,
+                Role.Input => states + Array.IndexOf(inputs, noise.Of),
+                _ => states + inputs.Length + Array.IndexOf(Parameters, noise.Of.Name),
+            },
+            _study.Disturbances!.Size(noise, model), noise.Of.Role != Role.Input))];
+
+        double[][] root = apart ? [] : Uncertainty.SquareRoot(Moments.Correlation, rounding: 1e-4)!;
+        Dictionary<Node, Node> Column(int k) => Uncertain.Index().Where(name => apart ? name.Index == k : name.Index >= k).ToDictionary(
+            name => Value(name.Item), name => graph.Constant(Moments.Sd[name.Index] * (apart ? 1 : root[name.Index][k])));
+        static NoiseGroup Group(int rank, IEnumerable<Noise> sources) => new(sources.Any() ? rank : 0, [.. sources]);
+        NoiseGroup[] groups = apart
+            ? [Group(states + inputs.Length, noises.Where(noise => !noise.IsKick)), Group(states + inputs.Length + Drifting.Length, noises.Where(noise => noise.IsKick))]
+            : [new(noises.Length > 0 ? states + extras.Length : Uncertain.Count, noises), Group(0, [])];
+        Spread spread = new(extras, [.. Enumerable.Range(0, Uncertain.Count).Select(Column)], apart ? Uncertain.Count : 0, groups);
+        return (long)spread.Columns * (states + extras.Length) <= MostEntries ? spread : throw _study.Resolved.Error(
+            $"The covariance would have more than {MostEntries} entries. Use fewer uncertain names, or Monte Carlo with 'run'.");
+    }
+}

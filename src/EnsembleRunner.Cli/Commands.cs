@@ -41,6 +41,7 @@ internal static class Commands
             FitCommand.Create(terminal),
             ForecastCommands.Filter(terminal),
             ForecastCommands.Forecast(terminal),
+            SampleCommand.Create(terminal),
             TuneCommand.Create(terminal),
             InspectCommands.Check(terminal),
             InspectCommands.Export(terminal),

@@ -1,6 +1,7 @@
 using EnsembleRunner.Devices;
 using EnsembleRunner.Fitting;
 using EnsembleRunner.Forecasting;
+using EnsembleRunner.Posterior;
 using EnsembleRunner.Running;
 using EnsembleRunner.Studies;
 using EnsembleRunner.Tuning;
@@ -33,6 +34,12 @@ public static class Ensemble
     /// <inheritdoc cref="Filter" path="/exception"/>
     public static ForecastOutcome Forecast(Study study, RunOptions options, CancellationToken cancel = default) =>
         new Forecaster(study, options, cancel).Execute();
+
+    /// <summary>Draws from the posterior of a study's uncertain names, and stores the draws with their diagnostics.</summary>
+    /// <exception cref="NoAnswerException">Nearly all of the prior cannot be solved.</exception>
+    /// <inheritdoc cref="Run" path="/exception"/>
+    public static SampleOutcome Sample(Study study, RunOptions options, CancellationToken cancel = default) =>
+        new SampleRun(study, options, cancel).Execute();
 
     /// <summary>Times solver settings on some of a study's members against a tight reference, and stores the table trials.</summary>
     /// <inheritdoc cref="Run" path="/exception"/>

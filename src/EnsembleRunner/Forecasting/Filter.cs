@@ -77,15 +77,12 @@ internal sealed class Filter
         return new FilterOutcome(writer.Store([.. estimates.Tables(), _filtered.ToTable(), _innovations.ToTable(), _members.ToTable(), statistics]), estimates, finding);
     }
 
-    private static Node Observed(Sensor sensor, BoundModel model) =>
-        sensor.Quantity.IsLognormal ? model.Build(sensor.Quantity.Value).Apply(Op.Log) : model.Build(sensor.Quantity.Value);
-
     private List<Problem> Kalman()
     {
         Signal[] readings = _sensors.Signals(values => values, readOnly: true);
         Forcing forcing = new([.. _sensors.Scenario.Signals, .. readings]);
         (Node, Node, Node) Measured(Sensor sensor, Signal reading, BoundModel model) => (
-            Observed(sensor, model), forcing.Course(reading.Input, model.Graph)!,
+            sensor.Quantity.Predicted(model), forcing.Course(reading.Input, model.Graph)!,
             model.Build(sensor.Quantity.Sd!) * model.Build(sensor.Quantity.Sd!) * (1 / sensor.Quantity.Weight));
         return new ProblemBuilder(_sensors.Scenario with { Disturbances = _study.Disturbances }, _prior.Varied)
         {
@@ -126,7 +123,7 @@ internal sealed class Filter
             Forcing = forcing,
             Observe = (model, system) => Imbedding.Of(
                 system with { Outputs = [.. _reported.Select(model.Running)] }, _estimated.Length - model.States.Length,
-                [.. _sensors.All.Zip(readings, (sensor, reading) => (Observed(sensor, model), forcing.Course(reading.Input, model.Graph)!, sensor.Quantity.Weight))],
+                [.. _sensors.All.Zip(readings, (sensor, reading) => (sensor.Quantity.Predicted(model), forcing.Course(reading.Input, model.Graph)!, sensor.Quantity.Weight))],
                 (i, j) => i == j ? diagonal : other),
         }.Build();
     }

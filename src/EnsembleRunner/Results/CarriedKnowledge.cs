@@ -38,6 +38,10 @@ internal static class CarriedKnowledge
             if (study["bounds"]?.AsMapping()[name] is null && earlier.Record.Content["study"]?["bounds"] is JsonObject bounds && bounds[name] is JsonArray limits)
                 study = study.With("bounds", name, new Sequence(origin, [.. limits.Select(limit => Text($"{limit}"))]));
         }
+        if (earlier.Tables.Contains("draws"))
+            study = study.With("draws", new Mapping(origin, [])).With("draws", "file", Text($"{Path.GetFullPath(new OutputFolder(earlier.Path).Table("draws"))}"));
+        else if (study["draws"] is not null)
+            study = study.With("draws", new Mapping(origin, []));
         if (earlier.Record.Content["verb"]?.ToString() != "filter")
             return study;
 

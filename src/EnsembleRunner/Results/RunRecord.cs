@@ -71,7 +71,7 @@ internal sealed class RunRecord(JsonObject content)
     }
 
     /// <summary>The first thing that makes another run a different one, or null if there is none.</summary>
-    public string? DifferenceFrom(RunRecord other)
+    public string? DifferenceFrom(RunRecord other, string? exceptKey = null)
     {
         if (Content["verb"]?.ToString() != other.Content["verb"]?.ToString())
             return "the verb";
@@ -79,7 +79,7 @@ internal sealed class RunRecord(JsonObject content)
             return "the study";
         foreach (string key in study.Select(pair => pair.Key).Union(theirs.Select(pair => pair.Key)))
         {
-            if (study[key]?.ToJsonString() != theirs[key]?.ToJsonString())
+            if (key != exceptKey && study[key]?.ToJsonString() != theirs[key]?.ToJsonString())
                 return $"the study's '{key}'";
         }
         // Study and model files count by what they say, above, so a new comment changes nothing.

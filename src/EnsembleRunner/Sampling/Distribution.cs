@@ -20,6 +20,9 @@ internal abstract record Distribution
     public abstract Share ShareBelow(double x);
 
     public abstract double Quantile(Share share);
+
+    /// <summary>The quantile at a standard normal number's share.</summary>
+    public virtual double AtNormal(double z) => Quantile(Share.OfNormal(z));
 }
 
 internal sealed record Normal(double Mean, double Sd) : Distribution
@@ -27,6 +30,8 @@ internal sealed record Normal(double Mean, double Sd) : Distribution
     public override Share ShareBelow(double x) => Share.OfNormal((x - Mean) / Sd);
 
     public override double Quantile(Share share) => Mean + Sd * share.ToNormal();
+
+    public override double AtNormal(double z) => Mean + Sd * z;
 }
 
 internal sealed record Uniform(double Low, double High) : Distribution
@@ -42,6 +47,8 @@ internal sealed record Exponentiated(Distribution OfLogarithm) : Distribution
     public override Share ShareBelow(double x) => OfLogarithm.ShareBelow(Math.Log(Math.Max(x, 0)));
 
     public override double Quantile(Share share) => Math.Exp(OfLogarithm.Quantile(share));
+
+    public override double AtNormal(double z) => Math.Exp(OfLogarithm.AtNormal(z));
 }
 
 internal sealed record Triangular(double Low, double Mode, double High) : Distribution

@@ -27,6 +27,9 @@ internal sealed class MemberSource(long count, IReadOnlyList<Axis> axes, Uncerta
 
     public Uncertainty Uncertainty { get; } = uncertainty;
 
+    /// <summary>Joint draws of some of the uncertain names, which are taken in place of their distributions.</summary>
+    public IReadOnlyList<(int Place, double[] Values)> Draws { get; init; } = [];
+
     public SamplingMethod Sampling { get; } = sampling;
 
     public IReadOnlyList<string> Names { get; } = [.. axes.Select(axis => axis.Name), .. uncertainty.Names];
@@ -53,6 +56,11 @@ internal sealed class MemberSource(long count, IReadOnlyList<Axis> axes, Uncerta
         for (int i = 0; i < _streams.Length; i++)
             drawn[i] = UniformOf(member, i);
         Uncertainty.Transform(drawn[.._streams.Length]);
+        if (Draws is not [(_, { Length: int rows }), ..])
+            return;
+        long row = Hash.Shuffle(member % rows, rows, Hash.Mix(seed));
+        foreach ((int place, double[] column) in Draws)
+            drawn[place] = column[row];
     }
 
     private double UniformOf(long member, int name)

@@ -11,7 +11,11 @@ namespace EnsembleRunner.Studies;
 /// <param name="IsLognormal">Whether the error is a factor.</param>
 /// <param name="Weight">What its squared residuals are multiplied by.</param>
 /// <param name="Where">Where the study names it.</param>
-internal sealed record Observable(string Name, Expression Value, Expression? Sd, bool IsLognormal, double Weight, Location Where);
+internal sealed record Observable(string Name, Expression Value, Expression? Sd, bool IsLognormal, double Weight, Location Where)
+{
+    /// <summary>The model's value on the scale on which the error is normal.</summary>
+    public Node Predicted(BoundModel model) => IsLognormal ? model.Build(Value).Apply(Op.Log) : model.Build(Value);
+}
 
 /// <summary>One measured value, with the places of its time and of its quantity.</summary>
 internal sealed record Measurement(int Time, int Quantity, double Value);

@@ -6,7 +6,7 @@ using EnsembleRunner.Tables;
 
 namespace EnsembleRunner.Studies;
 
-/// <summary>Reads <c>members</c>, <c>sampling</c> and <c>seed</c>.</summary>
+/// <summary>Reads <c>members</c>, <c>draws</c>, <c>sampling</c> and <c>seed</c>.</summary>
 internal static class MembersReader
 {
     private const int DefaultRandomMembers = 1000, MostGridValues = 10_000_000;
@@ -32,7 +32,15 @@ internal static class MembersReader
         else if (members is not null)
             count = members.AsCount(1, MemberSource.MostMembers);
         SamplingMethod sampling = study["sampling"]?.AsChoice<SamplingMethod>() ?? SamplingMethod.Random;
-        return new MemberSource(count, axes, uncertainty, sampling, Seed(study["seed"]));
+        return new MemberSource(count, axes, uncertainty, sampling, Seed(study["seed"])) { Draws = Draws(study["draws"], uncertainty, files) };
+    }
+
+    private static List<(int, double[])> Draws(Entry? entry, Uncertainty uncertainty, StudyFiles files)
+    {
+        if (entry is null || entry.IsEmpty || uncertainty.Names.Count == 0)
+            return [];
+        NumberTable table = files.ReadTable(entry.AsMapping().Allowing(StudyFiles.TableKeys), new TableRequest(TableKind.List) { Optional = [.. uncertainty.Names] });
+        return [.. uncertainty.Names.Index().Where(name => table.Columns.ContainsKey(name.Item)).Select(name => (name.Index, table.Columns[name.Item]))];
     }
 
     private static List<Axis> Grid(Mapping grid, Model model)

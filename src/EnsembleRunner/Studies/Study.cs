@@ -17,7 +17,7 @@ public sealed class Study
         // The last line's keys belong to other verbs, so that one study serves them all.
         study.Allowing(
             "version", "model", "set", "series", "time", "warmup", "record", "metrics", "uncertain", "correlation", "bounds",
-            "members", "sampling", "seed", "trajectories", "solver", "disturbances", "steps",
+            "members", "draws", "sampling", "seed", "trajectories", "solver", "disturbances", "steps",
             "tune", "data", "fit", "filter", "forecast", "sample", "sensitivity", "tracer");
         if (study["version"] is { } version && version.AsText() != "1")
             throw version.Error("This program reads studies of version 1. A later version needs a newer program.");
@@ -57,6 +57,9 @@ public sealed class Study
 
     /// <summary>The study with its model and overrides in place.</summary>
     internal Mapping Resolved { get; }
+
+    /// <summary>Under <c>--from</c>, reads the study as it is without that.</summary>
+    internal Func<Study>? WithoutEarlier { get; private init; }
 
     internal StudyFiles Files { get; }
 
@@ -107,7 +110,7 @@ public sealed class Study
     {
         StudyFiles files = new();
         Mapping study = files.ReadYaml(path, default) with { Label = "the study" };
-        return new Study(overrides?.ApplyTo(study) ?? study, files);
+        return Changed(study, overrides, files);
     }
 
     /// <summary>Reads a study from text. The paths in it are relative to <paramref name="folder"/>.</summary>
@@ -115,7 +118,7 @@ public sealed class Study
     public static Study Parse(string yaml, string folder = "", StudyOverrides? overrides = null)
     {
         Mapping study = YamlReader.Read(yaml, Path.Combine(folder, "study")).AsMapping() with { Label = "the study" };
-        return new Study(overrides?.ApplyTo(study) ?? study, new StudyFiles());
+        return Changed(study, overrides, new StudyFiles());
     }
 
     /// <summary>The keys under a key of the study, which are none if it is absent.</summary>
@@ -136,6 +139,11 @@ public sealed class Study
         if (names.FirstOrDefault(reserved.Contains) is { } taken)
             throw Model.Find(taken)!.Where.Error($"The results already have a column '{taken}'. Choose another name.");
     }
+
+    private static Study Changed(Mapping study, StudyOverrides? overrides, StudyFiles files) => new(overrides?.ApplyTo(study) ?? study, files)
+    {
+        WithoutEarlier = overrides?.Earlier is null ? null : () => Changed(study, overrides with { Earlier = null }, files),
+    };
 
     private static long ReadTrajectories(Entry? entry) => entry?.AsText() switch
     {

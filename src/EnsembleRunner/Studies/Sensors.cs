@@ -1,8 +1,6 @@
-using EnsembleRunner.Studies;
+namespace EnsembleRunner.Studies;
 
-namespace EnsembleRunner.Forecasting;
-
-/// <summary>A quantity's readings at every time of the filter, NaN where it has none. A replicate is one more sensor.</summary>
+/// <summary>A quantity's readings at every time of measurement, NaN where it has none. A replicate is one more sensor.</summary>
 internal sealed record Sensor(Observable Quantity, double[] Readings);
 
 /// <summary>A study's measurements as those of one course of events, whichever files they came from.</summary>
@@ -18,6 +16,12 @@ internal sealed record Sensors(Scenario Scenario, List<Sensor> All)
         IReadOnlyList<Experiment> files = study.Experiments;
         if (files.Count > 1 && study.Resolved.ItemsOf("data").FirstOrDefault(item => (item.AsMapping()["set"] ?? item.AsMapping()["series"]) is not null) is { } own)
             throw own.Error("A filter follows one course of events, so its several files cannot have their own 'set' or 'series'.");
+        Sensors sensors = Of(study, files);
+        return sensors with { Scenario = sensors.Scenario with { Fixed = [] } };
+    }
+
+    public static Sensors Of(Study study, IReadOnlyList<Experiment> files)
+    {
         double[] times = [.. files.SelectMany(file => file.Times).Distinct().Order()];
         List<Sensor> sensors = [];
         foreach (Experiment file in files)
@@ -28,14 +32,14 @@ internal sealed record Sensors(Scenario Scenario, List<Sensor> All)
                 foreach ((int replicate, Measurement one) in quantity.GroupBy(one => one.Time).SelectMany(together => together.Index()))
                 {
                     if (sensors.Count == MostSensors)
-                        throw file.Where.Error($"A filter takes at most {MostSensors} measurements at one time. Average the replicates.");
+                        throw file.Where.Error($"This verb takes at most {MostSensors} measurements at one time. Average the replicates.");
                     if (first + replicate == sensors.Count)
                         sensors.Add(new Sensor(file.Observed[quantity.Key], [.. times.Select(_ => double.NaN)]));
                     sensors[first + replicate].Readings[Array.BinarySearch(times, file.Times[one.Time])] = one.Value;
                 }
             }
         }
-        return new Sensors((files[0] with { Times = times }).From(study.Start, study.Warmup) with { Fixed = [] }, sensors);
+        return new Sensors((files[0] with { Times = times }).From(study.Start, study.Warmup), sensors);
     }
 
     /// <summary>Each sensor's readings, or their logarithms if its error is lognormal, as a series that holds.</summary>

@@ -1,0 +1,78 @@
+using EnsembleRunner.Numerics;
+using EnsembleRunner.Studies;
+
+namespace EnsembleRunner.Posterior;
+
+/// <summary>
+/// One Metropolis-Hastings step for a whole population, as one batch. A proposal is either fresh from a mixture fitted
+/// to the archive, or a step along the difference of two archived points (ter Braak and Vrugt 2008). While the archive
+/// stays the same, the chains are independent of each other.
+/// </summary>
+internal sealed class Moves(Study study, NormalScale scale, Likelihood likelihood, SamplerState state)
+{
+    // A whole difference jumps between modes. Other steps span a range of lengths, for posteriors that narrow.
+    private const double ShareOfJumps = 0.1, ShortestStep = 0.03, Jitter = 1e-4;
+
+    private readonly Mixture? _start = state.Start is null ? null : Mixture.Single(state.Start);
+    private (double[][] Archive, Mixture Mixture)? _fitted;
+
+    public Particle[] First(int count) => Evaluate([.. Dices(count).Select(dice => _start?.Draw(dice) ?? dice.Normals(scale.Size))]);
+
+    /// <summary>Takes new points to propose from, and favours fresh proposals if they have been doing well.</summary>
+    public void Adapt(IEnumerable<double[]> points)
+    {
+        (state.Archive, state.ArchivedAt) = ([.. points], state.Generation++);
+        if (state.Fresh.Tried > 0)
+            state.ShareOfFreshMoves = Math.Clamp(5 * state.Fresh.Rate, 0.2, 0.8);
+        (state.Fresh, state.Differential) = (new(), new());
+    }
+
+    public void Step()
+    {
+        if (_fitted?.Archive != state.Archive)
+            _fitted = (state.Archive, Mixture.Fit(state.Archive, new Dice(study.Seed, state.ArchivedAt, Dice.Shared)));
+        (Mixture mixture, Particle[] now) = (_fitted.Value.Mixture, state.Population);
+        Dice[] dices = Dices(now.Length);
+        bool[] fresh = Array.ConvertAll(dices, dice => dice.Uniform() < state.ShareOfFreshMoves);
+        Particle[] proposed = Evaluate([.. dices.Select((dice, i) => fresh[i] ? mixture.Draw(dice) : Differential(now[i].Point, dice))]);
+        for (int i = 0; i < now.Length; i++)
+        {
+            double gain = proposed[i].Tempered(state.Heat) - now[i].Tempered(state.Heat)
+                + (fresh[i] ? mixture.LogDensity(now[i].Point) - mixture.LogDensity(proposed[i].Point) : 0);
+            Acceptance kind = fresh[i] ? state.Fresh : state.Differential;
+            kind.Tried++;
+            if (Math.Log(dices[i].Uniform()) < gain)
+                (now[i], kind.Accepted) = (proposed[i], kind.Accepted + 1);
+        }
+    }
+
+    private Dice[] Dices(int count)
+    {
+        long generation = state.Generation++;
+        return [.. Enumerable.Range(0, count).Select(chain => new Dice(study.Seed, generation, chain))];
+    }
+
+    private double[] Differential(double[] from, Dice dice)
+    {
+        double[] one = state.Archive[dice.Below(state.Archive.Length)], other = state.Archive[dice.Below(state.Archive.Length)];
+        double usual = 2.38 / Math.Sqrt(2 * from.Length);
+        double length = dice.Uniform() < ShareOfJumps ? 1 : usual * Math.Pow(ShortestStep, Math.Max(0, 2 * dice.Uniform() - 1));
+        double[] step = [.. one.Zip(other, (a, b) => length * (a - b))];
+        double jitter = Jitter * Vectors.Length(step);
+        return [.. from.Select((value, i) => value + step[i] + jitter * dice.Normal())];
+    }
+
+    private Particle[] Evaluate(double[][] points)
+    {
+        double[][] members = Array.ConvertAll(points, scale.Values);
+        (double Log, string? Fault)[] found = likelihood.Of(members);
+        state.Evaluations += points.Length;
+        foreach ((int i, string? fault) in found.Select(one => one.Fault).Index().Where(one => one.Item is not null))
+        {
+            state.Failed++;
+            state.FirstFailure ??= $"{fault}, at {string.Join(", ", study.Uncertainty.Names.Zip(members[i], (name, value) => Say($"{name} = {value:G6}")))}";
+        }
+        return [.. points.Select((point, i) => new Particle(
+            point, _start?.LogDensity(point) ?? NormalScale.LogDensity(point), NormalScale.LogDensity(point) + found[i].Log))];
+    }
+}

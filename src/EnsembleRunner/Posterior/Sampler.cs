@@ -1,4 +1,5 @@
 using EnsembleRunner.Studies;
+using MathNet.Numerics.Statistics;
 
 namespace EnsembleRunner.Posterior;
 
@@ -8,12 +9,12 @@ namespace EnsembleRunner.Posterior;
 /// </summary>
 internal sealed class Sampler(Study study, NormalScale scale, Moves moves, SamplerState state)
 {
-    private const double LeastShareSolved = 0.02, EffectiveShareKept = 0.5, ShareToMove = 0.85;
+    private const double LeastShareSolved = 0.02, EffectiveShareKept = 0.5, MostMemory = 0.4;
     private const int MostMovesInStage = 25, StagesAtFullHeat = 2, MostArchived = 4096;
 
     // The first round of the chains only improves the archive. A later one is given up if it is this far from mixing.
-    private const int FirstRound = 48, ShortestRoundGivenUp = 256;
-    private const double HopelessRhat = 1.1;
+    private const int FirstRound = 48, ShortestRoundGivenUp = 32;
+    private const double HopelessRhat = 1.05;
 
     private bool StopsEarly => !state.Settings.UsesWholeBudget && !state.IsExtended;
 
@@ -62,10 +63,13 @@ internal sealed class Sampler(Study study, NormalScale scale, Moves moves, Sampl
         Particle[] chosen = [.. Choose(Weights(rise), old.Length).Select(place => old[place])];
         state.Population = [.. chosen];
         moves.Adapt(chosen.Select(particle => particle.Point));
-        int Moved() => chosen.Where((particle, i) => !ReferenceEquals(particle, state.Population[i])).Count();
-        for (int move = 0; move < MostMovesInStage && CanAffordMove && Moved() < ShareToMove * chosen.Length; move++)
+        for (int move = 0; move < MostMovesInStage && CanAffordMove && Remembers(chosen); move++)
             moves.Step();
     }
+
+    // Counting accepted moves would not do, since short ones leave the copies of a particle together.
+    private bool Remembers(Particle[] before) => Enumerable.Range(0, scale.Size).Any(i =>
+        Correlation.Pearson(before.Select(particle => particle.Point[i]), state.Population.Select(particle => particle.Point[i])) > MostMemory);
 
     private int[] Choose(double[] weights, int count) => new Dice(study.Seed, state.Generation++, Dice.Shared).Choose(weights, count);
 

@@ -42,6 +42,7 @@ internal static class Commands
             ForecastCommands.Filter(terminal),
             ForecastCommands.Forecast(terminal),
             SampleCommand.Create(terminal),
+            TracerCommand.Create(terminal),
             TuneCommand.Create(terminal),
             InspectCommands.Check(terminal),
             InspectCommands.Export(terminal),

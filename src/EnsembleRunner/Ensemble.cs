@@ -4,6 +4,7 @@ using EnsembleRunner.Forecasting;
 using EnsembleRunner.Posterior;
 using EnsembleRunner.Running;
 using EnsembleRunner.Studies;
+using EnsembleRunner.Tracing;
 using EnsembleRunner.Tuning;
 
 namespace EnsembleRunner;
@@ -40,6 +41,12 @@ public static class Ensemble
     /// <inheritdoc cref="Run" path="/exception"/>
     public static SampleOutcome Sample(Study study, RunOptions options, CancellationToken cancel = default) =>
         new SampleRun(study, options, cancel).Execute();
+
+    /// <summary>Finds the volumes and air flows of a study's zones from tracer gas, or plans that experiment.</summary>
+    /// <exception cref="NoAnswerException">The constraints contradict each other, or the data leave something open.</exception>
+    /// <inheritdoc cref="Run" path="/exception"/>
+    public static TracerOutcome Tracer(Study study, RunOptions options, CancellationToken cancel = default) =>
+        new TracerRun(study, options, cancel).Execute();
 
     /// <summary>Times solver settings on some of a study's members against a tight reference, and stores the table trials.</summary>
     /// <inheritdoc cref="Run" path="/exception"/>

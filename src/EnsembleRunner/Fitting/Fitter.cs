@@ -46,13 +46,18 @@ internal sealed class Fitter(Study study, RunOptions options, CancellationToken 
         return new FitOutcome(writer.Store([.. FitTables.Of(report), residuals]), report);
     }
 
+    public static NoAnswerException Contradiction(double[] start, double[] units, IReadOnlyList<Constraint> constraints)
+    {
+        IEnumerable<string> names = QuadraticProgram.Contradiction(start, units, constraints).Select(constraint => $"'{Spelling.Shorten(constraint.Name)}'");
+        return new NoAnswerException($"These constraints contradict each other: {string.Join(" and ", names)}. Remove or widen one.");
+    }
+
     private double[] Feasible(double[] start)
     {
         double[] units = _settings.Units(start);
         if (QuadraticProgram.Nearest(start, units, _settings.Constraints) is { } nearest)
             return Shooting.Take(start, [.. nearest.Zip(start, (a, b) => a - b)], _settings);
-        IEnumerable<string> names = QuadraticProgram.Contradiction(start, units, _settings.Constraints).Select(constraint => $"'{Spelling.Shorten(constraint.Name)}'");
-        throw new NoAnswerException($"These constraints contradict each other: {string.Join(" and ", names)}. Remove or widen one.");
+        throw Contradiction(start, units, _settings.Constraints);
     }
 
     // The times by which a growing share of all measurements has been taken.

@@ -1,4 +1,5 @@
 using EnsembleRunner.Numerics;
+using EnsembleRunner.Sampling;
 using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Posterior;

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using EnsembleRunner.Results;
 using EnsembleRunner.Running;
+using EnsembleRunner.Sampling;
 using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Posterior;

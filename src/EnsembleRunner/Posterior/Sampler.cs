@@ -1,3 +1,4 @@
+using EnsembleRunner.Sampling;
 using EnsembleRunner.Studies;
 using MathNet.Numerics.Statistics;
 

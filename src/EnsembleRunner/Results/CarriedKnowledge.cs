@@ -19,7 +19,11 @@ internal static class CarriedKnowledge
         (ResultTable estimates, ResultTable covariance) = (earlier.Read("estimates"), earlier.Read("covariance"));
         IReadOnlyList<string> names = estimates.Texts("name");
         (IReadOnlyList<double> values, IReadOnlyList<double> sds) = (estimates.Numbers("value"), estimates.Numbers("sd"));
-        int[] spread = [.. Enumerable.Range(0, names.Count).Where(k => sds[k] > 0)];
+
+        // A building's flows from the outside follow from its others.
+        bool traced = earlier.Record.Content["verb"]?.ToString() == "tracer";
+        int[] carried = [.. Enumerable.Range(0, names.Count).Where(k => !(traced && names[k].StartsWith("Q.outside.", StringComparison.Ordinal)))];
+        int[] spread = Array.FindAll(carried, k => sds[k] > 0);
 
         Mapping Without(string key) => new(origin, [.. study.PairsOf(key).Where(pair => !names.Contains(pair.Key))]);
         study = study.With("uncertain", Without("uncertain")).With("correlation", new Sequence(origin,
@@ -30,7 +34,7 @@ internal static class CarriedKnowledge
                where j < i
                select new Sequence(origin, [Text($"{names[i]}"), Text($"{names[j]}"), Text($"{Math.Clamp(covariance.Numbers("correlation")[i * names.Count + j], -1, 1):R}")]),
         ]));
-        foreach ((int k, string name) in names.Index())
+        foreach ((int k, string name) in carried.Select(k => (k, names[k])))
         {
             study = study.With("set", name, Text($"{values[k]:R}"));
             if (sds[k] > 0)

@@ -14,8 +14,16 @@ internal static class StudyDescription
         List<string> lines = [];
         void Add(string topic, string text) => lines.Add($"{topic,-13}{text}");
 
-        Add("model", string.Join(", ", Enum.GetValues<Role>().Select(role => Counted(model.Named(role).Count(), role.ToString().ToLowerInvariant()))));
-        Add("states", Spelling.List(model.States));
+        if (study.Resolved["tracer"] is not null)
+        {
+            Tracing.TracerSettings tracer = new(study);
+            Add("zones", $"{Spelling.List(tracer.Building.Zones)}, over {Counted(tracer.Data.Times.Length, "row")}");
+        }
+        if (!study.IsTracerOnly)
+        {
+            Add("model", string.Join(", ", Enum.GetValues<Role>().Select(role => Counted(model.Named(role).Count(), role.ToString().ToLowerInvariant()))));
+            Add("states", Spelling.List(model.States));
+        }
         DescribeBalances(study, Add);
         if (study.Clock.OriginText is { } origin)
             Add("origin", $"t = 0 is {origin}");
@@ -24,6 +32,8 @@ internal static class StudyDescription
             Add("file", path);
             facts.ForEach(fact => Add("", fact));
         }
+        if (study.IsTracerOnly)
+            return lines;
         string[] constant = [.. model.Named(Role.Input).Except(study.Series.SelectMany(series => series.Signals).Select(signal => signal.Input))];
         if (constant.Length > 0)
             Add("constant", $"{Spelling.List(constant)}, which no series gives");

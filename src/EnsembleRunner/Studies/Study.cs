@@ -10,6 +10,8 @@ public sealed class Study
     private const int DefaultTrajectories = 1000;
     private const long MostValuesRecorded = 16_000_000;
 
+    private const string IdleModel = "{states: {c: 0}, equations: {c: 0}}";
+
     private readonly OutputTimes? _times;
 
     private Study(Mapping study, StudyFiles files)
@@ -22,8 +24,9 @@ public sealed class Study
         if (study["version"] is { } version && version.AsText() != "1")
             throw version.Error("This program reads studies of version 1. A later version needs a newer program.");
         Files = files;
-        Mapping model = ModelReader.Resolve(study.Required("model"), files);
-        Resolved = study.With("model", model);
+        IsTracerOnly = study["tracer"] is not null && (study["model"] ?? study["time"] ?? study["data"]) is null;
+        Mapping model = IsTracerOnly ? YamlReader.Read(IdleModel, "tracer").AsMapping() : ModelReader.Resolve(study.Required("model"), files);
+        Resolved = IsTracerOnly ? study : study.With("model", model);
         Model = ModelReader.Set(ModelReader.Read(model, files), study.PairsOf("set"));
 
         Mapping? time = study["time"]?.AsMapping().Allowing("start", "end", "every", "at", "origin");
@@ -60,6 +63,9 @@ public sealed class Study
 
     /// <summary>Under <c>--from</c>, reads the study as it is without that.</summary>
     internal Func<Study>? WithoutEarlier { get; private init; }
+
+    /// <summary>Whether the study is for <c>tracer</c> alone, which makes its own model.</summary>
+    internal bool IsTracerOnly { get; }
 
     internal StudyFiles Files { get; }
 

@@ -1,7 +1,6 @@
 using EnsembleRunner.Kernels.Random;
-using EnsembleRunner.Sampling;
 
-namespace EnsembleRunner.Posterior;
+namespace EnsembleRunner.Sampling;
 
 /// <summary>The random numbers of one chain in one generation. They depend on nothing else, so a checkpoint needs no generator.</summary>
 internal sealed class Dice(ulong seed, long generation, int chain)

@@ -1,0 +1,81 @@
+using EnsembleRunner.Numerics;
+
+namespace EnsembleRunner.Tracing;
+
+/// <summary>Least squares over balances. Each zone's rows are reduced apart, in its volume and its row of Q, which is far cheaper.</summary>
+internal sealed class Regression(Building building)
+{
+    private const double Ridge = 1e-9, Resolution = 1e-7;
+
+    private readonly Triangle[] _zones = [.. building.Each.Select(_ => new Triangle(building.Count + 1))];
+    private readonly double[] _row = new double[building.Count + 2];
+
+    public int Rows { get; private set; }
+
+    public void Add(Balance balance, int zone, double weight)
+    {
+        double root = Math.Sqrt(weight);
+        (_row[0], _row[^1]) = (root * balance.Change[zone], root * balance.Injected[zone]);
+        for (int j = 0; j < building.Count; j++)
+            _row[1 + j] = -root * balance.Area[j];
+        _zones[zone].Add(_row);
+        Rows++;
+    }
+
+    public void Forget(double factor)
+    {
+        foreach (double[] row in _zones.SelectMany(zone => zone.Rows))
+            Vectors.AddScaled(row, Math.Sqrt(factor) - 1, row);
+    }
+
+    /// <summary>The problem in the building's unknowns.</summary>
+    public Triangle Squares()
+    {
+        Triangle all = new(building.Size);
+        foreach ((int zone, Triangle own) in _zones.Index())
+        {
+            foreach (double[] reduced in own.Rows)
+            {
+                double[] row = new double[building.Size + 1];
+                (row[zone], row[^1]) = (reduced[0], reduced[^1]);
+                foreach (int other in building.Each)
+                    (row[building.Flow(other, zone)], row[building.Flow(zone, other)]) = (reduced[1 + other], -reduced[1 + zone]);
+                all.Add(row);
+            }
+            all.Add(Vectors.Unit(building.Size + 1, building.Size, Math.Sqrt(own.Rest)));
+        }
+        return all;
+    }
+
+    /// <summary>The constrained optimum, or null if rounding defeats the QP.</summary>
+    public double[]? Solve(IReadOnlyList<Constraint> constraints)
+    {
+        Triangle squares = Squares();
+        double[] lengths = [.. Enumerable.Range(0, building.Size).Select(squares.ColumnLength)];
+        double longest = Math.Max(lengths.Max(), 1e-100);
+        lengths = Array.ConvertAll(lengths, length => length > 0 ? length : longest);
+
+        // As rows, equalities leave the optimum where it is, and settle what the data alone do not.
+        foreach (Constraint equality in constraints.Where(constraint => constraint.IsEquality))
+        {
+            double size = Vectors.Length([.. equality.A.Zip(lengths, (a, length) => a / length)]);
+            squares.Add([.. equality.A.Append(equality.Limit).Select(entry => size > 0 ? entry / size : 0)]);
+        }
+        return QuadraticProgram.Solve(squares.Ridged(Array.ConvertAll(lengths, length => Ridge * length)), constraints)?.X is { } x
+            ? Array.ConvertAll(x, value => Math.Max(0, value))
+            : null;
+    }
+
+    /// <summary>The covariance for residuals of unit variance, and the unknowns that the data and the equalities leave open.</summary>
+    public static (double[,] Covariance, int[] Open) Precision(Triangle squares, IEnumerable<Constraint> constraints)
+    {
+        Precision precision = Numerics.Precision.Of(
+            squares, constraints.Where(one => one.IsEquality).Select(one => one.A.Concat(new double[squares.Size - one.A.Length]).ToArray()), [], Resolution);
+        foreach (int pinned in precision.Pinned)
+        {
+            for (int k = 0; k < squares.Size; k++)
+                precision.Covariance[pinned, k] = precision.Covariance[k, pinned] = 0;
+        }
+        return (precision.Covariance, [.. precision.Inseparable.SelectMany(group => group).Order()]);
+    }
+}

@@ -1,0 +1,123 @@
+using System.Text;
+using EnsembleRunner.Fitting;
+using EnsembleRunner.Numerics;
+using EnsembleRunner.Results;
+using EnsembleRunner.Running;
+using EnsembleRunner.Studies;
+
+namespace EnsembleRunner.Tracing;
+
+/// <summary>What <c>tracer</c> found.</summary>
+public sealed class TracerOutcome
+{
+    internal TracerOutcome(ResultFolder results, TracerReport report, bool converged, IReadOnlyList<string> findings) =>
+        (Results, Report, Converged, Findings) = (results, report, converged, findings);
+
+    /// <summary>The stored tables.</summary>
+    public ResultFolder Results { get; }
+
+    /// <summary>False if the last iteration did not converge. The tables then hold the best that was reached.</summary>
+    public bool Converged { get; }
+
+    internal TracerReport Report { get; }
+
+    internal IReadOnlyList<string> Findings { get; }
+}
+
+/// <summary>The verb <c>tracer</c>: volumes and air flows from one tracer gas in several zones.</summary>
+internal sealed class TracerRun(Study study, RunOptions options, CancellationToken cancel)
+{
+    private const string ModelFile = "building.yaml";
+
+    // The measurements are read only now, and their hash and warnings join the study's.
+    private readonly int _warnedAlready = study.Warnings.Count;
+    private readonly TracerSettings _settings = new(study);
+    private readonly Action<string> _warn = options.Warn ?? (_ => { });
+    private readonly List<Table> _tables = [];
+    private bool _converged = true;
+
+    private Building Building => _settings.Building;
+
+    public TracerOutcome Execute()
+    {
+        options.Check(resumable: false);
+        foreach (string warning in study.Warnings.Skip(_warnedAlready))
+            _warn(warning);
+        ResultWriter writer = new("tracer", study, options.Output, [.. Estimates.TableNames, "statistics", "zones", "tracked", "injections"], options.Overwrite);
+        string modelPath = Path.Combine(options.Output, ModelFile);
+        if (Path.Exists(modelPath) && writer.Earlier?.Content["verb"]?.ToString() != "tracer")
+            throw new Location(options.Output).Error($"This folder holds a '{ModelFile}' that is not from an earlier run. Move it, or choose another folder with --out.");
+        CheckConstraints();
+        writer.Record.Content["device"] = "cpu";
+        TracerReport report = _settings.Plan is { } plan ? Foresee(plan) : Identify(writer.Record);
+        if (report.Vague is [_, ..] vague)
+            _warn($"These are barely identifiable: {Spelling.List(vague)}. Inject a different pattern into each zone, measure for longer, or add constraints.");
+
+        writer.Begin();
+        foreach (Table table in (Table[])[.. report.Estimates.Tables(), report.Zones(), .. _tables])
+            writer.Write(table);
+        string model = Building.Model(report.Point, _settings.Background, Building.Zones.Select(_ => "background"), _settings.TimeUnit, [], []);
+        AtomicFile.Write(modelPath, stream => stream.Write(Encoding.UTF8.GetBytes(model)));
+        return new TracerOutcome(writer.End(RunRecord.Complete), report, _converged,
+        [
+            .. Building.Each.Select(i => Say($"{Building.Zones[i]} has a time constant of {report.TimeConstant(i).Value:G3}, ")
+                + Say($"and {report.AirChanges(i).Value:G3} changes of outside air each {_settings.TimeUnit ?? "unit of time"}.")),
+            _settings.Plan is null ? $"Model: {modelPath}" : "The errors above are those to expect from the table 'injections'.",
+        ]);
+    }
+
+    private void CheckConstraints()
+    {
+        double[] origin = new double[Building.Size], units = Array.ConvertAll(origin, _ => 1.0);
+        if (QuadraticProgram.Nearest(origin, units, _settings.Constraints) is not { } nearest)
+            throw Fitter.Contradiction(origin, units, _settings.Constraints);
+        if (!_settings.Data.HasInjection && Array.TrueForAll(nearest, value => Math.Abs(value) < 1e-12))
+        {
+            throw new NoAnswerException("Nothing is injected, and a decay test gives the flows only once the volumes are fixed. "
+                + $"Give them under 'constraints', such as '{Building.Names[0]} = 30'.");
+        }
+    }
+
+    private TracerReport Foresee(Plan plan)
+    {
+        using Refinement refinement = new(_settings, plan.Point, _warn);
+        using Replicates replicates = new(refinement, refinement.Guess, 1, options, cancel);
+        _tables.AddRange([plan.Injections(Building), Table.Statistics(("rows", plan.Experiment.Times.Length))]);
+        return new TracerReport(_settings, plan.Point, replicates.Squares, plan.Sd * plan.Sd, []);
+    }
+
+    private TracerReport Identify(RunRecord record)
+    {
+        Identification first = new(_settings, _warn, cancel);
+        if (!first.Converged)
+            _warn("The iteration of the exact formulation did not converge, so its first estimate is used. Sample faster, or lengthen 'interval' if the data are noisy.");
+        if (_settings.Forgetting is { } forgetting)
+            _tables.Add(first.Tracked(forgetting));
+        if (!_settings.Refines)
+        {
+            _converged = first.Converged;
+            return Report(first.Point, first.Squares, first.SumOfSquares, first.Objective, first.Equations, first.Iterations, []);
+        }
+
+        using Refinement refinement = new(_settings, first.Point, _warn);
+        if (refinement.Study.Experiments[0].Measurements.Length < refinement.Unknowns.Length)
+            throw new NoAnswerException("There are too few rows: the volumes and flows are not identifiable together with the first concentrations. Set 'refine: false'.");
+        FitOutcome outcome = Ensemble.Fit(refinement.Study, options with { Output = refinement.PathOf("fit"), Warn = null }, cancel);
+        FitReport fit = outcome.Report;
+        (_converged, record.Content["device"]) = (fit.Converged, outcome.Results.Record.Content["device"]!.ToString());
+        using Replicates? replicates = _settings.Replicates > 0 ? new(refinement, fit.Point, _settings.Replicates, options, cancel) : null;
+        List<double[]> optima = replicates?.Bootstrap(_settings.Replicates, study.Seed) ?? [];
+        if (optima.Count < _settings.Replicates)
+            _warn($"{_settings.Replicates - optima.Count} of the bootstrap's replicates could not be solved, so its intervals are too narrow.");
+        return Report(fit.Point, fit.Best.Squares, fit.Best.SumOfSquares, fit.Best.Objective, fit.Settings.Observations, fit.History.Count - 1, optima);
+    }
+
+    private TracerReport Report(double[] point, Triangle squares, double sumOfSquares, double objective, int equations, int iterations, List<double[]> optima)
+    {
+        int freedom = equations - point.Length + _settings.Constraints.Count(constraint => constraint.IsEquality);
+        double variance = freedom > 0 ? sumOfSquares / freedom : double.NaN;
+        _tables.Add(Table.Statistics(
+            ("objective", objective), ("iterations", iterations), ("converged", _converged ? 1 : 0), ("observations", equations), ("residual_sd", Math.Sqrt(variance))));
+        return new TracerReport(_settings, point, squares, variance, optima);
+    }
+}

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Diagnostics;
+using EnsembleRunner.Cluster;
 using EnsembleRunner.Running;
 using EnsembleRunner.Studies;
 
@@ -22,7 +23,7 @@ internal static class AnalysisCommand
         command.SetAction(parsed =>
         {
             long began = Stopwatch.GetTimestamp();
-            RunOptions options = runArguments.Options(parsed, studyArguments.Path(parsed), command.Name);
+            RunOptions options = runArguments.Options(parsed, studyArguments.Path(parsed), command.Name) with { IsMerge = terminal.IsMerge };
             Study study = studyArguments.Load(parsed, terminal);
             bool quiet = runArguments.Quiet(parsed);
 
@@ -30,7 +31,13 @@ internal static class AnalysisCommand
             using (ProgressLine progress = new(terminal))
             {
                 terminal.StopsInOrder = true;
-                outcome = analyse(study, options with { Progress = quiet ? null : progress, Warn = progress.Warn }, terminal.Stop);
+                options = options with { Progress = quiet ? null : progress, Warn = progress.Warn };
+                outcome = options.Shard is null ? analyse(study, options, terminal.Stop) : ShardNote.Keep(options, noted => analyse(study, noted, terminal.Stop));
+            }
+            if (options.Shard is { } shard)
+            {
+                (quiet ? TextWriter.Null : terminal.Output).WriteLine($"Shard {shard.Index} of {shard.Count} is done. When all are, use 'ensemble merge' on {options.Output}.");
+                return ExitStatus.Done;
             }
             return close(outcome, Stopwatch.GetElapsedTime(began).TotalSeconds, quiet ? terminal with { Output = TextWriter.Null } : terminal);
         });

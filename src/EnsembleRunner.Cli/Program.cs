@@ -18,5 +18,8 @@ PosixSignalRegistration Stopping(PosixSignal signal, int status) => PosixSignalR
 using PosixSignalRegistration interrupt = Stopping(PosixSignal.SIGINT, ExitStatus.Interrupted);
 using PosixSignalRegistration terminate = Stopping(PosixSignal.SIGTERM, ExitStatus.Terminated);
 
+// SIGUSR1, which schedulers send ahead of a time limit, has no name in .NET.
+using PosixSignalRegistration? warning = OperatingSystem.IsLinux() ? Stopping((PosixSignal)10, ExitStatus.Terminated) : null;
+
 int status = Commands.Execute(args, terminal);
 return status == ExitStatus.Interrupted ? interruptedStatus : status;

@@ -12,6 +12,7 @@ internal sealed class RunArguments
     private readonly Option<string> _threads = new("--threads") { HelpName = "N", Description = "CPU threads [default: every core]" };
     private readonly Option<string> _lanes = new("--lanes") { HelpName = "N", Description = "CPU vector width: 1, 2, 4 or 8 [default: the widest]" };
     private readonly Option<string> _batch = new("--batch") { HelpName = "N", Description = "Members in each part of the results [default: what suits the device]" };
+    private readonly Option<string> _shard = new("--shard") { HelpName = "I/N", Description = "Do share I, from 0, of N into a common folder; then use 'merge'" };
     private readonly Option<bool> _resume = Switch("--resume", "Finish an interrupted run");
     private readonly Option<bool> _overwrite = Switch("--overwrite", "Replace earlier results in the folder");
     private readonly Option<bool> _noReport = Switch("--no-report", "Write tables only");
@@ -21,25 +22,30 @@ internal sealed class RunArguments
     {
         foreach (Option option in new Option[] { _out, _device, _threads, _lanes, _batch, _resume, _overwrite, _noReport, _quiet })
             command.Add(option);
+        if (Shard.Verbs.Contains(command.Name))
+            command.Add(_shard);
     }
+
+    public static string DefaultFolder(string study, string verb) => Path.GetFileNameWithoutExtension(study) + (verb == "run" ? "" : $".{verb}") + ".results";
 
     public bool Quiet(ParseResult parsed) => parsed.GetValue(_quiet);
 
     public RunOptions Options(ParseResult parsed, string study, string verb) => new()
     {
-        Output = parsed.GetValue(_out) ?? Path.GetFileNameWithoutExtension(study) + (verb == "run" ? "" : $".{verb}") + ".results",
+        Output = parsed.GetValue(_out) ?? DefaultFolder(study, verb),
         Device = parsed.GetValue(_device) ?? "auto",
         Threads = Whole(parsed, _threads),
         Lanes = Whole(parsed, _lanes),
         BatchSize = Whole(parsed, _batch),
+        Shard = parsed.GetValue(_shard) is { } shard ? Shard.Parse(shard) : null,
         Resume = parsed.GetValue(_resume),
         Overwrite = parsed.GetValue(_overwrite),
     };
 
-    private static Option<bool> Switch(string name, string description) =>
+    public static Option<bool> Switch(string name, string description) =>
         new(name) { Description = description, Arity = ArgumentArity.Zero };
 
-    private static int? Whole(ParseResult parsed, Option<string> option) =>
+    public static int? Whole(ParseResult parsed, Option<string> option) =>
         parsed.GetValue(option) is not { } text ? null
         : int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out int value) ? value
         : throw new Location(option.Name).Error($"'{Spelling.Shorten(text)}' is not a whole number.");

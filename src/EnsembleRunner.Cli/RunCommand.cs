@@ -19,7 +19,7 @@ internal static class RunCommand
     {
         output.WriteLine(
             Say($"{outcome.Succeeded:N0} of {Counted(outcome.Members, "member")} finished")
-            + (outcome.Solved == 0 ? " in an earlier run." : $" in {ProgressLine.Span(seconds)}, {ProgressLine.Rate(outcome.Solved / seconds)}."));
+            + (outcome.Solved == 0 ? " earlier." : $" in {ProgressLine.Span(seconds)}, {ProgressLine.Rate(outcome.Solved / seconds)}."));
         if (outcome.Failures.Count > 0)
             output.WriteLine($"Failed:  {string.Join(", ", outcome.Failures.Select(failure => Say($"{failure.Count:N0} {failure.Cause}")))}");
         output.WriteLine($"Solver:  {outcome.Solver}");

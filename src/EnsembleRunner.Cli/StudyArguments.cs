@@ -31,6 +31,8 @@ internal sealed class StudyArguments
             command.Add(option);
     }
 
+    public bool HasEarlier(ParseResult parsed) => parsed.GetValue(_from) is not null;
+
     public string Path(ParseResult parsed) => parsed.GetRequiredValue(_path);
 
     public Study Load(ParseResult parsed, Terminal terminal)

@@ -10,6 +10,9 @@ internal sealed record Terminal(TextWriter Output, TextWriter Errors, bool IsInt
     /// <summary>Whether work is under way that heeds <see cref="Stop"/>. At other times a signal just ends the process.</summary>
     public bool StopsInOrder { get; set; }
 
+    /// <summary>Whether a verb was called by <c>merge</c>.</summary>
+    public bool IsMerge { get; init; }
+
     public void Warn(string warning) => Tell($"warning: {warning}");
 
     /// <summary>Ends a closing summary with where the results are.</summary>

@@ -3,6 +3,7 @@ using EnsembleRunner.Fitting;
 using EnsembleRunner.Forecasting;
 using EnsembleRunner.Posterior;
 using EnsembleRunner.Running;
+using EnsembleRunner.Sensitivity;
 using EnsembleRunner.Studies;
 using EnsembleRunner.Tracing;
 using EnsembleRunner.Tuning;
@@ -17,7 +18,7 @@ public static class Ensemble
     /// <exception cref="DeviceException">A GPU that was asked for by name failed. The run can be resumed.</exception>
     /// <exception cref="OperationCanceledException">The run was cancelled. It can be resumed.</exception>
     public static RunOutcome Run(Study study, RunOptions options, CancellationToken cancel = default) =>
-        new EnsembleRun(study, options, cancel).Execute();
+        new EnsembleRun(study, options, cancel).Execute()!;
 
     /// <summary>Finds the values that explain a study's data best, and stores them with their uncertainty.</summary>
     /// <exception cref="NoAnswerException">The constraints contradict each other, or no start can be solved.</exception>
@@ -34,13 +35,18 @@ public static class Ensemble
     /// <summary>Carries a study's uncertainty forward, and stores the mean and the variance by its source.</summary>
     /// <inheritdoc cref="Filter" path="/exception"/>
     public static ForecastOutcome Forecast(Study study, RunOptions options, CancellationToken cancel = default) =>
-        new Forecaster(study, options, cancel).Execute();
+        new Forecaster(study, options, cancel).Execute()!;
 
     /// <summary>Draws from the posterior of a study's uncertain names, and stores the draws with their diagnostics.</summary>
     /// <exception cref="NoAnswerException">Nearly all of the prior cannot be solved.</exception>
     /// <inheritdoc cref="Run" path="/exception"/>
     public static SampleOutcome Sample(Study study, RunOptions options, CancellationToken cancel = default) =>
-        new SampleRun(study, options, cancel).Execute();
+        new SampleRun(study, options, cancel).Execute()!;
+
+    /// <summary>Finds how much each uncertain name matters to each output and metric, and stores the table indices.</summary>
+    /// <inheritdoc cref="Filter" path="/exception"/>
+    public static SensitivityOutcome Sensitivity(Study study, RunOptions options, CancellationToken cancel = default) =>
+        new SensitivityRun(study, options, cancel).Execute()!;
 
     /// <summary>Finds the volumes and air flows of a study's zones from tracer gas, or plans that experiment.</summary>
     /// <exception cref="NoAnswerException">The constraints contradict each other, or the data leave something open.</exception>

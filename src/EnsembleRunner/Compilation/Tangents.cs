@@ -10,18 +10,22 @@ namespace EnsembleRunner.Compilation;
 internal static class Tangents
 {
     /// <summary>
-    /// The system with a tangent after the states, the outputs' tangents after the outputs, and the direction after
-    /// the values. The unknowns are the first values.
+    /// The system with a tangent after the states, the outputs and the tallies, and the direction after the
+    /// values. The unknowns are the first values.
     /// </summary>
     public static OdeSystem Of(OdeSystem system, int unknowns)
     {
         Node[] states = system.Graph.Variables(Symbol.State, 2 * system.StateCount);
         Node[] Along(IReadOnlyList<Node> terms) => Tangents.Along(terms, system, states[system.StateCount..], unknowns);
+        IEnumerable<Tally> tallies = Along([.. system.Tallies.Select(tally => tally.Initial)])
+            .Zip(Along([.. system.Tallies.Select(tally => tally.Next)]), (initial, next) => new Tally(initial, next));
         return system with
         {
             Initial = [.. system.Initial, .. Along(system.Initial)],
             Rates = [.. system.Rates, .. Along(system.Rates)],
             Outputs = [.. system.Outputs, .. Along(system.Outputs)],
+            Tallies = [.. system.Tallies, .. tallies],
+            ReportedTallies = 2 * system.Tallies.Count,
             ValueCount = system.ValueCount + unknowns,
         };
     }
@@ -32,7 +36,8 @@ internal static class Tangents
         Graph graph = system.Graph;
         IEnumerable<(Node, Node)> values = Enumerable.Range(0, unknowns)
             .Select(k => (graph.Variable(Symbol.Value, k), graph.Variable(Symbol.Value, system.ValueCount + k)));
-        return Derivatives.Along(terms, graph.Variables(Symbol.State, system.StateCount).Zip(stateChanges).Concat(values).ToDictionary());
+        Node[] tallies = graph.Variables(Symbol.Tally, 2 * system.Tallies.Count);
+        return Derivatives.Along(terms, graph.Variables(Symbol.State, system.StateCount).Zip(stateChanges).Concat(values).Concat(tallies.Zip(tallies[system.Tallies.Count..])).ToDictionary());
     }
 
     /// <summary>The unknowns that move a jump of the rates or outputs, which a derivative does not see.</summary>

@@ -18,6 +18,9 @@ internal sealed class BatchPipeline(Workload workload, IReadOnlyList<IDevice> de
     /// <summary>The members below this one need their outputs back.</summary>
     public long Stored { get; init; }
 
+    /// <summary>A batch is a whole number of blocks of this many members.</summary>
+    public int Block { get; init; } = workload.Digests?.BlockSize ?? 1;
+
     public required Action<Batch> Fill { get; init; }
 
     public required Action<int> Finished { get; init; }
@@ -28,7 +31,7 @@ internal sealed class BatchPipeline(Workload workload, IReadOnlyList<IDevice> de
     {
         Stack<MemberRange> left = new(ranges.Where(range => range.To > range.From).Reverse());
         long total = ranges.Sum(range => range.To - range.From);
-        int block = workload.Digests?.BlockSize ?? 1;
+        int block = Block;
         IDevice[] owners = [.. Enumerable.Range(0, devices.Max(device => device.Batches))
             .SelectMany(turn => devices.Where(device => turn < device.Batches))];
 

@@ -37,10 +37,17 @@ internal sealed class Forecaster(Study study, RunOptions options, CancellationTo
     private readonly LongTable _shares = new("shares", ["name", "parameter"], "variance");
     private readonly ScenarioTable _members = new(study, []);
 
-    public ForecastOutcome Execute()
+    /// <summary>A shard has no outcome.</summary>
+    public ForecastOutcome? Execute()
     {
-        options.Check(resumable: false);
-        ResultWriter writer = new("forecast", study, options.Output, ["forecast", "shares", "members", "statistics"], options.Overwrite);
+        bool sampled = study.Resolved["members"] is Scalar;
+        options.Check(resumable: true);
+        if (options.Shard is not null && !sampled)
+            throw new Location("--shard").Error("Only a forecast's Monte Carlo is shared out. Give a number of --members.");
+        PartedResult result = new("forecast", study, options, ["forecast", "shares", "members", "statistics"]);
+        ResultWriter writer = result.Writer;
+        if (result.IsFinished)
+            return new ForecastOutcome(ResultFolder.Open(options.Output), []);
         if (study.Recorded.Count == 0 || (_prior.Uncertain.Count == 0 && study.Disturbances is null))
             throw study.Resolved.Error("A forecast needs something to record and something uncertain. Give the study 'uncertain' or 'disturbances', or use --from.");
         long began = Stopwatch.GetTimestamp();
@@ -49,13 +56,15 @@ internal sealed class Forecaster(Study study, RunOptions options, CancellationTo
         writer.Record.Content["device"] = Scenarios.Solve(study, _prior, problems, options, (batch, member) => Split(batch, member, spread), cancel);
         double seconds = Stopwatch.GetElapsedTime(began).TotalSeconds;
 
-        writer.Begin();
-        MonteCarlo? check = study.Resolved["members"] is Scalar ? new MonteCarlo(study, _forecast, options, writer.Folder, cancel) : null;
+        result.Begin();
+        MonteCarlo? check = sampled ? MonteCarlo.Of(study, _forecast, options, result, cancel) : null;
+        if (options.Shard is not null)
+            return null;
         writer.Write(_forecast.ToTable(check?.Columns() ?? []));
         writer.Write(_shares.ToTable());
         writer.Write(_members.ToTable());
         writer.Write(Table.Statistics([("seconds_linear", seconds), .. check?.Statistics() ?? []]));
-        return new ForecastOutcome(writer.End(RunRecord.Complete), [.. AtTheEnd(), .. check is null ? [] : new[] { check.Verdict(seconds) }]);
+        return new ForecastOutcome(result.End(), [.. AtTheEnd(), .. check is null ? [] : new[] { check.Verdict(seconds) }]);
     }
 
     private List<Problem> Problems()

@@ -21,25 +21,27 @@ internal sealed class MonteCarlo
     private readonly double _seconds;
     private readonly long _failed;
 
-    public MonteCarlo(Study study, LongTable linear, RunOptions options, OutputFolder folder, CancellationToken cancel)
+    private MonteCarlo(Study study, Comparison[] rows, long failed, double seconds) => (_study, _rows, _failed, _seconds) = (study, rows, failed, seconds);
+
+    /// <summary>Null for a shard.</summary>
+    public static MonteCarlo? Of(Study study, LongTable linear, RunOptions options, PartedResult result, CancellationToken cancel)
     {
         long began = Stopwatch.GetTimestamp();
-        _study = study;
         CpuDevice cpu = CpuDevice.Create(options.Threads, options.Lanes);
-        Workload workload = new Planner(Problems(linear), study.Solver, study.Seed, cpu).Plan(study.Members.Nominal(), cancel);
+        Workload workload = new Planner(Problems(study, linear), study.Solver, study.Seed, cpu).Plan(study.Members.Nominal(), cancel);
         DigestShape shape = DigestShape.For(study.Members.Count, workload.Layout.Summarised, study.Seed);
         workload = workload with { Digests = shape };
         using DeviceChoice devices = DeviceChoice.Make(options.Device, cpu, workload, study.Members.Count, options.Warn ?? (_ => { }));
-        List<DigestFile> parts = [];
-        new MemberStream(study, options, folder, cancel).SolveMissing(workload, devices, parts, stored: 0, _ => { });
+        MemberStream stream = new(study, result, options, cancel);
+        if (stream.Solve(workload, devices, batch => MemberStream.DigestsOf(batch, workload)) is not { } parts)
+            return null;
         Summary[] summaries = Summary.Merge(parts, shape, workload.Layout.Summarised, cpu.ThreadCount, cancel);
-        folder.Remove([OutputFolder.Digests]);
 
         List<Failure> failures = Failure.Join(parts.SelectMany(part => part.Failures));
         failures.ForEach(failure => options.Warn?.Invoke($"In Monte Carlo, {failure.Sentence}"));
-        _failed = failures.Sum(failure => failure.Count);
-        _rows = [.. summaries.Chunk(3).Select((three, row) => new Comparison(linear["mean"][row], linear["sd"][row], three[0], three[1], three[2].Mean, study.Solver))];
-        _seconds = Stopwatch.GetElapsedTime(began).TotalSeconds;
+        return new MonteCarlo(
+            study, [.. summaries.Chunk(3).Select((three, row) => new Comparison(linear["mean"][row], linear["sd"][row], three[0], three[1], three[2].Mean, study.Solver))],
+            failures.Sum(failure => failure.Count), stream.Solved == study.Members.Count ? Stopwatch.GetElapsedTime(began).TotalSeconds : double.NaN);
     }
 
     private int FirstFailure => Array.FindIndex(_rows, row => !row.Agrees);
@@ -64,7 +66,7 @@ internal sealed class MonteCarlo
 
     public string Verdict(double linearSeconds)
     {
-        string took = Say($" The linear forecast took {linearSeconds:0.0#} s, and Monte Carlo {_seconds:0.0#} s."), members = Counted(_study.Members.Count, "member");
+        string took = double.IsNaN(_seconds) ? "" : Say($" The linear forecast took {linearSeconds:0.0#} s, and Monte Carlo {_seconds:0.0#} s."), members = Counted(_study.Members.Count, "member");
         if (FirstFailure < 0)
         {
             return $"The linear forecast agrees with Monte Carlo ({members}) throughout"
@@ -77,19 +79,19 @@ internal sealed class MonteCarlo
     }
 
     // For each name: its value, its squared distance from the linear mean, and whether it lies within the linear band.
-    private List<Problem> Problems(LongTable linear)
+    private static List<Problem> Problems(Study study, LongTable linear)
     {
-        int names = _study.Recorded.Count;
+        int names = study.Recorded.Count;
         Signal Course(string column, int name) => new(
-            $"linear {column} {name}", _study.Times.At, [.. linear[column].Where((_, row) => row % names == name)], Holds: true) { IsReplaced = true, IsReadOnly = true };
-        Signal[] means = [.. _study.Recorded.Select((_, i) => Course("mean", i))], sds = [.. _study.Recorded.Select((_, i) => Course("sd", i))];
-        Forcing forcing = new([.. _study.Scenario.Signals, .. means, .. sds]);
-        return new ProblemBuilder(_study.Scenario, _study.Members.Names)
+            $"linear {column} {name}", study.Times.At, [.. linear[column].Where((_, row) => row % names == name)], Holds: true) { IsReplaced = true, IsReadOnly = true };
+        Signal[] means = [.. study.Recorded.Select((_, i) => Course("mean", i))], sds = [.. study.Recorded.Select((_, i) => Course("sd", i))];
+        Forcing forcing = new([.. study.Scenario.Signals, .. means, .. sds]);
+        return new ProblemBuilder(study.Scenario, study.Members.Names)
         {
             Forcing = forcing,
             Observe = (model, system) => system with
             {
-                Outputs = [.. _study.Recorded.SelectMany((name, i) =>
+                Outputs = [.. study.Recorded.SelectMany((name, i) =>
                 {
                     Node value = model.Running(name), distance = value - forcing.Course(means[i].Input, model.Graph)!;
                     return new[] { value, distance * distance, (distance.Apply(Op.Abs) <= forcing.Course(sds[i].Input, model.Graph)! * Band).AsNumber() };

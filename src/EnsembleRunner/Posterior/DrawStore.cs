@@ -30,6 +30,9 @@ internal sealed record DrawStore(int Chains, int Width)
             (Kept, Thinning) = ([.. Kept.Where((_, i) => i % 2 == 0)], 2 * Thinning);
     }
 
+    /// <summary>Keeps at most so many draws of each chain, evenly spread.</summary>
+    public void ThinTo(int length) => Kept = length >= Length ? Kept : [.. Enumerable.Range(0, length).Select(i => Kept[i * Length / length])];
+
     /// <summary>The log posterior and then each unknown, as columns in order of chain and then of draw.</summary>
     public double[][] Columns(NormalScale scale, bool withDensity)
     {

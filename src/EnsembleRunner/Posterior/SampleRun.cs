@@ -25,18 +25,32 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
 {
     private const double LeastSecondsBetweenCheckpoints = 2, WorkPerCheckpoint = 30;
 
+    // Each shard counts its generations from its own offset, and so has its own random numbers.
+    private const int GenerationBits = 40;
+
     // An earlier fit has seen the same data, so it says where to start and leaves the prior alone.
     private readonly Study _study = given.WithoutEarlier?.Invoke() ?? given;
 
-    public SampleOutcome Execute()
+    /// <summary>A shard has no outcome. It is a population of its own, with the whole budget.</summary>
+    public SampleOutcome? Execute()
     {
         options.Check(resumable: true);
         SampleSettings settings = SampleSettings.Read(_study, options.Device);
         NormalScale scale = new(_study.Uncertainty);
-        ResultWriter writer = new("sample", _study, options.Output, ["draws", .. Estimates.TableNames, "statistics"], options.Overwrite || options.Resume);
-        string checkpoint = writer.Folder.Part(OutputFolder.Digests, 0);
-        SamplerState? earlier = options.Resume ? Resumed(writer, checkpoint, settings) : null;
-        SamplerState state = earlier ?? new() { Settings = settings, Start = given == _study ? null : NearOptimum(scale, settings.Particles) };
+        PartedResult result = new("sample", _study, options, ["draws", .. Estimates.TableNames, "statistics"], freeKey: "sample");
+        ResultWriter writer = result.Writer;
+        if (options.Shard is not null && result.IsFinished)
+            return null;
+        if (options.IsMerge || (options.Shard is null && result.GoesOn && result.Shards > 0))
+            return Store(writer, scale, Pooling.Of(result, _study.Uncertainty, scale, options.Warn));
+        string checkpoint = writer.Folder.Part(OutputFolder.Digests, options.Shard?.Index ?? 0);
+        SamplerState state = (result.GoesOn ? Resumed(result, checkpoint, settings) : null) ?? new()
+        {
+            Stamp = result.Stamp,
+            Settings = settings,
+            Generation = (long)(options.Shard?.Index ?? 0) << GenerationBits,
+            Start = given == _study ? null : NearOptimum(scale, settings.Particles),
+        };
         if (_study.Disturbances is not null)
             options.Warn?.Invoke("'disturbances' play no part in a posterior. Only the measurements' errors do.");
 
@@ -47,16 +61,13 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
 
         // A prior that cannot be solved shows in the first step, before any earlier result is lost.
         sampler.Advance();
-        writer.Begin(resuming: earlier is not null);
-        try
-        {
-            Finish(sampler, state, checkpoint);
-        }
-        catch (OperationCanceledException)
-        {
-            writer.End(RunRecord.Interrupted);
-            throw;
-        }
+        result.Begin();
+        result.Interruptibly(() => Finish(sampler, state, checkpoint));
+        return options.Shard is null ? Store(writer, scale, state) : null;
+    }
+
+    private SampleOutcome Store(ResultWriter writer, NormalScale scale, SamplerState state)
+    {
         if (state.Failed > 0)
             options.Warn?.Invoke($"{state.Failed} of {Counted(state.Evaluations, "solve")} failed, and were rejected. The first failed with {state.FirstFailure}.");
         SampleReport report = new(_study.Uncertainty, scale, state);
@@ -65,17 +76,11 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
         return new SampleOutcome(writer.End(RunRecord.Complete), report);
     }
 
-    private static SamplerState? Resumed(ResultWriter writer, string checkpoint, SampleSettings settings)
+    private static SamplerState? Resumed(PartedResult result, string checkpoint, SampleSettings settings)
     {
-        if (writer.Earlier is not { } earlier)
-            return null;
-        Location where = new(writer.Folder.Path);
-        earlier.CheckFormat(writer.Folder.Path);
-        if (writer.Record.DifferenceFrom(earlier, exceptKey: "sample") is { } difference)
-            throw where.Error($"These results cannot be resumed, since {difference} has changed. Use --overwrite, or another folder.");
-        if (!File.Exists(checkpoint))
-            return earlier.State == RunRecord.Complete ? throw where.Error("These results have no checkpoint to go on from. Use --overwrite.") : null;
-        SamplerState state = SamplerState.Read(checkpoint);
+        if (SamplerState.Read(checkpoint, result.Stamp) is not { } state)
+            return result.IsFinished ? throw new Location(result.Writer.Folder.Path).Error("These results have no whole checkpoint to go on from. Use --overwrite.") : null;
+        state.IsOver = false;
         state.IsExtended |= state.HasConverged && settings.Budget > state.Settings.Budget;
         state.Settings = settings with { Particles = state.Settings.Particles, Chains = state.Settings.Chains };
         return state;
@@ -94,6 +99,7 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
             (written, wait) = (Stopwatch.GetTimestamp(), Math.Max(LeastSecondsBetweenCheckpoints, WorkPerCheckpoint * Stopwatch.GetElapsedTime(began).TotalSeconds));
             cancel.ThrowIfCancellationRequested();
         }
+        state.IsOver = true;
         state.Write(checkpoint);
     }
 

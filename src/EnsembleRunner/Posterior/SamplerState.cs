@@ -27,6 +27,11 @@ internal sealed class SamplerState
     private static readonly JsonSerializerOptions Format =
         new() { NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals, IgnoreReadOnlyProperties = true };
 
+    /// <summary>What tells this study from others.</summary>
+    public required string Stamp { get; init; }
+
+    public bool IsOver { get; set; }
+
     public required SampleSettings Settings { get; set; }
 
     public long Generation { get; set; }
@@ -68,12 +73,12 @@ internal sealed class SamplerState
     /// <summary>Whether a run that had converged was given a larger budget, which it then uses up.</summary>
     public bool IsExtended { get; set; }
 
-    public static SamplerState Read(string path)
+    /// <summary>Null if the checkpoint is missing, damaged or another study's.</summary>
+    public static SamplerState? Read(string path, string stamp)
     {
-        byte[] bytes = File.ReadAllBytes(path);
+        byte[] bytes = File.Exists(path) ? File.ReadAllBytes(path) : [];
         return bytes.Length > SHA256.HashSizeInBytes && bytes.AsSpan().StartsWith(SHA256.HashData(bytes.AsSpan(SHA256.HashSizeInBytes)))
-            ? JsonSerializer.Deserialize<SamplerState>(bytes.AsSpan(SHA256.HashSizeInBytes), Format)!
-            : throw new Location(path).Error("This checkpoint is damaged. Start again with --overwrite.");
+            && JsonSerializer.Deserialize<SamplerState>(bytes.AsSpan(SHA256.HashSizeInBytes), Format) is { } state && state.Stamp == stamp ? state : null;
     }
 
     public void Write(string path) => AtomicFile.Write(path, stream =>

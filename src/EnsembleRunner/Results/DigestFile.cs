@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using System.Text;
 using EnsembleRunner.Devices;
 
 namespace EnsembleRunner.Results;
@@ -10,46 +9,52 @@ namespace EnsembleRunner.Results;
 /// </summary>
 internal sealed record DigestFile(string Path, long First, int Members, long Offset, IReadOnlyList<Failure> Failures)
 {
-    public static DigestFile Write(OutputFolder folder, Batch batch, DigestShape shape, List<Failure> failures)
+    private static readonly string[] PartedTables = ["members", "trajectories"];
+
+    /// <param name="folder">The result's folder.</param>
+    /// <param name="stamp">What tells this study from others.</param>
+    /// <param name="batch">The part's members.</param>
+    /// <param name="digests">What they leave for the summary.</param>
+    /// <param name="failures">Those that failed.</param>
+    public static DigestFile Write(OutputFolder folder, string stamp, Batch batch, ReadOnlyMemory<double> digests, List<Failure> failures)
     {
+        using MemoryStream header = new();
+        using BinaryWriter writer = new(header);
+        writer.Write(Seal(folder, stamp, batch.First));
+        writer.Write(batch.Count);
+        writer.Write(failures.Count);
+        foreach (Failure failure in failures)
+        {
+            writer.Write(failure.Cause);
+            writer.Write(failure.Count);
+            writer.Write(failure.FirstMember);
+            writer.Write(failure.FirstTime);
+        }
         string path = folder.Part(OutputFolder.Digests, batch.First);
-        long offset = 0;
         AtomicFile.Write(path, stream =>
         {
-            using BinaryWriter writer = new(stream, Encoding.UTF8, leaveOpen: true);
-            writer.Write(batch.Count);
-            writer.Write(failures.Count);
-            foreach (Failure failure in failures)
-            {
-                writer.Write(failure.Cause);
-                writer.Write(failure.Count);
-                writer.Write(failure.FirstMember);
-                writer.Write(failure.FirstTime);
-            }
-            offset = stream.Position;
-            stream.Write(MemoryMarshal.AsBytes(batch.Digests.AsSpan(0, batch.Layout.Summarised * shape.BlocksIn(batch.Count) * shape.Length)));
+            stream.Write(BitConverter.GetBytes(Checksum.Continue(Checksum.Continue(uint.MaxValue, header.ToArray()), MemoryMarshal.AsBytes(digests.Span))));
+            header.WriteTo(stream);
+            stream.Write(MemoryMarshal.AsBytes(digests.Span));
         });
-        return new DigestFile(path, batch.First, batch.Count, offset, failures);
+        return new DigestFile(path, batch.First, batch.Count, sizeof(uint) + header.Length, failures);
     }
 
-    /// <summary>The file's header, or null if the file is not whole.</summary>
-    public static DigestFile? Read(string path, long first, DigestShape shape, int columns)
+    /// <summary>The file's header, or null if it or one of its tables is damaged, or it is another study's.</summary>
+    public static DigestFile? Read(OutputFolder folder, string stamp, long first)
     {
+        string path = folder.Part(OutputFolder.Digests, first);
         using BinaryReader reader = new(File.OpenRead(path));
-        try
-        {
-            int members = reader.ReadInt32();
-            List<Failure> failures = [];
-            for (int left = reader.ReadInt32(); left > 0; left--)
-                failures.Add(new(reader.ReadString(), reader.ReadInt64(), reader.ReadInt64(), reader.ReadDouble()));
-            long offset = reader.BaseStream.Position, bytes = (long)columns * shape.BlocksIn(members) * shape.Length * sizeof(double);
-            return members > 0 && reader.BaseStream.Length == offset + bytes ? new DigestFile(path, first, members, offset, failures) : null;
-        }
-        catch (Exception fault) when (fault is IOException or FormatException)
-        {
+        if (reader.BaseStream.Length <= sizeof(uint) || reader.ReadUInt32() != Checksum.Of(path, sizeof(uint)) || reader.ReadString() != Seal(folder, stamp, first))
             return null;
-        }
+        int members = reader.ReadInt32();
+        List<Failure> failures = [];
+        for (int left = reader.ReadInt32(); left > 0; left--)
+            failures.Add(new(reader.ReadString(), reader.ReadInt64(), reader.ReadInt64(), reader.ReadDouble()));
+        return new DigestFile(path, first, members, reader.BaseStream.Position, failures);
     }
+
+    public double[] ReadAll() => MemoryMarshal.Cast<byte, double>(File.ReadAllBytes(Path).AsSpan((int)Offset)).ToArray();
 
     /// <summary>Reads the digests of some columns from <paramref name="firstColumn"/> on.</summary>
     public void ReadColumns(int firstColumn, DigestShape shape, Span<double> digests)
@@ -58,4 +63,7 @@ internal sealed record DigestFile(string Path, long First, int Members, long Off
         stream.Position = Offset + (long)firstColumn * shape.BlocksIn(Members) * shape.Length * sizeof(double);
         stream.ReadExactly(MemoryMarshal.AsBytes(digests));
     }
+
+    private static string Seal(OutputFolder folder, string stamp, long first) =>
+        string.Join(' ', [stamp, Say($"{first}"), .. PartedTables.Select(table => Say($"{Checksum.Of(folder.Part(table, first))}"))]);
 }

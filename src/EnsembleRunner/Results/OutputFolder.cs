@@ -8,6 +8,9 @@ internal sealed class OutputFolder(string path)
     /// <summary>Where the digests of finished parts wait until the summary is made.</summary>
     public const string Digests = ".digests";
 
+    /// <summary>Where the shards keep the study, their notes and their logs.</summary>
+    public const string Shards = "shards";
+
     private const string PartPrefix = "part-";
     private const int PartDigits = 13;
 

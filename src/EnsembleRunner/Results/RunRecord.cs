@@ -102,10 +102,11 @@ internal sealed class RunRecord(JsonObject content)
         writer.WriteEndObject();
     });
 
-    private static JsonNode ToJson(Entry entry) => entry switch
+    /// <summary>An entry as JSON, with the scalars for which a function gives other text replaced.</summary>
+    public static JsonNode ToJson(Entry entry, Func<Scalar, string?>? instead = null) => entry switch
     {
-        Mapping mapping => new JsonObject(mapping.Pairs.Select(pair => KeyValuePair.Create(pair.Key, (JsonNode?)ToJson(pair.Value)))),
-        Sequence sequence => new JsonArray([.. sequence.Items.Select(ToJson)]),
-        _ => JsonValue.Create(((Scalar)entry).Text),
+        Mapping mapping => new JsonObject(mapping.Pairs.Select(pair => KeyValuePair.Create(pair.Key, (JsonNode?)ToJson(pair.Value, instead)))),
+        Sequence sequence => new JsonArray([.. sequence.Items.Select(item => ToJson(item, instead))]),
+        _ => JsonValue.Create(instead?.Invoke((Scalar)entry) ?? ((Scalar)entry).Text),
     };
 }

@@ -14,7 +14,8 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
     private readonly CpuDevice _cpu = CpuDevice.Create(options.Threads, options.Lanes);
     private readonly Action<string> _warn = options.Warn ?? (_ => { });
 
-    public RunOutcome Execute()
+    /// <summary>A shard has no outcome.</summary>
+    public RunOutcome? Execute()
     {
         long members = study.Members.Count;
         options.Check(resumable: true);
@@ -24,10 +25,10 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
         foreach (string name in study.Uncertainty.Names.Except(study.Members.Uncertainty.Names))
             _warn($"'{name}' is both listed under 'members' and 'uncertain'. The listed values are used.");
         string[] tables = [RunTables.Members, RunTables.Trajectories, RunTables.Summary, .. study.Followed.Count > 0 ? [StepHistory.Name] : Array.Empty<string>()];
-        ResultWriter writer = new("run", study, options.Output, tables, options.Overwrite || options.Resume);
-        (RunRecord record, RunRecord? earlier) = (writer.Record, options.Resume ? writer.Earlier : null);
-        if (earlier is not null && CheckResumable(earlier, record) is { } complete)
-            return complete;
+        PartedResult result = new("run", study, options, tables);
+        (ResultWriter writer, RunRecord record) = (result.Writer, result.Writer.Record);
+        if (result.IsFinished)
+            return EarlierOutcome(writer.Earlier!);
 
         List<Problem> problems = Problem.Of(study, study.Members.Names);
         Workload workload = new Planner(problems, study.Solver, study.Seed, _cpu).Plan(study.Members.Nominal(), cancel);
@@ -38,21 +39,13 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
         (record.Content["device"], record.Content["solver"], record.Content["members"]) = (devices.Name, solver, members);
 
         // Nothing in the folder has changed so far, so a study that is refused loses no earlier result.
-        writer.Begin(resuming: earlier is not null);
-        List<DigestFile> parts = earlier is null ? [] : FinishedParts(shape, workload.Layout);
-        long solved = members - parts.Sum(part => (long)part.Members);
-        try
-        {
-            SolveMissing(workload, devices, parts);
-            Summarise(parts, shape, workload.Layout);
-            if (study.Followed.Count > 0)
-                writer.Write(FollowSteps(workload));
-        }
-        catch (Exception fault) when (fault is OperationCanceledException or DeviceException)
-        {
-            writer.End(RunRecord.Interrupted);
-            throw;
-        }
+        result.Begin();
+        MemberStream stream = new(study, result, options, cancel) { Stored = study.StoredTrajectories };
+        if (Solve(stream, workload, devices) is not { } parts)
+            return null;
+        Summarise(parts, shape, workload.Layout);
+        if (study.Followed.Count > 0)
+            writer.Write(FollowSteps(workload));
 
         List<Failure> failures = Failure.Join(parts.SelectMany(part => part.Failures));
         record.Content["device"] = devices.Name;
@@ -63,11 +56,10 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
             ["first_member"] = failure.FirstMember,
             ["first_time"] = double.IsFinite(failure.FirstTime) ? failure.FirstTime : 0,
         })]);
-        ResultFolder results = writer.End(RunRecord.Complete);
-        _folder.Remove([OutputFolder.Digests]);
+        ResultFolder results = result.End();
         return new RunOutcome(results, members, failures)
         {
-            Solved = solved,
+            Solved = stream.Solved,
             Device = devices.Name + (options.Device == "auto" ? $", {devices.Reason}" : ""),
             Solver = solver,
         };
@@ -80,17 +72,8 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
         return methods is [string warmup, string run] ? $"{run}; warm-up by {warmup}" : methods[0];
     }
 
-    // Refuses another study's results, and returns the outcome of a run that has nothing left to do.
-    private RunOutcome? CheckResumable(RunRecord earlier, RunRecord record)
+    private RunOutcome EarlierOutcome(RunRecord earlier)
     {
-        earlier.CheckFormat(_folder.Path);
-        if (record.DifferenceFrom(earlier) is { } changed)
-        {
-            throw new Location(_folder.Path).Error(
-                $"These results cannot be resumed, because {changed} has changed. Restore it, or start again with --overwrite.");
-        }
-        if (earlier.State != RunRecord.Complete)
-            return null;
         List<Failure> failures = [.. (earlier.Content["failures"] as JsonArray ?? []).Select(failure => new Failure(
             (string)failure!["cause"]!, (long)failure["count"]!, (long)failure["first_member"]!, (double)failure["first_time"]!))];
         return new RunOutcome(new ResultFolder(_folder.Path, earlier), study.Members.Count, failures)
@@ -108,27 +91,18 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
         return history.ToTable();
     }
 
-    private List<DigestFile> FinishedParts(DigestShape shape, BatchLayout layout)
-    {
-        List<DigestFile> parts = [.. _folder.Parts(OutputFolder.Digests)
-            .Select(part => DigestFile.Read(part.File, part.First, shape, layout.Summarised)).OfType<DigestFile>()
-            .Where(part => File.Exists(_folder.Part(RunTables.Members, part.First))
-                && (part.First >= study.StoredTrajectories || File.Exists(_folder.Part(RunTables.Trajectories, part.First))))];
-        HashSet<long> kept = [.. parts.Select(part => part.First)];
-        Array.ForEach([OutputFolder.Digests, RunTables.Members, RunTables.Trajectories], table => _folder.Tidy(table, kept.Contains));
-        return parts;
-    }
-
-    private void SolveMissing(Workload workload, DeviceChoice devices, List<DigestFile> parts)
+    private List<DigestFile>? Solve(MemberStream stream, Workload workload, DeviceChoice devices)
     {
         (RunTables tables, NegativeConcentrations negatives) = (new(study, _folder), new(study));
-        new MemberStream(study, options, _folder, cancel).SolveMissing(workload, devices, parts, study.StoredTrajectories, batch =>
+        List<DigestFile>? parts = stream.Solve(workload, devices, batch =>
         {
             tables.WritePart(batch);
             negatives.Inspect(batch);
+            return MemberStream.DigestsOf(batch, workload);
         });
         if (negatives.Warning is { } warning)
             _warn(warning);
+        return parts;
     }
 
     private void Summarise(List<DigestFile> parts, DigestShape shape, BatchLayout layout)

@@ -4,39 +4,90 @@ using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Running;
 
-/// <summary>Draws a study's members, has them solved, and leaves a digest file for each part.</summary>
-internal sealed class MemberStream(Study study, RunOptions options, OutputFolder folder, CancellationToken cancel)
+/// <summary>Draws the members that a result lacks, has them solved, and leaves a digest file for each part.</summary>
+internal sealed class MemberStream(Study study, PartedResult result, RunOptions options, CancellationToken cancel)
 {
     private const int MembersDrawnAtOnce = 2048;
 
+    private readonly OutputFolder _folder = result.Writer.Folder;
+
+    public long Members { get; init; } = study.Members.Count;
+
+    /// <summary>The members below this one need their outputs back.</summary>
+    public long Stored { get; init; }
+
+    /// <summary>The members in a block, if not those of the workload's digests.</summary>
+    public int? Block { get; init; }
+
+    /// <summary>Gives a range of a batch's members their values, if not the study's own draws.</summary>
+    public Action<Batch, int, int>? Draw { get; init; }
+
+    /// <summary>How many members were solved here.</summary>
+    public long Solved { get; private set; }
+
+    public static ReadOnlyMemory<double> DigestsOf(Batch batch, Workload workload) =>
+        batch.Digests.AsMemory(0, batch.Layout.Summarised * workload.Digests!.BlocksIn(batch.Count) * workload.Digests.Length);
+
+    /// <summary>All the parts in order, or null for a shard.</summary>
     /// <param name="workload">What to solve.</param>
     /// <param name="devices">On what.</param>
-    /// <param name="parts">The finished parts, in order. The others are added.</param>
-    /// <param name="stored">The members below this one need their outputs back.</param>
-    /// <param name="deliver">Writes a part's tables, before its digests mark it as done.</param>
-    public void SolveMissing(Workload workload, DeviceChoice devices, List<DigestFile> parts, long stored, Action<Batch> deliver)
+    /// <param name="deliver">Writes a part's tables, and gives the digests that then mark it as done.</param>
+    public List<DigestFile>? Solve(Workload workload, DeviceChoice devices, Func<Batch, ReadOnlyMemory<double>> deliver)
     {
-        long members = study.Members.Count, finished = parts.Sum(part => (long)part.Members);
-        long[] starts = [0, .. parts.Select(part => part.First + part.Members)], ends = [.. parts.Select(part => part.First), members];
-        options.Progress?.Report(new RunProgress(finished, members));
-        new BatchPipeline(workload, devices.Devices)
+        int block = Block ?? workload.Digests!.BlockSize;
+        MemberRange own = options.Shard?.Of(Members, block) ?? new(0, Members);
+        List<DigestFile> parts = result.GoesOn ? Finished(own) : [];
+        long[] starts = [own.From, .. parts.Select(part => part.First + part.Members)], ends = [.. parts.Select(part => part.First), own.To];
+        MemberRange[] gaps = [.. starts.Zip(ends, (from, to) => new MemberRange(from, to)).Where(gap => gap.To > gap.From)];
+        if (options.IsMerge && gaps.Length > 0)
+        {
+            throw result.Lacking([.. Enumerable.Range(0, result.Shards).Where(index => new Shard(index, result.Shards).Of(Members, block) is var share
+                && Array.Exists(gaps, gap => Math.Max(gap.From, share.From) < Math.Min(gap.To, share.To)))]);
+        }
+
+        // A shard removes nothing, since another process may be writing it.
+        HashSet<long> kept = [.. parts.Select(part => part.First)];
+        foreach (string table in result.GoesOn && options.Shard is null ? [OutputFolder.Digests, RunTables.Members, RunTables.Trajectories] : Array.Empty<string>())
+            _folder.Tidy(table, kept.Contains);
+
+        Solved = gaps.Sum(gap => gap.To - gap.From);
+        long total = own.To - own.From, finished = total - Solved;
+        options.Progress?.Report(new RunProgress(finished, total));
+        BatchPipeline pipeline = new(workload, devices.Devices)
         {
             BatchSize = options.BatchSize,
-            Stored = stored,
-            Fill = Draw,
-            Finished = more => options.Progress?.Report(new RunProgress(Interlocked.Add(ref finished, more), members)),
+            Block = block,
+            Stored = Stored,
+            Fill = batch => Threads.Ranges(options.Threads ?? Environment.ProcessorCount, batch.Count, MembersDrawnAtOnce, (from, to) => (Draw ?? DrawOwn)(batch, from, to)),
+            Finished = more => options.Progress?.Report(new RunProgress(Interlocked.Add(ref finished, more), total)),
             Deliver = batch =>
             {
-                deliver(batch);
-                DigestFile part = DigestFile.Write(folder, batch, workload.Digests!, Failure.In(batch, study.Model));
+                DigestFile part = DigestFile.Write(_folder, result.Stamp, batch, deliver(batch), Failure.In(batch, study.Model));
                 lock (parts)
                     parts.Add(part);
             },
-        }.Run([.. starts.Zip(ends, (from, to) => new MemberRange(from, to))], cancel);
-        parts.Sort((a, b) => a.First.CompareTo(b.First));
+        };
+        if (gaps.Length > 0)
+            result.Interruptibly(() => pipeline.Run(gaps, cancel));
+        return options.Shard is null ? [.. parts.OrderBy(part => part.First)] : null;
     }
 
-    private void Draw(Batch batch) => Threads.Ranges(options.Threads ?? Environment.ProcessorCount, batch.Count, MembersDrawnAtOnce, (from, to) =>
+    // Two processes with one shard may have cut it differently. The first whole part at each member counts.
+    private List<DigestFile> Finished(MemberRange range)
+    {
+        (List<DigestFile> parts, long next) = ([], range.From);
+        foreach ((long first, _) in _folder.Parts(OutputFolder.Digests))
+        {
+            cancel.ThrowIfCancellationRequested();
+            if (first < next || first >= range.To || DigestFile.Read(_folder, result.Stamp, first) is not { } part)
+                continue;
+            parts.Add(part);
+            next = first + part.Members;
+        }
+        return parts;
+    }
+
+    private void DrawOwn(Batch batch, int from, int to)
     {
         cancel.ThrowIfCancellationRequested();
         double[] values = new double[study.Members.Names.Count];
@@ -45,5 +96,5 @@ internal sealed class MemberStream(Study study, RunOptions options, OutputFolder
             study.Members.Draw(batch.First + i, values);
             batch.SetValues(i, values);
         }
-    });
+    }
 }

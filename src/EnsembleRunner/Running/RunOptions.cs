@@ -30,6 +30,12 @@ public sealed record RunOptions
     /// <summary>Hears each warning as it arises.</summary>
     public Action<string>? Warn { get; init; }
 
+    /// <summary>The share of the work to do, if not all.</summary>
+    internal Shard? Shard { get; init; }
+
+    /// <summary>Whether only to join what the shards have done.</summary>
+    internal bool IsMerge { get; init; }
+
     internal void Check(bool resumable)
     {
         Devices.DeviceChoice.Parse(Device);

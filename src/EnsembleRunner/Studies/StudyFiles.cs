@@ -19,6 +19,9 @@ internal sealed class StudyFiles
 
     public List<string> Warnings { get; } = [];
 
+    /// <summary>The entries that name a table, by their place and text, with its path.</summary>
+    public Dictionary<(Location Where, string Text), string> TablePaths { get; } = [];
+
     /// <summary>A table's entry, which may be just its path.</summary>
     public static Mapping Described(Entry entry) => entry is Scalar ? new Mapping(entry.Where, [new("file", entry.Where, entry)]) : entry.AsMapping();
 
@@ -47,7 +50,7 @@ internal sealed class StudyFiles
     {
         TableSource source = Source(entry);
         NumberTable table = TableReader.ReadNumbers(source, request);
-        Note(source, table.Description, table.Warnings);
+        Note(entry, source, table.Description, table.Warnings);
         return table;
     }
 
@@ -55,7 +58,7 @@ internal sealed class StudyFiles
     {
         TableSource source = Source(entry);
         TextTable table = TableReader.ReadText(source, knownHeaders);
-        Note(source, table.Description, table.Warnings);
+        Note(entry, source, table.Description, table.Warnings);
         return table;
     }
 
@@ -66,9 +69,10 @@ internal sealed class StudyFiles
         return (path, Convert.ToHexStringLower(SHA256.HashData(file)));
     })];
 
-    private void Note(TableSource source, IReadOnlyList<string> facts, IReadOnlyList<string> warnings)
+    private void Note(Mapping entry, TableSource source, IReadOnlyList<string> facts, IReadOnlyList<string> warnings)
     {
         _paths.Add(source.Path);
+        TablePaths[(entry.Required("file").Where, entry.Required("file").AsText())] = source.Path;
         Tables.Add((source.Path, [.. facts]));
         Warnings.AddRange(warnings);
     }

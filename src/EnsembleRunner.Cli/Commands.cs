@@ -48,10 +48,9 @@ internal static class Commands
             new SubmitCommand(terminal).Command,
             ClusterCommands.Status(terminal),
             ClusterCommands.Merge(terminal),
-            InspectCommands.Check(terminal),
-            InspectCommands.Export(terminal),
-            InspectCommands.Devices(terminal),
         };
+        foreach (Command verb in InspectCommands.All(terminal))
+            root.Add(verb);
         // A path may start with '@', and is no file of more arguments.
         ParseResult parsed = root.Parse(arguments.Length == 0 ? ["--help"] : arguments, new() { ResponseFileTokenReplacer = null });
         if (parsed.Errors.Count > 0)

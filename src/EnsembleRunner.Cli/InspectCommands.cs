@@ -9,7 +9,9 @@ namespace EnsembleRunner.Cli;
 /// <summary>The verbs that only look: at a study, at results, or at the machine.</summary>
 internal static class InspectCommands
 {
-    public static Command Check(Terminal terminal)
+    public static Command[] All(Terminal terminal) => [Check(terminal), Export(terminal), Devices(terminal)];
+
+    private static Command Check(Terminal terminal)
     {
         Command command = new("check", "Read a study and its files, run nothing, and say what was understood. Example: ensemble check study.yaml");
         StudyArguments study = new(command);
@@ -17,7 +19,7 @@ internal static class InspectCommands
         return command;
     }
 
-    public static Command Export(Terminal terminal)
+    private static Command Export(Terminal terminal)
     {
         Argument<string> folder = new("results") { Description = "The folder of a run" };
         Argument<string> table = new("table") { Description = "The table's name" };
@@ -33,7 +35,7 @@ internal static class InspectCommands
         return command;
     }
 
-    public static Command Devices(Terminal terminal)
+    private static Command Devices(Terminal terminal)
     {
         Command command = new("devices", "List what can compute here, and why anything cannot. Example: ensemble devices");
         command.SetAction(_ =>

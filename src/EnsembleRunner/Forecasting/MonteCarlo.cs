@@ -83,7 +83,8 @@ internal sealed class MonteCarlo
     {
         int names = study.Recorded.Count;
         Signal Course(string column, int name) => new(
-            $"linear {column} {name}", study.Times.At, [.. linear[column].Where((_, row) => row % names == name)], Holds: true) { IsReplaced = true, IsReadOnly = true };
+            $"linear {column} {name}", study.Times.At, [.. linear[column].Where((_, row) => row % names == name)], Holds: true)
+        { IsReplaced = true, IsReadOnly = true };
         Signal[] means = [.. study.Recorded.Select((_, i) => Course("mean", i))], sds = [.. study.Recorded.Select((_, i) => Course("sd", i))];
         Forcing forcing = new([.. study.Scenario.Signals, .. means, .. sds]);
         return new ProblemBuilder(study.Scenario, study.Members.Names)

@@ -33,6 +33,7 @@ internal static class ClusterCommands
             List<string> words = [verb, Path.GetFullPath(FrozenStudy.PathIn(results.Path)), $"--out={results.Path}", "--device=cpu"];
             words.AddRange(parsed.GetValue(threads) is { } count ? [$"--threads={count}"] : []);
             words.AddRange(parsed.GetValue(quiet) ? ["--quiet"] : []);
+            words.AddRange(parsed.GetValue(noReport) ? ["--no-report"] : []);
             return Commands.Execute([.. words], terminal with { IsMerge = true });
         });
         return command;

@@ -15,10 +15,7 @@ internal static class FitCommand
     private static int Close(FitOutcome outcome, double seconds, Terminal terminal)
     {
         (FitReport report, TextWriter output) = (outcome.Report, terminal.Output);
-        output.WriteLine(
-            $"{(report.Converged ? "Converged in" : "Stopped after")} {Counted(report.History.Count - 1, "iteration")} and {ProgressLine.Span(seconds)}"
-            + (report.Widened ? ", by widening an early window of the data" : "")
-            + Say($". The objective is {report.Best.Objective:G6}, from {Counted(report.Settings.Observations, "observation")}."));
+        output.WriteLine($"{report.Finding} It took {ProgressLine.Span(seconds)}.");
         EstimatesText.Write(report.Estimates, output);
         if (report.Searches.Length > 1)
         {
@@ -26,8 +23,6 @@ internal static class FitCommand
             foreach ((Misfit at, int starts) in report.Optima.Take(MostOptimaShown))
                 output.WriteLine(Say($"  {Counted(starts, "start")} at objective {at.Objective:G6}: ") + Spelling.List([.. at.Point.Select(value => Say($"{value:G5}"))]));
         }
-        terminal.Stored(outcome.Results);
-        return report.Converged ? ExitStatus.Done : terminal.NoAnswer(
-            "The fit did not converge. The best point is saved; go on with --from, raise 'fit.max_iterations', tighten --rtol or add --starts.");
+        return terminal.Close(outcome.Account);
     }
 }

@@ -9,7 +9,7 @@ namespace EnsembleRunner.Cli;
 /// <summary>The verbs that only look: at a study, at results, or at the machine.</summary>
 internal static class InspectCommands
 {
-    public static Command[] All(Terminal terminal) => [Check(terminal), Export(terminal), Devices(terminal)];
+    public static Command[] All(Terminal terminal) => [Check(terminal), Export(terminal), Report(terminal), Devices(terminal)];
 
     private static Command Check(Terminal terminal)
     {
@@ -32,6 +32,19 @@ internal static class InspectCommands
                 terminal.Warn("This run is not finished, so members are missing.");
             CsvExport.Write(parts, terminal.Output);
         });
+        return command;
+    }
+
+    private static Command Report(Terminal terminal)
+    {
+        Argument<string> folder = new("results") { Description = "The folder of a run" };
+        Option<string> plots = new("--plots") { HelpName = "DIR", Description = "Also save each plot there, as SVG" };
+        Command command = new("report", "Write report.html from stored results. Example: ensemble report study.results --plots figures")
+        {
+            folder, plots,
+        };
+        command.SetAction(parsed => terminal.Output.WriteLine(
+            $"Report: {Ensemble.Report(ResultFolder.Open(parsed.GetRequiredValue(folder)), parsed.GetValue(plots))}"));
         return command;
     }
 

@@ -40,6 +40,8 @@ internal sealed class RunArguments
         Shard = parsed.GetValue(_shard) is { } shard ? Shard.Parse(shard) : null,
         Resume = parsed.GetValue(_resume),
         Overwrite = parsed.GetValue(_overwrite),
+        Report = !parsed.GetValue(_noReport),
+        Command = [.. parsed.Tokens.Select(token => token.Value)],
     };
 
     public static Option<bool> Switch(string name, string description) =>

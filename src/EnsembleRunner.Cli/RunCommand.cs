@@ -1,5 +1,4 @@
 using System.CommandLine;
-using EnsembleRunner.Results;
 using EnsembleRunner.Running;
 
 namespace EnsembleRunner.Cli;
@@ -11,8 +10,7 @@ internal static class RunCommand
         terminal, Ensemble.Run, (outcome, seconds, closing) =>
         {
             Close(outcome, seconds, closing.Output);
-            closing.Stored(outcome.Results);
-            return ReportFailures(outcome, closing);
+            return closing.Close(outcome.Account);
         });
 
     private static void Close(RunOutcome outcome, double seconds, TextWriter output)
@@ -24,12 +22,5 @@ internal static class RunCommand
             output.WriteLine($"Failed:  {string.Join(", ", outcome.Failures.Select(failure => Say($"{failure.Count:N0} {failure.Cause}")))}");
         output.WriteLine($"Solver:  {outcome.Solver}");
         output.WriteLine($"Device:  {outcome.Device}");
-    }
-
-    private static int ReportFailures(RunOutcome outcome, Terminal terminal)
-    {
-        foreach (Failure failure in outcome.Failures)
-            terminal.Warn(failure.Sentence);
-        return outcome.Succeeded > 0 ? ExitStatus.Done : terminal.NoAnswer("Every member failed. The table 'members' gives each one's cause and time.");
     }
 }

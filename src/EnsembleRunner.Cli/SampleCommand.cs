@@ -15,7 +15,6 @@ internal static class SampleCommand
         foreach (string finding in outcome.Report.Findings())
             terminal.Output.WriteLine(finding);
         EstimatesText.Write(outcome.Report.Estimates, terminal.Output);
-        terminal.Stored(outcome.Results);
-        return outcome.Converged ? ExitStatus.Done : terminal.NoAnswer(outcome.Report.Shortfall);
+        return terminal.Close(outcome.Account);
     }
 }

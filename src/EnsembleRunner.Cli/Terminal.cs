@@ -1,3 +1,5 @@
+using EnsembleRunner.Results;
+
 namespace EnsembleRunner.Cli;
 
 /// <summary>The command's surroundings: results go to one writer, and progress and warnings to the other.</summary>
@@ -16,10 +18,19 @@ internal sealed record Terminal(TextWriter Output, TextWriter Errors, bool IsInt
     public void Warn(string warning) => Tell($"warning: {warning}");
 
     /// <summary>Ends a closing summary with where the results are.</summary>
-    public int Stored(Results.ResultFolder results)
+    public int Stored(ResultFolder results)
     {
         Output.WriteLine($"Results: {results.Path} ({string.Join(", ", results.Tables)})");
+        if (Path.Combine(results.Path, OutputFolder.Report) is var report && File.Exists(report))
+            Output.WriteLine($"Report:  {report}");
         return ExitStatus.Done;
+    }
+
+    /// <summary>The same, with the reason if the results are no usable answer.</summary>
+    public int Close(Account account)
+    {
+        Stored(account.Results);
+        return account.Shortfall is null ? ExitStatus.Done : NoAnswer(account.Shortfall);
     }
 
     public int NoAnswer(string reason)

@@ -11,7 +11,6 @@ internal static class TracerCommand
             EstimatesText.Write(outcome.Report.Estimates, closing.Output);
             foreach (string finding in outcome.Findings)
                 closing.Output.WriteLine(finding);
-            closing.Stored(outcome.Results);
-            return outcome.Converged ? ExitStatus.Done : closing.NoAnswer("The iteration did not converge. The best estimate is saved; sample faster, or add constraints.");
+            return closing.Close(outcome.Account);
         });
 }

@@ -26,13 +26,9 @@ internal static class TuneCommand
                 $"{method.Name(),-11}{settings,-31}{Shown(outcome.Settings.Members / trial.Seconds, "0.0"),10}{Shown(trial.Work.Steps, "0"),9}"
                 + $"{Shown(trial.MaxError, "0.0e0"),11}{Shown(trial.MeanError, "0.0e0"),12}  {trial.Status}");
         }
-        terminal.Stored(outcome.Results);
-        string aim = Say($"within {outcome.Settings.Accuracy:g} on {Counted(outcome.Settings.Members, "member")}");
-        if (outcome.Fastest is not { } fastest)
-            return terminal.NoAnswer($"No setting came {aim}. Lower the study's 'solver.atol', or ask for less accuracy.");
-        if (fastest.Solver.Method is Method.Abdf or Method.Rk4)
-            terminal.Warn($"{fastest.Solver.Method.Name()} has no error estimate, so members unlike those tried may be less accurate.");
-        output.WriteLine($"The fastest {aim}:\n{fastest.Block}");
-        return ExitStatus.Done;
+        int status = terminal.Close(outcome.Account);
+        foreach (string finding in outcome.Account.Findings)
+            output.WriteLine(finding);
+        return status;
     }
 }

@@ -1,7 +1,10 @@
+using System.Collections.Concurrent;
 using EnsembleRunner.Devices;
 using EnsembleRunner.Fitting;
 using EnsembleRunner.Forecasting;
 using EnsembleRunner.Posterior;
+using EnsembleRunner.Reports;
+using EnsembleRunner.Results;
 using EnsembleRunner.Running;
 using EnsembleRunner.Sensitivity;
 using EnsembleRunner.Studies;
@@ -18,44 +21,73 @@ public static class Ensemble
     /// <exception cref="DeviceException">A GPU that was asked for by name failed. The run can be resumed.</exception>
     /// <exception cref="OperationCanceledException">The run was cancelled. It can be resumed.</exception>
     public static RunOutcome Run(Study study, RunOptions options, CancellationToken cancel = default) =>
-        new EnsembleRun(study, options, cancel).Execute()!;
+        Told(study, options, heard => new EnsembleRun(study, heard, cancel).Execute(), outcome => outcome.Account);
 
     /// <summary>Finds the values that explain a study's data best, and stores them with their uncertainty.</summary>
     /// <exception cref="NoAnswerException">The constraints contradict each other, or no start can be solved.</exception>
     /// <inheritdoc cref="Run" path="/exception"/>
     public static FitOutcome Fit(Study study, RunOptions options, CancellationToken cancel = default) =>
-        new Fitter(study, options, cancel).Execute();
+        Told(study, options, heard => new Fitter(study, heard, cancel).Execute(), outcome => outcome.Account);
 
     /// <summary>Estimates states and parameters as a study's measurements arrive, and stores them over time.</summary>
     /// <exception cref="NoAnswerException">The solution failed.</exception>
     /// <inheritdoc cref="Run" path="/exception"/>
     public static FilterOutcome Filter(Study study, RunOptions options, CancellationToken cancel = default) =>
-        new Filter(study).Execute(options, cancel);
+        Told(study, options, heard => new Filter(study).Execute(heard, cancel), outcome => outcome.Account);
 
     /// <summary>Carries a study's uncertainty forward, and stores the mean and the variance by its source.</summary>
     /// <inheritdoc cref="Filter" path="/exception"/>
     public static ForecastOutcome Forecast(Study study, RunOptions options, CancellationToken cancel = default) =>
-        new Forecaster(study, options, cancel).Execute()!;
+        Told(study, options, heard => new Forecaster(study, heard, cancel).Execute(), outcome => outcome.Account);
 
     /// <summary>Draws from the posterior of a study's uncertain names, and stores the draws with their diagnostics.</summary>
     /// <exception cref="NoAnswerException">Nearly all of the prior cannot be solved.</exception>
     /// <inheritdoc cref="Run" path="/exception"/>
     public static SampleOutcome Sample(Study study, RunOptions options, CancellationToken cancel = default) =>
-        new SampleRun(study, options, cancel).Execute()!;
+        Told(study, options, heard => new SampleRun(study, heard, cancel).Execute(), outcome => outcome.Account);
 
     /// <summary>Finds how much each uncertain name matters to each output and metric, and stores the table indices.</summary>
     /// <inheritdoc cref="Filter" path="/exception"/>
     public static SensitivityOutcome Sensitivity(Study study, RunOptions options, CancellationToken cancel = default) =>
-        new SensitivityRun(study, options, cancel).Execute()!;
+        Told(study, options, heard => new SensitivityRun(study, heard, cancel).Execute(), outcome => outcome.Account);
 
     /// <summary>Finds the volumes and air flows of a study's zones from tracer gas, or plans that experiment.</summary>
     /// <exception cref="NoAnswerException">The constraints contradict each other, or the data leave something open.</exception>
     /// <inheritdoc cref="Run" path="/exception"/>
     public static TracerOutcome Tracer(Study study, RunOptions options, CancellationToken cancel = default) =>
-        new TracerRun(study, options, cancel).Execute();
+        Told(study, options, heard => new TracerRun(study, heard, cancel).Execute(), outcome => outcome.Account);
 
     /// <summary>Times solver settings on some of a study's members against a tight reference, and stores the table trials.</summary>
     /// <inheritdoc cref="Run" path="/exception"/>
     public static TuneOutcome Tune(Study study, RunOptions options, CancellationToken cancel = default) =>
-        new Tuner(study, options, cancel).Execute();
+        Told(study, options, heard => new Tuner(study, heard, cancel).Execute(), outcome => outcome.Account);
+
+    /// <summary>Writes <c>report.html</c> from stored results, and returns its path.</summary>
+    /// <param name="results">The results of any verb.</param>
+    /// <param name="plots">A folder in which to save each plot as SVG too.</param>
+    /// <exception cref="InputException">The results are not finished, or are damaged.</exception>
+    public static string Report(ResultFolder results, string? plots = null) => ReportWriter.Write(results, plots);
+
+    // Runs a verb, keeps what it said with its results, and reports on them. Only a shard has no outcome.
+    private static TOutcome Told<TOutcome>(
+        Study study, RunOptions options, Func<RunOptions, TOutcome?> analyse, Func<TOutcome, Account> account)
+        where TOutcome : class
+    {
+        ConcurrentQueue<string> warnings = new(study.Warnings);
+        if (analyse(options with { Warn = warnings.Enqueue + options.Warn }) is not { } outcome)
+            return null!;
+        Account told = account(outcome);
+        told.Store(warnings, options.Command);
+        try
+        {
+            if (options.Report)
+                Report(told.Results);
+        }
+        catch (Exception fault) when (fault is not OperationCanceledException)
+        {
+            // Hours of results must not look lost for want of a picture.
+            options.Warn?.Invoke($"The tables are stored, but the report could not be written: {fault.Message}");
+        }
+        return outcome;
+    }
 }

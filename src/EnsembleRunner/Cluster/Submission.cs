@@ -26,8 +26,8 @@ internal sealed record Submission(string[] Program, string Verb, string Folder, 
         .. shards.GroupBy(shard => shard / TasksInArray * TasksInArray).Select(array => (array.Key, Script(
             [$"--job-name=ensemble-{Verb}", $"--array={Ranges([.. array.Select(shard => shard - array.Key)])}", "--signal=B:USR1@60", .. Options],
             Say($"shard=$((SLURM_ARRAY_TASK_ID + {array.Key}))\n"),
-            $"{Verb} {Quoted(FrozenStudy.PathIn(Folder))} --out {Quoted(Folder)} --device {Quoted(Device)} " + Say($"--shard \"$shard/{Shards}\""), "\"$shard\""))),
-        (-1, Script(["--job-name=ensemble-merge", .. Options.Where(option => !option.StartsWith("--gpus", StringComparison.Ordinal))], "", $"merge {Quoted(Folder)}", "merge")),
+            $"{Verb} {Shell.Quoted(FrozenStudy.PathIn(Folder))} --out {Shell.Quoted(Folder)} --device {Shell.Quoted(Device)} " + Say($"--shard \"$shard/{Shards}\""), "\"$shard\""))),
+        (-1, Script(["--job-name=ensemble-merge", .. Options.Where(option => !option.StartsWith("--gpus", StringComparison.Ordinal))], "", $"merge {Shell.Quoted(Folder)}", "merge")),
     ];
 
     /// <summary>Returns the jobs' numbers.</summary>
@@ -45,8 +45,6 @@ internal sealed record Submission(string[] Program, string Verb, string Folder, 
 
     private static string JobsFile(string folder) => Path.Combine(folder, OutputFolder.Shards, "jobs.txt");
 
-    private static string Quoted(string text) => $"'{text.Replace("'", "'\\''", StringComparison.Ordinal)}'";
-
     private static string Ranges(int[] tasks) => string.Join(',', tasks.Index().GroupBy(task => task.Item - task.Index, task => task.Item)
         .Select(run => run.Count() > 1 ? Say($"{run.First()}-{run.Last()}") : Say($"{run.First()}")));
 
@@ -59,6 +57,6 @@ internal sealed record Submission(string[] Program, string Verb, string Folder, 
     // The shell opens the log, since Slurm would expand a '%' in its path. 'exec' lets signals reach the program.
     private string Script(string[] options, string before, string arguments, string log) =>
         "#!/bin/sh\n" + string.Concat(options.Prepend("--requeue").Prepend("--output=/dev/null").Select(Directive)) + before
-        + $"exec {string.Join(' ', Program.Select(Quoted))} {arguments} --threads \"${{SLURM_CPUS_PER_TASK:-$SLURM_CPUS_ON_NODE}}\""
-        + $" >> {Quoted(Path.Combine(Folder, OutputFolder.Shards))}/{log}.log 2>&1\n";
+        + $"exec {string.Join(' ', Program.Select(Shell.Quoted))} {arguments} --threads \"${{SLURM_CPUS_PER_TASK:-$SLURM_CPUS_ON_NODE}}\""
+        + $" >> {Shell.Quoted(Path.Combine(Folder, OutputFolder.Shards))}/{log}.log 2>&1\n";
 }

@@ -41,10 +41,10 @@ internal sealed class ExperimentSolver
 
     public OdeSystem Observe(BoundModel model, OdeSystem system)
     {
-        Node[] sds = [.. Experiment.Observed.Select(quantity => quantity.Sd is null ? model.Graph.One : model.Build(quantity.Sd))];
-        for (int i = 0; i < sds.Length; i++)
-            _sdVaries[i] = Graph.Reachable([sds[i]]).Exists(node => node.Symbol is Symbol.Value or Symbol.State);
-        return system with { Outputs = [.. Experiment.Observed.Select(quantity => model.Build(quantity.Value)), .. sds] };
+        Node[] outputs = Experiment.ValuesAndSds(model);
+        for (int i = 0; i < _sdVaries.Length; i++)
+            _sdVaries[i] = Graph.Reachable([outputs[_sdVaries.Length + i]]).Exists(node => node.Symbol is Symbol.Value or Symbol.State);
+        return system with { Outputs = outputs };
     }
 
     /// <summary>Adds the measurements up to a time to a misfit.</summary>

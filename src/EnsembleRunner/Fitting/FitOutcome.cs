@@ -17,4 +17,8 @@ public sealed class FitOutcome
     public IReadOnlyDictionary<string, double> Values => Report.Settings.Unknowns.Zip(Report.Point).ToDictionary();
 
     internal FitReport Report { get; }
+
+    internal Account Account => new(Results, [Report.Finding], Converged ? null
+        : "The fit did not converge. The best point is saved; go on with --from, raise 'fit.max_iterations', "
+            + "tighten --rtol or add --starts.");
 }

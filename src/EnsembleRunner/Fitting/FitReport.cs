@@ -60,6 +60,10 @@ internal sealed class FitReport
 
     public int Unsolved => Searches.Count(search => search.Best is null);
 
+    public string Finding => $"{(Converged ? "Converged in" : "Stopped after")} {Counted(History.Count - 1, "iteration")}"
+        + (Widened ? ", by widening an early window of the data" : "")
+        + Say($". The objective is {Best.Objective:G6}, from {Counted(Settings.Observations, "observation")}.");
+
     public List<string> Warnings()
     {
         string Names(IEnumerable<int> places) => Spelling.List([.. places.Select(k => Settings.Unknowns[k])]);

@@ -1,5 +1,6 @@
 using EnsembleRunner.Devices;
 using EnsembleRunner.Results;
+using EnsembleRunner.Running;
 using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Fitting;
@@ -7,7 +8,7 @@ namespace EnsembleRunner.Fitting;
 /// <summary>The tables that <c>fit</c> writes.</summary>
 internal static class FitTables
 {
-    public static readonly string[] Names = [.. Estimates.TableNames, "statistics", "iterations", "optima", "residuals"];
+    public static readonly string[] Names = [.. Estimates.TableNames, "statistics", "iterations", "optima", "residuals", Predictions.CurvesName];
 
     /// <summary>The columns that stand beside the unknowns' own.</summary>
     public static readonly string[] Reserved = ["iteration", "objective", "optimum", "starts"];

@@ -24,6 +24,15 @@ internal sealed class Fitter(Study study, RunOptions options, CancellationToken 
     {
         options.Check(resumable: false);
         ResultWriter writer = new("fit", study, options.Output, FitTables.Names, options.Overwrite);
+        (FitReport report, Table residuals, writer.Record.Content["device"]) = Find();
+        report.Warnings().ForEach(warning => options.Warn?.Invoke(warning));
+        Table curves = new Predictions(study, _settings.Unknowns, _cpu, cancel).At(report.Point);
+        return new FitOutcome(writer.Store([.. FitTables.Of(report), residuals, curves]), report);
+    }
+
+    /// <summary>Fits, and stores nothing.</summary>
+    public (FitReport Report, Table Residuals, string Device) Find()
+    {
         List<double[]> starts = _settings.Starts().ConvertAll(Feasible);
         ExperimentSolver[] solvers = [.. study.Experiments.Select(experiment => new ExperimentSolver(experiment, study, _settings, _cpu, cancel))];
         Workload all = solvers[0].Workload with { Operations = ExpectedRounds * solvers.Sum(solver => solver.Workload.Operations) };
@@ -39,11 +48,8 @@ internal sealed class Fitter(Study study, RunOptions options, CancellationToken 
         Search(searches);
 
         FitReport report = new(_settings, searches, before, _evaluations);
-        writer.Record.Content["device"] = devices.Name;
         Evaluate([new Request(report.Point)]);
-        Table residuals = FitTables.Residuals(_experiments.ConvertAll(experiment => (experiment.Solver, experiment.Simulator.Last)));
-        report.Warnings().ForEach(warning => options.Warn?.Invoke(warning));
-        return new FitOutcome(writer.Store([.. FitTables.Of(report), residuals]), report);
+        return (report, FitTables.Residuals(_experiments.ConvertAll(one => (one.Solver, one.Simulator.Last))), devices.Name);
     }
 
     public static NoAnswerException Contradiction(double[] start, double[] units, IReadOnlyList<Constraint> constraints)

@@ -20,6 +20,8 @@ public sealed class FilterOutcome
     internal Estimates Estimates { get; }
 
     internal string Finding { get; }
+
+    internal Account Account => new(Results, [Finding]);
 }
 
 /// <summary>The verb <c>filter</c>: states and parameters as the data arrive.</summary>

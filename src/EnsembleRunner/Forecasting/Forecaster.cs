@@ -19,6 +19,8 @@ public sealed class ForecastOutcome
 
     /// <summary>In sentences: the forecast at the end, and whether Monte Carlo bears it out.</summary>
     public IReadOnlyList<string> Findings { get; }
+
+    internal Account Account => new(Results, Findings);
 }
 
 /// <summary>The verb <c>forecast</c>: the mean, and the variance by its source (Beck et al. 1979, equation 28).</summary>

@@ -44,6 +44,9 @@ internal sealed class Model
     /// <summary>The length of the model's unit of time in seconds, if it has one.</summary>
     public double? TimeUnit { get; init; }
 
+    /// <summary>The units of the names that have one, as text for labels.</summary>
+    public IReadOnlyDictionary<string, string> Units { get; set; } = new Dictionary<string, string>();
+
     public ModelChecks Checks { get; init; } = ModelChecks.None;
 
     public Definition? Find(string name) => _byName.GetValueOrDefault(name);
@@ -68,7 +71,7 @@ internal sealed class Model
             return this;
         Definition Changed(Definition old) =>
             values.TryGetValue(old.Name, out Expression? value) ? old with { Value = value } : old;
-        return new Model([.. Definitions.Select(Changed)], Equations, Where) { TimeUnit = TimeUnit, Checks = Checks };
+        return new Model([.. Definitions.Select(Changed)], Equations, Where) { TimeUnit = TimeUnit, Checks = Checks, Units = Units };
     }
 
     public void CheckNames(Expression expression)

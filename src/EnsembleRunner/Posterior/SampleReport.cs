@@ -16,6 +16,7 @@ internal sealed class SampleReport
     private readonly double[][] _columns;
     private readonly Diagnosis[] _diagnoses;
     private readonly double[] _shifts;
+    private readonly Table _marginals;
 
     public SampleReport(Uncertainty prior, NormalScale scale, SamplerState state)
     {
@@ -28,6 +29,7 @@ internal sealed class SampleReport
         double Quantile(int place, double share) => SortedArrayStatistics.QuantileCustom(sorted[place], share, QuantileDefinition.R7);
 
         Estimates = new(prior.Names, means, (i, j) => lower[Math.Max(i, j)][Math.Min(i, j)], [.. means.Select((_, i) => new[] { Quantile(i, 0.025), Quantile(i, 0.5), Quantile(i, 0.975) })]);
+        _marginals = Marginals.Of(prior, sorted);
         _diagnoses = Array.ConvertAll(unknowns, column => Diagnosis.Of(column, _draws.Chains));
         _shifts = [.. prior.Laws.Select((law, i) => Enumerable.Range(1, 99).Max(k => Math.Abs(law.ShareBelow(Quantile(i, k / 100.0)).Below - k / 100.0)))];
     }
@@ -55,6 +57,10 @@ internal sealed class SampleReport
             yield return $"The data left these at their prior: {Spelling.List(unmoved)}.";
     }
 
+    /// <summary>At most so many draws, evenly spread over the chains.</summary>
+    public double[][] Spread(int most) =>
+        [.. Vectors.Spread(_columns[0].Length, most).Select(row => Array.ConvertAll(_columns[1..], column => column[row]))];
+
     public IEnumerable<Table> Tables()
     {
         Column Each(string name, Func<Diagnosis, double> value) => new Column.Numbers(name, [.. _diagnoses.Select(value)]);
@@ -68,6 +74,7 @@ internal sealed class SampleReport
                 .. Estimates.Names.Prepend("log_posterior").Zip(_columns, (name, column) => new Column.Numbers(name, column)),
             ]),
             .. Estimates.Tables(Each("rhat", one => one.Rhat), Each("ess", one => one.Bulk), Each("ess_tail", one => one.Tail), new Column.Numbers("prior_distance", _shifts)),
+            _marginals,
             Table.Statistics(
                 ("evaluations", _state.Evaluations), ("failed", _state.Failed), ("converged", Converged ? 1 : 0), ("chains", _draws.Chains),
                 ("thinning", _draws.Thinning), ("acceptance", Acceptance), ("acceptance_fresh", _state.Fresh.Rate), ("acceptance_differential", _state.Differential.Rate)),

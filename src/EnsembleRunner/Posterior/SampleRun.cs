@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using EnsembleRunner.Devices;
 using EnsembleRunner.Results;
 using EnsembleRunner.Running;
 using EnsembleRunner.Sampling;
@@ -18,6 +19,8 @@ public sealed class SampleOutcome
     public bool Converged => Report.Converged;
 
     internal SampleReport Report { get; }
+
+    internal Account Account => new(Results, Report.Findings(), Converged ? null : Report.Shortfall);
 }
 
 /// <summary>The verb <c>sample</c>: its folder, its checkpoints and its warnings.</summary>
@@ -28,6 +31,11 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
     // Each shard counts its generations from its own offset, and so has its own random numbers.
     private const int GenerationBits = 40;
 
+    private const int DrawsPredicted = 200;
+
+    private static readonly string[] TableNames =
+        ["draws", .. Estimates.TableNames, "statistics", Marginals.Name, Predictions.CurvesName, Predictions.ObservationsName];
+
     // An earlier fit has seen the same data, so it says where to start and leaves the prior alone.
     private readonly Study _study = given.WithoutEarlier?.Invoke() ?? given;
 
@@ -37,7 +45,7 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
         options.Check(resumable: true);
         SampleSettings settings = SampleSettings.Read(_study, options.Device);
         NormalScale scale = new(_study.Uncertainty);
-        PartedResult result = new("sample", _study, options, ["draws", .. Estimates.TableNames, "statistics"], freeKey: "sample");
+        PartedResult result = new("sample", _study, options, TableNames, freeKey: "sample");
         ResultWriter writer = result.Writer;
         if (options.Shard is not null && result.IsFinished)
             return null;
@@ -71,7 +79,8 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
         if (state.Failed > 0)
             options.Warn?.Invoke($"{state.Failed} of {Counted(state.Evaluations, "solve")} failed, and were rejected. The first failed with {state.FirstFailure}.");
         SampleReport report = new(_study.Uncertainty, scale, state);
-        foreach (Table table in report.Tables())
+        Predictions predictions = new(_study, _study.Uncertainty.Names, CpuDevice.Create(options.Threads, options.Lanes), cancel);
+        foreach (Table table in report.Tables().Append(predictions.Over(report.Spread(DrawsPredicted))).Append(predictions.Observations()))
             writer.Write(table);
         return new SampleOutcome(writer.End(RunRecord.Complete), report);
     }

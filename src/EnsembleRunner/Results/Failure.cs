@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using EnsembleRunner.Devices;
 using EnsembleRunner.Kernels.Members;
 using EnsembleRunner.Models;
@@ -40,6 +41,23 @@ public sealed record Failure(string Cause, long Count, long FirstMember, double 
         return [.. causes.Select(cause => new Failure(
             NameOf(cause.Key, model), cause.Value.Count, batch.First + cause.Value.First, batch.Column(BatchLayout.EndTimeColumn)[cause.Value.First]))];
     }
+
+    internal static JsonArray ToJson(IEnumerable<Failure> failures) =>
+    [
+        .. failures.Select(failure => new JsonObject
+        {
+            ["cause"] = failure.Cause,
+            ["count"] = failure.Count,
+            ["first_member"] = failure.FirstMember,
+            ["first_time"] = double.IsFinite(failure.FirstTime) ? failure.FirstTime : 0,
+        }),
+    ];
+
+    internal static List<Failure> FromJson(JsonNode? list) =>
+    [
+        .. (list as JsonArray ?? []).Select(one => new Failure(
+            (string)one!["cause"]!, (long)one["count"]!, (long)one["first_member"]!, (double)one["first_time"]!)),
+    ];
 
     internal static List<Failure> Join(IEnumerable<Failure> failures) =>
     [

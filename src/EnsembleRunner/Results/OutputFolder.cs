@@ -11,6 +11,8 @@ internal sealed class OutputFolder(string path)
     /// <summary>Where the shards keep the study, their notes and their logs.</summary>
     public const string Shards = "shards";
 
+    public const string Report = "report.html";
+
     private const string PartPrefix = "part-";
     private const int PartDigits = 13;
 
@@ -49,7 +51,7 @@ internal sealed class OutputFolder(string path)
                 + (earlier.State == RunRecord.Complete ? "" : "--resume to finish them, ") + "or choose another folder with --out.");
         }
         string[] needed = [.. tables.Except(earlier?.Tables ?? []).SelectMany(table => new[] { table, $"{table}.parquet" })];
-        if (Array.Find(earlier is null ? [RunRecord.FileName, Digests, .. needed] : needed, name => System.IO.Path.Exists(Inside(name))) is { } taken)
+        if (Array.Find(earlier is null ? [RunRecord.FileName, Report, Digests, .. needed] : needed, name => System.IO.Path.Exists(Inside(name))) is { } taken)
             throw where.Error($"This folder holds a '{taken}' that is not from an earlier run. Move it, or choose another folder with --out.");
         return earlier;
     }

@@ -47,7 +47,10 @@ public sealed class ResultFolder
 
     /// <summary>A table in order, some thousands of rows at a time.</summary>
     /// <exception cref="InputException">There is no such table, or a part of it is damaged.</exception>
-    public IEnumerable<ResultTable> ReadInParts(string table)
+    public IEnumerable<ResultTable> ReadInParts(string table) => Files(table).SelectMany(file => Groups(file.Path, _ => true));
+
+    /// <summary>A table's files in order, each with the number of its first member.</summary>
+    internal List<(long First, string Path)> Files(string table)
     {
         if (!Tables.Contains(table))
         {
@@ -56,14 +59,15 @@ public sealed class ResultFolder
                 + (IsComplete ? "" : " The run is not finished."));
         }
         OutputFolder folder = new(Path);
-        return (File.Exists(folder.Table(table)) ? [folder.Table(table)] : folder.Parts(table).ConvertAll(part => part.File)).SelectMany(Groups);
+        return File.Exists(folder.Table(table)) ? [(0, folder.Table(table))] : folder.Parts(table);
     }
 
-    private static IEnumerable<ResultTable> Groups(string file)
+    /// <summary>The wanted columns of a file, a group of rows at a time.</summary>
+    internal static IEnumerable<ResultTable> Groups(string file, Predicate<string> wanted)
     {
         using FileStream stream = File.OpenRead(file);
         ParquetReader reader = Await(file, () => ParquetReader.CreateAsync(stream));
-        DataField[] fields = reader.Schema.GetDataFields();
+        DataField[] fields = Array.FindAll(reader.Schema.GetDataFields(), field => wanted(field.Name));
         for (int i = 0; i < reader.RowGroupCount; i++)
         {
             using ParquetRowGroupReader group = reader.OpenRowGroupReader(i);

@@ -48,6 +48,8 @@ internal sealed class ResultWriter
                 Earlier.Write(Folder.Path);
                 Folder.Remove([OutputFolder.Digests, .. Earlier.Tables]);
             }
+            if (Earlier is not null)
+                File.Delete(Path.Combine(Folder.Path, OutputFolder.Report));
             Record.Write(Folder.Path);
         }
         catch (Exception fault) when (fault is UnauthorizedAccessException or DirectoryNotFoundException or FileNotFoundException or PathTooLongException)

@@ -29,7 +29,11 @@ internal sealed class RunRecord(JsonObject content)
 
     /// <summary>The tables that the run may have written. Only plain names count, whatever the file says.</summary>
     public string[] Tables =>
-        [.. (Content["tables"] as JsonArray ?? []).Select(table => $"{table}").Where(name => name.Length > 0 && name.All(char.IsAsciiLetterLower))];
+        [.. Texts("tables").Where(name => name.Length > 0 && name.All(char.IsAsciiLetterLower))];
+
+    public string? Text(string key) => Content[key]?.ToString();
+
+    public string[] Texts(string key) => [.. (Content[key] as JsonArray ?? []).Select(text => $"{text}")];
 
     public static RunRecord Begin(string verb, Study study) => new(new JsonObject
     {
@@ -42,6 +46,8 @@ internal sealed class RunRecord(JsonObject content)
         // As text, since R has no unsigned 64-bit numbers.
         ["seed"] = study.Seed.ToString(CultureInfo.InvariantCulture),
         ["origin"] = study.Clock.OriginText,
+        ["time_unit"] = Units.NameOfTime(study.Model.TimeUnit),
+        ["units"] = new JsonObject(Units.Of(study).Select(unit => KeyValuePair.Create(unit.Key, (JsonNode?)unit.Value))),
         ["inputs"] = new JsonArray([.. study.Files.Hashes().Select(file => new JsonObject { ["file"] = file.Path, ["sha256"] = file.Hash })]),
         ["study"] = ToJson(study.Resolved),
     });
@@ -94,7 +100,7 @@ internal sealed class RunRecord(JsonObject content)
         using Utf8JsonWriter writer = new(stream, new() { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
         // The long parts go last, for whoever opens the file.
         writer.WriteStartObject();
-        foreach ((string key, JsonNode? value) in Content.Where(pair => pair.Value is not null).OrderBy(pair => pair.Key is "study" or "inputs"))
+        foreach ((string key, JsonNode? value) in Content.Where(pair => pair.Value is not null).OrderBy(pair => pair.Key is "study" or "inputs" or "units"))
         {
             writer.WritePropertyName(key);
             value!.WriteTo(writer);

@@ -37,6 +37,7 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
         using DeviceChoice devices = DeviceChoice.Make(options.Device, _cpu, workload, members, _warn);
         string solver = Describe(workload);
         (record.Content["device"], record.Content["solver"], record.Content["members"]) = (devices.Name, solver, members);
+        record.Content["listed"] = new JsonArray([.. study.Members.Axes.Select(axis => JsonValue.Create(axis.Name))]);
 
         // Nothing in the folder has changed so far, so a study that is refused loses no earlier result.
         result.Begin();
@@ -49,13 +50,8 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
 
         List<Failure> failures = Failure.Join(parts.SelectMany(part => part.Failures));
         record.Content["device"] = devices.Name;
-        record.Content["failures"] = new JsonArray([.. failures.Select(failure => new JsonObject
-        {
-            ["cause"] = failure.Cause,
-            ["count"] = failure.Count,
-            ["first_member"] = failure.FirstMember,
-            ["first_time"] = double.IsFinite(failure.FirstTime) ? failure.FirstTime : 0,
-        })]);
+        record.Content["failures"] = Failure.ToJson(failures);
+        failures.ForEach(failure => _warn(failure.Sentence));
         ResultFolder results = result.End();
         return new RunOutcome(results, members, failures)
         {
@@ -74,8 +70,8 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
 
     private RunOutcome EarlierOutcome(RunRecord earlier)
     {
-        List<Failure> failures = [.. (earlier.Content["failures"] as JsonArray ?? []).Select(failure => new Failure(
-            (string)failure!["cause"]!, (long)failure["count"]!, (long)failure["first_member"]!, (double)failure["first_time"]!))];
+        List<Failure> failures = Failure.FromJson(earlier.Content["failures"]);
+        failures.ForEach(failure => _warn(failure.Sentence));
         return new RunOutcome(new ResultFolder(_folder.Path, earlier), study.Members.Count, failures)
         {
             Device = earlier.Content["device"]?.ToString() ?? "",
@@ -85,9 +81,9 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
 
     private Table FollowSteps(Workload workload)
     {
-        StepHistory history = new(workload, _cpu.Lanes);
+        StepHistory history = new(_cpu.Lanes);
         foreach (long member in study.Followed)
-            history.Follow(member, study.Members.Values(member), cancel);
+            history.Follow(workload, member, study.Members.Values(member), cancel);
         return history.ToTable();
     }
 

@@ -24,11 +24,17 @@ public sealed record RunOptions
     /// <summary>Whether to finish an interrupted run of the same study in the folder.</summary>
     public bool Resume { get; init; }
 
+    /// <summary>Whether to write <c>report.html</c> beside the tables. The default is to.</summary>
+    public bool Report { get; init; } = true;
+
     /// <summary>Hears how far the run has come. It is called often, and from several threads.</summary>
     public IProgress<RunProgress>? Progress { get; init; }
 
     /// <summary>Hears each warning as it arises.</summary>
     public Action<string>? Warn { get; init; }
+
+    /// <summary>The words after <c>ensemble</c>, if the command was used.</summary>
+    internal IReadOnlyList<string> Command { get; init; } = [];
 
     /// <summary>The share of the work to do, if not all.</summary>
     internal Shard? Shard { get; init; }

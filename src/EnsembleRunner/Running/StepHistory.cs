@@ -10,7 +10,7 @@ namespace EnsembleRunner.Running;
 /// The table <c>steps</c>. A chosen member is solved once more on the CPU, pausing after every step, so no kernel
 /// pays for a history that is seldom wanted.
 /// </summary>
-internal sealed class StepHistory(Workload workload, LaneKind lanes)
+internal sealed class StepHistory(LaneKind lanes)
 {
     public const string Name = "steps";
 
@@ -18,7 +18,7 @@ internal sealed class StepHistory(Workload workload, LaneKind lanes)
 
     private readonly List<(long Member, Method Method, double Time, double Step, long Rejected)> _steps = [];
 
-    public void Follow(long member, double[] values, CancellationToken cancel)
+    public void Follow(Workload workload, long member, double[] values, CancellationToken cancel)
     {
         Batch batch = new(workload, 1);
         batch.Begin(member, 1, 0);

@@ -21,6 +21,8 @@ public sealed class SensitivityOutcome
 
     /// <summary>In sentences: the unknowns in order of their effect.</summary>
     public IReadOnlyList<string> Findings { get; }
+
+    internal Account Account => new(Results, Findings);
 }
 
 /// <summary>The verb <c>sensitivity</c>. Each block of rows leaves its own sums, which are added in order, so parts and shards change no bit.</summary>

@@ -73,6 +73,13 @@ internal sealed record Experiment(
         return new Scenario(Model, [.. Series.SelectMany(series => series.Signals)], new OutputTimes(start, Times), warmup) { Fixed = Set };
     }
 
+    /// <summary>Each quantity's value, and then each one's sd, which is 1 if none is given.</summary>
+    public Node[] ValuesAndSds(BoundModel model) =>
+    [
+        .. Observed.Select(quantity => model.Build(quantity.Value)),
+        .. Observed.Select(quantity => quantity.Sd is null ? model.Graph.One : model.Build(quantity.Sd)),
+    ];
+
     /// <summary>Refuses a quantity without an <c>sd</c>, for a verb that needs a likelihood.</summary>
     public void RequireSd(string reason)
     {

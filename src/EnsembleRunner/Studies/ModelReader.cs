@@ -28,14 +28,16 @@ internal static class ModelReader
     {
         if (model["components"] is not null)
             throw model.Error("These are kinetics, not a whole model. Name them under a model's 'kinetics', beside its 'plant'.");
-        model.Allowing(["extends", "time_unit", .. Sections, "equations", "kinetics", "plant"]);
+        model.Allowing(["extends", "time_unit", .. Sections, "equations", "kinetics", "plant", "units"]);
         Definition[] definitions = [.. Sections.Zip(Enum.GetValues<Role>()).SelectMany(section => Section(model, section.First, section.Second))];
         Dictionary<string, Expression> equations = model.PairsOf("equations").ToDictionary(pair => pair.Key, pair => pair.Value.AsExpression());
         double? unit = model["time_unit"] is { } given ? Clock.SecondsIn(given.AsChoice("second", "minute", "hour", "day")) : null;
-        if (model["plant"] is null && model["kinetics"] is null)
-            return new Model(definitions, equations, model.Where) { TimeUnit = unit };
-        Kinetics kinetics = new(model.Required("kinetics").AsMapping(), files);
-        return Plant.Expand(model.Required("plant").AsMapping(), kinetics, definitions, equations, unit);
+        Kinetics? kinetics = (model["plant"] ?? model["kinetics"]) is null ? null : new(model.Required("kinetics").AsMapping(), files);
+        Model read = kinetics is null
+            ? new Model(definitions, equations, model.Where) { TimeUnit = unit }
+            : Plant.Expand(model.Required("plant").AsMapping(), kinetics, definitions, equations, unit);
+        read.Units = ReadUnits(model, read, kinetics);
+        return read;
     }
 
     public static IEnumerable<Definition> Section(Mapping owner, string key, Role role) =>
@@ -57,6 +59,25 @@ internal static class ModelReader
             if (role != Role.Let && node.IsConstant && (role == Role.State ? !double.IsFinite(node.Value) : double.IsNaN(node.Value)))
                 throw value.Where.Error($"The value of '{name}', '{Spelling.Shorten(value.Text)}', is not a finite number.");
         }
+    }
+
+    // A component has its unit in every stream.
+    private static Dictionary<string, string> ReadUnits(Mapping entry, Model model, Kinetics? kinetics)
+    {
+        Dictionary<string, string?> ofComponent = kinetics?.InWater.ToDictionary(one => one.Name, one => one.Unit) ?? [];
+        Dictionary<string, string> units = [];
+        foreach (string name in kinetics is null ? [] : model.Named(Role.State, Role.Let, Role.Input))
+        {
+            if (name.Split('.') is [_, string component] && ofComponent.GetValueOrDefault(component) is { } unit)
+                units[name] = unit;
+        }
+        foreach ((string name, Location where, Entry unit) in entry.PairsOf("units"))
+        {
+            units[name] = model.Find(name) is not null ? unit.AsText() : throw where.Error(
+                $"The model has no name '{Spelling.Shorten(name)}' to give a unit. "
+                + Spelling.Hint(name, model.Definitions.Select(known => known.Name)));
+        }
+        return units;
     }
 
     // A name without a folder or an ending is a bundled model's, unless a file has it.

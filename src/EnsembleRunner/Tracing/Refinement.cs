@@ -62,9 +62,9 @@ internal sealed class Refinement : IDisposable
 
     public List<Constraint> Constraints { get; }
 
-    public string PathOf(string name) => Path.Combine(_folder.FullName, name);
-
     public void Dispose() => _folder.Delete(recursive: true);
+
+    private string PathOf(string name) => Path.Combine(_folder.FullName, name);
 
     private void WriteTables(Building building, Recording data, int thinning)
     {

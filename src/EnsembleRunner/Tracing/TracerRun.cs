@@ -1,4 +1,5 @@
 using System.Text;
+using EnsembleRunner.Devices;
 using EnsembleRunner.Fitting;
 using EnsembleRunner.Numerics;
 using EnsembleRunner.Results;
@@ -22,12 +23,18 @@ public sealed class TracerOutcome
     internal TracerReport Report { get; }
 
     internal IReadOnlyList<string> Findings { get; }
+
+    internal Account Account => new(Results, Findings, Converged ? null
+        : "The iteration did not converge. The best estimate is saved; sample faster, or add constraints.");
 }
 
 /// <summary>The verb <c>tracer</c>: volumes and air flows from one tracer gas in several zones.</summary>
 internal sealed class TracerRun(Study study, RunOptions options, CancellationToken cancel)
 {
     private const string ModelFile = "building.yaml";
+
+    private static readonly string[] TableNames =
+        [.. Estimates.TableNames, "statistics", "zones", "tracked", "injections", Predictions.CurvesName, Predictions.ObservationsName];
 
     // The measurements are read only now, and their hash and warnings join the study's.
     private readonly int _warnedAlready = study.Warnings.Count;
@@ -43,7 +50,9 @@ internal sealed class TracerRun(Study study, RunOptions options, CancellationTok
         options.Check(resumable: false);
         foreach (string warning in study.Warnings.Skip(_warnedAlready))
             _warn(warning);
-        ResultWriter writer = new("tracer", study, options.Output, [.. Estimates.TableNames, "statistics", "zones", "tracked", "injections"], options.Overwrite);
+        ResultWriter writer = new("tracer", study, options.Output, TableNames, options.Overwrite);
+        writer.Record.Content["time_unit"] = _settings.TimeUnit;
+        writer.Record.Content["origin"] = _settings.Origin;
         string modelPath = Path.Combine(options.Output, ModelFile);
         if (Path.Exists(modelPath) && writer.Earlier?.Content["verb"]?.ToString() != "tracer")
             throw new Location(options.Output).Error($"This folder holds a '{ModelFile}' that is not from an earlier run. Move it, or choose another folder with --out.");
@@ -96,20 +105,29 @@ internal sealed class TracerRun(Study study, RunOptions options, CancellationTok
         if (!_settings.Refines)
         {
             _converged = first.Converged;
+            using Refinement simulation = new(_settings, first.Point, _ => { });
+            Simulate(simulation, simulation.Guess);
             return Report(first.Point, first.Squares, first.SumOfSquares, first.Objective, first.Equations, first.Iterations, []);
         }
 
         using Refinement refinement = new(_settings, first.Point, _warn);
         if (refinement.Study.Experiments[0].Measurements.Length < refinement.Unknowns.Length)
             throw new NoAnswerException("There are too few rows: the volumes and flows are not identifiable together with the first concentrations. Set 'refine: false'.");
-        FitOutcome outcome = Ensemble.Fit(refinement.Study, options with { Output = refinement.PathOf("fit"), Warn = null }, cancel);
-        FitReport fit = outcome.Report;
-        (_converged, record.Content["device"]) = (fit.Converged, outcome.Results.Record.Content["device"]!.ToString());
+        (FitReport fit, _, record.Content["device"]) = new Fitter(refinement.Study, options with { Warn = null }, cancel).Find();
+        _converged = fit.Converged;
+        Simulate(refinement, fit.Point);
         using Replicates? replicates = _settings.Replicates > 0 ? new(refinement, fit.Point, _settings.Replicates, options, cancel) : null;
         List<double[]> optima = replicates?.Bootstrap(_settings.Replicates, study.Seed) ?? [];
         if (optima.Count < _settings.Replicates)
             _warn($"{_settings.Replicates - optima.Count} of the bootstrap's replicates could not be solved, so its intervals are too narrow.");
         return Report(fit.Point, fit.Best.Squares, fit.Best.SumOfSquares, fit.Best.Objective, fit.Settings.Observations, fit.History.Count - 1, optima);
+    }
+
+    private void Simulate(Refinement refinement, double[] point)
+    {
+        CpuDevice cpu = CpuDevice.Create(options.Threads, options.Lanes);
+        Predictions predictions = new(refinement.Study, refinement.Unknowns, cpu, cancel) { Offset = _settings.Background };
+        _tables.AddRange([predictions.At(point), predictions.Observations()]);
     }
 
     private TracerReport Report(double[] point, Triangle squares, double sumOfSquares, double objective, int equations, int iterations, List<double[]> optima)

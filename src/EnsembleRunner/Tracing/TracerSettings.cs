@@ -32,7 +32,8 @@ internal sealed class TracerSettings
             throw both.Error("A plan comes before the measurements. Give 'plan' or 'file', not both.");
         Plan = tracer["plan"] is { } plan ? Plan.Read(plan.AsMapping(), Building, clock) : null;
         Data = Plan?.Experiment ?? Recording.Read(tracer, Background, clock, study.Files);
-        TimeUnit ??= clock.Origin is null ? null : "hour";
+        Origin = clock.OriginText;
+        TimeUnit ??= Origin is null ? null : "hour";
     }
 
     public Building Building { get; }
@@ -44,6 +45,9 @@ internal sealed class TracerSettings
     public Plan? Plan { get; }
 
     public string? TimeUnit { get; }
+
+    /// <summary>The date of t = 0, if the measurements have dates.</summary>
+    public string? Origin { get; }
 
     public double Background { get; }
 

@@ -25,6 +25,12 @@ public sealed class TuneOutcome
     internal TuneSettings Settings { get; }
 
     internal Trial? Fastest => Trials.Where(trial => trial.Status == Trial.Accurate).MinBy(trial => trial.Seconds);
+
+    internal Account Account => Fastest is null
+        ? new(Results, [], $"No setting came {Aim}. Lower the study's 'solver.atol', or ask for less accuracy.")
+        : new(Results, [$"The fastest {Aim}:", Fastest.Block]);
+
+    private string Aim => Say($"within {Settings.Accuracy:g} on {Counted(Settings.Members, "member")}");
 }
 
 /// <summary>The verb <c>tune</c>: times solver settings on a sample of the members, against a tight reference.</summary>
@@ -35,17 +41,19 @@ internal sealed class Tuner(Study study, RunOptions options, CancellationToken c
     // A trial is cut off at this many times the reference's work, or the operations of a moment if that is more.
     private const double MostTimesReference = 3, OperationsAlwaysAllowed = 5e7;
 
+    private const int MostStepsFollowed = 200_000;
+
     private readonly TuneSettings _settings = new(study);
     private readonly CpuDevice _cpu = CpuDevice.Create(options.Threads, options.Lanes);
 
     public TuneOutcome Execute()
     {
         options.Check(resumable: false);
-        ResultWriter writer = new("tune", study, options.Output, ["trials"], options.Overwrite);
+        ResultWriter writer = new("tune", study, options.Output, ["trials", StepHistory.Name], options.Overwrite);
         if (study.Recorded.Count == 0)
             throw study.Resolved.Error("'tune' measures the error of the recorded names, and the study records none.");
         List<Problem> problems = Problem.Of(study, study.Members.Names);
-        double[][] sample = [.. Enumerable.Range(0, _settings.Members).Select(i => study.Members.Values(study.Members.Count / _settings.Members * i))];
+        double[][] sample = [.. Enumerable.Range(0, _settings.Members).Select(i => study.Members.Values(MemberAt(i)))];
         Workload Plan(SolverSettings solver) => new Planner(problems, solver, study.Seed, _cpu).Plan(study.Members.Nominal(), cancel);
 
         double rtol = Math.Max(TightestReference, Math.Min(1e-8, _settings.Accuracy * ReferenceShareOfAccuracy));
@@ -71,8 +79,22 @@ internal sealed class Tuner(Study study, RunOptions options, CancellationToken c
             }
         }
         writer.Record.Content["device"] = devices.Name;
-        return new TuneOutcome(writer.Store([Trial.ToTable(trials, sample.Length)]), trials, _settings);
+        writer.Record.Content["accuracy"] = _settings.Accuracy;
+
+        // The steps of each method's fastest accurate trial, on one member.
+        StepHistory history = new(_cpu.Lanes);
+        foreach (Trial trial in trials.Where(trial => trial.Status == Trial.Accurate && trial.Work.Steps <= MostStepsFollowed)
+            .OrderBy(trial => trial.Seconds).DistinctBy(trial => trial.Solver.Method))
+        {
+            history.Follow(Plan(trial.Solver), MemberAt(usable[0]), sample[usable[0]], cancel);
+        }
+        TuneOutcome outcome = new(writer.Store([Trial.ToTable(trials, sample.Length), history.ToTable()]), trials, _settings);
+        if (outcome.Fastest?.Solver.Method is (Method.Abdf or Method.Rk4) and var blind)
+            options.Warn?.Invoke($"{blind.Name()} has no error estimate, so members unlike those tried may be less accurate.");
+        return outcome;
     }
+
+    private long MemberAt(int place) => study.Members.Count / _settings.Members * place;
 
     private Trial Try(SolverSettings solver, Simulator simulator, double[][] sample, Batch reference, int[] usable)
     {

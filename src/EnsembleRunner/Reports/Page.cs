@@ -1,0 +1,95 @@
+using System.Globalization;
+using EnsembleRunner.Results;
+using EnsembleRunner.Studies;
+using EnsembleRunner.Tables;
+
+namespace EnsembleRunner.Reports;
+
+/// <summary>What a verb's report shows. It is made from the stored results alone.</summary>
+internal abstract class Page(ResultFolder results)
+{
+    protected const double Reach95 = 1.959963984540054;
+
+    private const int MostTold = 4;
+
+    private readonly Dictionary<string, ResultTable> _read = [];
+
+    public abstract string Title { get; }
+
+    /// <summary>The opening sentences: the verb's own, and what a page adds from the tables.</summary>
+    public virtual IEnumerable<string> Findings => Record.Texts("findings");
+
+    protected ResultFolder Results { get; } = results;
+
+    protected RunRecord Record => Results.Record;
+
+    public abstract IEnumerable<Section> Sections();
+
+    protected static string Number(double value, int digits = 4) =>
+        double.IsNaN(value) ? "" : value.ToString($"G{digits}", CultureInfo.InvariantCulture).Replace("E+0", "e").Replace("E-0", "e-");
+
+    protected bool Has(string table) => Results.Tables.Contains(table);
+
+    protected ResultTable Read(string table) => _read.TryGetValue(table, out ResultTable? known) ? known : _read[table] = Results.Read(table);
+
+    protected double Statistic(string name) =>
+        Read("statistics").Where("name", name).Numbers("value").FirstOrDefault(double.NaN);
+
+    protected string? UnitOf(string name) => Record.Content["units"]?[name]?.ToString();
+
+    protected string Titled(string name) => UnitOf(name) is { } unit ? $"{name} ({unit})" : name;
+
+    protected string Valued(string name, double value) => Number(value) + (UnitOf(name) is { } unit ? $" {unit}" : "");
+
+    /// <summary>The axis for these times: dates if the study has them, else its unit of time.</summary>
+    protected Scale Time(IReadOnlyList<double> times)
+    {
+        string? unit = Record.Text("time_unit"), origin = Record.Text("origin");
+        Scale plain = Scale.For(unit is null ? "t" : $"t ({unit})", times.Distinct(), mayOmitZero: true);
+        if (plain.IsLogarithmic || times.Count == 0 || Clock.SecondsIn(unit ?? "") / 86400 is not { } days
+            || !DateText.TryParseIso(origin ?? "", out DateTime zero, out _))
+        {
+            return plain;
+        }
+        // Years near the calendar's ends leave the axis no room.
+        double[] years = [zero.Year + times.Min() * days / 365, zero.Year + times.Max() * days / 365];
+        return years[0] > 1000 && years[1] < 9000
+            ? new Scale(Say($"date, from {zero.AddDays(times.Min() * days):d MMM yyyy}")) { Calendar = (zero, days) }
+            : plain;
+    }
+
+    protected Chart OverTime(string caption, ResultTable rows, Scale up) => new(caption, Time(rows.Numbers("t")), up);
+
+    protected Chart OverTime(string name, ResultTable rows) => OverTime(name, rows, new Scale(Titled(name)));
+
+    /// <summary>The first rows of <c>estimates</c>, in words.</summary>
+    protected IEnumerable<string> EstimatesInWords() => Read("estimates").Each().Take(MostTold).Select(row =>
+        $"{row.Text("name")} is {Valued(row.Text("name"), row["value"])}"
+        + (double.IsNaN(row["q025"]) ? "." : $", with a 95% interval from {Number(row["q025"])} to {Number(row["q975"])}."));
+
+    protected Section Estimates(string note, params (string Header, string Column)[] more) => Section.OfTable(
+        "Estimates", note, ["name", "value", "sd", "2.5%", "97.5%", .. more.Select(one => one.Header)],
+        Read("estimates").Each().Select(row => (string[])
+        [
+            Titled(row.Text("name")), Number(row["value"], 6), Number(row["sd"], 3), Number(row["q025"]), Number(row["q975"]),
+            .. more.Select(one => Number(row[one.Column], 5)),
+        ]));
+
+    /// <summary>Each quantity of each experiment, with its caption.</summary>
+    protected static List<(string Caption, string Name, ResultTable Rows)> Observed(ResultTable table)
+    {
+        List<(double Key, ResultTable Rows)> experiments = table.ByNumber("experiment");
+        return [.. experiments.SelectMany(experiment => experiment.Rows.ByText("name").Select(one =>
+            (experiments.Count > 1 ? Say($"{one.Key}, experiment {experiment.Key}") : one.Key, one.Key, one.Rows)))];
+    }
+
+    /// <summary>The table <c>curves</c> under the measurements of another.</summary>
+    protected Section CurvesAndData(string heading, string note, string measurements, Action<Chart, ResultTable> draw) =>
+        Section.Of(heading, note, Observed(Read(measurements)), one =>
+        {
+            ResultTable curve = Read("curves").Where("experiment", one.Rows.Numbers("experiment")[0]).Where("name", one.Name);
+            Chart chart = OverTime(one.Caption, one.Rows, new Scale(Titled(one.Name)));
+            draw(chart, curve);
+            return chart.Points(one.Rows.Numbers("t"), one.Rows.Numbers("observed"), Palette.Ink.Faint(0.75), "measured");
+        });
+}

@@ -1,0 +1,79 @@
+using System.Text;
+using EnsembleRunner.Reports.Pages;
+using EnsembleRunner.Results;
+
+namespace EnsembleRunner.Reports;
+
+/// <summary>Writes <c>report.html</c>: the findings and warnings, the plots, and what repeats the run.</summary>
+internal static class ReportWriter
+{
+    private const int MostWarnings = 40, LongestFileName = 60;
+
+    public static string Write(ResultFolder results, string? plots)
+    {
+        Page page = PageOf(results);
+        RunRecord record = results.Record;
+        string title = page.Title + (Provenance.StudyName(record) is { } study ? $": {study}" : "");
+        Html html = new Html().Element("h1", title);
+        if (record.Text("shortfall") is { } shortfall)
+            html.Element("p", shortfall, "shortfall");
+        foreach (string finding in page.Findings)
+            html.Element("p", finding, "finding");
+        foreach (string warning in record.Texts("warnings").Take(MostWarnings))
+            html.Element("p", warning, "warning");
+
+        List<(string File, string Svg)> figures = [];
+        foreach (Section section in page.Sections().Where(section => section.Charts.Count + section.Rows.Count > 0))
+            Add(section, html, figures);
+        Provenance.AddTo(html, results);
+
+        string path = Path.Combine(results.Path, OutputFolder.Report);
+        Save(path, html.ToDocument(title));
+        foreach ((string file, string svg) in plots is null ? [] : figures)
+            Save(Path.Combine(plots!, file), svg);
+        return path;
+    }
+
+    private static Page PageOf(ResultFolder results) => (results.IsComplete, results.Record.Text("verb")) switch
+    {
+        (false, _) => throw new Location(results.Path).Error("This run is not finished. Finish it with --resume, or merge its shards."),
+        (_, "run") => new RunPage(results),
+        (_, "fit") => new FitPage(results),
+        (_, "filter") => new FilterPage(results),
+        (_, "forecast") => new ForecastPage(results),
+        (_, "sample") => new SamplePage(results),
+        (_, "sensitivity") => new SensitivityPage(results),
+        (_, "tracer") => new TracerPage(results),
+        (_, "tune") => new TunePage(results),
+        _ => throw new Location(results.Path).Error("These results are of a verb that this program lacks. Use a newer one."),
+    };
+
+    private static void Add(Section section, Html html, List<(string File, string Svg)> figures)
+    {
+        html.Open("section").Element("h2", section.Heading).Element("p", section.Note, "note");
+        if (section.Rows.Count > 0)
+            html.Table(section.Rows, hasHeader: true);
+        html.Open("div", section.Charts is [{ Size.Width: < 300 }, ..] ? "plots small" : "plots");
+        foreach (Chart chart in section.Charts)
+        {
+            string words = string.Concat($"{section.Heading} {chart.Caption}".Select(c => char.IsLetterOrDigit(c) ? c : ' '));
+            string name = string.Join('-', words.Split(' ', StringSplitOptions.RemoveEmptyEntries));
+            string number = Say($"{figures.Count + 1:00}");
+            figures.Add(($"{number}-{name[..Math.Min(name.Length, LongestFileName)]}.svg", chart.ToSvg($"plot{number}")));
+            html.Figure(chart.Caption, figures[^1].File, figures[^1].Svg);
+        }
+        html.Close("div").Close("section");
+    }
+
+    private static void Save(string path, string text)
+    {
+        try
+        {
+            AtomicFile.Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
+        }
+        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new Location(path).Error($"This file cannot be written: {fault.Message.TrimEnd('.')}. Check its folder and the free space.");
+        }
+    }
+}

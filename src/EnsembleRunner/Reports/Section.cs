@@ -1,0 +1,28 @@
+namespace EnsembleRunner.Reports;
+
+/// <summary>A part of a report. One with neither a plot nor a table is left out.</summary>
+internal sealed record Section(string Heading, string Note, IReadOnlyList<Chart> Charts)
+{
+    public const int MostCharts = 12, MostRows = 60;
+
+    /// <summary>A table's header and then its rows.</summary>
+    public IReadOnlyList<string[]> Rows { get; init; } = [];
+
+    /// <summary>A plot for each of the first items, with a word on the rest.</summary>
+    public static Section Of<T>(string heading, string note, IEnumerable<T> items, Func<T, Chart> draw)
+    {
+        T[] all = [.. items];
+        return new(
+            heading, note + (all.Length > MostCharts ? Say($" The first {MostCharts} of {all.Length:N0} are shown.") : ""),
+            [.. all.Take(MostCharts).Select(draw)]);
+    }
+
+    public static Section OfTable(string heading, string note, string[] header, IEnumerable<string[]> rows)
+    {
+        string[][] shown = [.. rows.Take(MostRows + 1)];
+        return new(heading, note + (shown.Length > MostRows ? Say($" The first {MostRows} rows are shown.") : ""), [])
+        {
+            Rows = shown.Length == 0 ? [] : [header, .. shown.Take(MostRows)],
+        };
+    }
+}

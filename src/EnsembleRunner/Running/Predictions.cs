@@ -1,0 +1,102 @@
+using EnsembleRunner.Compilation;
+using EnsembleRunner.Devices;
+using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Results;
+using EnsembleRunner.Sampling;
+using EnsembleRunner.Studies;
+using MathNet.Numerics.Statistics;
+
+namespace EnsembleRunner.Running;
+
+/// <summary>The tables <c>curves</c> and <c>observations</c>: what is observed, between the measurements too.</summary>
+internal sealed class Predictions(Study study, IReadOnlyList<string> unknowns, CpuDevice cpu, CancellationToken cancel)
+{
+    public const string CurvesName = "curves", ObservationsName = "observations";
+
+    private const int EvenIntervals = 200, MostMeasuredTimes = 200, ErrorsForEachDraw = 8;
+
+    // Below the generations of any sampler, so the errors have random numbers of their own.
+    private const long ErrorGeneration = -2;
+
+    /// <summary>What is added to every value, such as a background that the study leaves out.</summary>
+    public double Offset { get; init; }
+
+    /// <summary>The model's values at one point.</summary>
+    public Table At(double[] point) => Curves([point], ["value"], (_, values, _) => [Offset + values.Single()]);
+
+    /// <summary>The median and 95% band over draws, and the band of a new measurement.</summary>
+    public Table Over(IReadOnlyList<double[]> draws)
+    {
+        double[] errors = new Dice(study.Seed, ErrorGeneration, 0).Normals(ErrorsForEachDraw * draws.Count);
+        return Curves(draws, ["value", "q025", "q975", "measured_q025", "measured_q975"], (quantity, values, sds) =>
+        {
+            double Measured(double error, int i)
+            {
+                (double value, double sd) = (values[i % values.Length], sds[i % sds.Length]);
+                double scaled = error * sd / Math.Sqrt(quantity.Weight);
+                return quantity.IsLognormal ? value * Math.Exp(scaled) : value + scaled;
+            }
+            return [.. Quantiles(values, 0.5, 0.025, 0.975), .. Quantiles(errors.Select(Measured), 0.025, 0.975)];
+        });
+    }
+
+    public Table Observations() => ToTable(ObservationsName, ["observed"],
+    [
+        .. study.Experiments.SelectMany((experiment, place) => experiment.Measurements.Select(one => new Row(
+            place, experiment.Times[one.Time], experiment.Observed[one.Quantity].Name, [Offset + one.Value]))),
+    ]);
+
+    private static IEnumerable<double> Quantiles(IEnumerable<double> values, params double[] shares)
+    {
+        double[] finite = [.. values.Where(double.IsFinite)];
+        return shares.Select(share => ArrayStatistics.QuantileCustomInplace(finite, share, QuantileDefinition.R7));
+    }
+
+    private static Table ToTable(string name, string[] columns, List<Row> rows) => new(name, rows.Count,
+    [
+        new Column.Wholes("experiment", rows.ConvertAll(row => row.Experiment)),
+        new Column.Numbers("t", rows.ConvertAll(row => row.Time)),
+        new Column.Texts("name", i => rows[i].Name),
+        .. columns.Select((column, i) => new Column.Numbers(column, rows.ConvertAll(row => row.Numbers[i]))),
+    ]);
+
+    private Table Curves(
+        IReadOnlyList<double[]> points, string[] columns, Func<Observable, double[], double[], double[]> summarise)
+    {
+        List<Row> rows = [];
+        foreach ((int place, Experiment experiment) in study.Experiments.Index())
+        {
+            double[] times = TimesOf(experiment);
+            Batch batch = Solve(experiment, times, points);
+            int count = experiment.Observed.Length;
+            double[] Values(int time, int output) => [.. points.Select((_, i) =>
+                time < batch.Reported(Report.OutputsRecorded)[i] ? batch.Output(2 * count * time + output, i) : double.NaN)];
+            rows.AddRange(times.SelectMany((t, time) => experiment.Observed.Select((quantity, i) =>
+                new Row(place, t, quantity.Name, summarise(quantity, Values(time, i), Values(time, count + i))))));
+        }
+        return ToTable(CurvesName, columns, rows);
+    }
+
+    // The measurements' own times crowd where the course is fast, which even times would miss.
+    private double[] TimesOf(Experiment experiment)
+    {
+        (double start, double end) = (study.Start, experiment.Times[^1]);
+        OutputTimes measured = new(start, [.. experiment.Times.Length <= MostMeasuredTimes ? experiment.Times : [end]]);
+        IEnumerable<double> even = Enumerable.Range(0, EvenIntervals)
+            .Select(i => measured.Snap(double.Lerp(start, end, (double)i / EvenIntervals)));
+        return [.. even.Union(measured.At).Order()];
+    }
+
+    private Batch Solve(Experiment experiment, double[] times, IReadOnlyList<double[]> points)
+    {
+        Scenario scenario = experiment.From(study.Start, study.Warmup) with { Times = new(study.Start, times) };
+        List<Problem> problems = new ProblemBuilder(scenario, unknowns)
+        {
+            Observe = (model, system) => system with { Outputs = experiment.ValuesAndSds(model) },
+        }.Build();
+        Planner planner = new(problems, study.Solver, study.Seed, cpu) { IsBrief = true, Explores = true };
+        return new Simulator(planner.Plan(points[0], cancel), cpu, cancel).Solve(points);
+    }
+
+    private sealed record Row(long Experiment, double Time, string Name, double[] Numbers);
+}

@@ -1,6 +1,7 @@
-# Eleven stability derivatives of an aircraft's lateral motion from 95 samples, with no starting values.
-# The CAL report, whose method this is, prints no data. These were generated with 1% noise from:
-#   Yb -0.25, Yd 0.04, Lb -9, Lp -2.4, Lr 0.7, La 12, Nb 3.5, Np -0.09, Nr -0.35, Na 0.4, Nd -2.8
+# Eleven stability derivatives of an aircraft, fitted with no starting values.
+#   ensemble fit study.yaml
+# The CAL report, whose method this is, prints no data. These 95 samples were generated with 1% noise from
+# Yb -0.25, Yd 0.04, Lb -9, Lp -2.4, Lr 0.7, La 12, Nb 3.5, Np -0.09, Nr -0.35, Na 0.4, Nd -2.8.
 model:
   time_unit: second
   states: {beta: 0, p: 0, r: 0, phi: 0}      # sideslip, roll rate, yaw rate, bank
@@ -14,8 +15,8 @@ model:
     r: Nb * beta + Np * p + Nr * r + Na * aileron + Nd * rudder
     phi: p
 data:
-  - file: flight.csv
+  - file: flight.csv                         # has a column named like each state
     observe: {beta: {sd: 0.0005}, p: {sd: 0.0024}, r: {sd: 0.00047}, phi: {sd: 0.002}}
 fit:
   estimate: [Yb, Yd, Lb, Lp, Lr, La, Nb, Np, Nr, Na, Nd]
-  guess: integral
+  guess: integral                            # finds the start from the data, since every state is measured

@@ -1,6 +1,8 @@
-# BSM1 with its two PI controllers (Alex et al. 2008), with ideal sensors, at three oxygen set points.
+# BSM1 with its two PI controllers, at three oxygen set points.
+#   ensemble run study.yaml
+# The controllers are those of Alex et al. 2008, with ideal sensors.
 model:
-  extends: bsm1
+  extends: bsm1                     # the bundled plant, whose parameters kLa5 and Q_a become expressions
   parameters: {oxygen_setpoint: 2, nitrate_setpoint: 1}
   states: {oxygen_integral: 0, nitrate_integral: 0}
   let:
@@ -14,7 +16,7 @@ model:
     oxygen_integral: 25 * oxygen_error / 0.002 + (kLa5 - oxygen_wish) / 0.001
     nitrate_integral: 10000 * nitrate_error / 0.025 + (Q_a - nitrate_wish) / 0.015
 series:
-  - file: ../data/bsm1-influent.csv
+  - file: ../data/bsm1-influent.csv   # generated; not the IWA's dry-weather file
 warmup: steady
 time: {end: 14, every: 15 min}
 record: [tank5.S_O, kLa5, tank2.S_NO, Q_a, effluent.S_NH]

@@ -1,4 +1,4 @@
-# The days after the survey: `ensemble filter study.yaml`, then `ensemble forecast ahead.yaml --from study.filter.results`.
+# The days after the survey. Under --from a filter's results, time starts where the filter ended.
 model: camp-dobbins
 disturbances: {step: 0.25, sd: {B: 0.2}}
 time: {at: [9, 10, 11, 12, 13, 14]}

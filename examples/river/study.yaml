@@ -1,4 +1,6 @@
-# Oxygen below a sewage outfall (Streeter and Phelps), when the rates and the load are uncertain.
+# Oxygen below a sewage outfall, for 100,000 sets of uncertain rates and loads.
+#   ensemble run study.yaml
+# The model is that of Streeter and Phelps.
 model:
   time_unit: day                    # of travel downstream
   states: {B: 25, D: 1}             # oxygen demand and oxygen deficit, mg/L
@@ -6,7 +8,7 @@ model:
   inputs: {load: 0}                 # demand that enters along the way, mg/L/day
   let:
     oxygen: 9.1 - D
-  equations:
+  equations:                        # d(state)/dt
     B: load - K1 * B
     D: K1 * B - K2 * D
 
@@ -15,12 +17,12 @@ series:
     interpolate: hold
 
 time: {end: 8, every: 6 h}
-record: [B, oxygen]
-metrics:
+record: [B, oxygen]                 # stored at each output time
+metrics:                            # one number a member
   lowest_oxygen: {min: oxygen}
   days_below_5: {time_above: -oxygen, limit: -5}
 
-uncertain:
+uncertain:                          # drawn for each member; a state's name means its initial value
   K1: normal(0.31, 0.04)
   K2: lognormal(log(1.02), 0.2)
   B: uniform(18, 32)

@@ -33,10 +33,13 @@ internal static class Commands
         }
     }
 
-    private static int Dispatch(string[] arguments, Terminal terminal)
+    public static RootCommand Root(Terminal terminal)
     {
-        RootCommand root = new("Runs ODE models many times, on CPU vector lanes or a GPU, with results in Parquet.")
+        RootCommand root = new(
+            "Runs ODE models many times, on CPU vector lanes or a GPU, with results in Parquet.\n"
+            + "Start with 'ensemble new'. 'ensemble VERB --help' has a verb's options and an example.")
         {
+            NewCommand.Create(terminal),
             RunCommand.Create(terminal),
             FitCommand.Create(terminal),
             ForecastCommands.Filter(terminal),
@@ -51,10 +54,28 @@ internal static class Commands
         };
         foreach (Command verb in InspectCommands.All(terminal))
             root.Add(verb);
+        return root;
+    }
+
+    /// <exception cref="InputException">The words are not a command.</exception>
+    public static ParseResult Parse(RootCommand root, string[] arguments)
+    {
         // A path may start with '@', and is no file of more arguments.
-        ParseResult parsed = root.Parse(arguments.Length == 0 ? ["--help"] : arguments, new() { ResponseFileTokenReplacer = null });
-        if (parsed.Errors.Count > 0)
-            throw Misuse(parsed, root);
+        ParseResult parsed = root.Parse(arguments, new() { ResponseFileTokenReplacer = null });
+        return parsed.Errors.Count == 0 ? parsed : throw Misuse(parsed, root);
+    }
+
+    private static int Dispatch(string[] arguments, Terminal terminal)
+    {
+        RootCommand root = Root(terminal);
+        ParseResult parsed = Parse(root, arguments.Length == 0 ? ["--help"] : arguments);
+
+        // A verb's own help sets its example apart, and the list of verbs is easier to read without them.
+        foreach (Command verb in root.Subcommands)
+        {
+            string[] parts = verb.Description!.Split(" Example: ");
+            verb.Description = verb == parsed.CommandResult.Command ? string.Join("\n\nExample: ", parts) : parts[0];
+        }
         int status = parsed.Invoke(new() { Output = terminal.Output, Error = terminal.Errors, EnableDefaultExceptionHandler = false });
         return arguments.Length == 0 ? ExitStatus.BadInput : status;
     }

@@ -79,6 +79,9 @@ internal sealed record Pair(string Key, Location Where, Entry Value);
 
 internal sealed record Mapping(Location Where, IReadOnlyList<Pair> Pairs) : Entry(Where)
 {
+    // Enough for all the keys of any section. Only lists of a user's own names are longer.
+    private const int MostKeysListed = 40;
+
     public Entry? this[string key] => Pairs.FirstOrDefault(pair => pair.Key == key)?.Value;
 
     public Entry Required(string key) => this[key] ?? throw Error($"{Label} needs the key '{key}'.");
@@ -94,7 +97,9 @@ internal sealed record Mapping(Location Where, IReadOnlyList<Pair> Pairs) : Entr
             return this;
         string hint = unknown.Key.Contains(':', StringComparison.Ordinal)
             ? "Put a space after the colon."
-            : Spelling.Hint(unknown.Key, keys);
+            : keys.Length is > 0 and <= MostKeysListed && Spelling.Nearest(unknown.Key, keys) is null
+                ? $"Choose from: {string.Join(", ", keys.Select(Spelling.Shorten))}."
+                : Spelling.Hint(unknown.Key, keys);
         throw unknown.Where.Error($"Unknown key '{Spelling.Shorten(unknown.Key)}' in {Label}. {hint}");
     }
 

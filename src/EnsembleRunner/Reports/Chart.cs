@@ -25,7 +25,7 @@ internal class Chart(string caption, Scale? x, Scale? y)
     {
         Background = OxyColors.White,
         Culture = CultureInfo.InvariantCulture,
-        DefaultFont = "Helvetica, Arial, sans-serif",
+        DefaultFont = "Arial", // The library measures text by this name, and takes any list of names for Times.
         DefaultFontSize = 13,
         TextColor = Palette.Ink,
         PlotAreaBorderColor = Palette.Frame,
@@ -119,7 +119,7 @@ internal class Chart(string caption, Scale? x, Scale? y)
             LegendMargin = 4,
             LegendItemSpacing = 12,
         });
-        string svg = SvgExporter.ExportToString(Plot, Size.Width, Size.Height, isDocument: false);
+        string svg = SvgExporter.ExportToString(Plot, Size.Width, Size.Height, isDocument: false, new TextMeasurer());
         if (Plot.GetLastPlotException() is { } fault)
             throw new InvalidOperationException($"The plot '{Spelling.Shorten(Caption)}' could not be drawn: {fault.Message}", fault);
         return Say($"<svg viewBox=\"0 0 {Size.Width} {Size.Height}\"") + svg[(svg.IndexOf("<svg", StringComparison.Ordinal) + 4)..]

@@ -14,7 +14,7 @@ internal sealed class ZoneDiagram : Chart
     /// <param name="zones">The zones.</param>
     /// <param name="values">Volumes and flows by their names, such as <c>Q.hall.lab</c>.</param>
     public ZoneDiagram(IReadOnlyList<string> zones, IReadOnlyDictionary<string, double> values)
-        : base("Volumes and air flows. The outer arrows are flows to and from the outside.", null, null)
+        : base("Volumes and air flows", null, null)
     {
         Size = (420, 420);
         (Plot.PlotAreaBorderThickness, Plot.Padding) = (new OxyThickness(0), new OxyThickness(0));

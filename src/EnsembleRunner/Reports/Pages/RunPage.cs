@@ -6,7 +6,7 @@ namespace EnsembleRunner.Reports.Pages;
 /// <summary>The report of <c>run</c>: courses over time, metrics, responses to a grid, and failures.</summary>
 internal sealed partial class RunPage : Page
 {
-    private const int MembersDrawn = 5, MostTold = 4, Bins = 40;
+    private const int MembersDrawn = 5, MostTold = 4, Bins = 40, FewestBinned = 10;
 
     private static readonly string[] Statistics = ["mean", "sd", "q025", "q500", "q975"];
 
@@ -72,7 +72,7 @@ internal sealed partial class RunPage : Page
         string note = _members.IsWhole ? "" : Say($"The histograms are of {_members.Rows.RowCount:N0} of the members; the table is of all.");
         Section table = Section.OfTable("Metrics", note, ["metric", "members", "mean", "sd", "2.5%", "median", "97.5%"], _metrics.Each().Select(row => (string[])
             [Titled(row.Text("name")), Say($"{row["n"]:N0}"), .. Statistics.Select(column => Number(row[column]))]));
-        IEnumerable<string> spread = _members.Metrics.Where(name => _members.Rows.Numbers(name).Count(double.IsFinite) > 1);
+        IEnumerable<string> spread = _members.Metrics.Where(name => _members.Rows.Numbers(name).Count(double.IsFinite) >= FewestBinned);
         return table with { Charts = [.. spread.Select(name => Histogram(name, _members.Rows.Numbers(name)))] };
     }
 

@@ -10,7 +10,7 @@ internal sealed class TracerPage(ResultFolder results) : Page(results)
     public override IEnumerable<Section> Sections()
     {
         Dictionary<string, double> values = Read("estimates").Each().ToDictionary(row => row.Text("name"), row => row["value"]);
-        yield return new("Zones and flows", "Flows below 1% of the largest are left out.", [new ZoneDiagram(Read("zones").Texts("zone"), values)]);
+        yield return new("Zones and flows", "The outer arrows lead to and from the outside. Flows below 1% of the largest are left out.", [new ZoneDiagram(Read("zones").Texts("zone"), values)]);
         yield return Estimates("V is a volume, and Q.FROM.TO a flow.");
         if (Has("curves"))
         {

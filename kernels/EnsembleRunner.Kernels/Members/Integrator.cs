@@ -19,7 +19,15 @@ internal static unsafe class Integrator<T, TModel, TStepper>
     {
         Rows<T> w = new(workspace);
         Work(job, w, steps);
-        return (w[Row.Phase] < Phase.Retired).Any();
+        T live = w[Row.Phase] < Phase.Retired;
+        for (int way = 1; way < TStepper.Ways; way++)
+        {
+            Rows<T> other = w.From(way * TStepper.End);
+            live |= other[Row.Phase] < Phase.Retired;
+            w[Row.Finished] += other[Row.Finished];
+            other[Row.Finished] = 0;
+        }
+        return live.Any();
     }
 
     [MethodImpl(Jit.Unit)]
@@ -27,15 +35,19 @@ internal static unsafe class Integrator<T, TModel, TStepper>
     {
         while (steps > 0)
         {
-            if ((w[Row.Phase] < Phase.Stepping).Any())
+            int served = 0, stepping = 0;
+            for (int way = 0; way < TStepper.Ways; way++)
             {
-                Serve(job, w);
-                steps--;
+                Rows<T> own = w.From(way * TStepper.End);
+                int waiting = T.Chosen(own[Row.Phase] < Phase.Stepping);
+                if (waiting != 0)
+                    Serve(job, own);
+                served |= waiting;
+                stepping |= T.Chosen(In(own, Phase.Stepping));
             }
-            else if (In(w, Phase.Stepping).Any())
-                steps -= TStepper.Advance(job, w, steps);
-            else
+            if (served == 0 && stepping == 0)
                 return;
+            steps -= served != 0 ? 1 : TStepper.Advance(job, w, steps);
         }
     }
 

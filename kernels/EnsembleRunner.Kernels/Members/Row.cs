@@ -39,7 +39,7 @@ internal static class Row
     /// <summary>The multiple of the identity from which the Jacobian is subtracted.</summary>
     public const int Shift = 15;
 
-    /// <summary>The step size that the controller wants next.</summary>
+    /// <summary>The step size that is wanted next.</summary>
     public const int Proposal = 16;
 
     /// <summary>The step size that it wanted after the first step beyond the last knot.</summary>

@@ -20,6 +20,8 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
 
     public static int End => TMethod.End;
 
+    public static int Ways => 1;
+
     [MethodImpl(Jit.Unit)]
     public static void Depart(in Job job, Rows<T> w, T departing)
     {

@@ -10,12 +10,18 @@ internal interface IStepper<T>
     /// <summary>The number of rows in the whole workspace.</summary>
     static abstract int End { get; }
 
+    /// <summary>
+    /// How many workspaces, one after another, a thread steps together. A small model's arithmetic waits on itself, and
+    /// the processor fills the gaps from the other ways.
+    /// </summary>
+    static abstract int Ways { get; }
+
     /// <summary>Prepares the lanes that begin a piece. Other lanes are in mid-piece, and must not change.</summary>
     static abstract void Depart(in Job job, Rows<T> w, T departing);
 
     /// <summary>
     /// Steps until some lane arrives or ends, or for <paramref name="most"/> steps, and returns how many it took.
-    /// Every lane is stepping or retired.
+    /// Every lane of every way is stepping or retired.
     /// </summary>
     static abstract int Advance(in Job job, Rows<T> w, int most);
 }

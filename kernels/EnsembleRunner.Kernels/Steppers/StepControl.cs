@@ -31,12 +31,13 @@ internal static class StepControl<T>
     /// runs at its stability limit, where the plain controller has a third of its steps rejected.
     /// </summary>
     [MethodImpl(Jit.Unit)]
-    public static T Steadied(Rows<T> w, T accepted, T error, double power, double now, double before)
+    public static T Steadied(
+        Rows<T> w, T accepted, T error, double power, double now, double before, double safety = Safety)
     {
         T log = Rough<T>.Log2(error) * 0.5;
         T exponent = T.Select(accepted, T.MulAdd(w[Row.LastError], before, log * -now), log * (-1 / power));
         w.Set(Row.LastError, accepted, T.Max(LeastRemembered, log));
-        T factor = T.Max(MostShrinking, Rough<T>.Exp2(T.Max(-100, exponent)) * Safety);
+        T factor = T.Max(MostShrinking, Rough<T>.Exp2(T.Max(-100, exponent)) * T.Select(accepted, safety, Safety));
         return T.Min(T.Select(w[Row.JustRejected] > 0, 1, T.Select(w[Row.Steps] < 2, MostFirstGrowth, MostGrowth)), factor);
     }
 }

@@ -10,6 +10,7 @@ internal sealed class CompiledModel
     private readonly Dictionary<string, Routine> _routines = [];
     private readonly Dictionary<LaneKind, Emitted> _types = [];
     private readonly Lazy<Linearization?> _linearization;
+    private readonly Lazy<UnrolledStep?> _unrolledStep;
     private readonly CompiledSpread? _spread;
     private int _end;
 
@@ -19,7 +20,7 @@ internal sealed class CompiledModel
         Graph graph = system.Graph;
         SwitchesOnTime switches = new(graph, system.Rates);
         SmoothRates = switches.Rates;
-        Node[] rates = Optimizer.Optimize(graph, WithinPiece(switches.Rates));
+        Node[] rates = Rates = Optimizer.Optimize(graph, WithinPiece(switches.Rates));
         Node[] record = RoundedSwitches.Apply(graph, [.. system.Outputs, .. system.Tallies.Select(tally => tally.Next)]);
         Node[] start = [.. system.Initial, .. system.Tallies.Select(tally => tally.Initial)];
         Node[] blame = WithinPiece([system.Culprit ?? graph.Zero]);
@@ -63,12 +64,16 @@ internal sealed class CompiledModel
         _routines[nameof(IModel.LookAhead)] = Schedule(Results(lookAhead), Level.Member);
         RateOperations = _routines[nameof(IModel.Rates)].Operations + (_spread?.Operations ?? 0);
         _linearization = new(() => Linearization.Of(this));
+        _unrolledStep = new(() => UnrolledStep.Of(this));
     }
 
     public OdeSystem System { get; }
 
     /// <summary>The rates with their switches on time held.</summary>
     public Node[] SmoothRates { get; }
+
+    /// <summary>The rates as they are computed.</summary>
+    public Node[] Rates { get; }
 
     public ModelRows Rows { get; }
 
@@ -79,6 +84,8 @@ internal sealed class CompiledModel
 
     /// <summary>Made when an implicit method first asks. Null if the system is too densely coupled to factor.</summary>
     public Linearization? Linearization => _linearization.Value;
+
+    public UnrolledStep? UnrolledStep => _unrolledStep.Value;
 
     /// <summary>Whether <see cref="Linearization"/> exists. A small system is not differentiated just to find out.</summary>
     public bool MayBeFactored => Math.Pow(System.StateCount, 3) / 3 <= LuPlan.MostProducts || Linearization is not null;

@@ -11,7 +11,7 @@ internal abstract unsafe class Solver
     /// <summary>The lane, model and stepper types.</summary>
     public Type[] TypeArguments => GetType().GetGenericArguments();
 
-    /// <summary>The rows of one workspace.</summary>
+    /// <summary>The rows of one thread's workspaces.</summary>
     public abstract int Rows { get; }
 
     public static Solver For(CompiledModel compiled, Method method, LaneKind kind)
@@ -24,7 +24,9 @@ internal abstract unsafe class Solver
 
         Type stepper = method switch
         {
-            Method.Rk4 => typeof(RungeKutta4<,>).MakeGenericType(lanes, model),
+            Method.Rk4 => typeof(FixedSteps<,,>).MakeGenericType(
+                lanes, model, compiled.UnrolledStep?.TypeFor(kind) ?? typeof(RungeKutta4<,>).MakeGenericType(lanes, model)),
+            Method.Rk3s => Adaptive(typeof(Stabilised<,>).MakeGenericType(lanes, model)),
             Method.Rk23 => Adaptive(typeof(BogackiShampine<,>).MakeGenericType(lanes, model)),
             Method.Rk45 => Adaptive(typeof(DormandPrince<,>).MakeGenericType(lanes, model)),
             Method.Rosenbrock => Adaptive(typeof(Rodas<,,>).MakeGenericType(lanes, model, Linear())),
@@ -43,7 +45,7 @@ internal abstract unsafe class Solver
         where TModel : struct, IModel
         where TStepper : struct, IStepper<T>
     {
-        public override int Rows => TStepper.End;
+        public override int Rows => TStepper.End * TStepper.Ways;
 
         public override bool Advance(in Job job, double* workspace, int steps) =>
             Integrator<T, TModel, TStepper>.Advance(job, workspace, steps);

@@ -11,7 +11,7 @@ internal sealed record Emitted(Type Type, int End);
 /// <summary>Emits a struct that implements one of the kernels' interfaces with constants and routines.</summary>
 internal sealed class StructEmitter
 {
-    private const int OperationsToInline = 40;
+    private const int OperationsToInline = 64;
     private const MethodImplAttributes Unit = MethodImplAttributes.NoInlining | MethodImplAttributes.AggressiveOptimization;
     private static readonly Type[] Arguments = [typeof(double*), typeof(double*), typeof(double*)];
 

@@ -24,7 +24,7 @@ internal static class WorkModel
     {
         double states = model.System.Carried, rates = work.RateCalls * model.RateOperations;
         if (!method.IsImplicit())
-            return rates + work.Attempts * (PerAttempt + states * method switch { Method.Rk4 => 14, Method.Rk23 => 30, _ => 52 });
+            return rates + work.Attempts * (PerAttempt + states * method switch { Method.Rk4 => 14, Method.Rk23 => 30, Method.Rk3s => 36, _ => 52 });
 
         Linearization linear = model.Linearization!;
         double solve = PerProduct * linear.Plan.Factors * states / linear.Plan.Size + states, factor = PerProduct * linear.Plan.FactorProducts + 2 * linear.Plan.Factors + 4 * states;

@@ -26,7 +26,7 @@ internal sealed class Planner(IReadOnlyList<Problem> problems, SolverSettings so
     // A steady state is judged by the tolerances, and everything after it inherits its error.
     private const double LoosestRtolToSteady = 1e-6;
 
-    private static readonly Method[] Candidates = [Method.Rk45, Method.Rosenbrock, Method.Bdf, Method.Rk23];
+    private static readonly Method[] Candidates = [Method.Rk45, Method.Rosenbrock, Method.Bdf, Method.Rk23, Method.Rk3s];
 
     private readonly BatchLayout _layout = BatchLayout.Of(problems);
 

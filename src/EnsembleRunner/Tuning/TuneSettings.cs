@@ -21,7 +21,7 @@ internal sealed class TuneSettings
         Members = (int)Math.Min(study.Members.Count, _tune["members"]?.AsCount(1, 100_000) ?? 16);
         Method[] methods = _tune["methods"] is { } listed
             ? [.. listed.AsList().Select(item => item.AsChoice<Method>()).Distinct()]
-            : [Method.Rosenbrock, Method.Rk45, Method.Rk23, Method.Bdf, Method.Abdf, Method.Rk4];
+            : [Method.Rosenbrock, Method.Rk45, Method.Rk23, Method.Rk3s, Method.Bdf, Method.Abdf, Method.Rk4];
         Ladders = [.. methods.SelectMany(LaddersOf)];
     }
 

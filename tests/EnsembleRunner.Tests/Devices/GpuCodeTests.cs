@@ -35,7 +35,7 @@ public class GpuCodeTests : Lab
 
     public GpuCodeTests() => Write("u.csv", "t,u\n0,0\n0.4,1\n2,0.5\n");
 
-    public static TheoryData<string> Kernels => ["rk4", "rk23", "rk45", "rosenbrock", "bdf", "abdf"];
+    public static TheoryData<string> Kernels => ["rk4", "rk23", "rk3s", "rk45", "rosenbrock", "bdf", "abdf"];
 
     /// <summary>Devices differ in fused operations, so in the steps that they take, but not in what they find.</summary>
     internal static void AssertAgree(ResultFolder expected, ResultFolder actual)

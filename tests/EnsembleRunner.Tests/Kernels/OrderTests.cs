@@ -20,6 +20,7 @@ public class OrderTests : Lab
     [Theory]
     [InlineData("rk4", 4)]
     [InlineData("rk23", 3)]
+    [InlineData("rk3s", 3)]
     [InlineData("rk45", 5)]
     [InlineData("rosenbrock", 4)]
     public void Halving_the_step_divides_the_error_by_two_to_the_order(string method, int order)

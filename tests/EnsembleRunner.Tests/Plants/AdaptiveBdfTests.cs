@@ -59,7 +59,7 @@ public class AdaptiveBdfTests : Lab
         const string Model = "model: {states: {y: 1}, equations: {y: -y}}\ntime: {at: [0, 1]}\n";
         var outcome = Ensemble.Tune(Load(Model + "tune: {accuracy: 1e-5, step: [0.5, 0.1], rho: [0.01], gamma: [0.1], kmax: [4]}"), Options());
         var trials = outcome.Results.Read("trials");
-        Assert.Equal(["abdf", "bdf", "rk23", "rk4", "rk45", "rosenbrock"], trials.Texts("method").Distinct().Order(StringComparer.Ordinal));
+        Assert.Equal(["abdf", "bdf", "rk23", "rk3s", "rk4", "rk45", "rosenbrock"], trials.Texts("method").Distinct().Order(StringComparer.Ordinal));
         // Two steps of RK4 multiply by the square of the exponential's Taylor polynomial.
         int coarse = trials.Numbers("step").ToList().IndexOf(0.5);
         Near(Math.Pow(1 - 0.5 + 0.125 - 0.125 / 6 + 0.0625 / 24, 2) - 1 / Math.E, trials.Numbers("max_error")[coarse], 1e-9);

@@ -14,9 +14,9 @@ public abstract class Lab : IDisposable
     /// <summary>The device of the test profile.</summary>
     public static string Device { get; } = Environment.GetEnvironmentVariable("ENSEMBLE_TEST_DEVICE") ?? "cpu";
 
-    public static TheoryData<string> AdaptiveMethods => ["rk23", "rk45", "rosenbrock", "bdf", "auto"];
+    public static TheoryData<string> AdaptiveMethods => ["rk23", "rk3s", "rk45", "rosenbrock", "bdf", "auto"];
 
-    public static TheoryData<string> Methods => ["rk4", "rk23", "rk45", "rosenbrock", "bdf", "auto"];
+    public static TheoryData<string> Methods => ["rk4", "rk23", "rk3s", "rk45", "rosenbrock", "bdf", "auto"];
 
     protected string Folder { get; } = Directory.CreateTempSubdirectory("ensemble-test-").FullName;
 

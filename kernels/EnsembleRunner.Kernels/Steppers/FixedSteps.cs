@@ -1,0 +1,138 @@
+using System.Runtime.CompilerServices;
+using EnsembleRunner.Kernels.Lanes;
+using EnsembleRunner.Kernels.Members;
+
+namespace EnsembleRunner.Kernels.Steppers;
+
+/// <summary>Cuts each piece into equal steps no longer than the fixed one, and takes them in runs.</summary>
+internal readonly unsafe struct FixedSteps<T, TModel, TStep> : IStepper<T>
+    where T : struct, ILanes<T>
+    where TModel : struct, IModel
+    where TStep : struct, IFixedStep
+{
+    // A piece that is a whole number of steps but for rounding gets no extra one.
+    private const double Slack = 1e-9;
+
+    // A run in which a member fails is taken twice, so this bounds what a failure costs.
+    private const int LongestRun = 256;
+
+    public static int End => Saved + TModel.States;
+
+    public static int Ways => TStep.Ways;
+
+    private static int StepsInPiece => TStep.End;
+
+    private static int StepsDone => TStep.End + 1;
+
+    private static int Saved => TStep.End + 2;
+
+    [MethodImpl(Jit.Unit)]
+    public static void Depart(in Job job, Rows<T> w, T departing)
+    {
+        T length = w[Row.PieceEnd] - w[Row.PieceStart];
+        T steps = T.Max(1, -T.Floor(length / job.Settings.FixedStep * (Slack - 1)));
+        w.Set(StepsInPiece, departing, steps);
+        w.Set(StepsDone, departing, 0);
+        w.Set(Row.Proposal, departing, length / steps);
+    }
+
+    [MethodImpl(Jit.Unit)]
+    public static int Advance(in Job job, Rows<T> w, int most)
+    {
+        int ways = Ways;
+        while (ways > 1 && !Stepping(w.From((ways - 1) * End)).Any())
+            ways--;
+        int count = StepsClear(job, w, ways, most < LongestRun ? most : LongestRun);
+        if (count > 1)
+            CopyStates(w, ways, Row.State, Saved);
+        Run(w, ways, 0, count);
+
+        // A state that is not finite stays so, and one look after the run suffices. Only then is the step sought.
+        if (count > 1 && Broken(w, ways).Any())
+        {
+            CopyStates(w, ways, Saved, Row.State);
+            int tried = count;
+            for (count = 0; count < tried && (count == 0 || !Broken(w, ways).Any()); count++)
+                Run(w, ways, count, count + 1);
+        }
+        for (int way = 0; way < ways; way++)
+            Conclude(job, w.From(way * End), count);
+        return count;
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static T Stepping(Rows<T> w) => T.Equal(w[Row.Phase], Phase.Stepping);
+
+    // The steps before some lane arrives or reaches its limit.
+    [MethodImpl(Jit.Unit)]
+    private static int StepsClear(in Job job, Rows<T> w, int ways, int most)
+    {
+        T clear = most;
+        for (int way = 0; way < ways; way++)
+        {
+            Rows<T> v = w.From(way * End);
+            T left = T.Min(v[StepsInPiece] - v[StepsDone], job.Settings.MostSteps + 1 - v[Row.Steps]);
+            clear = T.Select(Stepping(v), T.Min(clear, left), clear);
+        }
+        w[Row.Spare] = T.Max(1, clear);
+        for (int lane = 0; lane < T.Count; lane++)
+            most = w.At(Row.Spare, lane) < most ? (int)w.At(Row.Spare, lane) : most;
+        return most;
+    }
+
+    [MethodImpl(Jit.Unit)]
+    private static void Run(Rows<T> w, int ways, int from, int to)
+    {
+        for (int step = from; step < to; step++)
+        {
+            for (int way = 0; way < ways; way++)
+            {
+                Rows<T> v = w.From(way * End);
+                if (TStep.Drifts)
+                    v[Row.Time] = T.MulAdd(v[StepsDone] + step, v[Row.Proposal], v[Row.PieceStart]);
+                TStep.Take(v.Start, v.From(Row.State).Start, v.From(Row.State).Start);
+            }
+        }
+    }
+
+    [MethodImpl(Jit.Unit)]
+    private static void CopyStates(Rows<T> w, int ways, int from, int to)
+    {
+        for (int way = 0; way < ways; way++)
+        {
+            for (int i = way * End; i < way * End + TModel.States; i++)
+                w[to + i] = w[from + i];
+        }
+    }
+
+    [MethodImpl(Jit.Unit)]
+    private static T Broken(Rows<T> w, int ways)
+    {
+        T broken = 0;
+        for (int way = 0; way < ways; way++)
+        {
+            Rows<T> v = w.From(way * End);
+            T lost = 0;
+            for (int i = 0; i < TModel.States; i++)
+                lost |= !v[Row.State + i].IsFinite();
+            broken |= lost & Stepping(v);
+        }
+        return broken;
+    }
+
+    [MethodImpl(Jit.Unit)]
+    private static void Conclude(in Job job, Rows<T> w, int taken)
+    {
+        T stepping = Stepping(w), broken = Broken(w, 1), done = w[StepsDone] + taken;
+        w[StepsDone] = done;
+        w[Row.Elapsed] = done * w[Row.Proposal];
+        w[Row.Steps] += taken;
+        w[Row.RateCalls] += 4.0 * taken;
+        w.Set(Row.Phase, stepping & (done >= w[StepsInPiece]), Phase.Arrived);
+        T spent = stepping & (w[Row.Steps] > job.Settings.MostSteps);
+        if (!(spent | broken).Any())
+            return;
+        Ending.End(w, spent, Status.TooMuchWork);
+        Ending.End(w, broken, Status.NotANumber);
+    }
+}

@@ -40,6 +40,12 @@ internal sealed class Allocation
     /// <summary>Where a value must be stored as soon as it is computed, if anywhere.</summary>
     public Address? Spill(Node node) => _values[node].Temporary;
 
+    /// <summary>
+    /// The number of a term's local. Locals are reused, since the JIT compiler inlines no method with more than 32, and
+    /// its time grows with their number.
+    /// </summary>
+    public int Local(Node node) => _values[node].Local;
+
     /// <summary>Where a statement finds a term, or null if in its local.</summary>
     public Address? InMemory(Node node, int at) =>
         !_values.TryGetValue(node, out Value? value) ? _routine.Given[node] : at < value.EvictedAt ? null : value.Result ?? value.Temporary;
@@ -47,31 +53,43 @@ internal sealed class Allocation
     private void Evict(int registers)
     {
         List<Value> held = [];
+        Stack<int> free = [];
+        void Release(Value value)
+        {
+            if (held.Remove(value))
+                free.Push(value.Local);
+        }
+
         for (int at = 0; at < Statements.Count; at++)
         {
             if (at % StatementsInPiece == 0 || Statements[at] is Statement.Call)
             {
                 held.ForEach(value => value.EvictedAt = at);
                 held.Clear();
+                free.Clear();
             }
             foreach (Node read in Statements[at].Reads)
             {
                 if (_values.TryGetValue(read, out Value? used) && ++used.UsesDone == used.Uses.Count)
-                    held.Remove(used);
+                    Release(used);
             }
             if (Statements[at] is Statement.Store { To.Area: Area.Result } store
                 && _values.TryGetValue(store.Value, out Value? stored) && at < stored.EvictedAt)
             {
                 stored.Result ??= store.To;
             }
-            if (Statements[at] is not Statement.Compute compute || _values[compute.Value].Uses.Count == 0)
+            if (Statements[at] is not Statement.Compute compute)
                 continue;
-            held.Add(_values[compute.Value]);
+            Value computed = _values[compute.Value];
+            computed.Local = free.TryPop(out int reused) ? reused : held.Count;
+            held.Add(computed);
+            if (computed.Uses.Count == 0)
+                Release(computed);
             if (held.Count <= registers)
                 continue;
             Value last = held.MaxBy(value => value.Uses[value.UsesDone])!;
             last.EvictedAt = at + 1;
-            held.Remove(last);
+            Release(last);
         }
     }
 
@@ -95,6 +113,8 @@ internal sealed class Allocation
         public List<int> Uses { get; } = [];
 
         public int UsesDone { get; set; }
+
+        public int Local { get; set; }
 
         public int EvictedAt { get; set; } = int.MaxValue;
 

@@ -87,16 +87,16 @@ internal sealed class StructEmitter
 
     private void Emit(ILGenerator il, Allocation allocation, Range piece)
     {
-        Dictionary<Node, LocalBuilder> locals = [];
+        List<LocalBuilder> locals = [];
         for (int at = piece.Start.Value; at < piece.End.Value; at++)
         {
             switch (allocation.Statements[at])
             {
                 case Statement.Compute { Value: var value }:
                     _lanes.EmitOperation(il, value, operand => Push(operand, at));
-                    il.Emit(OpCodes.Stloc, locals[value] = il.DeclareLocal(_lanes.Element));
+                    il.Emit(OpCodes.Stloc, Local(value));
                     if (allocation.Spill(value) is { } row)
-                        Store(row, () => il.Emit(OpCodes.Ldloc, locals[value]));
+                        Store(row, () => il.Emit(OpCodes.Ldloc, Local(value)));
                     break;
                 case Statement.Store store:
                     Store(store.To, () => Push(store.Value, at));
@@ -109,6 +109,13 @@ internal sealed class StructEmitter
                     il.Emit(OpCodes.Call, function);
                     break;
             }
+        }
+
+        LocalBuilder Local(Node node)
+        {
+            while (locals.Count <= allocation.Local(node))
+                locals.Add(il.DeclareLocal(_lanes.Element));
+            return locals[allocation.Local(node)];
         }
 
         void Store(Address address, Action push)
@@ -128,7 +135,7 @@ internal sealed class StructEmitter
                 il.Emit(OpCodes.Ldobj, _lanes.Element);
             }
             else
-                il.Emit(OpCodes.Ldloc, locals[node]);
+                il.Emit(OpCodes.Ldloc, Local(node));
         }
     }
 

@@ -13,3 +13,4 @@ let: {oxygen: saturation - D}
 equations:
   B: -(K1 + K3) * B + R + load
   D: K1 * B - K2 * D - A
+units: {B: mg/L, D: mg/L, oxygen: mg/L, load: mg/L/day, K1: 1/day, K2: 1/day, K3: 1/day, A: mg/L/day, R: mg/L/day}

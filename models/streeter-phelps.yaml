@@ -10,3 +10,4 @@ let: {oxygen: saturation - D}
 equations:
   B: load - K1 * B
   D: K1 * B - K2 * D
+units: {B: mg/L, D: mg/L, oxygen: mg/L, load: mg/L/day, K1: 1/day, K2: 1/day}

@@ -11,6 +11,7 @@ model:
   equations:
     S: -growth / Y
     X: growth
+  units: {S: mg COD/L, X: mg COD/L, mu: 1/h, K: mg COD/L, sigma: mg COD/L}
 
 data:
   - file: batch.csv

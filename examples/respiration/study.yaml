@@ -8,6 +8,7 @@ model:
   inputs: {boost: 0}                            # 1 while the second blower runs
   equations:
     oxygen: kLa * (0.6 + 0.4 * boost) * (9 - oxygen) - uptake
+  units: {oxygen: mg/L, kLa: 1/h, uptake: mg/L/h}
 
 series:
   - {file: tank.csv, interpolate: hold}         # gives the input of the same name; t = 0 is its first date

@@ -1,6 +1,6 @@
 # Which of six uncertain values decide a river's lowest oxygen, by Sobol's indices.
 #   ensemble sensitivity study.yaml
-model: camp-dobbins                 # a bundled model; 'ensemble check study.yaml' lists its names
+model: camp-dobbins                 # a bundled model of the oxygen below an outfall
 set: {B: 25, D: 1}                  # oxygen demand and oxygen deficit at the outfall, mg/L
 
 time: {end: 8, every: 6 h}

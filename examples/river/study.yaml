@@ -11,6 +11,7 @@ model:
   equations:                        # d(state)/dt
     B: load - K1 * B
     D: K1 * B - K2 * D
+  units: {B: mg/L, D: mg/L, oxygen: mg/L, K1: 1/day, K2: 1/day}   # for the labels of plots
 
 series:
   - file: load.csv                  # made up for this example

@@ -33,7 +33,9 @@ public class CommandTests : Lab
         Assert.Equal((1, "complete", "7", "2"), ((int)record["format_version"]!, $"{record["state"]}", (string?)record["seed"], $"{record["study"]!["set"]!["y"]}"));
         Assert.Equal(
             Convert.ToHexStringLower(System.Security.Cryptography.SHA256.HashData(File.ReadAllBytes(PathOf("u.csv")))), $"{record["inputs"]![1]!["sha256"]}");
-        Assert.Equal(["members", "run.json", "summary.parquet", "trajectories"], Directory.GetFileSystemEntries(_out).Select(Path.GetFileName).Order());
+        Assert.Equal(
+            ["members", "report.html", "run.json", "summary.parquet", "trajectories"],
+            Directory.GetFileSystemEntries(_out).Select(Path.GetFileName).Order());
     }
 
     [Theory]

@@ -33,7 +33,7 @@ internal static unsafe class FrozenTransition<T, TModel, TSpread>
         for (int j = 0; j < N; j++)
         {
             for (int i = 0; i < N; i++)
-                vector[i] = i == j ? 1 : 0;
+                vector[i] = i == j ? 1.0 : 0.0;
             TSpread.Carry(w.Start, vector.Start, f.From(j * N).Start);
         }
         Integral(f, leaving, w[Row.StopTime] - w[Row.PieceStart]);

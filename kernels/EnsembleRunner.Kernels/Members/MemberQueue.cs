@@ -67,7 +67,7 @@ internal static unsafe class MemberQueue<T, TModel>
             }
             job.Columns[job.Settings.EndTimeColumn * capacity + member] =
                 w.At(Row.PieceStart, lane) + w.At(Row.Elapsed, lane);
-            w.At(Row.Finished, 0) += status < 0 ? 1 : 0;
+            w.At(Row.Finished, 0) += status < 0 ? 1.0 : 0.0;
         }
         w.Set(Row.Phase, ended, Phase.Empty);
     }

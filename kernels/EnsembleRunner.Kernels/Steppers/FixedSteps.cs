@@ -34,6 +34,7 @@ internal readonly unsafe struct FixedSteps<T, TModel, TStep> : IStepper<T>
         w.Set(StepsInPiece, departing, steps);
         w.Set(StepsDone, departing, 0);
         w.Set(Row.Proposal, departing, length / steps);
+        TStep.Size(w.Start, w.Start, w.Start);
     }
 
     [MethodImpl(Jit.Unit)]
@@ -85,13 +86,13 @@ internal readonly unsafe struct FixedSteps<T, TModel, TStep> : IStepper<T>
     {
         for (int step = from; step < to; step++)
         {
-            for (int way = 0; way < ways; way++)
+            for (int way = 0; way < ways && TStep.Drifts; way++)
             {
                 Rows<T> v = w.From(way * End);
-                if (TStep.Drifts)
-                    v[Row.Time] = T.MulAdd(v[StepsDone] + step, v[Row.Proposal], v[Row.PieceStart]);
-                TStep.Take(v.Start, v.From(Row.State).Start, v.From(Row.State).Start);
+                v[Row.Time] = T.MulAdd(v[StepsDone] + step, v[Row.Proposal], v[Row.PieceStart]);
             }
+            for (int way = 0; way < ways; way += TStep.IsPaired ? 2 : 1)
+                TStep.Take(w.From(way * End).Start, w.From(way * End).From(End).Start, w.Start);
         }
     }
 

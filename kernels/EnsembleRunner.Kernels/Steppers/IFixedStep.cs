@@ -14,6 +14,12 @@ internal unsafe interface IFixedStep
     /// <summary>Whether the step reads <see cref="Row.Time"/>.</summary>
     static abstract bool Drifts { get; }
 
-    /// <summary>Adds to the states one step of <see cref="Row.Proposal"/>. Both addresses are theirs.</summary>
-    static abstract void Take(double* work, double* state, double* result);
+    /// <summary>Whether <see cref="Take"/> steps a second workspace too, with the two's instructions in turn.</summary>
+    static abstract bool IsPaired { get; }
+
+    /// <summary>Computes the terms that depend on the step's size, which is in <see cref="Row.Proposal"/>.</summary>
+    static abstract void Size(double* work, double* unused, double* none);
+
+    /// <summary>Adds one step to the states.</summary>
+    static abstract void Take(double* work, double* second, double* none);
 }

@@ -15,16 +15,23 @@ internal readonly unsafe struct RungeKutta4<T, TModel> : IFixedStep
 
     public static bool Drifts => true;
 
+    public static bool IsPaired => false;
+
     private static int Stage => TModel.End;
 
     private static int Slope => Stage + TModel.States;
 
     private static int Sum => Slope + TModel.States;
 
-    [MethodImpl(Jit.Unit)]
-    public static void Take(double* work, double* state, double* result)
+    public static void Size(double* work, double* unused, double* none)
     {
-        Rows<T> w = new(work), y = new(result), stage = w.From(Stage), slope = w.From(Slope), sum = w.From(Sum);
+    }
+
+    [MethodImpl(Jit.Unit)]
+    public static void Take(double* work, double* second, double* none)
+    {
+        Rows<T> w = new(work), y = w.From(Row.State);
+        Rows<T> stage = w.From(Stage), slope = w.From(Slope), sum = w.From(Sum);
         T time = w[Row.Time], step = w[Row.Proposal], half = step * 0.5, sixth = step * (1.0 / 6);
 
         TModel.Rates(w.Start, y.Start, sum.Start);

@@ -103,10 +103,12 @@ internal sealed class CompiledModel
     }
 
     /// <summary>Schedules a routine that may use the terms hoisted up to a level.</summary>
-    public Routine Schedule(IReadOnlyList<Assignment> assignments, Level hoisted) => Scheduler.Schedule(
-        assignments,
-        node => node.Op == Op.Variable ? AddressOf(node) : node.Level <= hoisted ? _hoisted.GetValueOrDefault(node) : null,
-        FirstTemporary);
+    public Routine Schedule(IReadOnlyList<Assignment> assignments, Level hoisted) =>
+        Scheduler.Schedule(assignments, node => Find(node, hoisted), FirstTemporary);
+
+    /// <summary>Where a variable lies, or a term that is hoisted to a level at most.</summary>
+    public Address? Find(Node node, Level hoisted) =>
+        node.Op == Op.Variable ? AddressOf(node) : node.Level <= hoisted ? _hoisted.GetValueOrDefault(node) : null;
 
     /// <summary>The struct that implements <see cref="IModel"/>.</summary>
     public Emitted For(LaneKind lanes)

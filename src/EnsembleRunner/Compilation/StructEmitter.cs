@@ -11,7 +11,7 @@ internal sealed record Emitted(Type Type, int End);
 /// <summary>Emits a struct that implements one of the kernels' interfaces with constants and routines.</summary>
 internal sealed class StructEmitter
 {
-    private const int OperationsToInline = 64;
+    private const int OperationsToInline = 40;
     private const MethodImplAttributes Unit = MethodImplAttributes.NoInlining | MethodImplAttributes.AggressiveOptimization;
     private static readonly Type[] Arguments = [typeof(double*), typeof(double*), typeof(double*)];
 
@@ -44,10 +44,10 @@ internal sealed class StructEmitter
         il.Emit(OpCodes.Ret);
     }
 
-    public void Method(string name, Routine? routine)
+    public void Method(string name, Routine? routine, bool inline = false)
     {
         MethodInfo declared = _contract.GetMethod(name)!;
-        bool small = routine is null || routine.Operations <= OperationsToInline;
+        bool small = inline || routine is null || routine.Operations <= OperationsToInline;
         ILGenerator il = Implement(declared, Arguments, small ? MethodImplAttributes.AggressiveInlining : Unit);
         Allocation allocation = new(routine ?? new Routine([], [], 0, 0), _lanes.Registers);
         _end = Math.Max(_end, allocation.End);

@@ -4,44 +4,41 @@ using EnsembleRunner.Models;
 
 namespace EnsembleRunner.Compilation;
 
-/// <summary>The step of <see cref="RungeKutta4{T, TModel}"/> as terms of a model's graph, so that its stages stay in registers.</summary>
+/// <summary>
+/// The step of <see cref="RungeKutta4{T, TModel}"/> as terms of a model's graph, so that its stages stay in registers.
+/// </summary>
 internal sealed class UnrolledStep
 {
     // Past this the stages spill anyway, and the model would be compiled four times for nothing.
-    private const int MostOperations = 200, WaysOnCpu = 4;
+    private const int MostOperations = 200;
+
+    private const int WaysOnCpu = 4, RegistersForState = 3;
 
     private readonly CompiledModel _model;
-    private readonly Routine _take;
-    private readonly bool _drifts;
+    private readonly List<Node> _order = [];
+    private readonly Node[] _next;
     private readonly Dictionary<LaneKind, Type> _types = [];
 
     private UnrolledStep(CompiledModel model)
     {
-        Graph graph = model.System.Graph;
-        Node step = graph.Variable(Symbol.SolverRow, Row.Proposal), half = step * 0.5;
-        Node[] y = graph.Variables(Symbol.State, model.System.StateCount);
-        List<Node> order = [];
+        _model = model;
+        Node step = Graph.Variable(Symbol.PieceRow, Row.Proposal), half = step * 0.5, time = Graph.Time;
+        Node[] y = Graph.Variables(Symbol.State, model.System.StateCount), twos = [.. y.Select(_ => Graph.Constant(2))];
 
-        Node[] RatesAt(Node time, Node[] states) => graph.Substitute(
-            model.Rates, node => node == graph.Time ? time : node.Symbol == Symbol.State ? states[node.Index] : null);
+        // A rate's constant factor joins the step's size, and is then multiplied once a piece.
+        (Node Factor, Node Slope)[] rates = Array.ConvertAll(model.Rates, Factored);
+        Node[] first = [.. rates.Select(rate => rate.Slope)];
+        Node[] Advanced(Node size, Node[] slopes) => Sums(y, [.. rates.Select(rate => size * rate.Factor)], slopes);
+        Node[] SlopesAt(Node when, Node[] states) => Graph.Substitute(
+            first, node => node == time ? when : node.Symbol == Symbol.State ? states[node.Index] : null);
 
-        Node[] Sum(Node[] start, Node scale, Node[] slopes)
-        {
-            Node[] sums = [.. start.Zip(slopes, (from, slope) => graph.Plain(Op.MulAdd, scale, slope, from))];
-            order.AddRange(sums);
-            return sums;
-        }
-
-        Node[] first = model.Rates, second = RatesAt(graph.Time + half, Sum(y, half, first));
-        Node[] third = RatesAt(graph.Time + half, Sum(y, half, second)), sum = Sum(first, graph.Constant(2), second);
-        Node[] fourth = RatesAt(graph.Time + step, Sum(y, step, third));
-        sum = Sum(sum, graph.Constant(2), third);
-        Node[] next = Sum(y, step * (1.0 / 6), [.. sum.Zip(fourth, (a, b) => a + b)]);
-
-        // The stores come last, since they overwrite what the stages read.
-        _take = model.Schedule([.. order.Select(term => new Assignment(term, null)), .. CompiledModel.Results(next)], Level.Piece);
-        (_model, _drifts) = (model, _take.Given.ContainsKey(graph.Time));
+        Node[] second = SlopesAt(time + half, Advanced(half, first));
+        Node[] third = SlopesAt(time + half, Advanced(half, second)), sum = Sums(first, twos, second);
+        Node[] fourth = SlopesAt(time + step, Advanced(step, third));
+        _next = Advanced(step * (1.0 / 6), [.. Sums(sum, twos, third).Zip(fourth, (a, b) => a + b)]);
     }
+
+    private Graph Graph => _model.System.Graph;
 
     /// <summary>Null if the model is too large, or carries a covariance, which is not in its graph.</summary>
     public static UnrolledStep? Of(CompiledModel model) =>
@@ -51,14 +48,54 @@ internal sealed class UnrolledStep
     public Type TypeFor(LaneKind lanes)
     {
         lock (_types)
-        {
-            if (_types.TryGetValue(lanes, out Type? known))
-                return known;
-            StructEmitter emitter = new(typeof(IFixedStep), lanes, _model.For(lanes).End);
-            emitter.Constant(nameof(IFixedStep.Ways), lanes == LaneKind.GpuThread ? 1 : WaysOnCpu);
-            emitter.Constant(nameof(IFixedStep.Drifts), _drifts ? 1 : 0);
-            emitter.Method(nameof(IFixedStep.Take), _take);
-            return _types[lanes] = emitter.Finish().Type;
-        }
+            return _types.TryGetValue(lanes, out Type? known) ? known : _types[lanes] = Emit(lanes);
+    }
+
+    private static (Node, Node) Factored(Node rate) =>
+        rate.Op != Op.Multiply || rate.Level < Level.Time ? (rate.Graph.One, rate)
+        : rate.A.Level < Level.Time ? (rate.A, rate.B)
+        : rate.B.Level < Level.Time ? (rate.B, rate.A)
+        : (rate.Graph.One, rate);
+
+    private Node[] Sums(Node[] starts, Node[] scales, Node[] slopes)
+    {
+        Node[] sums = [.. starts.Select((start, i) => Graph.Plain(Op.MulAdd, scales[i], slopes[i], start))];
+        _order.AddRange(sums);
+        return sums;
+    }
+
+    private Type Emit(LaneKind lanes)
+    {
+        int end = _model.For(lanes).End;
+        Dictionary<Node, Address> sized = Graph.Reachable(_next, node => node.Level > Level.Piece)
+            .Where(node => node.Level <= Level.Piece && !node.IsLeaf && _model.Find(node, Level.Piece) is null)
+            .ToDictionary(node => node, _ => new Address(Area.Work, end++));
+        Address? Own(Node node) => node.Symbol == Symbol.State
+            ? new Address(Area.Work, Row.State + node.Index)
+            : sized.GetValueOrDefault(node) ?? _model.Find(node, Level.Piece);
+
+        // The second workspace's terms read its rows as the routine's operand.
+        bool isCpu = lanes != LaneKind.GpuThread, isPaired = isCpu && 2 * RegistersForState * _next.Length < lanes.Registers;
+        Node[] terms = [.. _order, .. _next];
+        Node[] twins = Graph.Substitute(
+            terms, node => Own(node) is { } address ? Graph.Variable(Symbol.Target, address.Row) : null);
+        Address? Either(Node node) => node.Symbol == Symbol.Target ? new Address(Area.Operand, node.Index) : Own(node);
+
+        // The stores come last, since they overwrite what the stages read.
+        Assignment Assign(Node[] way, Area area, int i) =>
+            new(way[i], i < _order.Count ? null : new Address(area, Row.State + i - _order.Count));
+        Routine take = Scheduler.Schedule(
+            [.. terms.SelectMany<Node, Assignment>((_, i) =>
+                isPaired ? [Assign(terms, Area.Work, i), Assign(twins, Area.Operand, i)] : [Assign(terms, Area.Work, i)])],
+            Either, end);
+
+        StructEmitter emitter = new(typeof(IFixedStep), lanes, end);
+        emitter.Constant(nameof(IFixedStep.Ways), isCpu ? WaysOnCpu : 1);
+        emitter.Constant(nameof(IFixedStep.IsPaired), isPaired ? 1 : 0);
+        emitter.Constant(nameof(IFixedStep.Drifts), take.Given.ContainsKey(Graph.Time) ? 1 : 0);
+        emitter.Method(
+            nameof(IFixedStep.Size), _model.Schedule([.. sized.Select(one => new Assignment(one.Key, one.Value))], Level.Piece));
+        emitter.Method(nameof(IFixedStep.Take), take, inline: isPaired);
+        return emitter.Finish().Type;
     }
 }

@@ -24,6 +24,8 @@ internal static class AnalysisCommand
         {
             long began = Stopwatch.GetTimestamp();
             RunOptions options = runArguments.Options(parsed, studyArguments.Path(parsed), command.Name) with { IsMerge = terminal.IsMerge };
+            if (options.Threads != 1)
+                Rehearsal.Begin(options.Report);
             Study study = studyArguments.Load(parsed, terminal);
             bool quiet = runArguments.Quiet(parsed);
 

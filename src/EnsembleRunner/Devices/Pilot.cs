@@ -11,7 +11,8 @@ internal sealed class Pilot : IDisposable
     private const double RejectionsForgiven = 50;
 
     private readonly Pass _pass;
-    private readonly CpuWorker _worker;
+    private readonly Lazy<CpuWorker> _worker;
+    private double _operationsBefore;
 
     /// <param name="pass">The problem and the method.</param>
     /// <param name="nominal">A batch of the one member, which the pilot changes.</param>
@@ -19,7 +20,7 @@ internal sealed class Pilot : IDisposable
     public Pilot(Pass pass, Batch nominal, LaneKind lanes)
     {
         (_pass, Member) = (pass, nominal);
-        _worker = new CpuWorker(pass, nominal, lanes, [0], 1);
+        _worker = new(() => new CpuWorker(pass, nominal, lanes, [0], 1));
     }
 
     public Batch Member { get; }
@@ -34,7 +35,7 @@ internal sealed class Pilot : IDisposable
     {
         get
         {
-            double Counter(int row) => Ended ? Member.Reported(Report.FirstCounter + row - Row.Steps)[0] : _worker[row];
+            double Counter(int row) => Ended ? Member.Reported(Report.FirstCounter + row - Row.Steps)[0] : _worker.Value[row];
             return new(Counter(Row.Steps), Counter(Row.Rejected), Counter(Row.RateCalls), Counter(Row.Jacobians), Counter(Row.Factorizations));
         }
     }
@@ -59,7 +60,7 @@ internal sealed class Pilot : IDisposable
         get
         {
             Schedule schedule = _pass.Problem.Schedule;
-            double time = _worker[Row.PieceStart] + _worker[Row.Elapsed];
+            double time = _worker.Value[Row.PieceStart] + _worker.Value[Row.Elapsed];
             return Ended ? 1 : Math.Clamp((time - schedule.Start) / (schedule.End - schedule.Start), 1e-9, 1);
         }
     }
@@ -67,15 +68,27 @@ internal sealed class Pilot : IDisposable
     /// <summary>The operations of the whole run, if it went on as it has.</summary>
     public double Projected => Operations / Reached;
 
+    /// <summary>The share that was done before the last turn.</summary>
+    public double ReachedBefore { get; private set; }
+
+    /// <summary>The operations of the whole run, if it went on as in the last turn.</summary>
+    public double AtRecentPace => Operations + (1 - Reached) * (Operations - _operationsBefore) / (Reached - ReachedBefore);
+
     public void RunUntil(double operations, CancellationToken cancel)
     {
+        if (Operations < operations)
+            (ReachedBefore, _operationsBefore) = (Reached, Operations);
         int slice = Math.Min(CpuDevice.Slice(_pass), 32);
         while (!Ended && Operations < operations)
         {
             cancel.ThrowIfCancellationRequested();
-            Ended = !_worker.Advance(slice) || Member.Reported(Report.Status)[0] < 0;
+            Ended = !_worker.Value.Advance(slice) || Member.Reported(Report.Status)[0] < 0;
         }
     }
 
-    public void Dispose() => _worker.Dispose();
+    public void Dispose()
+    {
+        if (_worker.IsValueCreated)
+            _worker.Value.Dispose();
+    }
 }

@@ -26,7 +26,8 @@ internal sealed class Planner(IReadOnlyList<Problem> problems, SolverSettings so
     // A steady state is judged by the tolerances, and everything after it inherits its error.
     private const double LoosestRtolToSteady = 1e-6;
 
-    private static readonly Method[] Candidates = [Method.Rk45, Method.Rosenbrock, Method.Bdf, Method.Rk23, Method.Rk3s];
+    // The first differentiates the model, while another thread runs the explicit ones.
+    private static readonly Method[] Rivals = [Method.Rosenbrock, Method.Rk23, Method.Rk3s, Method.Bdf];
 
     private readonly BatchLayout _layout = BatchLayout.Of(problems);
 
@@ -86,34 +87,17 @@ internal sealed class Planner(IReadOnlyList<Problem> problems, SolverSettings so
         bool steady = problem.Model.System.SeeksSteadyState;
         double most = IsBrief ? MostOperationsOfPilot / 8 : MostOperationsOfPilot;
         if (solver.Method != Method.Auto && (!steady || solver.Method is Method.Rosenbrock or Method.Bdf))
-            return Race([Start(solver.Method)], MostOperationsOfPilot / 100, cancel);
+            return Race.Run([Start(solver.Method)], MostOperationsOfPilot / 100, cpu.ThreadCount, cancel);
         if (steady)
-            return Race([.. new[] { Usable(problem, Method.Rosenbrock), Method.Bdf }.Distinct().Select(Start)], most, cancel);
+            return Race.Run([.. new[] { Usable(problem, Method.Rosenbrock), Method.Bdf }.Distinct().Select(Start)], most, cpu.ThreadCount, cancel);
 
-        Pilot first = Start(Candidates[0]);
+        Pilot first = Start(Method.Rk45);
         double few = FewSteps + FewStepsPerStop * problem.Schedule.Count;
         first.RunUntil(Math.Min(most, few * WorkModel.Step(problem.Model, first.Method)), cancel);
         if (first.Succeeded)
             return first;
-        Method[] others = [.. Candidates.Skip(1).Select(method => Usable(problem, method)).Distinct().Where(method => !method.IsImplicit() || problem.Model.Linearization is not null)];
-        return Race([first, .. others.Select(Start)], most, cancel);
-    }
-
-    // The pilots get equal and growing shares of work until one finishes, so none costs much more than the best.
-    private Pilot Race(Pilot[] pilots, double most, CancellationToken cancel)
-    {
-        for (double share = most / 1024; share < most * 1.01 && !pilots.Any(p => p.Succeeded && p.Operations <= share / 2); share *= 2)
-        {
-            Pilot[] running = Array.FindAll(pilots, pilot => !pilot.Ended);
-            double enough = pilots.Where(pilot => pilot.Succeeded).Select(pilot => pilot.Operations).Append(share).Min();
-            Threads.Ranges(cpu.ThreadCount, running.Length, 1, (i, _) => running[i].RunUntil(enough, cancel));
-        }
-        bool anySucceeded = pilots.Any(pilot => pilot.Succeeded);
-        Pilot best = pilots.Where(pilot => anySucceeded ? pilot.Succeeded : !pilot.Ended).MinBy(pilot => pilot.Projected)
-            ?? Array.Find(pilots, pilot => pilot.Method.IsImplicit()) ?? pilots[0];
-        foreach (Pilot pilot in pilots.Where(pilot => pilot != best))
-            pilot.Dispose();
-        return best;
+        Method[] others = [.. Rivals.Select(method => Usable(problem, method)).Distinct().Where(method => !method.IsImplicit() || problem.Model.MayBeFactored)];
+        return Race.Run([first, .. others.Select(Start)], most, cpu.ThreadCount, cancel);
     }
 
     private Batch NewMember(Batch? like)

@@ -63,9 +63,9 @@ public sealed class ResultFolder
     }
 
     /// <summary>The wanted columns of a file, a group of rows at a time.</summary>
-    internal static IEnumerable<ResultTable> Groups(string file, Predicate<string> wanted)
+    internal static IEnumerable<ResultTable> Groups(string file, Predicate<string> wanted, Stream? content = null)
     {
-        using FileStream stream = File.OpenRead(file);
+        using Stream stream = content ?? File.OpenRead(file);
         ParquetReader reader = Await(file, () => ParquetReader.CreateAsync(stream));
         DataField[] fields = Array.FindAll(reader.Schema.GetDataFields(), field => wanted(field.Name));
         for (int i = 0; i < reader.RowGroupCount; i++)

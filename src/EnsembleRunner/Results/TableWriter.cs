@@ -12,7 +12,10 @@ internal static class TableWriter
     private const int RowsInGroup = 1 << 16;
 
     public static void Write(string path, int rows, IReadOnlyList<Column> columns) =>
-        AtomicFile.Write(path, stream => WriteAsync(stream, rows, columns).GetAwaiter().GetResult());
+        AtomicFile.Write(path, stream => Write(stream, rows, columns));
+
+    public static void Write(Stream stream, int rows, IReadOnlyList<Column> columns) =>
+        WriteAsync(stream, rows, columns).GetAwaiter().GetResult();
 
     private static async Task WriteAsync(Stream stream, int rows, IReadOnlyList<Column> columns)
     {

@@ -31,16 +31,16 @@ internal abstract class LaneKind(Type lanes, Type element, int count, int stride
     /// <summary>How many values emitted code keeps in registers. A GPU's own compiler is left to decide.</summary>
     public int Registers => this == GpuThread ? int.MaxValue : Avx512F.IsSupported || AdvSimd.IsSupported ? 28 : 13;
 
-    public abstract void EmitConstant(ILGenerator il, double value);
+    public abstract void EmitConstant(ILGenerator il, Tokens tokens, double value);
 
     /// <summary>Pushes the node's operands, and applies its operation.</summary>
-    public abstract void EmitOperation(ILGenerator il, Node node, Action<Node> push);
+    public abstract void EmitOperation(ILGenerator il, Tokens tokens, Node node, Action<Node> push);
 
     private sealed class ScalarKind(Type lanes, int stride) : LaneKind(lanes, typeof(double), 1, stride)
     {
-        public override void EmitConstant(ILGenerator il, double value) => il.Emit(OpCodes.Ldc_R8, value);
+        public override void EmitConstant(ILGenerator il, Tokens tokens, double value) => il.Emit(OpCodes.Ldc_R8, value);
 
-        public override void EmitOperation(ILGenerator il, Node node, Action<Node> push)
+        public override void EmitOperation(ILGenerator il, Tokens tokens, Node node, Action<Node> push)
         {
             Array.ForEach(node.Operands, push);
             OpCode? code = node.Op switch
@@ -55,7 +55,7 @@ internal abstract class LaneKind(Type lanes, Type element, int count, int stride
             if (code is { } plain)
                 il.Emit(plain);
             else
-                il.Emit(OpCodes.Call, typeof(ScalarMath).GetMethod(node.Op.ToString())!);
+                tokens.Call(il, typeof(ScalarMath).GetMethod(node.Op.ToString())!);
         }
     }
 
@@ -63,25 +63,25 @@ internal abstract class LaneKind(Type lanes, Type element, int count, int stride
     {
         private readonly Dictionary<string, MethodInfo> _methods = [];
 
-        public override void EmitConstant(ILGenerator il, double value)
+        public override void EmitConstant(ILGenerator il, Tokens tokens, double value)
         {
             il.Emit(OpCodes.Ldc_R8, value);
-            il.Emit(OpCodes.Call, Method("Create", 1));
+            tokens.Call(il, Method("Create", 1));
         }
 
         // The class of x86 instructions with a fused operation of each sign. The JIT compiler folds no negation into one.
         private Type? Fused => Count == 8 ? (Avx512F.IsSupported ? typeof(Avx512F) : null) : Fma.IsSupported ? typeof(Fma) : null;
 
-        public override void EmitOperation(ILGenerator il, Node node, Action<Node> push)
+        public override void EmitOperation(ILGenerator il, Tokens tokens, Node node, Action<Node> push)
         {
             int negated = Fused is not null ? -1 : node.Op switch { Op.SubtractMul => 0, Op.MulSubtract => 2, _ => -1 };
             for (int i = 0; i < node.Operands.Length; i++)
             {
                 push(node.Operands[i]);
                 if (i == negated)
-                    il.Emit(OpCodes.Call, Method("op_UnaryNegation", 1));
+                    tokens.Call(il, Method("op_UnaryNegation", 1));
             }
-            il.Emit(OpCodes.Call, (node.Op, Fused) switch
+            tokens.Call(il, (node.Op, Fused) switch
             {
                 (Op.SubtractMul, { } owner) => Method(Count == 8 ? "FusedMultiplyAddNegated" : "MultiplyAddNegated", 3, owner),
                 (Op.MulSubtract, { } owner) => Method(Count == 8 ? "FusedMultiplySubtract" : "MultiplySubtract", 3, owner),

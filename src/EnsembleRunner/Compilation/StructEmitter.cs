@@ -16,6 +16,7 @@ internal sealed class StructEmitter
     private static readonly Type[] Arguments = [typeof(double*), typeof(double*), typeof(double*)];
 
     private readonly TypeBuilder _type;
+    private readonly Tokens _tokens;
     private readonly Type _contract;
     private readonly LaneKind _lanes;
     private int _end;
@@ -25,9 +26,11 @@ internal sealed class StructEmitter
         (_contract, _lanes, _end) = (contract, lanes, rowsInUse);
         // The kernels grant an assembly of this name their internals. It is collected with its model.
         AssemblyName name = new("EnsembleRunner.Generated");
-        _type = AssemblyBuilder.DefineDynamicAssembly(name, AssemblyBuilderAccess.RunAndCollect)
-            .DefineDynamicModule(name.Name!)
-            .DefineType(contract.Name[1..], TypeAttributes.Public | TypeAttributes.Sealed, typeof(ValueType), [contract]);
+        ModuleBuilder module = AssemblyBuilder.DefineDynamicAssembly(name, AssemblyBuilderAccess.RunAndCollect)
+            .DefineDynamicModule(name.Name!);
+        _tokens = new(module);
+        _type = module.DefineType(
+            contract.Name[1..], TypeAttributes.Public | TypeAttributes.Sealed, typeof(ValueType), [contract]);
     }
 
     public Emitted Finish()
@@ -93,7 +96,7 @@ internal sealed class StructEmitter
             switch (allocation.Statements[at])
             {
                 case Statement.Compute { Value: var value }:
-                    _lanes.EmitOperation(il, value, operand => Push(operand, at));
+                    _lanes.EmitOperation(il, _tokens, value, operand => Push(operand, at));
                     il.Emit(OpCodes.Stloc, Local(value));
                     if (allocation.Spill(value) is { } row)
                         Store(row, () => il.Emit(OpCodes.Ldloc, Local(value)));
@@ -122,17 +125,17 @@ internal sealed class StructEmitter
         {
             PushAddress(il, address);
             push();
-            il.Emit(OpCodes.Stobj, _lanes.Element);
+            il.Emit(OpCodes.Stobj, _tokens.Of(_lanes.Element));
         }
 
         void Push(Node node, int at)
         {
             if (node.IsConstant)
-                _lanes.EmitConstant(il, node.Value);
+                _lanes.EmitConstant(il, _tokens, node.Value);
             else if (allocation.InMemory(node, at) is { } address)
             {
                 PushAddress(il, address);
-                il.Emit(OpCodes.Ldobj, _lanes.Element);
+                il.Emit(OpCodes.Ldobj, _tokens.Of(_lanes.Element));
             }
             else
                 il.Emit(OpCodes.Ldloc, Local(node));

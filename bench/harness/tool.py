@@ -15,12 +15,13 @@ class Tool:
     path: Path
     device: str
     lanes: int | None
+    threads: int = THREADS
 
     def command(self, verb: str, study: Path, results: Path, *flags: object) -> Command:
         """A command that solves a study on the chosen device."""
         lanes = ["--lanes", self.lanes] if self.lanes else []
         return [self.path, verb, study, "--out", results, "--overwrite", "--no-report", "--quiet",
-                "--device", self.device, "--threads", THREADS, *lanes, *flags]
+                "--device", self.device, "--threads", self.threads, *lanes, *flags]
 
     def table(self, results: Path, name: str) -> list[dict[str, str]]:
         return list(csv.DictReader(io.StringIO(execute([self.path, "export", results, name]).output)))

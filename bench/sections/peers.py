@@ -3,101 +3,41 @@ import json
 import math
 import sys
 from collections.abc import Iterator
-from dataclasses import dataclass
-
-import numpy as np
 
 from harness import THREADS, BenchError, workloads
 from harness.bench import Bench
 from harness.markdown import Cell, Table
 from harness.process import execute
-from harness.workloads import Study
-from peer.problem import Array, Problem, error
+from peer import contest
+from peer.contest import CHECKED, OPPONENTS, RTOLS, Contest, Speed, time_ensemble
+from peer.problem import Problem
 from peer.solvers import Peers, compile_program
 
-PACKAGES = ["gcc", "g++", "libsundials-dev", "libsuitesparse-dev", "libboost-dev"]
+PACKAGES = contest.PACKAGES
 
 ACCURACY = 1e-4
-RTOLS = [1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 3e-7, 1e-7]
-CHECKED = 8
 REPEATS = 2
 SECONDS_OF_PEER = 2
-# POLLU is far too stiff for an explicit method.
-OPPONENTS = {
-    "three-tank": ["CVODE with KLU", "odeint Dormand-Prince"],
-    "bsm1": ["CVODE with KLU", "odeint Dormand-Prince"],
-    "pollu": ["CVODE with KLU", "CVODE dense"],
-}
 
 
-@dataclass(frozen=True)
-class Speed:
-    solver: str
-    setting: str
-    error: float | None
-    members: int
-    seconds: float
-
-    @property
-    def rate(self) -> float:
-        return self.members / self.seconds
-
-
-def time_ensemble(bench: Bench, study: Study, *flags: object) -> tuple[str, float]:
-    """The solver's name, and the best time of the whole process."""
-    seconds = min(execute(bench.command(study, *flags)).seconds for _ in range(REPEATS))
-    bench.require_finished(study["members"])
-    return f"`ensemble`, {json.loads((bench.results / 'run.json').read_text())['solver']}", seconds
-
-
-def stored_results(bench: Bench, problem: Problem) -> Array:
-    rows = sorted(bench.table("trajectories"), key=lambda row: (int(row["member"]), float(row["t"])))
-    values = [[float(row[name] or "nan") for name in problem.record] for row in rows]
-    return np.array(values).reshape(CHECKED, len(problem.times), -1)
-
-
-def tune_ensemble(bench: Bench, problem: Problem, reference: Array) -> Speed:
-    for rtol in RTOLS:
-        execute(bench.command(problem.study, "--members", CHECKED, "--rtol", rtol))
-        if not error(stored_results(bench, problem), reference) <= ACCURACY:
-            continue
-        solver, seconds = time_ensemble(bench, problem.study, "--rtol", rtol)
+def loosest(workload: Contest, solver: str) -> Speed:
+    for rtol in (rtol for rtol in RTOLS if workload.error_of(solver, rtol) <= ACCURACY):
+        speed = workload.speed_of(solver, rtol, REPEATS, SECONDS_OF_PEER)
         # The timed run is held to the accuracy too, as it may have had another device.
-        if (reached := error(stored_results(bench, problem), reference)) <= ACCURACY:
-            return Speed(solver, f"rtol {rtol:.0e}", reached, problem.study["members"], seconds)
-    raise BenchError(f"ensemble does not reach an error of {ACCURACY}.")
-
-
-def tune_peer(bench: Bench, peers: Peers, solver: str, checked: Array, reference: Array) -> Speed:
-    for rtol in RTOLS:
-        results, seconds = peers.solve(solver, checked, rtol=rtol)
-        if (reached := error(results, reference)) <= ACCURACY:
-            count = CHECKED if bench.smoke else THREADS * max(4, round(SECONDS_OF_PEER * CHECKED / seconds / THREADS))
-            members = peers.problem.draw(count)
-            seconds = min(peers.solve(solver, members, rtol=rtol)[1] for _ in range(REPEATS))
-            return Speed(solver, f"rtol {rtol:.0e}", reached, count, seconds)
+        if speed.error is not None and speed.error <= ACCURACY:
+            return speed
     raise BenchError(f"{solver} does not reach an error of {ACCURACY}.")
 
 
 def adaptive(bench: Bench, name: str) -> list[Speed]:
-    study = workloads.load(name) | {"trajectories": CHECKED}
-    if bench.smoke:
-        study["members"] = 2 * CHECKED
-        study["time"]["end"] = Problem(study).times[2]
-    problem = Problem(study)
-    peers = Peers(problem, bench.scratch / name)
-    execute(bench.command(study, "--members", CHECKED))
-    defaults = study["model"]["parameters"].items()
-    checked = np.array([[float(row.get(key, value)) for key, value in defaults] for row in bench.table("members")])
-    reference, _ = peers.solve("CVODE with KLU", checked, rtol=1e-10, atol=problem.atol * 1e-4)
-    return [tune_ensemble(bench, problem, reference),
-            *(tune_peer(bench, peers, solver, checked, reference) for solver in OPPONENTS[name])]
+    workload = Contest(bench, name)
+    return [loosest(workload, solver) for solver in ["ensemble", *OPPONENTS[name]]]
 
 
 def lorenz(bench: Bench) -> list[Speed]:
     study = workloads.load("lorenz") | {"trajectories": CHECKED} | ({"members": 4096} if bench.smoke else {})
     members, step = study["members"], study["solver"]["step"]
-    solver, seconds = time_ensemble(bench, study)
+    solver, seconds = time_ensemble(bench, study, REPEATS)
 
     by_hand = compile_program("lorenz.c", bench.scratch)
     runs = [json.loads(execute([by_hand, members], {"OMP_NUM_THREADS": str(THREADS)}).output) for _ in range(REPEATS)]

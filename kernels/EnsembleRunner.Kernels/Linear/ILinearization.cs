@@ -12,8 +12,11 @@ internal unsafe interface ILinearization
     /// <summary>The factors' entries: those of the Jacobian, with reciprocal pivots on the diagonal, then fill.</summary>
     static abstract int Factors { get; }
 
-    /// <summary>Whether <see cref="Factor"/> and <see cref="Solve"/> exist. If not, the job holds a plan.</summary>
-    static abstract bool Unrolled { get; }
+    /// <summary>Whether <see cref="Factor"/> exists. If not, the job's plan is followed.</summary>
+    static abstract bool HasFactor { get; }
+
+    /// <summary>The same for <see cref="Solve"/>.</summary>
+    static abstract bool HasSolve { get; }
 
     /// <summary>Whether any rate depends on time within a piece.</summary>
     static abstract bool Drifts { get; }

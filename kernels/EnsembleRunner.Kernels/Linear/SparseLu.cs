@@ -14,6 +14,12 @@ internal static class PlanFormat
 
     /// <summary>Finishes. Any other is the entry of the factors to multiply by.</summary>
     public const int Keep = -1, Invert = -2;
+
+    /// <summary>
+    /// In place of a target: an instruction for three by three targets, which loads each operand once for three
+    /// products. A count and the nine targets follow, and then that many times three entries of L and three of U.
+    /// </summary>
+    public const int Tile = -1, TileSide = 3;
 }
 
 /// <summary>Factors and solves with shift * I - J, in one pivot order that is planned for all members.</summary>
@@ -30,7 +36,7 @@ internal static unsafe class SparseLu<T, TModel, TLinear>
     public static T Factor(in Job job, Rows<T> w, Rows<T> jacobian, Rows<T> factors)
     {
         T shift = w[Row.Shift];
-        if (TLinear.Unrolled)
+        if (TLinear.HasFactor)
             TLinear.Factor(w.Start, jacobian.Start, factors.Start);
         else
         {
@@ -53,7 +59,7 @@ internal static unsafe class SparseLu<T, TModel, TLinear>
     {
         for (int first = 0; first < TModel.States; first += TLinear.Size)
         {
-            if (TLinear.Unrolled)
+            if (TLinear.HasSolve)
                 TLinear.Solve(w.Start, factors.Start, vector.From(first).Start);
             else
                 Follow(job.Plan, job.Plan[PlanFormat.EndOfFactoring], job.Plan[PlanFormat.EndOfSolving], factors, vector.From(first));
@@ -65,6 +71,11 @@ internal static unsafe class SparseLu<T, TModel, TLinear>
     {
         while (at < end)
         {
+            if (plan[at] == PlanFormat.Tile)
+            {
+                at = FollowTile(plan, at, factors);
+                continue;
+            }
             int target = plan[at], finish = plan[at + 1], last = at + 3 + 2 * plan[at + 2];
             // Two sums, since one would wait on its own latency.
             T even = 0, odd = 0;
@@ -84,5 +95,35 @@ internal static unsafe class SparseLu<T, TModel, TLinear>
                 value = 1 / value;
             values[target] = value;
         }
+    }
+
+    [MethodImpl(Jit.Unit)]
+    private static int FollowTile(int* plan, int at, Rows<T> factors)
+    {
+        int* targets = plan + (at + 2);
+        int end = at + 11 + 6 * plan[at + 1];
+        T a0 = 0, a1 = 0, a2 = 0, b0 = 0, b1 = 0, b2 = 0, c0 = 0, c1 = 0, c2 = 0;
+        for (at += 11; at < end; at += 6)
+        {
+            int* entries = plan + at;
+            T u0 = factors[entries[3]], u1 = factors[entries[4]], u2 = factors[entries[5]], l = factors[entries[0]];
+            (a0, a1, a2) = (T.MulAdd(l, u0, a0), T.MulAdd(l, u1, a1), T.MulAdd(l, u2, a2));
+            l = factors[entries[1]];
+            (b0, b1, b2) = (T.MulAdd(l, u0, b0), T.MulAdd(l, u1, b1), T.MulAdd(l, u2, b2));
+            l = factors[entries[2]];
+            (c0, c1, c2) = (T.MulAdd(l, u0, c0), T.MulAdd(l, u1, c1), T.MulAdd(l, u2, c2));
+        }
+        Subtract(factors, targets, a0, a1, a2);
+        Subtract(factors, targets + 3, b0, b1, b2);
+        Subtract(factors, targets + 6, c0, c1, c2);
+        return end;
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static void Subtract(Rows<T> factors, int* targets, T first, T second, T third)
+    {
+        factors[targets[0]] -= first;
+        factors[targets[1]] -= second;
+        factors[targets[2]] -= third;
     }
 }

@@ -63,14 +63,16 @@ internal sealed class Linearization
                 return known;
             bool unrolled = lanes == LaneKind.GpuThread
                 ? Plan.FactorProducts + Plan.Factors <= MostUnrolledOnGpu
-                : Plan.FactorProducts <= MostProductsUnrolled && Plan.Factors <= MostFactorsUnrolled;
-            Routine? factor = unrolled ? UnrollFactor() : null, solve = unrolled ? UnrollSolve() : null;
+                : Plan.Factors <= MostFactorsUnrolled;
+            Routine? factor = unrolled && Plan.FactorProducts <= MostProductsUnrolled ? UnrollFactor() : null;
+            Routine? solve = unrolled ? UnrollSolve() : null;
 
             StructEmitter emitter = new(typeof(ILinearization), lanes, _model.For(lanes).End);
             emitter.Constant(nameof(ILinearization.Size), Plan.Size);
             emitter.Constant(nameof(ILinearization.Entries), Plan.Entries);
             emitter.Constant(nameof(ILinearization.Factors), Plan.Factors);
-            emitter.Constant(nameof(ILinearization.Unrolled), unrolled ? 1 : 0);
+            emitter.Constant(nameof(ILinearization.HasFactor), factor is null ? 0 : 1);
+            emitter.Constant(nameof(ILinearization.HasSolve), solve is null ? 0 : 1);
             emitter.Constant(nameof(ILinearization.Drifts), _drifts ? 1 : 0);
             emitter.Method(nameof(ILinearization.Linearize), _linearize);
             emitter.Method(nameof(ILinearization.Diagonal), _diagonal);

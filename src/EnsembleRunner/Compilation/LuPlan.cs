@@ -65,14 +65,34 @@ internal sealed class LuPlan
 
     private static void Follow(List<int> plan, Node[] factors, Node[] values, Action<int, Node, bool>? assigned = null)
     {
-        for (int at = 0; at < plan.Count; at += 3 + 2 * plan[at + 2])
+        foreach (int at in Instructions(plan))
         {
+            if (plan[at] == PlanFormat.Tile)
+            {
+                FollowTile(plan, at, factors);
+                continue;
+            }
             int target = plan[at], finish = plan[at + 1];
             Node value = values[target];
             for (int pair = at + 3; pair < at + 3 + 2 * plan[at + 2]; pair += 2)
                 value -= factors[plan[pair]] * values[plan[pair + 1]];
             values[target] = finish >= 0 ? value * factors[finish] : finish == PlanFormat.Invert ? 1 / value : value;
             assigned?.Invoke(target, values[target], finish >= 0);
+        }
+    }
+
+    private static IEnumerable<int> Instructions(List<int> plan)
+    {
+        for (int at = 0; at < plan.Count; at += plan[at] == PlanFormat.Tile ? 11 + 6 * plan[at + 1] : 3 + 2 * plan[at + 2])
+            yield return at;
+    }
+
+    private static void FollowTile(List<int> plan, int at, Node[] factors)
+    {
+        for (int term = at + 11; term < at + 11 + 6 * plan[at + 1]; term += 6)
+        {
+            for (int cell = 0; cell < 9; cell++)
+                factors[plan[at + 2 + cell]] -= factors[plan[term + cell / 3]] * factors[plan[term + 3 + cell % 3]];
         }
     }
 
@@ -132,17 +152,8 @@ internal sealed class LuPlan
         IEnumerable<int> Lower(int i) => sorted[i].TakeWhile(j => j != i);
         IEnumerable<int> Upper(int i) => sorted[i].Skip(Array.IndexOf(sorted[i], i) + 1);
 
-        foreach (int i in order)
-        {
-            Dictionary<int, List<int>> pairs = sorted[i].ToDictionary(j => j, _ => new List<int>());
-            foreach (int k in Lower(i))
-            {
-                foreach (int j in Upper(k))
-                    pairs[j].AddRange([rows[i][k], rows[k][j]]);
-            }
-            foreach (int j in sorted[i])
-                Add(_factoring, rows[i][j], rank[j] < rank[i] ? j : j == i ? PlanFormat.Invert : PlanFormat.Keep, pairs[j]);
-        }
+        foreach (int[] band in order.Chunk(PlanFormat.TileSide))
+            new RowBand(band, rows, rank, sorted).WriteTo(_factoring);
 
         // A dot product waits for its last term, so blocks, and rows within them, that wait equally long stand together.
         int[] depth = new int[Size], level = new int[Size];
@@ -166,7 +177,8 @@ internal sealed class LuPlan
         }
     }
 
-    private static void Add(List<int> plan, int target, int finish, List<int> pairs)
+    /// <summary>Appends an instruction, unless it would do nothing.</summary>
+    public static void Add(List<int> plan, int target, int finish, List<int> pairs)
     {
         if (pairs.Count > 0 || finish != PlanFormat.Keep)
             plan.AddRange([target, finish, pairs.Count / 2, .. pairs]);

@@ -72,6 +72,12 @@ internal unsafe interface ILanes<T>
     /// <summary>Subtracts the lanes' bits as integers.</summary>
     static abstract T SubtractBits(T a, T b);
 
+    /// <summary>A cast of a number that is in range. .NET's own checks the range, at several times the cost.</summary>
+    static abstract int Whole(double value);
+
+    /// <summary>Hints that memory, which need not exist, will soon be used.</summary>
+    static abstract void Prefetch(void* address);
+
     /// <summary>Adds to a counter that other threads share, and returns what it was before.</summary>
     static abstract int FetchAndAdd(int* counter, int amount);
 }

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace EnsembleRunner.Kernels.Lanes;
 
@@ -94,6 +95,16 @@ internal readonly unsafe struct Lanes8(Vector512<double> value) : ILanes<Lanes8>
 
     [MethodImpl(Jit.Inline)]
     public static Lanes8 SubtractBits(Lanes8 a, Lanes8 b) => new((a._value.AsInt64() - b._value.AsInt64()).AsDouble());
+
+    [MethodImpl(Jit.Inline)]
+    public static int Whole(double value) => double.ConvertToIntegerNative<int>(value);
+
+    [MethodImpl(Jit.Inline)]
+    public static void Prefetch(void* address)
+    {
+        if (Sse.IsSupported)
+            Sse.Prefetch0(address);
+    }
 
     public static int FetchAndAdd(int* counter, int amount) => Interlocked.Add(ref *counter, amount) - amount;
 }

@@ -117,6 +117,14 @@ internal readonly unsafe struct OneLane<TSpacing>(double value) : ILanes<OneLane
     [MethodImpl(Jit.Inline)]
     public static OneLane<TSpacing> SubtractBits(OneLane<TSpacing> a, OneLane<TSpacing> b) => FromBits(a.Bits - b.Bits);
 
+    [MethodImpl(Jit.Inline)]
+    public static int Whole(double value) => (int)value;
+
+    [MethodImpl(Jit.Inline)]
+    public static void Prefetch(void* address)
+    {
+    }
+
     // Interlocked.Add gives the new value on a CPU, and the old one once ILGPU has compiled it.
     public static int FetchAndAdd(int* counter, int amount) => ILGPU.Atomic.Add(ref *counter, amount);
 

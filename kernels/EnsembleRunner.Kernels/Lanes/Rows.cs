@@ -26,6 +26,9 @@ internal readonly unsafe struct Rows<T>(double* start)
     [MethodImpl(Jit.Inline)]
     public ref double At(int row, int lane) => ref Start[row * T.Stride + lane];
 
+    [MethodImpl(Jit.Inline)]
+    public int WholeAt(int row, int lane) => T.Whole(At(row, lane));
+
     /// <summary>Sets a row in the lanes of the mask only.</summary>
     [MethodImpl(Jit.Inline)]
     public void Set(int row, T mask, T value) => this[row] = T.Select(mask, value, this[row]);

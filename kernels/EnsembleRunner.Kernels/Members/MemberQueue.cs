@@ -8,6 +8,9 @@ internal static unsafe class MemberQueue<T, TModel>
     where T : struct, ILanes<T>
     where TModel : struct, IModel
 {
+    // A batch has more columns than the processor follows by itself, and a vector's load waits for every missed store.
+    private const int MembersAhead = 16;
+
     /// <summary>Gives each empty lane a member, or retires it. Returns the lanes that got one.</summary>
     [MethodImpl(Jit.Unit)]
     public static T Refill(in Job job, Rows<T> w)
@@ -37,12 +40,13 @@ internal static unsafe class MemberQueue<T, TModel>
         T ended = T.Equal(w[Row.Phase], Phase.Ended);
         if ((ended & (w[Row.Outcome] < Status.Ok)).Any())
             Blame(job, w, ended & (w[Row.Outcome] < Status.Ok));
-        int chosen = T.Chosen(ended), capacity = job.Settings.Capacity;
+        int chosen = T.Chosen(ended), capacity = job.Settings.Capacity, finished = 0;
+        w[Row.Spare] = w[Row.PieceStart] + w[Row.Elapsed];
         for (int lane = 0; lane < T.Count; lane++)
         {
             if (!chosen.Holds(lane))
                 continue;
-            int member = (int)w.At(Row.Member, lane), status = (int)w.At(Row.Outcome, lane);
+            int member = w.WholeAt(Row.Member, lane), status = w.WholeAt(Row.Outcome, lane);
             if (status == Status.Ok)
             {
                 status = job.Settings.OnSuccess;
@@ -59,16 +63,18 @@ internal static unsafe class MemberQueue<T, TModel>
             int* report = job.Reports + member;
             report[Report.Status * capacity] = status;
             report[Report.Method * capacity] = job.Settings.Method;
-            report[Report.OutputsRecorded * capacity] = (int)w.At(Row.OutputsRecorded, lane);
+            report[Report.OutputsRecorded * capacity] = w.WholeAt(Row.OutputsRecorded, lane);
             for (int i = 0; i < Report.Counters; i++)
             {
                 double total = report[(Report.FirstCounter + i) * capacity] + w.At(Row.Steps + i, lane);
-                report[(Report.FirstCounter + i) * capacity] = total < int.MaxValue ? (int)total : int.MaxValue;
+                report[(Report.FirstCounter + i) * capacity] = total < int.MaxValue ? T.Whole(total) : int.MaxValue;
+                T.Prefetch(report + ((Report.FirstCounter + i) * capacity + 2 * MembersAhead));
             }
-            job.Columns[job.Settings.EndTimeColumn * capacity + member] =
-                w.At(Row.PieceStart, lane) + w.At(Row.Elapsed, lane);
-            w.At(Row.Finished, 0) += status < 0 ? 1.0 : 0.0;
+            Store(job, member, job.Settings.EndTimeColumn, w.From(Row.Spare), lane, 1);
+            if (status < 0)
+                finished++;
         }
+        w.At(Row.Finished, 0) += finished;
         w.Set(Row.Phase, ended, Phase.Empty);
     }
 
@@ -79,7 +85,10 @@ internal static unsafe class MemberQueue<T, TModel>
         int capacity = job.Settings.Capacity;
         double* first = job.Columns + (column * capacity + member);
         for (int i = 0; i < count; i++)
+        {
             first[i * capacity] = rows.At(i, lane);
+            T.Prefetch(first + (i * capacity + MembersAhead));
+        }
     }
 
     [MethodImpl(Jit.Unit)]
@@ -96,7 +105,10 @@ internal static unsafe class MemberQueue<T, TModel>
         int capacity = job.Settings.Capacity;
         double* first = job.Columns + (column * capacity + member);
         for (int i = 0; i < count; i++)
+        {
             rows.At(i, lane) = first[i * capacity];
+            T.Prefetch(first + (i * capacity + MembersAhead));
+        }
     }
 
     [MethodImpl(Jit.Inline)]
@@ -106,7 +118,7 @@ internal static unsafe class MemberQueue<T, TModel>
     [MethodImpl(Jit.Inline)]
     private static int Claim(in Job job, Rows<T> w)
     {
-        int next = (int)w.At(Row.NextClaimed, 0), end = (int)w.At(Row.EndOfClaimed, 0);
+        int next = w.WholeAt(Row.NextClaimed, 0), end = w.WholeAt(Row.EndOfClaimed, 0);
         while (true)
         {
             if (next == end)
@@ -140,7 +152,7 @@ internal static unsafe class MemberQueue<T, TModel>
         for (int lane = 0; lane < T.Count && job.Settings.StartStateColumn >= 0; lane++)
         {
             if (chosen.Holds(lane))
-                Load(job, (int)w.At(Row.Member, lane), job.Settings.StartStateColumn, results, lane, TModel.States);
+                Load(job, w.WholeAt(Row.Member, lane), job.Settings.StartStateColumn, results, lane, TModel.States);
         }
         Rows<T>.Copy(results, w.From(Row.State), TModel.States + job.Settings.Model.Seeded, filled);
     }

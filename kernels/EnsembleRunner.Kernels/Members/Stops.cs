@@ -52,7 +52,7 @@ internal static unsafe class Stops<T, TModel>
         for (int lane = 0; lane < T.Count; lane++)
         {
             w.At(Row.Spare, lane) =
-                chosen.Holds(lane) ? job.StopFields[(int)w.At(Row.Stop, lane) * StopField.Count + field] : -1;
+                chosen.Holds(lane) ? job.StopFields[w.WholeAt(Row.Stop, lane) * StopField.Count + field] : -1;
         }
         return w[Row.Spare];
     }
@@ -66,7 +66,7 @@ internal static unsafe class Stops<T, TModel>
         {
             if (!chosen.Holds(lane))
                 continue;
-            int stop = (int)w.At(Row.Stop, lane);
+            int stop = w.WholeAt(Row.Stop, lane);
             double* entry = job.Stops + stop * (count + 1);
             for (int i = 0; i < count; i++)
                 forcing.At(i, lane) = entry[i + 1];
@@ -91,8 +91,8 @@ internal static unsafe class Stops<T, TModel>
         {
             if (!chosen.Holds(lane))
                 continue;
-            int column = job.Settings.OutputColumn + (int)w.At(Row.Spare, lane) * count;
-            MemberQueue<T, TModel>.Store(job, (int)w.At(Row.Member, lane), column, results, lane, count);
+            int column = job.Settings.OutputColumn + w.WholeAt(Row.Spare, lane) * count;
+            MemberQueue<T, TModel>.Store(job, w.WholeAt(Row.Member, lane), column, results, lane, count);
         }
         w.Set(Row.OutputsRecorded, recording, output + 1);
         Rows<T>.Copy(results.From(count), w.From(job.Settings.Model.Tallies), job.Settings.Model.TallyCount, recording);

@@ -39,7 +39,7 @@ internal static unsafe class Disturbances<T, TModel>
         {
             if (!chosen.Holds(lane))
                 continue;
-            ulong member = (ulong)(job.Settings.FirstMember + (int)w.At(Row.Member, lane));
+            ulong member = (ulong)(job.Settings.FirstMember + w.WholeAt(Row.Member, lane));
             uint index = (uint)(int)angle.At(0, lane);
             ulong first = Philox.Bits(job.Settings.Seed, member, stream, index, out ulong second);
             radius.At(0, lane) = Philox.ToUniform(first);

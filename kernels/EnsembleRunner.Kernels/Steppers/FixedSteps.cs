@@ -77,7 +77,7 @@ internal readonly unsafe struct FixedSteps<T, TModel, TStep> : IStepper<T>
         }
         w[Row.Spare] = T.Max(1, clear);
         for (int lane = 0; lane < T.Count; lane++)
-            most = w.At(Row.Spare, lane) < most ? (int)w.At(Row.Spare, lane) : most;
+            most = w.At(Row.Spare, lane) < most ? w.WholeAt(Row.Spare, lane) : most;
         return most;
     }
 

@@ -46,6 +46,9 @@ internal sealed class Allocation
     /// </summary>
     public int Local(Node node) => _values[node].Local;
 
+    /// <summary>Whether a statement is the last to read a term from its local.</summary>
+    public bool Frees(Node node, int at) => _values.TryGetValue(node, out Value? value) && at < value.EvictedAt && value.Uses[^1] == at;
+
     /// <summary>Where a statement finds a term, or null if in its local.</summary>
     public Address? InMemory(Node node, int at) =>
         !_values.TryGetValue(node, out Value? value) ? _routine.Given[node] : at < value.EvictedAt ? null : value.Result ?? value.Temporary;

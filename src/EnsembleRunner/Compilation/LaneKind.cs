@@ -33,16 +33,17 @@ internal abstract class LaneKind(Type lanes, Type element, int count, int stride
 
     public abstract void EmitConstant(ILGenerator il, Tokens tokens, double value);
 
-    /// <summary>Pushes the node's operands, and applies its operation.</summary>
-    public abstract void EmitOperation(ILGenerator il, Tokens tokens, Node node, Action<Node> push);
+    /// <summary>Pushes the node's operands by their places, and applies its operation.</summary>
+    public abstract void EmitOperation(ILGenerator il, Tokens tokens, Node node, Action<int> push);
 
     private sealed class ScalarKind(Type lanes, int stride) : LaneKind(lanes, typeof(double), 1, stride)
     {
         public override void EmitConstant(ILGenerator il, Tokens tokens, double value) => il.Emit(OpCodes.Ldc_R8, value);
 
-        public override void EmitOperation(ILGenerator il, Tokens tokens, Node node, Action<Node> push)
+        public override void EmitOperation(ILGenerator il, Tokens tokens, Node node, Action<int> push)
         {
-            Array.ForEach(node.Operands, push);
+            for (int i = 0; i < node.Operands.Length; i++)
+                push(i);
             OpCode? code = node.Op switch
             {
                 Op.Add => OpCodes.Add,
@@ -72,12 +73,12 @@ internal abstract class LaneKind(Type lanes, Type element, int count, int stride
         // The class of x86 instructions with a fused operation of each sign. The JIT compiler folds no negation into one.
         private Type? Fused => Count == 8 ? (Avx512F.IsSupported ? typeof(Avx512F) : null) : Fma.IsSupported ? typeof(Fma) : null;
 
-        public override void EmitOperation(ILGenerator il, Tokens tokens, Node node, Action<Node> push)
+        public override void EmitOperation(ILGenerator il, Tokens tokens, Node node, Action<int> push)
         {
             int negated = Fused is not null ? -1 : node.Op switch { Op.SubtractMul => 0, Op.MulSubtract => 2, _ => -1 };
             for (int i = 0; i < node.Operands.Length; i++)
             {
-                push(node.Operands[i]);
+                push(i);
                 if (i == negated)
                     tokens.Call(il, Method("op_UnaryNegation", 1));
             }

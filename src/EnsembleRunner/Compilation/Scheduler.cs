@@ -84,5 +84,5 @@ internal sealed class Scheduler
 
     // A fused operation's addend comes first: it is the rest of a long sum, and the factors would wait in registers.
     private Node? NextOperand(Node node) =>
-        node.Op is >= Op.MulAdd and <= Op.SubtractMul && !IsReady(node.C) ? node.C : Array.Find(node.Operands, operand => !IsReady(operand));
+        node.IsFused && !IsReady(node.C) ? node.C : Array.Find(node.Operands, operand => !IsReady(operand));
 }

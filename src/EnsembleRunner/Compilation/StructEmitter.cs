@@ -96,7 +96,9 @@ internal sealed class StructEmitter
             switch (allocation.Statements[at])
             {
                 case Statement.Compute { Value: var value }:
-                    _lanes.EmitOperation(il, _tokens, value, operand => Push(operand, at));
+                    // A fused instruction overwrites its first factor, which the JIT compiler copies if it is still needed.
+                    bool swap = value.IsFused && allocation.Frees(value.B, at) && !allocation.Frees(value.A, at);
+                    _lanes.EmitOperation(il, _tokens, value, i => Push(value.Operands[swap && i < 2 ? 1 - i : i], at));
                     il.Emit(OpCodes.Stloc, Local(value));
                     if (allocation.Spill(value) is { } row)
                         Store(row, () => il.Emit(OpCodes.Ldloc, Local(value)));

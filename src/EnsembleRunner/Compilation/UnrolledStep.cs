@@ -32,10 +32,12 @@ internal sealed class UnrolledStep
         Node[] SlopesAt(Node when, Node[] states) => Graph.Substitute(
             first, node => node == time ? when : node.Symbol == Symbol.State ? states[node.Index] : null);
 
-        Node[] second = SlopesAt(time + half, Advanced(half, first));
-        Node[] third = SlopesAt(time + half, Advanced(half, second)), sum = Sums(first, twos, second);
+        // The sum comes before the stage, which can then overwrite the slope.
+        Node[] second = SlopesAt(time + half, Advanced(half, first)), sum = Sums(first, twos, second);
+        Node[] third = SlopesAt(time + half, Advanced(half, second));
+        sum = Sums(sum, twos, third);
         Node[] fourth = SlopesAt(time + step, Advanced(step, third));
-        _next = Advanced(step * (1.0 / 6), [.. Sums(sum, twos, third).Zip(fourth, (a, b) => a + b)]);
+        _next = Advanced(step * (1.0 / 6), [.. sum.Zip(fourth, (a, b) => a + b)]);
     }
 
     private Graph Graph => _model.System.Graph;

@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using EnsembleRunner.Kernels.Members;
 using EnsembleRunner.Kernels.Summaries;
 
@@ -49,9 +51,7 @@ internal sealed class CpuDigests(DigestShape shape, Batch batch)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Sample(ReadOnlySpan<double> values, Span<double> samples, double phase)
     {
-        double least = values[0], most = least;
-        foreach (double value in values)
-            (least, most) = (double.MinNative(least, value), double.MaxNative(most, value));
+        (double least, double most) = Range(values);
         if (least == most)
         {
             samples.Fill(least);
@@ -61,11 +61,17 @@ internal sealed class CpuDigests(DigestShape shape, Batch batch)
         // A positive number's bits rise like its logarithm, which spreads a skewed quantity over the buckets.
         bool skewed = least > 0 && most > 4 * least;
         double low = Key(least, skewed), scale = (values.Length - 1) / (Key(most, skewed) - low);
+
+        // A scale that overflows gives no number, and then the last bucket.
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        int Bucket(double value, int count) =>
+            (Key(value, skewed) - low) * scale is var place && place < count ? double.ConvertToIntegerNative<int>(place) : count - 1;
+
         Span<int> ends = _ends.AsSpan(0, values.Length + 1), buckets = _buckets;
         Span<double> bucketed = _bucketed;
         ends.Clear();
         for (int i = 0; i < values.Length; i++)
-            ends[1 + (buckets[i] = Math.Min(values.Length - 1, (int)((Key(values[i], skewed) - low) * scale)))]++;
+            ends[1 + (buckets[i] = Bucket(values[i], values.Length))]++;
         for (int i = 1; i < ends.Length; i++)
             ends[i] += ends[i - 1];
         for (int i = 0; i < values.Length; i++)
@@ -76,12 +82,28 @@ internal sealed class CpuDigests(DigestShape shape, Batch batch)
             int rank = Digest.Rank(sample, samples.Length, values.Length, phase);
             if (rank >= sortedTo)
             {
-                int bucket = Math.Min(values.Length - 1, (int)((Key(bucketed[rank], skewed) - low) * scale));
+                int bucket = Bucket(bucketed[rank], values.Length);
                 sortedTo = ends[bucket];
                 bucketed[(bucket == 0 ? 0 : ends[bucket - 1])..sortedTo].Sort();
             }
             samples[sample] = bucketed[rank];
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static (double Least, double Most) Range(ReadOnlySpan<double> values)
+    {
+        ReadOnlySpan<Vector<double>> vectors = MemoryMarshal.Cast<double, Vector<double>>(values);
+        Vector<double> lows = new(values[0]), highs = lows;
+        foreach (Vector<double> vector in vectors)
+            (lows, highs) = (Vector.MinNative(lows, vector), Vector.MaxNative(highs, vector));
+        (double least, double most) = (values[0], values[0]);
+        for (int i = 0; i < Vector<double>.Count; i++)
+        {
+            double last = values[Math.Max(0, values.Length - 1 - i)];
+            (least, most) = (Math.Min(least, Math.Min(lows[i], last)), Math.Max(most, Math.Max(highs[i], last)));
+        }
+        return (least, most);
     }
 
     // Halved, so that the difference of two keys cannot overflow.

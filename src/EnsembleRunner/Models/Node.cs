@@ -85,6 +85,8 @@ internal sealed class Node(Graph graph, int id, Op op, Node[] operands, double v
 
     public bool IsTruth => Op is >= Op.Less and <= Op.Not;
 
+    public bool IsFused => Op is >= Op.MulAdd and <= Op.SubtractMul;
+
     public bool IsCall => Op >= Op.Exp;
 
     public static Node operator +(Node a, Node b) => a.Graph.Apply(Op.Add, a, b);

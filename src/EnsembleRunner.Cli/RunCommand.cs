@@ -9,15 +9,15 @@ internal static class RunCommand
         new("run", "Solve a study for one or a million parameter sets. Example: ensemble run study.yaml --members 10000"),
         terminal, Ensemble.Run, (outcome, seconds, closing) =>
         {
-            Close(outcome, seconds, closing.Output);
+            Close(outcome, seconds, closing.Output, closing.IsMerge);
             return closing.Close(outcome.Account);
         });
 
-    private static void Close(RunOutcome outcome, double seconds, TextWriter output)
+    private static void Close(RunOutcome outcome, double seconds, TextWriter output, bool isMerge)
     {
         output.WriteLine(
             Say($"{outcome.Succeeded:N0} of {Counted(outcome.Members, "member")} finished")
-            + (outcome.Solved == 0 ? " earlier." : $" in {ProgressLine.Span(seconds)}, {ProgressLine.Rate(outcome.Solved / seconds)}."));
+            + (isMerge ? "." : outcome.Solved == 0 ? " earlier." : $" in {ProgressLine.Span(seconds)}, {ProgressLine.Rate(outcome.Solved / seconds)}."));
         if (outcome.Failures.Count > 0)
             output.WriteLine($"Failed:  {string.Join(", ", outcome.Failures.Select(failure => Say($"{failure.Count:N0} {failure.Cause}")))}");
         output.WriteLine($"Solver:  {outcome.Solver}");

@@ -17,7 +17,7 @@ internal sealed class FitSettings
     public FitSettings(Study study)
     {
         _study = study;
-        _fit = study.Section("fit").Allowing("estimate", "method", "constraints", "starts", "guess", "trajectory", "max_iterations");
+        _fit = study.Section("fit");
         study.RequireData();
         Unknowns = _fit["estimate"] is { } listed
             ? [.. listed.AsList().Select(item => study.Model.Settable(item.AsName(), item.Where).Name).Distinct()]

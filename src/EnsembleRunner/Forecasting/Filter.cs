@@ -43,7 +43,7 @@ internal sealed class Filter
     public Filter(Study study)
     {
         (_study, _sensors) = (study, Sensors.Of(study));
-        _settings = study.Section("filter").Allowing("method", "estimate", "q0");
+        _settings = study.Section("filter");
         _isKalman = _settings["method"]?.AsChoice("ekf", "imbedding") != "imbedding";
         string[] listed = [.. _settings.ItemsOf("estimate").Select(item => study.Model.Settable(item.AsName(), item.Where).Name).Except(study.Model.States)];
         string[] unknowns = _settings["estimate"] is null ? [.. study.Uncertainty.Names.Except(study.Model.States)] : listed;

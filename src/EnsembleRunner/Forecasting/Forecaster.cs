@@ -71,7 +71,7 @@ internal sealed class Forecaster(Study study, RunOptions options, CancellationTo
 
     private List<Problem> Problems()
     {
-        Mapping settings = study.Section("forecast").Allowing("transition", "step");
+        Mapping settings = study.Section("forecast");
         bool frozen = settings["transition"]?.AsChoice("integrated", "frozen") == "frozen";
         Scenario scenario = study.Scenario;
         if (frozen && settings["step"] is { } given)

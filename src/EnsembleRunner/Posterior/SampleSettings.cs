@@ -12,7 +12,7 @@ internal sealed record SampleSettings(long Budget, bool UsesWholeBudget, int Par
 
     public static SampleSettings Read(Study study, string device)
     {
-        Mapping sample = study.Section("sample").Allowing("evaluations", "stop", "chains");
+        Mapping sample = study.Section("sample");
         IReadOnlyList<string> names = study.Uncertainty.Names;
         study.RequireData();
         foreach (Entry item in study.Section("fit").ItemsOf("estimate").Where(item => !names.Contains(item.AsName())))

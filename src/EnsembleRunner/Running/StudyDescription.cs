@@ -14,6 +14,8 @@ internal static class StudyDescription
         List<string> lines = [];
         void Add(string topic, string text) => lines.Add($"{topic,-13}{text}");
 
+        foreach (string verb in VerbSections.Verbs)
+            study.Section(verb);
         if (study.Resolved["tracer"] is not null)
         {
             Tracing.TracerSettings tracer = new(study);
@@ -23,6 +25,8 @@ internal static class StudyDescription
         {
             Add("model", string.Join(", ", Enum.GetValues<Role>().Select(role => Counted(model.Named(role).Count(), role.ToString().ToLowerInvariant()))));
             Add("states", Spelling.List(model.States));
+            if (model.Named(Role.Parameter).ToArray() is [_, ..] parameters)
+                Add("parameters", Spelling.List(parameters));
         }
         DescribeBalances(study, Add);
         if (study.Clock.OriginText is { } origin)

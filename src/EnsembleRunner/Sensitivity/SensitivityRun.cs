@@ -51,7 +51,7 @@ internal sealed class SensitivityRun(Study study, RunOptions options, Cancellati
 
     private Design? ReadDesign()
     {
-        Mapping settings = study.Section("sensitivity").Allowing("method", "levels");
+        Mapping settings = study.Section("sensitivity");
         string method = settings["method"]?.AsChoice("sobol", "morris", "local") ?? "sobol";
         Uncertainty uncertainty = study.Uncertainty;
         if (uncertainty.Names.Count is 0 or > MostUnknowns || _quantities.Count == 0)

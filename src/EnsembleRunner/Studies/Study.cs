@@ -128,7 +128,8 @@ public sealed class Study
     }
 
     /// <summary>The keys under a key of the study, which are none if it is absent.</summary>
-    internal Mapping Section(string key) => Resolved[key]?.AsMapping() ?? new Mapping(Resolved.Where, []) { Label = $"'{key}'" };
+    internal Mapping Section(string key) =>
+        VerbSections.Checked(key, Resolved[key]?.AsMapping() ?? new Mapping(Resolved.Where, []) { Label = $"'{key}'" });
 
     /// <summary>The model with nothing varied, whose values at the start are all constants.</summary>
     internal BoundModel Nominal() => new(Model, new Graph(), Start, _ => null, (_, value) => value);

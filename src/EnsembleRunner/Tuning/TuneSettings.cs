@@ -14,7 +14,7 @@ internal sealed class TuneSettings
     public TuneSettings(Study study)
     {
         _study = study;
-        _tune = study.Section("tune").Allowing("accuracy", "members", "methods", "rtol", "step", "rho", "gamma", "kmax");
+        _tune = study.Section("tune");
         Accuracy = _tune["accuracy"]?.AsNumber() ?? 1e-4;
         if (Accuracy is < 1e-9 or >= 1)
             throw _tune.Required("accuracy").Mismatch("at least 1e-9 and below 1");

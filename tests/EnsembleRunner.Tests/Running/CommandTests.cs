@@ -24,6 +24,14 @@ public class CommandTests : Lab
     }
 
     [Fact]
+    public void Check_finds_a_misspelt_key_in_a_verbs_section()
+    {
+        var (status, _, errors) = Command("check", Write("typo.yaml", "model: camp-dobbins\nfit: {metod: shooting}"));
+        Assert.Equal(2, status);
+        Assert.Contains("'method'", errors);
+    }
+
+    [Fact]
     public void Flags_override_the_study_and_the_record_says_what_was_run()
     {
         var (status, output, _) = Command("run", "--set", "y=2", "--set", "c=0", _study, "--out", _out, "--members=3", "--seed", "7", "--method", "bdf");

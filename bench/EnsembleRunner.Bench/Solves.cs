@@ -17,7 +17,8 @@ public class Solves
 
     /// <summary>A workload and a method.</summary>
     [Params(
-        "lorenz rk4", "pollu rosenbrock", "pollu bdf", "three-tank rosenbrock", "three-tank bdf", "bsm1 rk3s", "bsm1 rk23",
+        "lorenz rk4", "pollu rosenbrock", "pollu bdf", "three-tank rosenbrock", "three-tank bdf", "bsm1 rk3s",
+        "bsm1 rk23",
         "bsm1 rk45")]
     public string Case { get; set; } = "";
 

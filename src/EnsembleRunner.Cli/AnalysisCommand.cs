@@ -13,7 +13,9 @@ internal static class AnalysisCommand
     /// <param name="terminal">The surroundings.</param>
     /// <param name="analyse">The library call.</param>
     /// <param name="close">Writes the closing summary, given the seconds taken, and returns the exit status.</param>
-    /// <param name="own">The verb's own flags, each of which overrides the key of its name in the verb's section.</param>
+    /// <param name="own">
+    /// The verb's own flags, each of which overrides the key of its name in the verb's section.
+    /// </param>
     public static Command Create<TOutcome>(
         Command command, Terminal terminal, Func<Study, RunOptions, CancellationToken, TOutcome> analyse,
         Func<TOutcome, double, Terminal, int> close, params Option<string>[] own)
@@ -23,7 +25,9 @@ internal static class AnalysisCommand
         command.SetAction(parsed =>
         {
             long began = Stopwatch.GetTimestamp();
-            RunOptions options = runArguments.Options(parsed, studyArguments.Path(parsed), command.Name) with { IsMerge = terminal.IsMerge };
+            RunOptions options = runArguments.Options(
+                parsed, studyArguments.Path(parsed), command.Name) with
+            { IsMerge = terminal.IsMerge };
             if (options.Threads != 1)
                 Rehearsal.Begin(options.Report);
             Study study = studyArguments.Load(parsed, terminal);
@@ -34,14 +38,18 @@ internal static class AnalysisCommand
             {
                 terminal.StopsInOrder = true;
                 options = options with { Progress = quiet ? null : progress, Warn = progress.Warn };
-                outcome = options.Shard is null ? analyse(study, options, terminal.Stop) : ShardNote.Keep(options, noted => analyse(study, noted, terminal.Stop));
+                outcome = options.Shard is null
+                    ? analyse(study, options, terminal.Stop)
+                    : ShardNote.Keep(options, noted => analyse(study, noted, terminal.Stop));
             }
             if (options.Shard is { } shard)
             {
-                (quiet ? TextWriter.Null : terminal.Output).WriteLine($"Shard {shard.Index} of {shard.Count} is done. When all are, use 'ensemble merge' on {options.Output}.");
+                (quiet ? TextWriter.Null : terminal.Output).WriteLine($"Shard {shard.Index} of {shard.Count} is done. "
+                    + $"When all are, use 'ensemble merge' on {options.Output}.");
                 return ExitStatus.Done;
             }
-            return close(outcome, Stopwatch.GetElapsedTime(began).TotalSeconds, quiet ? terminal with { Output = TextWriter.Null } : terminal);
+            return close(outcome, Stopwatch.GetElapsedTime(began).TotalSeconds,
+                quiet ? terminal with { Output = TextWriter.Null } : terminal);
         });
         return command;
     }

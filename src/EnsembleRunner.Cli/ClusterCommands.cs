@@ -12,7 +12,10 @@ internal static class ClusterCommands
     public static Command Status(Terminal terminal)
     {
         Argument<string> folder = new("results") { Description = "The shards' folder" };
-        Command command = new("status", "Show each shard's progress or failure. Example: ensemble status study.results") { folder };
+        Command command = new("status", "Show each shard's progress or failure. Example: ensemble status study.results")
+        {
+            folder,
+        };
         command.SetAction(parsed => WriteStatus(parsed.GetRequiredValue(folder), terminal));
         return command;
     }
@@ -21,16 +24,23 @@ internal static class ClusterCommands
     {
         Argument<string> folder = new("results") { Description = "The shards' folder" };
         Option<string> threads = new("--threads") { HelpName = "N", Description = "CPU threads [default: every core]" };
-        Option<bool> quiet = RunArguments.Switch("--quiet", "Print warnings and errors only"), noReport = RunArguments.Switch("--no-report", "Write tables only");
-        Command command = new("merge", "Check the shards of a result and join them. Example: ensemble merge study.results") { folder, threads, quiet, noReport };
+        Option<bool> quiet = RunArguments.Switch("--quiet", "Print warnings and errors only"),
+            noReport = RunArguments.Switch("--no-report", "Write tables only");
+        Command command = new("merge", "Check the shards of a result and join them. Example: "
+            + "ensemble merge study.results") { folder, threads, quiet, noReport };
         command.SetAction(parsed =>
         {
             ResultFolder results = ResultFolder.Open(parsed.GetRequiredValue(folder));
             if (results.IsComplete)
                 return parsed.GetValue(quiet) ? ExitStatus.Done : terminal.Stored(results);
-            if (PartedResult.CountOfShards(results.Record) == 0 || results.Record.Content["verb"]?.ToString() is not { } verb || !Shard.Verbs.Contains(verb))
-                throw new Location(results.Path).Error("These results were not made with --shard. Finish them with --resume.");
-            List<string> words = [verb, Path.GetFullPath(FrozenStudy.PathIn(results.Path)), $"--out={results.Path}", "--device=cpu"];
+            if (PartedResult.CountOfShards(results.Record) == 0
+                || results.Record.Content["verb"]?.ToString() is not { } verb || !Shard.Verbs.Contains(verb))
+                throw new Location(results.Path)
+                    .Error("These results were not made with --shard. Finish them with --resume.");
+            List<string> words =
+            [
+                verb, Path.GetFullPath(FrozenStudy.PathIn(results.Path)), $"--out={results.Path}", "--device=cpu",
+            ];
             words.AddRange(parsed.GetValue(threads) is { } count ? [$"--threads={count}"] : []);
             words.AddRange(parsed.GetValue(quiet) ? ["--quiet"] : []);
             words.AddRange(parsed.GetValue(noReport) ? ["--no-report"] : []);
@@ -43,19 +53,23 @@ internal static class ClusterCommands
     {
         if (RunRecord.Read(folder) is null && File.Exists(FrozenStudy.PathIn(folder)))
         {
-            terminal.Output.WriteLine($"No shard has started; {Counted(Slurm.Queued(Submission.Jobs(folder).Keys).Count, "task")} in the queue. Logs: {Path.Combine(folder, OutputFolder.Shards)}");
+            terminal.Output.WriteLine("No shard has started; "
+                + $"{Counted(Slurm.Queued(Submission.Jobs(folder).Keys).Count, "task")} in the queue. Logs: "
+                + $"{Path.Combine(folder, OutputFolder.Shards)}");
             return;
         }
         ResultFolder results = ResultFolder.Open(folder);
         Dictionary<string, int> jobs = results.IsComplete ? [] : Submission.Jobs(folder);
-        ILookup<int, string> queued = Slurm.Queued(jobs.Keys).Where(task => jobs[task.Job] >= 0 && task.Task.All(char.IsAsciiDigit))
+        ILookup<int, string> queued = Slurm.Queued(jobs.Keys)
+            .Where(task => jobs[task.Job] >= 0 && task.Task.All(char.IsAsciiDigit))
             .ToLookup(task => jobs[task.Job] + int.Parse(task.Task, CultureInfo.InvariantCulture), task => task.State);
         string State(int shard) => (ShardNote.Read(folder, shard), queued[shard].FirstOrDefault()) switch
         {
             (ShardNote.Done, _) => ShardNote.Done,
             (var note, { } state) when state != ShardNote.Running || note is null => state,
             (null, _) => jobs.Count > 0 && Slurm.IsInstalled ? "ended without a word; see its log" : "not started",
-            ({ } note, null) when jobs.Count > 0 && Slurm.IsInstalled && note.StartsWith(ShardNote.Running, StringComparison.Ordinal) => $"killed while {note}",
+            ({ } note, null) when jobs.Count > 0 && Slurm.IsInstalled
+                && note.StartsWith(ShardNote.Running, StringComparison.Ordinal) => $"killed while {note}",
             ({ } note, _) => note,
         };
         string[] states = [.. Enumerable.Range(0, PartedResult.CountOfShards(results.Record)).Select(State)];
@@ -63,6 +77,7 @@ internal static class ClusterCommands
             terminal.Output.WriteLine($"shard {shard}: {state}");
         terminal.Output.WriteLine(results.IsComplete ? "The results are complete."
             : states.Length == 0 ? $"The run's state is '{results.Record.State}'."
-            : $"{states.Count(state => state == ShardNote.Done)} of {Counted(states.Length, "shard")} done, and not yet merged.");
+            : $"{states.Count(state => state == ShardNote.Done)} of {Counted(states.Length, "shard")} done, and not "
+                + "yet merged.");
     }
 }

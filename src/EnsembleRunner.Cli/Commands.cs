@@ -4,7 +4,9 @@ using EnsembleRunner.Devices;
 
 namespace EnsembleRunner.Cli;
 
-/// <summary>Parses the command line, runs its verb, and turns whatever is thrown into a message and an exit status.</summary>
+/// <summary>
+/// Parses the command line, runs its verb, and turns whatever is thrown into a message and an exit status.
+/// </summary>
 internal static class Commands
 {
     public static int Execute(string[] arguments, Terminal terminal)
@@ -21,12 +23,18 @@ internal static class Commands
             {
                 InputException => (ExitStatus.BadInput, fault.Message),
                 NoAnswerException => (ExitStatus.NoAnswer, fault.Message),
-                OperationCanceledException => (ExitStatus.Interrupted, "Interrupted. The finished parts are kept; go on with --resume."),
-                DeviceException => (ExitStatus.Fault, $"{fault.Message} The finished parts are kept; go on with --resume, on another --device if need be."),
-                IOException or UnauthorizedAccessException => (ExitStatus.Fault, $"{fault.Message.TrimEnd('.')}. Once that is mended, a run can go on with --resume."),
-                OutOfMemoryException => (ExitStatus.Fault, "The machine ran out of memory. Record fewer values, or use a smaller --batch."),
-                _ when Environment.GetEnvironmentVariable("ENSEMBLE_TRACE") == "1" => (ExitStatus.Fault, fault.ToString()),
-                _ => (ExitStatus.Fault, $"A fault in the program: {fault.Message} ({fault.GetType().Name}). Please report it; ENSEMBLE_TRACE=1 shows where it arose."),
+                OperationCanceledException =>
+                    (ExitStatus.Interrupted, "Interrupted. The finished parts are kept; go on with --resume."),
+                DeviceException => (ExitStatus.Fault, $"{fault.Message} The finished parts are kept; "
+                    + "go on with --resume, on another --device if need be."),
+                IOException or UnauthorizedAccessException => (ExitStatus.Fault,
+                    $"{fault.Message.TrimEnd('.')}. Once that is mended, a run can go on with --resume."),
+                OutOfMemoryException =>
+                    (ExitStatus.Fault, "The machine ran out of memory. Record fewer values, or use a smaller --batch."),
+                _ when Environment.GetEnvironmentVariable("ENSEMBLE_TRACE") == "1" =>
+                    (ExitStatus.Fault, fault.ToString()),
+                _ => (ExitStatus.Fault, $"A fault in the program: {fault.Message} ({fault.GetType().Name}). "
+                    + "Please report it; ENSEMBLE_TRACE=1 shows where it arose."),
             };
             terminal.Errors.WriteLine($"error: {message}");
             return status;
@@ -76,7 +84,8 @@ internal static class Commands
             string[] parts = verb.Description!.Split(" Example: ");
             verb.Description = verb == parsed.CommandResult.Command ? string.Join("\n\nExample: ", parts) : parts[0];
         }
-        int status = parsed.Invoke(new() { Output = terminal.Output, Error = terminal.Errors, EnableDefaultExceptionHandler = false });
+        int status = parsed.Invoke(
+            new() { Output = terminal.Output, Error = terminal.Errors, EnableDefaultExceptionHandler = false });
         return arguments.Length == 0 ? ExitStatus.BadInput : status;
     }
 
@@ -88,9 +97,11 @@ internal static class Commands
         string? flag = parsed.Tokens.Where(token => token.Type == TokenType.Argument).Select(token => token.Value)
             .FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal));
         if (command == root && parsed.UnmatchedTokens is [string verb, ..])
-            return new($"'{Spelling.Shorten(verb)}' is not a verb. {Spelling.Hint(verb, root.Subcommands.Select(known => known.Name))} {help}");
+            return new($"'{Spelling.Shorten(verb)}' is not a verb. "
+                + $"{Spelling.Hint(verb, root.Subcommands.Select(known => known.Name))} {help}");
         if (flag is not null && parsed.UnmatchedTokens.Count > 0)
-            return new($"Unknown option '{Spelling.Shorten(flag)}'. {Spelling.Hint(flag.Split('=')[0], command.Options.Select(option => option.Name))} {help}");
+            return new($"Unknown option '{Spelling.Shorten(flag)}'. "
+                + $"{Spelling.Hint(flag.Split('=')[0], command.Options.Select(option => option.Name))} {help}");
         return new($"{parsed.Errors[0].Message} {help}");
     }
 }

@@ -10,12 +10,16 @@ internal static class EstimatesText
 
     public static void Write(Estimates estimates, TextWriter output)
     {
-        int shown = Math.Min(MostShown, estimates.Names.Count), width = estimates.Names.Take(shown).Max(name => name.Length) + 2;
+        int shown = Math.Min(MostShown, estimates.Names.Count),
+            width = estimates.Names.Take(shown).Max(name => name.Length) + 2;
         output.WriteLine($"{"".PadRight(width)}{"value",13}{"sd",11}   95% interval");
         for (int k = 0; k < shown; k++)
         {
             output.WriteLine(Say($"{estimates.Names[k].PadRight(width)}{estimates.Values[k],13:G6}")
-                + (double.IsNaN(estimates.Sd(k)) ? $"{"none",11}" : Say($"{estimates.Sd(k),11:G3}   {estimates.Quantiles[k][0]:G5} to {estimates.Quantiles[k][2]:G5}")));
+                + (double.IsNaN(estimates.Sd(k))
+                    ? $"{"none",11}"
+                    : Say($"{estimates.Sd(k),11:G3}   {estimates.Quantiles[k][0]:G5} to ")
+                        + Say($"{estimates.Quantiles[k][2]:G5}")));
         }
         if (shown < estimates.Names.Count)
             output.WriteLine($"and {estimates.Names.Count - shown} more, in the table 'estimates'");

@@ -19,9 +19,11 @@ internal static class FitCommand
         EstimatesText.Write(report.Estimates, output);
         if (report.Searches.Length > 1)
         {
-            output.WriteLine($"{Counted(report.Searches.Length, "start")} found {report.Optima.Count} distinct {(report.Optima.Count == 1 ? "optimum" : "optima")}:");
+            output.WriteLine($"{Counted(report.Searches.Length, "start")} found {report.Optima.Count} distinct "
+                + $"{(report.Optima.Count == 1 ? "optimum" : "optima")}:");
             foreach ((Misfit at, int starts) in report.Optima.Take(MostOptimaShown))
-                output.WriteLine(Say($"  {Counted(starts, "start")} at objective {at.Objective:G6}: ") + Spelling.List([.. at.Point.Select(value => Say($"{value:G5}"))]));
+                output.WriteLine(Say($"  {Counted(starts, "start")} at objective {at.Objective:G6}: ")
+                    + Spelling.List([.. at.Point.Select(value => Say($"{value:G5}"))]));
         }
         return terminal.Close(outcome.Account);
     }

@@ -14,7 +14,8 @@ internal static class ForecastCommands
         });
 
     public static Command Forecast(Terminal terminal) => AnalysisCommand.Create(
-        new("forecast", "Say how uncertain the future is, and why. Example: ensemble forecast study.yaml --from study.fit.results --members 10000"),
+        new("forecast", "Say how uncertain the future is, and why. Example: "
+            + "ensemble forecast study.yaml --from study.fit.results --members 10000"),
         terminal, Ensemble.Forecast, (outcome, _, closing) =>
         {
             foreach (string finding in outcome.Findings)

@@ -15,7 +15,8 @@ internal sealed class ProgressLine(Terminal terminal) : IProgress<RunProgress>, 
     private double _due = terminal.IsInteractive ? SecondsBetweenBars : SecondsToFirstLine;
     private int _shown;
 
-    public static string Rate(double perSecond) => perSecond >= 100 ? Say($"{perSecond:N0} members/s") : Say($"{perSecond:0.##} members/s");
+    public static string Rate(double perSecond) =>
+        perSecond >= 100 ? Say($"{perSecond:N0} members/s") : Say($"{perSecond:0.##} members/s");
 
     public static string Span(double seconds) =>
         seconds < 10 ? Say($"{seconds:0.0#} s")

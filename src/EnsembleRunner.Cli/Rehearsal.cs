@@ -28,12 +28,14 @@ internal static class Rehearsal
             using MemoryStream table = new();
             TableWriter.Write(table, numbers.Length,
             [
-                Column.Counting("a", numbers.Length), new Column.Texts("b", _ => text), new Column.Numbers("c", numbers),
+                Column.Counting("a", numbers.Length), new Column.Texts("b", _ => text),
+                new Column.Numbers("c", numbers),
                 new Column.Counters("d", (_, values) => values.Clear()),
             ]);
             if (!withReport)
                 return;
-            ResultTable read = ResultTable.Join([.. ResultFolder.Groups("", _ => true, new MemoryStream(table.ToArray()))]);
+            ResultTable read = ResultTable.Join(
+                [.. ResultFolder.Groups("", _ => true, new MemoryStream(table.ToArray()))]);
             numbers = read.ByText("b")[0].Rows.ByNumber("d")[0].Rows.Map(row => row["c"]);
             new Chart("", Scale.For("x", numbers), new Scale("y")).Band(numbers, numbers, numbers, Palette.Blue, "a")
                 .Line(numbers, numbers, Palette.Blue, "b").ToSvg("");

@@ -7,12 +7,36 @@ namespace EnsembleRunner.Cli;
 /// <summary>The flags that say where results go and what computes them.</summary>
 internal sealed class RunArguments
 {
-    private readonly Option<string> _out = new("--out") { HelpName = "DIR", Description = "The folder for the results [default: STUDY.results, or STUDY.VERB.results]" };
-    private readonly Option<string> _device = new("--device") { HelpName = "D", Description = "auto, cpu, cuda[:N], opencl[:N] or ilgpu-cpu [default: auto]" };
-    private readonly Option<string> _threads = new("--threads") { HelpName = "N", Description = "CPU threads [default: every core]" };
-    private readonly Option<string> _lanes = new("--lanes") { HelpName = "N", Description = "CPU vector width: 1, 2, 4 or 8 [default: the widest]" };
-    private readonly Option<string> _batch = new("--batch") { HelpName = "N", Description = "Members in each part of the results [default: what suits the device]" };
-    private readonly Option<string> _shard = new("--shard") { HelpName = "I/N", Description = "Do share I, from 0, of N into a common folder; then use 'merge'" };
+    private readonly Option<string> _out = new("--out")
+    {
+        HelpName = "DIR",
+        Description = "The folder for the results [default: STUDY.results, or STUDY.VERB.results]",
+    };
+    private readonly Option<string> _device = new("--device")
+    {
+        HelpName = "D",
+        Description = "auto, cpu, cuda[:N], opencl[:N] or ilgpu-cpu [default: auto]",
+    };
+    private readonly Option<string> _threads = new("--threads")
+    {
+        HelpName = "N",
+        Description = "CPU threads [default: every core]",
+    };
+    private readonly Option<string> _lanes = new("--lanes")
+    {
+        HelpName = "N",
+        Description = "CPU vector width: 1, 2, 4 or 8 [default: the widest]",
+    };
+    private readonly Option<string> _batch = new("--batch")
+    {
+        HelpName = "N",
+        Description = "Members in each part of the results [default: what suits the device]",
+    };
+    private readonly Option<string> _shard = new("--shard")
+    {
+        HelpName = "I/N",
+        Description = "Do share I, from 0, of N into a common folder; then use 'merge'",
+    };
     private readonly Option<bool> _resume = Switch("--resume", "Finish an interrupted run");
     private readonly Option<bool> _overwrite = Switch("--overwrite", "Replace earlier results in the folder");
     private readonly Option<bool> _noReport = Switch("--no-report", "Write tables only");
@@ -20,13 +44,17 @@ internal sealed class RunArguments
 
     public RunArguments(Command command)
     {
-        foreach (Option option in new Option[] { _out, _device, _threads, _lanes, _batch, _resume, _overwrite, _noReport, _quiet })
+        foreach (Option option in new Option[]
+        {
+            _out, _device, _threads, _lanes, _batch, _resume, _overwrite, _noReport, _quiet,
+        })
             command.Add(option);
         if (Shard.Verbs.Contains(command.Name))
             command.Add(_shard);
     }
 
-    public static string DefaultFolder(string study, string verb) => Path.GetFileNameWithoutExtension(study) + (verb == "run" ? "" : $".{verb}") + ".results";
+    public static string DefaultFolder(string study, string verb) =>
+        Path.GetFileNameWithoutExtension(study) + (verb == "run" ? "" : $".{verb}") + ".results";
 
     public bool Quiet(ParseResult parsed) => parsed.GetValue(_quiet);
 

@@ -6,7 +6,8 @@ namespace EnsembleRunner.Cli;
 internal static class RunCommand
 {
     public static Command Create(Terminal terminal) => AnalysisCommand.Create(
-        new("run", "Solve a study for one or a million parameter sets. Example: ensemble run study.yaml --members 10000"),
+        new("run",
+            "Solve a study for one or a million parameter sets. Example: ensemble run study.yaml --members 10000"),
         terminal, Ensemble.Run, (outcome, seconds, closing) =>
         {
             Close(outcome, seconds, closing.Output, closing.IsMerge);
@@ -17,9 +18,11 @@ internal static class RunCommand
     {
         output.WriteLine(
             Say($"{outcome.Succeeded:N0} of {Counted(outcome.Members, "member")} finished")
-            + (isMerge ? "." : outcome.Solved == 0 ? " earlier." : $" in {ProgressLine.Span(seconds)}, {ProgressLine.Rate(outcome.Solved / seconds)}."));
+            + (isMerge ? "." : outcome.Solved == 0 ? " earlier."
+                : $" in {ProgressLine.Span(seconds)}, {ProgressLine.Rate(outcome.Solved / seconds)}."));
         if (outcome.Failures.Count > 0)
-            output.WriteLine($"Failed:  {string.Join(", ", outcome.Failures.Select(failure => Say($"{failure.Count:N0} {failure.Cause}")))}");
+            output.WriteLine(
+                $"Failed:  {string.Join(", ", outcome.Failures.Select(failure => Say($"{failure.Count:N0} {failure.Cause}")))}");
         output.WriteLine($"Solver:  {outcome.Solver}");
         output.WriteLine($"Device:  {outcome.Device}");
     }

@@ -11,14 +11,35 @@ namespace EnsembleRunner.Cli;
 internal sealed class SubmitCommand
 {
     private static readonly (string Flag, string OfSbatch)[] PassedOn =
-        [("partition", "partition"), ("account", "account"), ("time", "time"), ("cpus", "cpus-per-task"), ("memory", "mem"), ("gpus", "gpus-per-node")];
+        [
+            ("partition", "partition"), ("account", "account"), ("time", "time"), ("cpus", "cpus-per-task"),
+            ("memory", "mem"), ("gpus", "gpus-per-node"),
+        ];
 
-    private readonly Argument<string> _verb = new Argument<string>("verb") { Description = "What each shard does" }.AcceptOnlyFromAmong(Shard.Verbs);
+    private readonly Argument<string> _verb = new Argument<string>("verb")
+    {
+        Description = "What each shard does",
+    }.AcceptOnlyFromAmong(Shard.Verbs);
     private readonly Option<string> _shards = new("--shards") { HelpName = "N", Description = "The number of tasks" };
-    private readonly Option<string> _out = new("--out") { HelpName = "DIR", Description = "The folder for the results, which every node must see" };
-    private readonly Option<string> _device = new("--device") { HelpName = "D", Description = "Each task's device [default: cuda with --gpus, else cpu]" };
-    private readonly Option<string[]> _extra = new("--sbatch") { HelpName = "OPTION", Description = "Any other option of sbatch, as in --sbatch=--qos=long" };
-    private readonly Option<string>[] _passed = [.. PassedOn.Select(one => new Option<string>($"--{one.Flag}") { Description = $"sbatch's --{one.OfSbatch}" })];
+    private readonly Option<string> _out = new("--out")
+    {
+        HelpName = "DIR",
+        Description = "The folder for the results, which every node must see",
+    };
+    private readonly Option<string> _device = new("--device")
+    {
+        HelpName = "D",
+        Description = "Each task's device [default: cuda with --gpus, else cpu]",
+    };
+    private readonly Option<string[]> _extra = new("--sbatch")
+    {
+        HelpName = "OPTION",
+        Description = "Any other option of sbatch, as in --sbatch=--qos=long",
+    };
+    private readonly Option<string>[] _passed =
+    [
+        .. PassedOn.Select(one => new Option<string>($"--{one.Flag}") { Description = $"sbatch's --{one.OfSbatch}" }),
+    ];
     private readonly Option<bool> _wait = RunArguments.Switch("--wait", "Return when the jobs have ended");
     private readonly Option<bool> _dryRun = RunArguments.Switch("--dry-run", "Print the scripts, and do nothing");
     private readonly Option<bool> _resume = RunArguments.Switch("--resume", "Send only the shards that are not done");
@@ -27,7 +48,8 @@ internal sealed class SubmitCommand
 
     public SubmitCommand(Terminal terminal)
     {
-        Command = new("submit", "Send a study's shards to Slurm. Example: ensemble submit run study.yaml --shards 100 --cpus 8") { _verb };
+        Command = new("submit", "Send a study's shards to Slurm. Example: "
+            + "ensemble submit run study.yaml --shards 100 --cpus 8") { _verb };
         (_study, _terminal) = (new StudyArguments(Command), terminal);
         foreach (Option option in (Option[])[_shards, _out, _device, .. _passed, _extra, _wait, _dryRun, _resume])
             Command.Add(option);
@@ -42,19 +64,27 @@ internal sealed class SubmitCommand
 
     private int Execute(ParseResult parsed)
     {
-        string verb = parsed.GetRequiredValue(_verb), folder = Path.GetFullPath(parsed.GetValue(_out) ?? RunArguments.DefaultFolder(_study.Path(parsed), verb));
+        string verb = parsed.GetRequiredValue(_verb),
+            folder = Path.GetFullPath(parsed.GetValue(_out) ?? RunArguments.DefaultFolder(_study.Path(parsed), verb));
         if (verb == "sample" && _study.HasEarlier(parsed))
             throw new Location("--from").Error("A submitted sample starts from its prior. Leave out --from.");
         Study study = _study.Load(parsed, _terminal);
         bool resumes = parsed.GetValue(_resume) && File.Exists(FrozenStudy.PathIn(folder));
-        int count = RunArguments.Whole(parsed, _shards) ?? (resumes && RunRecord.Read(folder) is { } record ? PartedResult.CountOfShards(record) : 0);
+        int count = RunArguments.Whole(parsed, _shards)
+            ?? (resumes && RunRecord.Read(folder) is { } record ? PartedResult.CountOfShards(record) : 0);
         if (count is < 1 or > Shard.Most)
             throw new Location("--shards").Error($"Give a number of shards from 1 to {Shard.Most}.");
         string device = parsed.GetValue(_device) ?? (parsed.GetValue(_passed[^1]) is null ? "cpu" : "cuda");
         DeviceChoice.Parse(device);
         Submission submission = new(Program, verb, folder, count, device,
-            [.. PassedOn.Zip(_passed).Where(one => parsed.GetValue(one.Second) is not null).Select(one => $"--{one.First.OfSbatch}={parsed.GetValue(one.Second)}"), .. parsed.GetValue(_extra) ?? []]);
-        int[] wanted = [.. Enumerable.Range(0, count).Where(shard => !resumes || ShardNote.Read(folder, shard) != ShardNote.Done)];
+            [
+                .. PassedOn.Zip(_passed).Where(one => parsed.GetValue(one.Second) is not null).Select(
+                    one => $"--{one.First.OfSbatch}={parsed.GetValue(one.Second)}"), .. parsed.GetValue(_extra) ?? [],
+            ]);
+        int[] wanted =
+        [
+            .. Enumerable.Range(0, count).Where(shard => !resumes || ShardNote.Read(folder, shard) != ShardNote.Done),
+        ];
         string scripts = string.Join('\n', submission.Scripts(wanted).Select(job => job.Script));
         if (parsed.GetValue(_dryRun))
         {
@@ -64,24 +94,29 @@ internal sealed class SubmitCommand
         if (!Slurm.IsInstalled)
         {
             throw new InputException(
-                $"sbatch was not found. With another scheduler, run 'ensemble {verb} STUDY --out DIR --shard I/{count}' for each I from 0, and then 'ensemble merge DIR'.");
+                $"sbatch was not found. With another scheduler, run 'ensemble {verb} STUDY --out DIR --shard "
+                    + $"I/{count}' for each I from 0, and then 'ensemble merge DIR'.");
         }
 
         Prepare(verb, study, folder, count, resumes);
         List<string> jobs = submission.Send(wanted);
-        _terminal.Output.WriteLine($"Sent {Counted(wanted.Length, "shard")} and their merge as jobs {string.Join(", ", jobs)}. Follow them with 'ensemble status' on {folder}.");
+        _terminal.Output.WriteLine($"Sent {Counted(wanted.Length, "shard")} and their merge as jobs "
+            + $"{string.Join(", ", jobs)}. Follow them with 'ensemble status' on {folder}.");
         return parsed.GetValue(_wait) ? Wait(jobs, folder) : ExitStatus.Done;
     }
 
     private static void Prepare(string verb, Study study, string folder, int count, bool resumes)
     {
         if (!resumes && Directory.Exists(folder) && Directory.EnumerateFileSystemEntries(folder).Any())
-            throw new Location(folder).Error("This folder is not empty. Use --resume to finish its shards, or choose another with --out.");
+            throw new Location(folder)
+                .Error("This folder is not empty. Use --resume to finish its shards, or choose another with --out.");
         if (Slurm.Queued(Submission.Jobs(folder).Keys).Count > 0)
-            throw new Location(folder).Error("Jobs for this folder are still in the queue. Wait for them, or cancel them.");
+            throw new Location(folder)
+                .Error("Jobs for this folder are still in the queue. Wait for them, or cancel them.");
 
         // This refuses a study that has changed.
-        PartedResult result = new(verb, study, new RunOptions { Output = folder, Shard = new Shard(0, count) }, [], verb == "sample" ? verb : null);
+        PartedResult result = new(verb, study, new RunOptions { Output = folder, Shard = new Shard(0, count) }, [],
+            verb == "sample" ? verb : null);
         if (!result.GoesOn)
             FrozenStudy.Write(study, folder, copyTables: true);
     }
@@ -94,6 +129,8 @@ internal sealed class SubmitCommand
         string log = Path.Combine(folder, OutputFolder.Shards, "merge.log");
         ClusterCommands.WriteStatus(folder, _terminal);
         _terminal.Output.Write(File.Exists(log) ? File.ReadAllText(log) : "");
-        return RunRecord.Read(folder)?.State == RunRecord.Complete ? ExitStatus.Done : _terminal.NoAnswer("The shards did not all finish. Mend what their logs name, and use --resume.");
+        return RunRecord.Read(folder)?.State == RunRecord.Complete
+            ? ExitStatus.Done
+            : _terminal.NoAnswer("The shards did not all finish. Mend what their logs name, and use --resume.");
     }
 }

@@ -9,7 +9,9 @@ namespace EnsembleRunner.Cli;
 /// <param name="Stop">Set by Ctrl+C or a request to terminate.</param>
 internal sealed record Terminal(TextWriter Output, TextWriter Errors, bool IsInteractive, CancellationToken Stop)
 {
-    /// <summary>Whether work is under way that heeds <see cref="Stop"/>. At other times a signal just ends the process.</summary>
+    /// <summary>
+    /// Whether work is under way that heeds <see cref="Stop"/>. At other times a signal just ends the process.
+    /// </summary>
     public bool StopsInOrder { get; set; }
 
     /// <summary>Whether a verb was called by <c>merge</c>.</summary>

@@ -7,20 +7,28 @@ namespace EnsembleRunner.Cli;
 internal static class TuneCommand
 {
     public static Command Create(Terminal terminal) => AnalysisCommand.Create(
-        new("tune", "Find the fastest solver settings at an accuracy. Example: ensemble tune study.yaml --accuracy 1e-3"),
+        new("tune",
+            "Find the fastest solver settings at an accuracy. Example: ensemble tune study.yaml --accuracy 1e-3"),
         terminal, Ensemble.Tune, (outcome, _, closing) => Close(outcome, closing),
-        new Option<string>("--accuracy") { HelpName = "X", Description = "The largest error, as a share of each recorded name's peak [default: 1e-4]" });
+        new Option<string>("--accuracy")
+        {
+            HelpName = "X",
+            Description = "The largest error, as a share of each recorded name's peak [default: 1e-4]",
+        });
 
     private static int Close(TuneOutcome outcome, Terminal terminal)
     {
-        static string Shown(double value, string format) => double.IsNaN(value) ? "" : value.ToString(format, System.Globalization.CultureInfo.InvariantCulture);
+        static string Shown(double value, string format) =>
+            double.IsNaN(value) ? "" : value.ToString(format, System.Globalization.CultureInfo.InvariantCulture);
 
         TextWriter output = terminal.Output;
-        output.WriteLine($"{"method",-11}{"settings",-31}{"members/s",10}{"steps",9}{"max error",11}{"mean error",12}  status");
+        output.WriteLine(
+            $"{"method",-11}{"settings",-31}{"members/s",10}{"steps",9}{"max error",11}{"mean error",12}  status");
         foreach (Trial trial in outcome.Trials)
         {
             Method method = trial.Solver.Method;
-            string settings = string.Join(' ', trial.Settings.Skip(method == Method.Abdf ? 2 : 0).Where(setting => setting.Key != "atol")
+            string settings = string.Join(
+                ' ', trial.Settings.Skip(method == Method.Abdf ? 2 : 0).Where(setting => setting.Key != "atol")
                 .Select(setting => Say($"{setting.Key} {setting.Value:g3}")));
             output.WriteLine(
                 $"{method.Name(),-11}{settings,-31}{Shown(outcome.Settings.Members / trial.Seconds, "0.0"),10}{Shown(trial.Work.Steps, "0"),9}"

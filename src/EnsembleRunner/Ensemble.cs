@@ -24,7 +24,9 @@ public static class Ensemble
         Told(study, options, heard => new EnsembleRun(study, heard, cancel).Execute(), outcome => outcome.Account);
 
     /// <summary>Finds the values that explain a study's data best, and stores them with their uncertainty.</summary>
-    /// <exception cref="NoAnswerException">The constraints contradict each other, or no start can be solved.</exception>
+    /// <exception cref="NoAnswerException">
+    /// The constraints contradict each other, or no start can be solved.
+    /// </exception>
     /// <inheritdoc cref="Run" path="/exception"/>
     public static FitOutcome Fit(Study study, RunOptions options, CancellationToken cancel = default) =>
         Told(study, options, heard => new Fitter(study, heard, cancel).Execute(), outcome => outcome.Account);
@@ -40,24 +42,32 @@ public static class Ensemble
     public static ForecastOutcome Forecast(Study study, RunOptions options, CancellationToken cancel = default) =>
         Told(study, options, heard => new Forecaster(study, heard, cancel).Execute(), outcome => outcome.Account);
 
-    /// <summary>Draws from the posterior of a study's uncertain names, and stores the draws with their diagnostics.</summary>
+    /// <summary>
+    /// Draws from the posterior of a study's uncertain names, and stores the draws with their diagnostics.
+    /// </summary>
     /// <exception cref="NoAnswerException">Nearly all of the prior cannot be solved.</exception>
     /// <inheritdoc cref="Run" path="/exception"/>
     public static SampleOutcome Sample(Study study, RunOptions options, CancellationToken cancel = default) =>
         Told(study, options, heard => new SampleRun(study, heard, cancel).Execute(), outcome => outcome.Account);
 
-    /// <summary>Finds how much each uncertain name matters to each output and metric, and stores the table indices.</summary>
+    /// <summary>
+    /// Finds how much each uncertain name matters to each output and metric, and stores the table indices.
+    /// </summary>
     /// <inheritdoc cref="Filter" path="/exception"/>
     public static SensitivityOutcome Sensitivity(Study study, RunOptions options, CancellationToken cancel = default) =>
         Told(study, options, heard => new SensitivityRun(study, heard, cancel).Execute(), outcome => outcome.Account);
 
     /// <summary>Finds the volumes and air flows of a study's zones from tracer gas, or plans that experiment.</summary>
-    /// <exception cref="NoAnswerException">The constraints contradict each other, or the data leave something open.</exception>
+    /// <exception cref="NoAnswerException">
+    /// The constraints contradict each other, or the data leave something open.
+    /// </exception>
     /// <inheritdoc cref="Run" path="/exception"/>
     public static TracerOutcome Tracer(Study study, RunOptions options, CancellationToken cancel = default) =>
         Told(study, options, heard => new TracerRun(study, heard, cancel).Execute(), outcome => outcome.Account);
 
-    /// <summary>Times solver settings on some of a study's members against a tight reference, and stores the table trials.</summary>
+    /// <summary>
+    /// Times solver settings on some of a study's members against a tight reference, and stores the table trials.
+    /// </summary>
     /// <inheritdoc cref="Run" path="/exception"/>
     public static TuneOutcome Tune(Study study, RunOptions options, CancellationToken cancel = default) =>
         Told(study, options, heard => new Tuner(study, heard, cancel).Execute(), outcome => outcome.Account);

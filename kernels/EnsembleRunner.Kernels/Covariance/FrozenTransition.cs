@@ -6,7 +6,8 @@ namespace EnsembleRunner.Kernels.Covariance;
 
 /// <summary>
 /// The scheme of Beck et al. (1979, Appendix 3): the Jacobian F is frozen from one stop to the next. With Psi the
-/// integral of exp(F t) over the step, a column moves by Psi times its rate, so only the states' block is exponentiated.
+/// integral of exp(F t) over the step, a column moves by Psi times its rate, so only the states' block is
+/// exponentiated.
 /// </summary>
 internal static unsafe class FrozenTransition<T, TModel, TSpread>
     where T : struct, ILanes<T>

@@ -37,7 +37,9 @@ internal unsafe interface ISpread
     /// <summary>The first workspace row that neither the model nor these routines use.</summary>
     static abstract int End { get; }
 
-    /// <summary>Sets the entries of the first S that are not zero: all the states' parts, then all the extras'.</summary>
+    /// <summary>
+    /// Sets the entries of the first S that are not zero: all the states' parts, then all the extras'.
+    /// </summary>
     static abstract void Seed(double* work, double* unused, double* result);
 
     /// <summary>Evaluates the Jacobian by states and extras, for <see cref="Carry"/>.</summary>

@@ -42,7 +42,9 @@ internal static class Root<T, TModel, TSpread>
         return sum;
     }
 
-    /// <summary>Potter's update by one measurement, whose innovation has this variance. It adds the gain to a correction.</summary>
+    /// <summary>
+    /// Potter's update by one measurement, whose innovation has this variance. It adds the gain to a correction.
+    /// </summary>
     [MethodImpl(Jit.Unit)]
     public static void Absorb(Rows<T> w, T mask, Rows<T> shares, T innovation, T variance, T noise, Rows<T> correction)
     {
@@ -66,7 +68,8 @@ internal static class Root<T, TModel, TSpread>
         {
             for (int other = first + row + 1; other < end; other++)
             {
-                T keep = At(w, row, first + row)[0], drop = At(w, row, other)[0], size = T.Max(T.Abs(keep), T.Abs(drop));
+                T keep = At(w, row, first + row)[0], drop = At(w, row, other)[0],
+                    size = T.Max(T.Abs(keep), T.Abs(drop));
                 T turning = mask & (T.Abs(drop) > 0);
                 if (!turning.Any())
                     continue;

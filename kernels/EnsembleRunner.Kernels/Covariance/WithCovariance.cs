@@ -27,7 +27,8 @@ internal readonly unsafe struct WithCovariance<T, TModel, TSpread> : IModel
 
     private static int Quantities => TSpread.End;
 
-    private static int Shares => Quantities + Entry * (TSpread.Measured > TSpread.Reported ? TSpread.Measured : TSpread.Reported);
+    private static int Shares =>
+        Quantities + Entry * (TSpread.Measured > TSpread.Reported ? TSpread.Measured : TSpread.Reported);
 
     private static int Correction => Shares + TSpread.Columns;
 
@@ -43,7 +44,8 @@ internal readonly unsafe struct WithCovariance<T, TModel, TSpread> : IModel
 
     public static void Switches(double* work, double* unused, double* result) => TModel.Switches(work, unused, result);
 
-    public static void LookAhead(double* work, double* unused, double* result) => TModel.LookAhead(work, unused, result);
+    public static void LookAhead(double* work, double* unused, double* result) =>
+        TModel.LookAhead(work, unused, result);
 
     [MethodImpl(Jit.Unit)]
     public static void Start(double* work, double* unused, double* result)
@@ -105,7 +107,8 @@ internal readonly unsafe struct WithCovariance<T, TModel, TSpread> : IModel
         TSpread.Report(work, state, w.From(Quantities).Start);
         for (int i = 0; i < TSpread.Reported; i++)
         {
-            Rows<T> quantity = w.From(Quantities + i * Entry), own = outputs.From(2 * TSpread.Measured + i * (TSpread.Kept + 3));
+            Rows<T> quantity = w.From(Quantities + i * Entry),
+                own = outputs.From(2 * TSpread.Measured + i * (TSpread.Kept + 3));
             Rows<T> first = shares.From(TSpread.Kept), second = shares.From(TSpread.SecondStart);
             Root<T, TModel, TSpread>.Project(w, quantity.From(2), shares);
             own[0] = quantity[0];

@@ -18,14 +18,16 @@ internal struct DigestSettings
 internal static unsafe class ResultKernels
 {
     /// <summary>Gathers the first <paramref name="kept"/> members of each column.</summary>
-    public static void Pack(Index1D index, ArrayView<double> columns, int capacity, int kept, ArrayView<double> packed) =>
+    public static void Pack(
+        Index1D index, ArrayView<double> columns, int capacity, int kept, ArrayView<double> packed) =>
         packed[index] = columns[index / kept * capacity + index % kept];
 
     /// <summary>
     /// One group of threads sorts one block of one column in place, and digests it. A bitonic network suits a block,
     /// whose size is a power of two; the radix sort of ILGPU.Algorithms misorders negative doubles.
     /// </summary>
-    public static void Summarise(DigestSettings settings, ArrayView<double> columns, ArrayView<int> reports, ArrayView<double> digests)
+    public static void Summarise(
+        DigestSettings settings, ArrayView<double> columns, ArrayView<int> reports, ArrayView<double> digests)
     {
         int column = Grid.IdxX / settings.Blocks, block = Grid.IdxX % settings.Blocks, size = settings.BlockSize;
         fixed (double* values = &columns[column * settings.Capacity + block * size])
@@ -34,7 +36,8 @@ internal static unsafe class ResultKernels
             for (int i = Group.IdxX; i < size; i += Group.DimX)
             {
                 int member = block * size + i;
-                if (member >= settings.Members || reports[member] != Status.Ok || !(Math.Abs(values[i]) < double.MaxValue))
+                if (member >= settings.Members || reports[member] != Status.Ok
+                    || !(Math.Abs(values[i]) < double.MaxValue))
                     values[i] = double.MaxValue;
             }
             Sort(values, size);
@@ -46,7 +49,8 @@ internal static unsafe class ResultKernels
                 Digest.Moments(values, count, digest);
             double phase = Digest.Phase(settings.Seed, settings.FirstBlock + block, column);
             for (int i = Group.IdxX; i < settings.Samples && i < count; i += Group.DimX)
-                digest[Digest.FirstSample + i] = values[count <= settings.Samples ? i : Digest.Rank(i, settings.Samples, count, phase)];
+                digest[Digest.FirstSample + i] =
+                    values[count <= settings.Samples ? i : Digest.Rank(i, settings.Samples, count, phase)];
         }
     }
 

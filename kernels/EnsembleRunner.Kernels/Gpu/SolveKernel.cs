@@ -16,7 +16,9 @@ internal struct JobBuffers
 /// <summary>The entries of <see cref="JobBuffers.Counters"/>.</summary>
 internal static class Counter
 {
-    /// <summary>The first member not claimed, the members finished, and the launches' threads that were not done.</summary>
+    /// <summary>
+    /// The first member not claimed, the members finished, and the launches' threads that were not done.
+    /// </summary>
     public const int Unclaimed = 0, Finished = 1, Paused = 2, Count = 3;
 }
 

@@ -9,7 +9,9 @@ internal unsafe interface ILinearization
     /// <summary>The Jacobian's entries: the whole diagonal, then the others that are not always zero.</summary>
     static abstract int Entries { get; }
 
-    /// <summary>The factors' entries: those of the Jacobian, with reciprocal pivots on the diagonal, then fill.</summary>
+    /// <summary>
+    /// The factors' entries: those of the Jacobian, with reciprocal pivots on the diagonal, then fill.
+    /// </summary>
     static abstract int Factors { get; }
 
     /// <summary>Whether <see cref="Factor"/> exists. If not, the job's plan is followed.</summary>

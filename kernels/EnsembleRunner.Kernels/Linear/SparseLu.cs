@@ -31,7 +31,9 @@ internal static unsafe class SparseLu<T, TModel, TLinear>
     // A smaller step moves every pivot towards the shift, so a pivot this far below it rejects the step.
     private const double SmallestPivot = 1e-7;
 
-    /// <summary>Factors with the shift in <see cref="Row.Shift"/>, and returns the lanes whose pivots are sound.</summary>
+    /// <summary>
+    /// Factors with the shift in <see cref="Row.Shift"/>, and returns the lanes whose pivots are sound.
+    /// </summary>
     [MethodImpl(Jit.Unit)]
     public static T Factor(in Job job, Rows<T> w, Rows<T> jacobian, Rows<T> factors)
     {
@@ -62,7 +64,8 @@ internal static unsafe class SparseLu<T, TModel, TLinear>
             if (TLinear.HasSolve)
                 TLinear.Solve(w.Start, factors.Start, vector.From(first).Start);
             else
-                Follow(job.Plan, job.Plan[PlanFormat.EndOfFactoring], job.Plan[PlanFormat.EndOfSolving], factors, vector.From(first));
+                Follow(job.Plan, job.Plan[PlanFormat.EndOfFactoring], job.Plan[PlanFormat.EndOfSolving], factors,
+                    vector.From(first));
         }
     }
 

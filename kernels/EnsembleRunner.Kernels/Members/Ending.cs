@@ -5,7 +5,9 @@ namespace EnsembleRunner.Kernels.Members;
 
 internal static class Ending
 {
-    /// <summary>Ends the members in the mask with a <see cref="Status"/>. Failure is a value, not an exception.</summary>
+    /// <summary>
+    /// Ends the members in the mask with a <see cref="Status"/>. Failure is a value, not an exception.
+    /// </summary>
     [MethodImpl(Jit.Unit)]
     public static void End<T>(Rows<T> w, T mask, int status)
         where T : struct, ILanes<T>

@@ -22,7 +22,9 @@ internal unsafe interface IModel
 
     static abstract void Rates(double* work, double* state, double* result);
 
-    /// <summary>Gives how far the denominators move that have another sign at these states than at the current ones.</summary>
+    /// <summary>
+    /// Gives how far the denominators move that have another sign at these states than at the current ones.
+    /// </summary>
     static abstract void Leap(double* work, double* state, double* result);
 
     /// <summary>Is told of a stop, with each lane's disturbance step, or -1, in <see cref="Row.Spare"/>.</summary>
@@ -31,7 +33,9 @@ internal unsafe interface IModel
     /// <summary>Is told that the lanes of the mask in <see cref="Row.Spare"/> go on from a stop.</summary>
     static abstract void Leave(double* work, double* unused, double* none);
 
-    /// <summary>Gives the outputs, then the new tallies. <see cref="Row.Spare"/> is -1 in the lanes that do not record.</summary>
+    /// <summary>
+    /// Gives the outputs, then the new tallies. <see cref="Row.Spare"/> is -1 in the lanes that do not record.
+    /// </summary>
     static abstract void Record(double* work, double* state, double* result);
 
     /// <summary>For a member that has failed, gives the number, from 1, of the guard that ended it, or 0.</summary>

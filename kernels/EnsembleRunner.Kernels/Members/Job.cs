@@ -71,7 +71,9 @@ internal struct ModelRows
     /// <summary>Running totals over the output times.</summary>
     public int Tallies, TallyCount;
 
-    /// <summary>The rows that come back when a member ends: the first tallies, or the states with their covariance.</summary>
+    /// <summary>
+    /// The rows that come back when a member ends: the first tallies, or the states with their covariance.
+    /// </summary>
     public int Reported, ReportedTallies;
 
     /// <summary>How many rows after the states begin from what <see cref="IModel.Start"/> gives after theirs.</summary>
@@ -111,7 +113,9 @@ internal static class SteadyCheck
 
 internal static class NoiseField
 {
-    /// <summary>The workspace row, the row that holds the standard deviation of a draw, and the random stream.</summary>
+    /// <summary>
+    /// The workspace row, the row that holds the standard deviation of a draw, and the random stream.
+    /// </summary>
     public const int Row = 0, Size = 1, Stream = 2;
 
     /// <summary>1 if draws add up from the end of each step; 0 if each replaces the last from its start.</summary>

@@ -45,7 +45,9 @@ internal static class Row
     /// <summary>The step size that it wanted after the first step beyond the last knot.</summary>
     public const int ProposalAtKnot = 17;
 
-    /// <summary>The rates hold the time within these, so that rounding never takes it across a knot or a switch.</summary>
+    /// <summary>
+    /// The rates hold the time within these, so that rounding never takes it across a knot or a switch.
+    /// </summary>
     public const int Earliest = 18, Latest = 19;
 
     /// <summary>Two rows for passing numbers between lanes and vectors.</summary>

@@ -98,7 +98,8 @@ internal static unsafe class Stops<T, TModel>
         Rows<T>.Copy(results.From(count), w.From(job.Settings.Model.Tallies), job.Settings.Model.TallyCount, recording);
     }
 
-    // The checks lie a factor of ten apart in time. Steady means that no state has moved by its tolerance since the last.
+    // The checks lie a factor of ten apart in time. Steady means that no state has moved by its tolerance since the
+    // last.
     [MethodImpl(Jit.Unit)]
     private static void EndIfSteady(in Job job, Rows<T> w, T atStop, T last)
     {

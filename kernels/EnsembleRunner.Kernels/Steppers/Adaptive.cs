@@ -48,7 +48,8 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
             // rule of its own has only its last two evened.
             T remaining = length - w[Row.Elapsed];
             T exact = remaining / T.Min(job.Settings.LargestStep, w[Row.Proposal]);
-            T needed = T.Max(1, TMethod.EstimatesError ? -T.Floor(Stretch - exact) : T.Max(exact, T.Min(2, -T.Floor(-exact))));
+            T needed = T.Max(
+                1, TMethod.EstimatesError ? -T.Floor(Stretch - exact) : T.Max(exact, T.Min(2, -T.Floor(-exact))));
             T step = remaining / needed;
 
             T error = TMethod.Attempt(job, w, w[Row.PieceStart] + w[Row.Elapsed], step);
@@ -80,7 +81,8 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
         T wanted = w[Row.Proposal], next = step * factor;
         w[Row.Proposal] = T.Select(accepted & (step < wanted * 0.5) & (factor >= 1), T.Max(wanted, next), next);
         T first = accepted & T.Equal(w[Row.Elapsed], 0) & (w[Row.Break] > Break.None);
-        w.Set(Row.ProposalAtKnot, first, T.Select(T.Equal(w[Row.Break], Break.NewMember), double.MaxValue, w[Row.Proposal]));
+        w.Set(Row.ProposalAtKnot, first,
+            T.Select(T.Equal(w[Row.Break], Break.NewMember), double.MaxValue, w[Row.Proposal]));
         w.Add(Row.Elapsed, accepted, step);
         w.Add(Row.Steps, accepted, 1);
         T rejected = T.Select(accepted, 0, 1);

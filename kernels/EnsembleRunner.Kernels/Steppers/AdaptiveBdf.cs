@@ -37,8 +37,10 @@ internal readonly struct AdaptiveBdf<T, TModel, TLinear> : IMethod<T>
     public static T Attempt(in Job job, Rows<T> w, T time, T step)
     {
         DividedDifferences<T, TModel> history = new(w, History);
-        T stepping = T.Equal(w[Row.Phase], Phase.Stepping), stale = stepping & (w[Age] >= Newton<T, TModel, TLinear>.Stale);
-        T leading = history.Predict(step, T.Min(2, history.Known), w.From(SpareVector), w.From(Newton<T, TModel, TLinear>.Slope));
+        T stepping = T.Equal(w[Row.Phase], Phase.Stepping),
+            stale = stepping & (w[Age] >= Newton<T, TModel, TLinear>.Stale);
+        T leading = history.Predict(
+            step, T.Min(2, history.Known), w.From(SpareVector), w.From(Newton<T, TModel, TLinear>.Slope));
         w[Row.Time] = time + step;
         Newton<T, TModel, TLinear>.Renew(job, w, stale, stale, leading);
         // The last step's rate of convergence says little of factors that drift further at every step.

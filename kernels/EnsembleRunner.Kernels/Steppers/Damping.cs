@@ -31,7 +31,9 @@ internal static class Damping<T, TLinear>
         return damped;
     }
 
-    /// <summary>The lanes in which a state's stiffness faded within the step. The state would be frozen where it was.</summary>
+    /// <summary>
+    /// The lanes in which a state's stiffness faded within the step. The state would be frozen where it was.
+    /// </summary>
     [MethodImpl(Jit.Unit)]
     public static T ByFadedStiffness(Rows<T> before, Rows<T> after, T shift)
     {

@@ -26,14 +26,18 @@ internal interface IStepper<T>
     static abstract int Advance(in Job job, Rows<T> w, int most);
 }
 
-/// <summary>A method that tries a step of a given size and judges it. <see cref="Adaptive{T, TModel, TMethod}"/> drives it.</summary>
+/// <summary>
+/// A method that tries a step of a given size and judges it. <see cref="Adaptive{T, TModel, TMethod}"/> drives it.
+/// </summary>
 internal interface IMethod<T>
     where T : struct, ILanes<T>
 {
     /// <summary>The number of rows in the whole workspace.</summary>
     static abstract int End { get; }
 
-    /// <summary>False for a method that judges a step by its iteration alone, and sizes its steps by its own rule.</summary>
+    /// <summary>
+    /// False for a method that judges a step by its iteration alone, and sizes its steps by its own rule.
+    /// </summary>
     static abstract bool EstimatesError { get; }
 
     /// <summary>The rows in which <see cref="Restart"/> gets the rates, and an attempt leaves its new states.</summary>

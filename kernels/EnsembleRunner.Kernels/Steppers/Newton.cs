@@ -14,7 +14,9 @@ internal static unsafe class Newton<T, TModel, TLinear>
     where TModel : struct, IModel
     where TLinear : struct, ILinearization
 {
-    /// <summary>The steps since the Jacobian was evaluated; at <see cref="Stale"/> the next attempt renews it.</summary>
+    /// <summary>
+    /// The steps since the Jacobian was evaluated; at <see cref="Stale"/> the next attempt renews it.
+    /// </summary>
     public static int Age => TLinear.End;
 
     public static double Stale => 1e9;

@@ -4,7 +4,9 @@ using EnsembleRunner.Kernels.Members;
 
 namespace EnsembleRunner.Kernels.Steppers;
 
-/// <summary>The classical fourth-order method. For a small model the compiler unrolls the same step into its graph.</summary>
+/// <summary>
+/// The classical fourth-order method. For a small model the compiler unrolls the same step into its graph.
+/// </summary>
 internal readonly unsafe struct RungeKutta4<T, TModel> : IFixedStep
     where T : struct, ILanes<T>
     where TModel : struct, IModel

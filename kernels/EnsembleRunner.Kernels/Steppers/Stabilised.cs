@@ -6,8 +6,8 @@ namespace EnsembleRunner.Kernels.Steppers;
 
 /// <summary>
 /// An explicit method of order 3 whose two extra stages stretch its stability to -10.3 on the real axis, against -2.5
-/// for Bogacki and Shampine's. A stage differs from the weights in its last coefficient only (van der Houwen's form), so
-/// it needs just the two latest slopes, and a large model stays in the cache.
+/// for Bogacki and Shampine's. A stage differs from the weights in its last coefficient only (van der Houwen's form),
+/// so it needs just the two latest slopes, and a large model stays in the cache.
 /// </summary>
 /// <remarks>
 /// The stability polynomial is the longest that stays within 0.9, by linear programming. Of its tableaux this one has

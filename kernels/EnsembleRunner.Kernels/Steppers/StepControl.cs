@@ -5,7 +5,9 @@ using EnsembleRunner.Kernels.Members;
 
 namespace EnsembleRunner.Kernels.Steppers;
 
-/// <summary>The error norm and the step controller that all methods share. Errors are mean squares throughout.</summary>
+/// <summary>
+/// The error norm and the step controller that all methods share. Errors are mean squares throughout.
+/// </summary>
 internal static class StepControl<T>
     where T : struct, ILanes<T>
 {
@@ -38,6 +40,7 @@ internal static class StepControl<T>
         T exponent = T.Select(accepted, T.MulAdd(w[Row.LastError], before, log * -now), log * (-1 / power));
         w.Set(Row.LastError, accepted, T.Max(LeastRemembered, log));
         T factor = T.Max(MostShrinking, Rough<T>.Exp2(T.Max(-100, exponent)) * T.Select(accepted, safety, Safety));
-        return T.Min(T.Select(w[Row.JustRejected] > 0, 1, T.Select(w[Row.Steps] < 2, MostFirstGrowth, MostGrowth)), factor);
+        return T.Min(
+            T.Select(w[Row.JustRejected] > 0, 1, T.Select(w[Row.Steps] < 2, MostFirstGrowth, MostGrowth)), factor);
     }
 }

@@ -32,7 +32,9 @@ internal static unsafe class Digest
         digest[Squares] = squares;
     }
 
-    /// <summary>Where a block's samples begin. It is random, so that the blocks' rounding errors in rank cancel.</summary>
+    /// <summary>
+    /// Where a block's samples begin. It is random, so that the blocks' rounding errors in rank cancel.
+    /// </summary>
     [MethodImpl(Jit.Inline)]
     public static double Phase(ulong seed, long block, int column) =>
         Philox.ToUniform(Philox.Bits(seed, (ulong)block, Stream, (uint)column, out _));

@@ -12,18 +12,27 @@ namespace EnsembleRunner.Cluster;
 /// <summary>A study as one file in its result's folder, with its model and overrides in place.</summary>
 internal static class FrozenStudy
 {
-    private static readonly JsonSerializerOptions Format = new() { WriteIndented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    private static readonly JsonSerializerOptions Format = new()
+    {
+        WriteIndented = true,
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+    };
 
     public static string PathIn(string folder) => Path.Combine(folder, OutputFolder.Shards, "study.yaml");
 
-    /// <summary>A hash of the verb, the program and the study, in which a table counts by its content and not its path.</summary>
+    /// <summary>
+    /// A hash of the verb, the program and the study, in which a table counts by its content and not its path.
+    /// </summary>
     public static string Stamp(string verb, Study study, RunRecord record, string? freeKey)
     {
-        Dictionary<string, string> hashes = record.Content["inputs"]!.AsArray().ToDictionary(input => input!["file"]!.ToString(), input => input!["sha256"]!.ToString());
+        Dictionary<string, string> hashes = record.Content["inputs"]!.AsArray()
+            .ToDictionary(input => input!["file"]!.ToString(), input => input!["sha256"]!.ToString());
         JsonObject content = WithTables(study, path => hashes[path]).AsObject();
         content.Remove(freeKey ?? "");
-        IEnumerable<string> keys = content.OrderBy(pair => pair.Key, StringComparer.Ordinal).Select(pair => $"{pair.Key} {pair.Value!.ToJsonString()}");
-        return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\n', [verb, RunRecord.ProgramVersion, .. keys]))));
+        IEnumerable<string> keys = content.OrderBy(pair => pair.Key, StringComparer.Ordinal)
+            .Select(pair => $"{pair.Key} {pair.Value!.ToJsonString()}");
+        return Convert.ToHexStringLower(
+            SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\n', [verb, RunRecord.ProgramVersion, .. keys]))));
     }
 
     public static void Write(Study study, string folder, bool copyTables)
@@ -35,9 +44,11 @@ internal static class FrozenStudy
             using FileStream source = File.OpenRead(path);
             AtomicFile.Write(Path.Combine(folder, OutputFolder.Shards, Copy(path)), source.CopyTo);
         }
-        AtomicFile.Write(PathIn(folder), stream => JsonSerializer.Serialize(stream, WithTables(study, copyTables ? Copy : Path.GetFullPath), Format));
+        AtomicFile.Write(PathIn(folder), stream =>
+            JsonSerializer.Serialize(stream, WithTables(study, copyTables ? Copy : Path.GetFullPath), Format));
     }
 
     private static JsonNode WithTables(Study study, Func<string, string> name) =>
-        RunRecord.ToJson(study.Resolved, (Scalar scalar) => study.Files.TablePaths.GetValueOrDefault((scalar.Where, scalar.Text)) is { } path ? name(path) : null);
+        RunRecord.ToJson(study.Resolved, (Scalar scalar) =>
+            study.Files.TablePaths.GetValueOrDefault((scalar.Where, scalar.Text)) is { } path ? name(path) : null);
 }

@@ -5,7 +5,9 @@ using EnsembleRunner.Running;
 
 namespace EnsembleRunner.Cluster;
 
-/// <summary>A shard's line of progress or failure. It is for <c>status</c> only: a merge trusts nothing but the parts.</summary>
+/// <summary>
+/// A shard's line of progress or failure. It is for <c>status</c> only: a merge trusts nothing but the parts.
+/// </summary>
 internal sealed class ShardNote(RunOptions options) : IProgress<RunProgress>
 {
     public const string Done = "done", Running = "running";
@@ -31,7 +33,8 @@ internal sealed class ShardNote(RunOptions options) : IProgress<RunProgress>
         }
     }
 
-    public static string? Read(string folder, int shard) => File.Exists(PathOf(folder, shard)) ? File.ReadAllText(PathOf(folder, shard)).Trim() : null;
+    public static string? Read(string folder, int shard) =>
+        File.Exists(PathOf(folder, shard)) ? File.ReadAllText(PathOf(folder, shard)).Trim() : null;
 
     public static void Withdraw(string folder, int shard)
     {
@@ -43,18 +46,21 @@ internal sealed class ShardNote(RunOptions options) : IProgress<RunProgress>
     {
         options.Progress?.Report(value);
         long last = _written;
-        if (Stopwatch.GetElapsedTime(last).TotalSeconds > SecondsBetweenNotes && Interlocked.CompareExchange(ref _written, Stopwatch.GetTimestamp(), last) == last)
+        if (Stopwatch.GetElapsedTime(last).TotalSeconds > SecondsBetweenNotes
+            && Interlocked.CompareExchange(ref _written, Stopwatch.GetTimestamp(), last) == last)
             Write(Say($"{Running}: {value.Finished:N0} of {value.Total:N0}"));
     }
 
-    private static string PathOf(string folder, int shard) => Path.Combine(folder, OutputFolder.Shards, Say($"{shard}.txt"));
+    private static string PathOf(string folder, int shard) =>
+        Path.Combine(folder, OutputFolder.Shards, Say($"{shard}.txt"));
 
     private void Write(string state)
     {
         try
         {
             if (File.Exists(Path.Combine(options.Output, RunRecord.FileName)))
-                AtomicFile.Write(PathOf(options.Output, options.Shard!.Index), stream => stream.Write(Encoding.UTF8.GetBytes(state + "\n")));
+                AtomicFile.Write(PathOf(options.Output, options.Shard!.Index),
+                    stream => stream.Write(Encoding.UTF8.GetBytes(state + "\n")));
         }
         catch (IOException)
         {

@@ -47,11 +47,13 @@ internal sealed class Allocation
     public int Local(Node node) => _values[node].Local;
 
     /// <summary>Whether a statement is the last to read a term from its local.</summary>
-    public bool Frees(Node node, int at) => _values.TryGetValue(node, out Value? value) && at < value.EvictedAt && value.Uses[^1] == at;
+    public bool Frees(Node node, int at) =>
+        _values.TryGetValue(node, out Value? value) && at < value.EvictedAt && value.Uses[^1] == at;
 
     /// <summary>Where a statement finds a term, or null if in its local.</summary>
     public Address? InMemory(Node node, int at) =>
-        !_values.TryGetValue(node, out Value? value) ? _routine.Given[node] : at < value.EvictedAt ? null : value.Result ?? value.Temporary;
+        !_values.TryGetValue(node, out Value? value) ? _routine.Given[node] : at < value.EvictedAt ? null
+            : value.Result ?? value.Temporary;
 
     private void Evict(int registers)
     {
@@ -106,7 +108,8 @@ internal sealed class Allocation
                 if (_values.GetValueOrDefault(read) is { Temporary: { } row } used && used.Uses[^1] == at)
                     free.Push(row);
             }
-            if (Statements[at] is Statement.Compute compute && _values[compute.Value] is { EvictedAt: < int.MaxValue, Result: null } value)
+            if (Statements[at] is Statement.Compute compute
+                && _values[compute.Value] is { EvictedAt: < int.MaxValue, Result: null } value)
                 value.Temporary = free.TryPop(out Address? reused) ? reused : new Address(Area.Work, End++);
         }
     }
@@ -121,7 +124,9 @@ internal sealed class Allocation
 
         public int EvictedAt { get; set; } = int.MaxValue;
 
-        /// <summary>Where it was stored as a result while still in its register, which spares a temporary row.</summary>
+        /// <summary>
+        /// Where it was stored as a result while still in its register, which spares a temporary row.
+        /// </summary>
         public Address? Result { get; set; }
 
         public Address? Temporary { get; set; }

@@ -1,9 +1,13 @@
 namespace EnsembleRunner.Compilation;
 
-/// <summary>The diagonal blocks of a sparse matrix in block triangular form: the groups of states that all feed each other.</summary>
+/// <summary>
+/// The diagonal blocks of a sparse matrix in block triangular form: the groups of states that all feed each other.
+/// </summary>
 internal static class Blocks
 {
-    /// <summary>Each row's block, numbered so that a row has entries only in its own and earlier ones (Kosaraju).</summary>
+    /// <summary>
+    /// Each row's block, numbered so that a row has entries only in its own and earlier ones (Kosaraju).
+    /// </summary>
     public static int[] Of(int size, IReadOnlyList<(int Row, int Column)> entries)
     {
         ILookup<int, int> readers = entries.ToLookup(entry => entry.Column, entry => entry.Row);

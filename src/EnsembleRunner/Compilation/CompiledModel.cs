@@ -3,7 +3,9 @@ using EnsembleRunner.Models;
 
 namespace EnsembleRunner.Compilation;
 
-/// <summary>A system's routines and workspace, and the struct that holds them for each lane type that is asked for.</summary>
+/// <summary>
+/// A system's routines and workspace, and the struct that holds them for each lane type that is asked for.
+/// </summary>
 internal sealed class CompiledModel
 {
     private readonly Dictionary<Node, Address> _hoisted = [];
@@ -21,7 +23,8 @@ internal sealed class CompiledModel
         SwitchesOnTime switches = new(graph, system.Rates);
         SmoothRates = switches.Rates;
         Node[] rates = Rates = Optimizer.Optimize(graph, WithinPiece(switches.Rates));
-        Node[] record = RoundedSwitches.Apply(graph, [.. system.Outputs, .. system.Tallies.Select(tally => tally.Next)]);
+        Node[] record = RoundedSwitches.Apply(
+            graph, [.. system.Outputs, .. system.Tallies.Select(tally => tally.Next)]);
         Node[] start = [.. system.Initial, .. system.Tallies.Select(tally => tally.Initial)];
         Node[] blame = WithinPiece([system.Culprit ?? graph.Zero]);
         Node[] lookAhead = switches.LookAhead();
@@ -43,7 +46,13 @@ internal sealed class CompiledModel
             ReportedTallies = system.Spread?.Measured.Count > 0 ? system.Carried + seeded : system.ReportedTallies,
             Seeded = seeded,
             HasCovariance = system.Spread is null ? 0 : 1,
-            Results = Reserve(new[] { outputs + system.Tallies.Count, system.Carried + seeded, switches.Values.Count, lookAhead.Length }.Max()),
+            Results = Reserve(new[]
+            {
+                outputs + system.Tallies.Count,
+                system.Carried + seeded,
+                switches.Values.Count,
+                lookAhead.Length,
+            }.Max()),
             OutputCount = outputs,
             EarlierState = system.SeeksSteadyState ? Reserve(system.Carried) : -1,
         };
@@ -87,7 +96,9 @@ internal sealed class CompiledModel
 
     public UnrolledStep? UnrolledStep => _unrolledStep.Value;
 
-    /// <summary>Whether <see cref="Linearization"/> exists. A small system is not differentiated just to find out.</summary>
+    /// <summary>
+    /// Whether <see cref="Linearization"/> exists. A small system is not differentiated just to find out.
+    /// </summary>
     public bool MayBeFactored => Math.Pow(System.StateCount, 3) / 3 <= LuPlan.MostProducts || Linearization is not null;
 
     public static List<Assignment> Results(IEnumerable<Node> values) =>
@@ -97,7 +108,8 @@ internal sealed class CompiledModel
     public Node[] WithinPiece(IReadOnlyList<Node> terms)
     {
         Graph graph = System.Graph;
-        Node earliest = graph.Variable(Symbol.PieceRow, Row.Earliest), latest = graph.Variable(Symbol.PieceRow, Row.Latest);
+        Node earliest = graph.Variable(Symbol.PieceRow, Row.Earliest),
+            latest = graph.Variable(Symbol.PieceRow, Row.Latest);
         Node time = Node.Min(latest, Node.Max(earliest, graph.Time));
         return graph.Substitute(terms, node => node == graph.Time ? time : null);
     }

@@ -25,30 +25,43 @@ internal sealed class CompiledSpread
         _direction = reserve(_spread.Extras.Length);
 
         // Frozen slopes are taken at a stop, where no piece has begun.
-        Dictionary<int, Node>[] gradients = Derivatives.Gradients(_spread.IsFrozen ? model.System.Rates : model.SmoothRates, _variables);
-        Node[] entries = [.. gradients.SelectMany(gradient => gradient.Values).Where(entry => !entry.IsConstant).Distinct()];
-        Node[] computed = Optimizer.Optimize(_graph, _spread.IsFrozen ? RoundedSwitches.Apply(_graph, entries) : model.WithinPiece(entries));
+        Dictionary<int, Node>[] gradients = Derivatives.Gradients(
+            _spread.IsFrozen ? model.System.Rates : model.SmoothRates, _variables);
+        Node[] entries =
+        [
+            .. gradients.SelectMany(gradient => gradient.Values).Where(entry => !entry.IsConstant).Distinct(),
+        ];
+        Node[] computed = Optimizer.Optimize(
+            _graph, _spread.IsFrozen ? RoundedSwitches.Apply(_graph, entries) : model.WithinPiece(entries));
         Dictionary<Node, Node> stored = [];
         foreach ((Node entry, Node value) in entries.Zip(computed))
         {
             stored[entry] = InRow(reserve(1));
             _slopes.Add(new Assignment(value, new Address(Area.Work, stored[entry].Index)));
         }
-        _carried = Optimizer.Fuse(_graph, [.. gradients.Select(gradient => gradient.Aggregate(_graph.Zero, (sum, entry) =>
-            sum + stored.GetValueOrDefault(entry.Value, entry.Value) * (entry.Key < _states ? _variables[entry.Key] : InRow(_direction + entry.Key - _states))))]);
+        _carried = Optimizer.Fuse(
+            _graph, [.. gradients.Select(gradient => gradient.Aggregate(_graph.Zero, (sum, entry) =>
+            sum + stored.GetValueOrDefault(entry.Value, entry.Value)
+                * (entry.Key < _states ? _variables[entry.Key] : InRow(_direction + entry.Key - _states))))]);
     }
 
     /// <summary>What the columns add to one evaluation of the rates.</summary>
-    public int Operations => Routines[nameof(ISpread.Slopes)].Operations + _spread.Columns * (Routines[nameof(ISpread.Carry)].Operations + _spread.Extras.Length);
+    public int Operations => Routines[nameof(ISpread.Slopes)].Operations
+        + _spread.Columns * (Routines[nameof(ISpread.Carry)].Operations + _spread.Extras.Length);
 
     private Dictionary<string, Routine> Routines => _routines ??= new()
     {
         [nameof(ISpread.Seed)] = _model.Schedule(Seed(), Level.Member),
         [nameof(ISpread.Slopes)] = _model.Schedule(_slopes, _spread.IsFrozen ? Level.Member : Level.Piece),
         [nameof(ISpread.Carry)] = _model.Schedule(CompiledModel.Results(_carried), Level.Constant),
-        [nameof(ISpread.Measure)] = _model.Schedule(Quantities([.. _spread.Measured.Select(one => (one.Value, one.Measurement - one.Value, one.Variance))]), Level.Member),
-        [nameof(ISpread.Report)] = _model.Schedule(Quantities([.. _spread.Reported.Select(value => (value, value, _graph.Zero))]), Level.Member),
-        [nameof(ISpread.Move)] = _model.Schedule([.. _spread.Extras.Select((extra, i) => SetValue(extra, extra + _graph.Variable(Symbol.State, i)))], Level.Constant),
+        [nameof(ISpread.Measure)] = _model.Schedule(
+            Quantities([.. _spread.Measured.Select(one => (one.Value, one.Measurement - one.Value, one.Variance))]),
+            Level.Member),
+        [nameof(ISpread.Report)] = _model.Schedule(
+            Quantities([.. _spread.Reported.Select(value => (value, value, _graph.Zero))]), Level.Member),
+        [nameof(ISpread.Move)] = _model.Schedule(
+            [.. _spread.Extras.Select((extra, i) => SetValue(extra, extra + _graph.Variable(Symbol.State, i)))],
+            Level.Constant),
         [nameof(ISpread.Inject)] = _model.Schedule(Inject(), Level.Constant),
     };
 
@@ -74,25 +87,36 @@ internal sealed class CompiledSpread
 
     private Node InRow(int row) => _graph.Variable(Symbol.SolverRow, row);
 
-    private Assignment SetValue(Node variable, Node value) => new(value, new Address(Area.Work, _model.Rows.Values + variable.Index));
+    private Assignment SetValue(Node variable, Node value) =>
+        new(value, new Address(Area.Work, _model.Rows.Values + variable.Index));
 
     // Where an entry of S lies, counted from its first.
     private int Place(int row, int column) =>
-        row < _states ? column * _states + row : _spread.Columns * _states + column * _spread.Extras.Length + row - _states;
+        row < _states
+            ? column * _states + row
+            : _spread.Columns * _states + column * _spread.Extras.Length + row - _states;
 
     private List<Assignment> Seed() =>
     [
-        .. _spread.First.SelectMany((changes, column) => Derivatives.Along([.. _model.System.Initial, .. _spread.Extras], changes)
+        .. _spread.First.SelectMany(
+            (changes, column) => Derivatives.Along([.. _model.System.Initial, .. _spread.Extras], changes)
             .Select((entry, row) => new Assignment(entry, new Address(Area.Result, Place(row, column))))
             .Where(entry => !entry.Value.Is(0))),
     ];
 
     private List<Assignment> Quantities((Node Value, Node First, Node Second)[] quantities)
     {
-        Dictionary<int, Node>[] gradients = Derivatives.Gradients([.. quantities.Select(quantity => quantity.Value)], _variables);
-        (int Row, Node Term)[] entries = [.. quantities.SelectMany((quantity, i) => gradients[i].Select(entry => (Row: 2 + entry.Key, Term: entry.Value))
-            .Concat([(0, quantity.First), (1, quantity.Second)]).Select(entry => (i * (2 + _variables.Length) + entry.Item1, entry.Item2)))];
-        return [.. RoundedSwitches.Apply(_graph, [.. entries.Select(entry => entry.Term)]).Zip(entries, (term, entry) => new Assignment(term, new Address(Area.Result, entry.Row)))];
+        Dictionary<int, Node>[] gradients = Derivatives.Gradients(
+            [.. quantities.Select(quantity => quantity.Value)], _variables);
+        (int Row, Node Term)[] entries = [.. quantities.SelectMany(
+            (quantity, i) => gradients[i].Select(entry => (Row: 2 + entry.Key, Term: entry.Value))
+            .Concat([(0, quantity.First), (1, quantity.Second)])
+            .Select(entry => (i * (2 + _variables.Length) + entry.Item1, entry.Item2)))];
+        return
+        [
+            .. RoundedSwitches.Apply(_graph, [.. entries.Select(entry => entry.Term)])
+                .Zip(entries, (term, entry) => new Assignment(term, new Address(Area.Result, entry.Row))),
+        ];
     }
 
     private List<Assignment> Inject()

@@ -41,11 +41,13 @@ internal sealed class Forcing
         if (!_places.TryGetValue(input, out int place))
             return graph.Constant(signal.Values[0]);
         Node first = graph.Variable(Symbol.Forcing, place);
-        Node share = (graph.Time - graph.Variable(Symbol.PieceRow, Row.SegmentStart)) * graph.Variable(Symbol.Forcing, 0);
+        Node share =
+            (graph.Time - graph.Variable(Symbol.PieceRow, Row.SegmentStart)) * graph.Variable(Symbol.Forcing, 0);
         return signal.Holds ? first : first + graph.Variable(Symbol.Forcing, place + 1) * share;
     }
 
-    public double? ValueAt(string input, double time) => _all.GetValueOrDefault(input)?.Across(time, time, 1e-13 * Math.Abs(time)).First;
+    public double? ValueAt(string input, double time) =>
+        _all.GetValueOrDefault(input)?.Across(time, time, 1e-13 * Math.Abs(time)).First;
 
     public void Fill(double from, double to, double rounding, Span<double> entry)
     {
@@ -64,13 +66,16 @@ internal sealed class Forcing
     /// <summary>The <see cref="Break"/> where one segment's entry gives way to the next.</summary>
     public int BreakBetween(ReadOnlySpan<double> before, ReadOnlySpan<double> after)
     {
-        static bool Differ(double a, double b, double size) => Math.Abs(a - b) > Continuity * (Math.Abs(b) + Math.Abs(size));
+        static bool Differ(double a, double b, double size) =>
+            Math.Abs(a - b) > Continuity * (Math.Abs(b) + Math.Abs(size));
 
         int kind = Break.None, place = 1;
         foreach (Signal signal in Signals)
         {
             double change = signal.Holds ? 0 : before[place + 1];
-            if (!signal.IsReadOnly && (Differ(before[place] + change, after[place], change) || double.IsNaN(before[place]) != double.IsNaN(after[place])))
+            if (!signal.IsReadOnly
+                && (Differ(before[place] + change, after[place], change)
+                    || double.IsNaN(before[place]) != double.IsNaN(after[place])))
                 return Break.Jump;
             if (!signal.Holds && Differ(change * before[0], after[place + 1] * after[0], 0))
                 kind = Break.Kink;

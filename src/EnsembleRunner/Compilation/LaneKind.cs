@@ -16,9 +16,12 @@ internal abstract class LaneKind(Type lanes, Type element, int count, int stride
 {
     public static readonly LaneKind One = new ScalarKind(typeof(OneLane<Packed>), Packed.Stride);
     public static readonly LaneKind GpuThread = new ScalarKind(typeof(OneLane<Interleaved>), Interleaved.Stride);
-    public static readonly LaneKind Two = new VectorKind(typeof(Lanes2), typeof(Vector128), typeof(Vector128<double>), 2);
-    public static readonly LaneKind Four = new VectorKind(typeof(Lanes4), typeof(Vector256), typeof(Vector256<double>), 4);
-    public static readonly LaneKind Eight = new VectorKind(typeof(Lanes8), typeof(Vector512), typeof(Vector512<double>), 8);
+    public static readonly LaneKind Two = new VectorKind(
+        typeof(Lanes2), typeof(Vector128), typeof(Vector128<double>), 2);
+    public static readonly LaneKind Four = new VectorKind(
+        typeof(Lanes4), typeof(Vector256), typeof(Vector256<double>), 4);
+    public static readonly LaneKind Eight = new VectorKind(
+        typeof(Lanes8), typeof(Vector512), typeof(Vector512<double>), 8);
 
     public Type Lanes { get; } = lanes;
 
@@ -38,7 +41,8 @@ internal abstract class LaneKind(Type lanes, Type element, int count, int stride
 
     private sealed class ScalarKind(Type lanes, int stride) : LaneKind(lanes, typeof(double), 1, stride)
     {
-        public override void EmitConstant(ILGenerator il, Tokens tokens, double value) => il.Emit(OpCodes.Ldc_R8, value);
+        public override void EmitConstant(ILGenerator il, Tokens tokens, double value) =>
+            il.Emit(OpCodes.Ldc_R8, value);
 
         public override void EmitOperation(ILGenerator il, Tokens tokens, Node node, Action<int> push)
         {
@@ -60,7 +64,8 @@ internal abstract class LaneKind(Type lanes, Type element, int count, int stride
         }
     }
 
-    private sealed class VectorKind(Type lanes, Type functions, Type vector, int count) : LaneKind(lanes, vector, count, count)
+    private sealed class VectorKind(Type lanes, Type functions, Type vector, int count) : LaneKind(
+        lanes, vector, count, count)
     {
         private readonly Dictionary<string, MethodInfo> _methods = [];
 
@@ -70,8 +75,11 @@ internal abstract class LaneKind(Type lanes, Type element, int count, int stride
             tokens.Call(il, Method("Create", 1));
         }
 
-        // The class of x86 instructions with a fused operation of each sign. The JIT compiler folds no negation into one.
-        private Type? Fused => Count == 8 ? (Avx512F.IsSupported ? typeof(Avx512F) : null) : Fma.IsSupported ? typeof(Fma) : null;
+        // The class of x86 instructions with a fused operation of each sign. The JIT compiler folds no negation into
+        // one.
+        private Type? Fused => Count == 8 ? (Avx512F.IsSupported ? typeof(Avx512F) : null) : Fma.IsSupported
+            ? typeof(Fma)
+            : null;
 
         public override void EmitOperation(ILGenerator il, Tokens tokens, Node node, Action<int> push)
         {
@@ -84,8 +92,10 @@ internal abstract class LaneKind(Type lanes, Type element, int count, int stride
             }
             tokens.Call(il, (node.Op, Fused) switch
             {
-                (Op.SubtractMul, { } owner) => Method(Count == 8 ? "FusedMultiplyAddNegated" : "MultiplyAddNegated", 3, owner),
-                (Op.MulSubtract, { } owner) => Method(Count == 8 ? "FusedMultiplySubtract" : "MultiplySubtract", 3, owner),
+                (Op.SubtractMul, { } owner) =>
+                    Method(Count == 8 ? "FusedMultiplyAddNegated" : "MultiplyAddNegated", 3, owner),
+                (Op.MulSubtract, { } owner) =>
+                    Method(Count == 8 ? "FusedMultiplySubtract" : "MultiplySubtract", 3, owner),
                 _ => Method(NameOf(node), node.Operands.Length),
             });
         }

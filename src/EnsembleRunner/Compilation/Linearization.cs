@@ -22,7 +22,8 @@ internal sealed class Linearization
         Node[] terms = model.WithinPiece([.. model.SmoothRates, .. drift, .. jacobian]);
         _linearize = model.Schedule(CompiledModel.Results(Optimizer.Optimize(model.System.Graph, terms)), Level.Piece);
         Node[] diagonal = terms[(2 * plan.Size)..(3 * plan.Size)];
-        _diagonal = model.Schedule(CompiledModel.Results(Optimizer.Optimize(model.System.Graph, diagonal)), Level.Piece);
+        _diagonal = model.Schedule(
+            CompiledModel.Results(Optimizer.Optimize(model.System.Graph, diagonal)), Level.Piece);
     }
 
     public LuPlan Plan { get; }
@@ -86,7 +87,10 @@ internal sealed class Linearization
     {
         Graph graph = new();
         Node shift = graph.Variable(Symbol.SolverRow, Row.Shift);
-        Node[] matrix = [.. graph.Variables(Symbol.State, Plan.Entries).Select((entry, i) => i < Plan.Size ? shift - entry : -entry)];
+        Node[] matrix =
+        [
+            .. graph.Variables(Symbol.State, Plan.Entries).Select((entry, i) => i < Plan.Size ? shift - entry : -entry),
+        ];
         Node[] factors = Plan.Factor(matrix), fused = Optimizer.Fuse(graph, factors);
         // In the plan's order, so that each entry is stored as soon as it is known.
         List<Assignment> assignments = CompiledModel.Results(fused);
@@ -101,7 +105,10 @@ internal sealed class Linearization
         Node[] fused = Optimizer.Fuse(graph, [.. steps.Select(step => step.Value)]);
         // A block's forward sweep is done before its first store, which overwrites what it reads.
         return _model.Schedule(
-            [.. steps.Select((step, i) => new Assignment(fused[i], step.Final ? new Address(Area.Result, step.Target) : null))],
+            [
+                .. steps.Select(
+                    (step, i) => new Assignment(fused[i], step.Final ? new Address(Area.Result, step.Target) : null)),
+            ],
             Level.Constant);
     }
 }

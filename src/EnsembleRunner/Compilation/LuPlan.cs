@@ -83,7 +83,8 @@ internal sealed class LuPlan
 
     private static IEnumerable<int> Instructions(List<int> plan)
     {
-        for (int at = 0; at < plan.Count; at += plan[at] == PlanFormat.Tile ? 11 + 6 * plan[at + 1] : 3 + 2 * plan[at + 2])
+        for (int at = 0; at < plan.Count;
+            at += plan[at] == PlanFormat.Tile ? 11 + 6 * plan[at + 1] : 3 + 2 * plan[at + 2])
             yield return at;
     }
 
@@ -155,7 +156,8 @@ internal sealed class LuPlan
         foreach (int[] band in order.Chunk(PlanFormat.TileSide))
             new RowBand(band, rows, rank, sorted).WriteTo(_factoring);
 
-        // A dot product waits for its last term, so blocks, and rows within them, that wait equally long stand together.
+        // A dot product waits for its last term, so blocks, and rows within them, that wait equally long stand
+        // together.
         int[] depth = new int[Size], level = new int[Size];
         foreach (int i in order.OrderBy(i => blocks[i]))
             level[blocks[i]] = taken[i].Keys.Select(j => level[blocks[j]] + 1).Append(level[blocks[i]]).Max();
@@ -165,14 +167,16 @@ internal sealed class LuPlan
             Sweep([.. together.Reverse()], Upper, i => (i, []));
         }
 
-        void Sweep(int[] sweep, Func<int, IEnumerable<int>> earlier, Func<int, (int Finish, Dictionary<int, int> More)> own)
+        void Sweep(
+            int[] sweep, Func<int, IEnumerable<int>> earlier, Func<int, (int Finish, Dictionary<int, int> More)> own)
         {
             foreach (int i in sweep)
                 depth[i] = earlier(i).Select(j => depth[j] + 1).DefaultIfEmpty().Max();
             foreach (int i in sweep.OrderBy(i => depth[i]))
             {
                 IEnumerable<int> within = earlier(i).OrderBy(j => depth[j]).SelectMany(j => new[] { rows[i][j], j });
-                Add(_solving, i, own(i).Finish, [.. own(i).More.SelectMany(entry => new[] { entry.Value, entry.Key }), .. within]);
+                Add(_solving, i, own(i).Finish,
+                    [.. own(i).More.SelectMany(entry => new[] { entry.Value, entry.Key }), .. within]);
             }
         }
     }

@@ -13,7 +13,9 @@ internal sealed class MetricTallies
 
     private MetricTallies(Graph graph, int reported) => (_graph, _reported) = (graph, reported);
 
-    /// <summary>One for each metric, and for a plant two more: its lowest concentration, and the place of that name.</summary>
+    /// <summary>
+    /// One for each metric, and for a plant two more: its lowest concentration, and the place of that name.
+    /// </summary>
     public static int Reported(IReadOnlyList<Metric> metrics, BoundModel model) =>
         metrics.Count + (model.Model.Checks.Concentrations.Count > 0 ? 2 : 0);
 
@@ -21,7 +23,10 @@ internal sealed class MetricTallies
     public static List<Tally> Build(IReadOnlyList<Metric> metrics, BoundModel model)
     {
         MetricTallies builder = new(model.Graph, Reported(metrics, model));
-        List<Tally> results = [.. metrics.Select((metric, i) => builder.Result(metric, model, model.Graph.Variable(Symbol.Tally, i)))];
+        List<Tally> results =
+        [
+            .. metrics.Select((metric, i) => builder.Result(metric, model, model.Graph.Variable(Symbol.Tally, i))),
+        ];
         return [.. results, .. Lowest(model, metrics.Count), .. builder._helpers];
     }
 
@@ -53,7 +58,8 @@ internal sealed class MetricTallies
                 return new(zero, own + Trapezoid(x * weight, metric));
             case "mean" when metric.From < metric.To:
                 Node area = Trapezoid(x * weight, metric), mass = Trapezoid(weight, metric);
-                return new(unknown, (Helper(zero, sum => sum + area) + area) / (Helper(zero, sum => sum + mass) + mass));
+                return new(
+                    unknown, (Helper(zero, sum => sum + area) + area) / (Helper(zero, sum => sum + mass) + mass));
             case "time_above":
                 return new(zero, own + TimeAbove(x - model.Build(metric.Limit!), metric));
             default:

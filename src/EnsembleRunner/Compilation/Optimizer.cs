@@ -24,7 +24,8 @@ internal static class Optimizer
                 .SelectMany(node => node.Op == Op.Divide ? node.Operands[..1] : node.Operands)
                 .Where(operand => IsProduct(operand) && uses[operand] == 1),
         ];
-        Dictionary<Node, int> divisions = nodes.Where(node => node.Op == Op.Divide).CountBy(node => node.B).ToDictionary();
+        Dictionary<Node, int> divisions = nodes.Where(node => node.Op == Op.Divide).CountBy(node => node.B)
+            .ToDictionary();
 
         Dictionary<Node, Node> image = [];
         foreach (Node node in nodes.Where(node => !inner.Contains(node)))
@@ -66,7 +67,8 @@ internal static class Optimizer
             .SelectMany(node => node.Operands)),
     ];
 
-    private static Node Product(Node root, HashSet<Node> inner, Dictionary<Node, Node> image, Dictionary<Node, int> divisions)
+    private static Node Product(
+        Node root, HashSet<Node> inner, Dictionary<Node, Node> image, Dictionary<Node, int> divisions)
     {
         List<Node> factors = [], divisors = [];
         Stack<Node> pending = new([root]);

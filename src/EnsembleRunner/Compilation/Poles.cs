@@ -9,7 +9,9 @@ namespace EnsembleRunner.Compilation;
 /// </summary>
 internal static class Poles
 {
-    /// <summary>The result of <see cref="IModel.Leap"/>, for the denominators that are plain arithmetic on the states.</summary>
+    /// <summary>
+    /// The result of <see cref="IModel.Leap"/>, for the denominators that are plain arithmetic on the states.
+    /// </summary>
     public static Node Leap(Graph graph, IReadOnlyList<Node> rates)
     {
         List<Node> nodes = Graph.Reachable(rates);
@@ -22,8 +24,13 @@ internal static class Poles
                 plain.Add(node);
             }
         }
-        Node[] after = [.. nodes.Where(node => node.Op == Op.Divide && node.B.Level == Level.State).Select(node => node.B).Distinct().Where(plain.Contains)];
-        Node[] before = graph.Substitute(after, node => node.Symbol == Symbol.State ? graph.Variable(Symbol.SolverRow, Row.State + node.Index) : null);
+        Node[] after =
+        [
+            .. nodes.Where(node => node.Op == Op.Divide && node.B.Level == Level.State).Select(node => node.B)
+                .Distinct().Where(plain.Contains),
+        ];
+        Node[] before = graph.Substitute(after,
+            node => node.Symbol == Symbol.State ? graph.Variable(Symbol.SolverRow, Row.State + node.Index) : null);
         return after.Zip(before).Aggregate(graph.Zero, (sum, pair) =>
             Node.If(pair.First * pair.Second < graph.Zero, sum + (pair.First - pair.Second).Apply(Op.Abs), sum));
     }

@@ -7,17 +7,19 @@ namespace EnsembleRunner.Compilation;
 internal sealed record Problem(CompiledModel Model, Schedule Schedule)
 {
     /// <summary>What <c>run</c> solves for each member: the recorded names and the metrics.</summary>
-    public static List<Problem> Of(Study study, IReadOnlyList<string> varied) => Of(study, study.Scenario, varied, system => system);
+    public static List<Problem> Of(Study study, IReadOnlyList<string> varied) =>
+        Of(study, study.Scenario, varied, system => system);
 
     /// <summary>The same for another scenario, and with a last change to the system.</summary>
-    public static List<Problem> Of(Study study, Scenario scenario, IReadOnlyList<string> varied, Func<OdeSystem, OdeSystem> derive) => new ProblemBuilder(scenario, varied)
-    {
-        Observe = (model, system) => system with
+    public static List<Problem> Of(Study study, Scenario scenario, IReadOnlyList<string> varied,
+        Func<OdeSystem, OdeSystem> derive) => new ProblemBuilder(scenario, varied)
         {
-            Outputs = [.. study.Recorded.Select(model.Running)],
-            Tallies = MetricTallies.Build(study.Metrics, model),
-            ReportedTallies = MetricTallies.Reported(study.Metrics, model),
-        },
-        Derive = derive,
-    }.Build();
+            Observe = (model, system) => system with
+            {
+                Outputs = [.. study.Recorded.Select(model.Running)],
+                Tallies = MetricTallies.Build(study.Metrics, model),
+                ReportedTallies = MetricTallies.Reported(study.Metrics, model),
+            },
+            Derive = derive,
+        }.Build();
 }

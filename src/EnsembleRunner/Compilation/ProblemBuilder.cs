@@ -5,7 +5,9 @@ using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Compilation;
 
-/// <summary>Makes what is solved for each member of a scenario, in order: its warm-up, if it has one, and its run.</summary>
+/// <summary>
+/// Makes what is solved for each member of a scenario, in order: its warm-up, if it has one, and its run.
+/// </summary>
 /// <param name="scenario">The scenario.</param>
 /// <param name="varied">The names whose values each member brings.</param>
 internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> varied)
@@ -16,7 +18,10 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
 
     // A disturbed parameter or input has one more value, which starts at zero.
     private readonly string[] _offsets =
-        [.. (scenario.Disturbances?.Sources ?? []).Where(noise => noise.Of.Role != Role.State).Select(noise => noise.Of.Name)];
+        [
+            .. (scenario.Disturbances?.Sources ?? []).Where(noise => noise.Of.Role != Role.State)
+                .Select(noise => noise.Of.Name),
+        ];
 
     /// <summary>Gives the run its outputs and tallies.</summary>
     public required Func<BoundModel, OdeSystem, OdeSystem> Observe { get; init; }
@@ -27,7 +32,9 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
     /// <summary>The change to the run, if it is not the same as to the warm-up.</summary>
     public Func<OdeSystem, OdeSystem>? DeriveRun { get; init; }
 
-    /// <summary>Gives the run and the warm-up a covariance to carry. The disturbances then feed that, and are not drawn.</summary>
+    /// <summary>
+    /// Gives the run and the warm-up a covariance to carry. The disturbances then feed that, and are not drawn.
+    /// </summary>
     public Func<BoundModel, Spread>? Covary { get; init; }
 
     public Forcing Forcing { get; init; } = new(scenario.Signals);
@@ -38,7 +45,9 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
         BoundModel model = Bind(graph, name => Forcing.ValueAt(name, scenario.Times.Start), (name, constant) =>
         {
             Node course = Forcing.Course(name, graph) ?? constant;
-            return Array.IndexOf(_offsets, name) is >= 0 and int i ? course + graph.Variable(Symbol.Value, varied.Count + i) : course;
+            return Array.IndexOf(_offsets, name) is >= 0 and int i
+                ? course + graph.Variable(Symbol.Value, varied.Count + i)
+                : course;
         });
         Guards guards = new(model);
         Schedule schedule = Schedule.Of(scenario.Times, Forcing, scenario.Disturbances?.Step);
@@ -46,9 +55,12 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
         OdeSystem system = Observe(model, Guarded(model, guards) with { ForcingCount = Forcing.Count });
 
         // The draws' sizes may differ between members, and lie in tallies that never change.
-        IReadOnlyList<(Definition Of, Expression Sd)> drawn = Covary is null ? scenario.Disturbances?.Sources ?? [] : [];
+        IReadOnlyList<(Definition Of, Expression Sd)> drawn = Covary is null
+            ? scenario.Disturbances?.Sources ?? []
+            : [];
         int firstSize = system.Tallies.Count;
-        IEnumerable<Tally> sizes = drawn.Select((noise, i) => new Tally(scenario.Disturbances!.Size(noise, model), graph.Variable(Symbol.Tally, firstSize + i)));
+        IEnumerable<Tally> sizes = drawn.Select((noise, i) =>
+            new Tally(scenario.Disturbances!.Size(noise, model), graph.Variable(Symbol.Tally, firstSize + i)));
         CompiledModel compiled = new((DeriveRun ?? Derive)(system with { Tallies = [.. system.Tallies, .. sizes] }));
         double[] NoiseFields((Definition Of, Expression Sd) noise, int i) =>
         [
@@ -67,11 +79,17 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
     {
         Dictionary<string, Node> values = varied.Zip(graph.Variables(Symbol.Value, varied.Count))
             .Where(pair => !scenario.Fixed.Contains(pair.First)).ToDictionary();
-        return new BoundModel(scenario.Model, graph, scenario.Times.Start, values.GetValueOrDefault, driven, firstValue);
+        return new BoundModel(
+            scenario.Model, graph, scenario.Times.Start, values.GetValueOrDefault, driven, firstValue);
     }
 
     private OdeSystem Guarded(BoundModel model, Guards guards) =>
-        new(model.Graph, model.Initial, guards.Enforced(model.Rates)) { ValueCount = varied.Count + _offsets.Length, Culprit = guards.Culprit, Spread = Covary?.Invoke(model) };
+        new(model.Graph, model.Initial, guards.Enforced(model.Rates))
+        {
+            ValueCount = varied.Count + _offsets.Length,
+            Culprit = guards.Culprit,
+            Spread = Covary?.Invoke(model),
+        };
 
     // A warm-up of some length leads up to the start. One to a steady state has the clock stand still there.
     private Problem Warmup()
@@ -85,9 +103,11 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
         if (double.IsFinite(scenario.Warmup))
             return new Problem(new CompiledModel(Derive(system)), lead);
 
-        Node[] timeless = graph.Substitute([system.Culprit!, .. system.Rates], node => node == graph.Time ? graph.Constant(start) : null);
+        Node[] timeless = graph.Substitute(
+            [system.Culprit!, .. system.Rates], node => node == graph.Time ? graph.Constant(start) : null);
         return new Problem(
-            new CompiledModel(Derive(system with { Culprit = timeless[0], Rates = timeless[1..], SeeksSteadyState = true })),
+            new CompiledModel(
+                Derive(system with { Culprit = timeless[0], Rates = timeless[1..], SeeksSteadyState = true })),
             Schedule.ToSteadyState(Math.Max(EarliestSteadyTime, EarliestSteadyInRuns * (scenario.Times.End - start))));
     }
 }

@@ -2,7 +2,9 @@ using EnsembleRunner.Kernels.Linear;
 
 namespace EnsembleRunner.Compilation;
 
-/// <summary>The instructions that factor a few consecutive rows, from left to right, in tiles where the rows are dense.</summary>
+/// <summary>
+/// The instructions that factor a few consecutive rows, from left to right, in tiles where the rows are dense.
+/// </summary>
 /// <param name="band">The rows, in pivot order.</param>
 /// <param name="entries">For each row of the matrix, the entry in each column.</param>
 /// <param name="rank">Each row's place in the pivot order.</param>
@@ -15,7 +17,8 @@ internal sealed class RowBand(int[] band, Dictionary<int, int>[] entries, int[] 
     public void WriteTo(List<int> plan)
     {
         Dictionary<int, List<int>>[] pivots = Array.ConvertAll(band, Pivots);
-        foreach (int[] columns in band.SelectMany(i => sorted[i]).Distinct().OrderBy(j => rank[j]).Chunk(PlanFormat.TileSide))
+        foreach (int[] columns in band.SelectMany(i => sorted[i]).Distinct().OrderBy(j => rank[j])
+            .Chunk(PlanFormat.TileSide))
         {
             HashSet<int> tiled = WriteTile(plan, columns, pivots);
             for (int row = 0; row < band.Length; row++)
@@ -26,7 +29,8 @@ internal sealed class RowBand(int[] band, Dictionary<int, int>[] entries, int[] 
                     List<int> pairs = [];
                     foreach (int k in pivots[row][j].Where(k => !tiled.Contains(k)))
                         pairs.AddRange([entries[i][k], entries[k][j]]);
-                    LuPlan.Add(plan, entries[i][j], rank[j] < rank[i] ? j : j == i ? PlanFormat.Invert : PlanFormat.Keep, pairs);
+                    LuPlan.Add(plan, entries[i][j],
+                        rank[j] < rank[i] ? j : j == i ? PlanFormat.Invert : PlanFormat.Keep, pairs);
                 }
             }
         }
@@ -48,7 +52,8 @@ internal sealed class RowBand(int[] band, Dictionary<int, int>[] entries, int[] 
     private HashSet<int> WriteTile(List<int> plan, int[] columns, Dictionary<int, List<int>>[] pivots)
     {
         List<int>[] cells = [.. pivots.SelectMany(row => columns.Select(j => row.GetValueOrDefault(j) ?? []))];
-        if (cells.Length < PlanFormat.TileSide * PlanFormat.TileSide || Array.Exists(cells, cell => cell.Count < FewestTiled))
+        if (cells.Length < PlanFormat.TileSide * PlanFormat.TileSide
+            || Array.Exists(cells, cell => cell.Count < FewestTiled))
             return [];
         int[] shared = [.. cells.Aggregate<IEnumerable<int>>((some, cell) => some.Intersect(cell))];
         if (shared.Length < FewestTiled)

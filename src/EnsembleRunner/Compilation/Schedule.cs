@@ -30,10 +30,15 @@ internal sealed record Schedule(double[] Stops, int[] Fields, int OutputTimes)
     public static Schedule Plain(double start, double end) =>
         new([start, end], [-1, -1, Break.NewMember, SteadyCheck.None, -1, -1, Break.None, SteadyCheck.None], 0);
 
-    /// <summary>A run from 0 that ends once the states have settled, and not before <paramref name="earliest"/>.</summary>
+    /// <summary>
+    /// A run from 0 that ends once the states have settled, and not before <paramref name="earliest"/>.
+    /// </summary>
     public static Schedule ToSteadyState(double earliest)
     {
-        double[] times = [0, .. Enumerable.Range(-1, MostDecades + 1).Select(decade => earliest * Math.Pow(10, decade))];
+        double[] times =
+        [
+            0, .. Enumerable.Range(-1, MostDecades + 1).Select(decade => earliest * Math.Pow(10, decade)),
+        ];
         return new(times, [.. times.SelectMany((_, i) =>
             new[] { -1, -1, i == 0 ? Break.NewMember : Break.None, Math.Min(i, SteadyCheck.Compare) })], 0);
     }
@@ -60,7 +65,8 @@ internal sealed record Schedule(double[] Stops, int[] Fields, int OutputTimes)
         if (times.Count > ManyStops)
             GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         int width = 1 + forcing.Count;
-        Schedule schedule = new(new double[times.Count * width], new int[times.Count * StopField.Count], outputs.At.Length);
+        Schedule schedule = new(
+            new double[times.Count * width], new int[times.Count * StopField.Count], outputs.At.Length);
         for (int i = 0, output = 0, noise = 0; i < times.Count; i++)
         {
             Span<double> entry = schedule.Stops.AsSpan(i * width, width);
@@ -85,12 +91,14 @@ internal sealed record Schedule(double[] Stops, int[] Fields, int OutputTimes)
         {
             throw new InputException(
                 Say($"The series have {stops:G3} rows within the run, and the limit for so many inputs is ")
-                + Say($"{MostEntries / (3 + forcing.Count):G3}. Shorten the run, or average the series over longer steps."));
+                + Say($"{MostEntries / (3 + forcing.Count):G3}. ")
+                + "Shorten the run, or average the series over longer steps.");
         }
     }
 
     // Adds the times within the run that are not already there but for rounding.
-    private static List<double> Merge(List<double> known, IEnumerable<double> more, double start, double end, Func<double, double> near)
+    private static List<double> Merge(
+        List<double> known, IEnumerable<double> more, double start, double end, Func<double, double> near)
     {
         List<double> merged = new(known.Count);
         int next = 0;

@@ -21,7 +21,8 @@ internal sealed class Scheduler
     public static Routine Schedule(IReadOnlyList<Assignment> assignments, Func<Node, Address?> given, int firstFreeRow)
     {
         Scheduler scheduler = new(firstFreeRow);
-        List<Node> nodes = Graph.Reachable(assignments.Select(assignment => assignment.Value), node => given(node) is null);
+        List<Node> nodes = Graph.Reachable(
+            assignments.Select(assignment => assignment.Value), node => given(node) is null);
         foreach (Node node in nodes)
         {
             if (given(node) is { } address)

@@ -19,13 +19,15 @@ internal abstract unsafe class Solver
         Type lanes = kind.Lanes, model = compiled.For(kind).Type;
         Type Linear() => (compiled.Linearization ?? throw new InputException(
             $"The model's states are too densely coupled for the implicit method '{method.Name()}': factoring its "
-            + $"Jacobian takes more than {LuPlan.MostProducts} products. Use the method 'auto' or 'rk45'.")).TypeFor(kind);
+            + $"Jacobian takes more than {LuPlan.MostProducts} products. Use the method 'auto' or 'rk45'."))
+                .TypeFor(kind);
         Type Adaptive(Type trial) => typeof(Adaptive<,,>).MakeGenericType(lanes, model, trial);
 
         Type stepper = method switch
         {
             Method.Rk4 => typeof(FixedSteps<,,>).MakeGenericType(
-                lanes, model, compiled.UnrolledStep?.TypeFor(kind) ?? typeof(RungeKutta4<,>).MakeGenericType(lanes, model)),
+                lanes, model,
+                compiled.UnrolledStep?.TypeFor(kind) ?? typeof(RungeKutta4<,>).MakeGenericType(lanes, model)),
             Method.Rk3s => Adaptive(typeof(Stabilised<,>).MakeGenericType(lanes, model)),
             Method.Rk23 => Adaptive(typeof(BogackiShampine<,>).MakeGenericType(lanes, model)),
             Method.Rk45 => Adaptive(typeof(DormandPrince<,>).MakeGenericType(lanes, model)),

@@ -12,7 +12,8 @@ internal sealed record Emitted(Type Type, int End);
 internal sealed class StructEmitter
 {
     private const int OperationsToInline = 40;
-    private const MethodImplAttributes Unit = MethodImplAttributes.NoInlining | MethodImplAttributes.AggressiveOptimization;
+    private const MethodImplAttributes Unit =
+        MethodImplAttributes.NoInlining | MethodImplAttributes.AggressiveOptimization;
     private static readonly Type[] Arguments = [typeof(double*), typeof(double*), typeof(double*)];
 
     private readonly TypeBuilder _type;
@@ -82,7 +83,8 @@ internal sealed class StructEmitter
 
     private MethodBuilder Define(string name, Type result, Type[] parameters, MethodImplAttributes compilation)
     {
-        MethodBuilder method = _type.DefineMethod(name, MethodAttributes.Public | MethodAttributes.Static, result, parameters);
+        MethodBuilder method = _type.DefineMethod(
+            name, MethodAttributes.Public | MethodAttributes.Static, result, parameters);
         method.SetImplementationFlags(compilation);
         method.InitLocals = false;
         return method;
@@ -96,7 +98,8 @@ internal sealed class StructEmitter
             switch (allocation.Statements[at])
             {
                 case Statement.Compute { Value: var value }:
-                    // A fused instruction overwrites its first factor, which the JIT compiler copies if it is still needed.
+                    // A fused instruction overwrites its first factor, which the JIT compiler copies if it is still
+                    // needed.
                     bool swap = value.IsFused && allocation.Frees(value.B, at) && !allocation.Frees(value.A, at);
                     _lanes.EmitOperation(il, _tokens, value, i => Push(value.Operands[swap && i < 2 ? 1 - i : i], at));
                     il.Emit(OpCodes.Stloc, Local(value));

@@ -41,7 +41,8 @@ internal sealed class SwitchesOnTime
         }
 
         Node horizon = _graph.Variable(Symbol.SolverRow, Row.Horizon), zero = _graph.Zero;
-        Node segment = _graph.Variable(Symbol.PieceRow, Row.StopTime) - _graph.Variable(Symbol.PieceRow, Row.SegmentStart);
+        Node segment =
+            _graph.Variable(Symbol.PieceRow, Row.StopTime) - _graph.Variable(Symbol.PieceRow, Row.SegmentStart);
         Interval[] slopes = Interval.Enclose(Derivatives.By(_gaps, _graph.Time), horizon);
         Interval[] ranges = Interval.Enclose(_gaps, horizon);
         for (int i = 0; i < _gaps.Count; i++)

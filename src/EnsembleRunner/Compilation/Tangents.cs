@@ -30,14 +30,18 @@ internal static class Tangents
         };
     }
 
-    /// <summary>The change of each term for given changes of the states, and for the member's direction in the unknowns.</summary>
-    public static Node[] Along(IReadOnlyList<Node> terms, OdeSystem system, IReadOnlyList<Node> stateChanges, int unknowns)
+    /// <summary>
+    /// The change of each term for given changes of the states, and for the member's direction in the unknowns.
+    /// </summary>
+    public static Node[] Along(
+        IReadOnlyList<Node> terms, OdeSystem system, IReadOnlyList<Node> stateChanges, int unknowns)
     {
         Graph graph = system.Graph;
         IEnumerable<(Node, Node)> values = Enumerable.Range(0, unknowns)
             .Select(k => (graph.Variable(Symbol.Value, k), graph.Variable(Symbol.Value, system.ValueCount + k)));
         Node[] tallies = graph.Variables(Symbol.Tally, 2 * system.Tallies.Count);
-        return Derivatives.Along(terms, graph.Variables(Symbol.State, system.StateCount).Zip(stateChanges).Concat(values).Concat(tallies.Zip(tallies[system.Tallies.Count..])).ToDictionary());
+        return Derivatives.Along(terms, graph.Variables(Symbol.State, system.StateCount).Zip(stateChanges)
+            .Concat(values).Concat(tallies.Zip(tallies[system.Tallies.Count..])).ToDictionary());
     }
 
     /// <summary>The unknowns that move a jump of the rates or outputs, which a derivative does not see.</summary>
@@ -45,7 +49,9 @@ internal static class Tangents
     {
         // A guard's comparison chooses NaN, and is no jump of a solution.
         IEnumerable<Node> conditions = Graph.Reachable([.. system.Initial, .. system.Rates, .. system.Outputs])
-            .Where(node => node.Op == Op.Floor || (node.Op == Op.Select && !double.IsNaN(node.B.Value))).Select(node => node.A);
-        return Graph.Reachable(conditions).Where(node => node.Symbol == Symbol.Value && node.Index < unknowns).Select(node => node.Index);
+            .Where(node => node.Op == Op.Floor || (node.Op == Op.Select && !double.IsNaN(node.B.Value)))
+            .Select(node => node.A);
+        return Graph.Reachable(conditions).Where(node => node.Symbol == Symbol.Value && node.Index < unknowns)
+            .Select(node => node.Index);
     }
 }

@@ -11,7 +11,8 @@ internal sealed class Tokens(ModuleBuilder module)
 {
     private readonly Dictionary<MemberInfo, int> _known = [];
 
-    public int Of(Type type) => _known.TryGetValue(type, out int token) ? token : _known[type] = module.GetTypeMetadataToken(type);
+    public int Of(Type type) =>
+        _known.TryGetValue(type, out int token) ? token : _known[type] = module.GetTypeMetadataToken(type);
 
     public void Call(ILGenerator il, MethodInfo method)
     {
@@ -19,6 +20,8 @@ internal sealed class Tokens(ModuleBuilder module)
         if (method.IsGenericMethod)
             il.Emit(OpCodes.Call, method);
         else
-            il.Emit(OpCodes.Call, _known.TryGetValue(method, out int token) ? token : _known[method] = module.GetMethodMetadataToken(method));
+            il.Emit(OpCodes.Call, _known.TryGetValue(method, out int token)
+                ? token
+                : _known[method] = module.GetMethodMetadataToken(method));
     }
 }

@@ -77,7 +77,8 @@ internal sealed class UnrolledStep
             : sized.GetValueOrDefault(node) ?? _model.Find(node, Level.Piece);
 
         // The second workspace's terms read its rows as the routine's operand.
-        bool isCpu = lanes != LaneKind.GpuThread, isPaired = isCpu && 2 * RegistersForState * _next.Length < lanes.Registers;
+        bool isCpu = lanes != LaneKind.GpuThread,
+            isPaired = isCpu && 2 * RegistersForState * _next.Length < lanes.Registers;
         Node[] terms = [.. _order, .. _next];
         Node[] twins = Graph.Substitute(
             terms, node => Own(node) is { } address ? Graph.Variable(Symbol.Target, address.Row) : null);
@@ -88,7 +89,9 @@ internal sealed class UnrolledStep
             new(way[i], i < _order.Count ? null : new Address(area, Row.State + i - _order.Count));
         Routine take = Scheduler.Schedule(
             [.. terms.SelectMany<Node, Assignment>((_, i) =>
-                isPaired ? [Assign(terms, Area.Work, i), Assign(twins, Area.Operand, i)] : [Assign(terms, Area.Work, i)])],
+                isPaired
+                    ? [Assign(terms, Area.Work, i), Assign(twins, Area.Operand, i)]
+                    : [Assign(terms, Area.Work, i)])],
             Either, end);
 
         StructEmitter emitter = new(typeof(IFixedStep), lanes, end);
@@ -96,7 +99,8 @@ internal sealed class UnrolledStep
         emitter.Constant(nameof(IFixedStep.IsPaired), isPaired ? 1 : 0);
         emitter.Constant(nameof(IFixedStep.Drifts), take.Given.ContainsKey(Graph.Time) ? 1 : 0);
         emitter.Method(
-            nameof(IFixedStep.Size), _model.Schedule([.. sized.Select(one => new Assignment(one.Key, one.Value))], Level.Piece));
+            nameof(IFixedStep.Size),
+            _model.Schedule([.. sized.Select(one => new Assignment(one.Key, one.Value))], Level.Piece));
         emitter.Method(nameof(IFixedStep.Take), take, inline: isPaired);
         return emitter.Finish().Type;
     }

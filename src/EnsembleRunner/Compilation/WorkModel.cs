@@ -24,10 +24,13 @@ internal static class WorkModel
     {
         double states = model.System.Carried, rates = work.RateCalls * model.RateOperations;
         if (!method.IsImplicit())
-            return rates + work.Attempts * (PerAttempt + states * method switch { Method.Rk4 => 14, Method.Rk23 => 30, Method.Rk3s => 36, _ => 52 });
+            return rates
+                + work.Attempts * (PerAttempt
+                    + states * method switch { Method.Rk4 => 14, Method.Rk23 => 30, Method.Rk3s => 36, _ => 52 });
 
         Linearization linear = model.Linearization!;
-        double solve = PerProduct * linear.Plan.Factors * states / linear.Plan.Size + states, factor = PerProduct * linear.Plan.FactorProducts + 2 * linear.Plan.Factors + 4 * states;
+        double solve = PerProduct * linear.Plan.Factors * states / linear.Plan.Size + states,
+            factor = PerProduct * linear.Plan.FactorProducts + 2 * linear.Plan.Factors + 4 * states;
         if (method == Method.Rosenbrock)
             return rates + work.Attempts * (PerAttempt + 80 * states + linear.Operations + factor + 6 * solve);
         return SharedIterations * (rates + work.RateCalls * (solve + 14 * states))

@@ -2,12 +2,16 @@ using EnsembleRunner.Kernels.Members;
 
 namespace EnsembleRunner.Devices;
 
-/// <summary>Consecutive members on their way through a device: their values in, their results out. It is reused.</summary>
+/// <summary>
+/// Consecutive members on their way through a device: their values in, their results out. It is reused.
+/// </summary>
 internal sealed class Batch(Workload workload, int capacity)
 {
     public BatchLayout Layout { get; } = workload.Layout;
 
-    /// <summary>The distance between columns. It is odd in cache lines, or a member's outputs would share a cache set.</summary>
+    /// <summary>
+    /// The distance between columns. It is odd in cache lines, or a member's outputs would share a cache set.
+    /// </summary>
     public int Stride { get; } = StrideFor(capacity);
 
     public double[] Columns { get; } = new double[checked(workload.Layout.Columns * StrideFor(capacity))];
@@ -16,7 +20,9 @@ internal sealed class Batch(Workload workload, int capacity)
 
     /// <summary>For each summarised column, the digest of each block.</summary>
     public double[] Digests { get; } =
-        workload.Digests is { } shape ? new double[checked(workload.Layout.Summarised * shape.BlocksIn(capacity) * shape.Length)] : [];
+        workload.Digests is { } shape
+            ? new double[checked(workload.Layout.Summarised * shape.BlocksIn(capacity) * shape.Length)]
+            : [];
 
     public long First { get; private set; }
 

@@ -37,7 +37,8 @@ internal sealed class BatchPipeline(Workload workload, IReadOnlyList<IDevice> de
 
         int[] capacities = Array.ConvertAll(owners, device =>
         {
-            long wanted = Math.Min(BatchSize ?? device.BatchSize(workload), (total + devices.Count - 1) / devices.Count + block - 1);
+            long wanted = Math.Min(
+                BatchSize ?? device.BatchSize(workload), (total + devices.Count - 1) / devices.Count + block - 1);
             return (int)(Math.Max(1, Math.Min(wanted, MostValuesInBatch / workload.Layout.Columns) / block) * block);
         });
         // The first batches are dealt in turn, so that the device that starts first cannot take them all.

@@ -65,7 +65,8 @@ internal sealed class CpuDevice(int threads, LaneKind lanes) : IDevice
     public long BatchSize(Workload workload)
     {
         long bytes = workload.Layout.BytesPerMember;
-        double wanted = Math.Min(Math.Min(MostMembersInBatch, BytesInBatch / bytes), SecondsInBatch / Seconds(workload, 1));
+        double wanted = Math.Min(
+            Math.Min(MostMembersInBatch, BytesInBatch / bytes), SecondsInBatch / Seconds(workload, 1));
         return (long)Math.Max(wanted, Math.Min(MembersPerLane * ThreadCount * Lanes.Count, MostBytesInBatch / bytes));
     }
 
@@ -88,7 +89,8 @@ internal sealed class CpuDevice(int threads, LaneKind lanes) : IDevice
     }
 
     /// <summary>How many steps of a pass make a short slice of work.</summary>
-    public static int Slice(Pass pass) => Math.Max(1, (int)(OperationsInSlice / WorkModel.Step(pass.Problem.Model, pass.Method)));
+    public static int Slice(Pass pass) =>
+        Math.Max(1, (int)(OperationsInSlice / WorkModel.Step(pass.Problem.Model, pass.Method)));
 
     private void Run(Pass pass, Batch batch, int waiting, Action<int> finished, CancellationToken cancel)
     {

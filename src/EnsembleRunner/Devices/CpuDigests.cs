@@ -43,7 +43,8 @@ internal sealed class CpuDigests(DigestShape shape, Batch batch)
         if (count <= shape.Samples)
             values.AsSpan(0, count).CopyTo(digest[Digest.FirstSample..]);
         else
-            Sample(values.AsSpan(0, count), digest[Digest.FirstSample..], Digest.Phase(shape.Seed, batch.First / shape.BlockSize + block, column));
+            Sample(values.AsSpan(0, count), digest[Digest.FirstSample..],
+                Digest.Phase(shape.Seed, batch.First / shape.BlockSize + block, column));
     }
 
     // A sort would cost more than solving a cheap member. This deals the values into ordered buckets, and sorts only
@@ -65,7 +66,9 @@ internal sealed class CpuDigests(DigestShape shape, Batch batch)
         // A scale that overflows gives no number, and then the last bucket.
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         int Bucket(double value, int count) =>
-            (Key(value, skewed) - low) * scale is var place && place < count ? double.ConvertToIntegerNative<int>(place) : count - 1;
+            (Key(value, skewed) - low) * scale is var place && place < count
+                ? double.ConvertToIntegerNative<int>(place)
+                : count - 1;
 
         Span<int> ends = _ends.AsSpan(0, values.Length + 1), buckets = _buckets;
         Span<double> bucketed = _bucketed;
@@ -107,5 +110,6 @@ internal sealed class CpuDigests(DigestShape shape, Batch batch)
     }
 
     // Halved, so that the difference of two keys cannot overflow.
-    private static double Key(double value, bool skewed) => skewed ? BitConverter.DoubleToInt64Bits(value) : value * 0.5;
+    private static double Key(double value, bool skewed) =>
+        skewed ? BitConverter.DoubleToInt64Bits(value) : value * 0.5;
 }

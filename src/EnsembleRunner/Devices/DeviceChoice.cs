@@ -18,10 +18,12 @@ internal sealed record DeviceChoice(IReadOnlyList<IDevice> Devices, string Reaso
         string[] parts = request.Split(':');
         if (parts is ["auto" or "cpu" or "ilgpu-cpu" or "cuda" or "opencl"])
             return (request, null);
-        if (parts is ["cuda" or "opencl", string digits] && int.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out int number))
+        if (parts is ["cuda" or "opencl", string digits]
+            && int.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out int number))
             return (parts[0], number);
         throw new Location("--device").Error(
-            $"'{Spelling.Shorten(request)}' is not a device. Choose from: auto, cpu, cuda, cuda:N, opencl, opencl:N, ilgpu-cpu.");
+            $"'{Spelling.Shorten(request)}' is not a device. Choose from: "
+                + "auto, cpu, cuda, cuda:N, opencl, opencl:N, ilgpu-cpu.");
     }
 
     public static DeviceChoice Make(string request, CpuDevice cpu, Workload workload, long members, Action<string> warn)
@@ -36,7 +38,8 @@ internal sealed record DeviceChoice(IReadOnlyList<IDevice> Devices, string Reaso
         List<IDevice> gpus = GpuCatalog.OpenBest(warn);
         return gpus.Count == 0
             ? new([cpu], "as no usable GPU was found")
-            : new([.. gpus.Select(gpu => new FallbackDevice(gpu, cpu, warn))], "as the ensemble is large enough to pay for a GPU");
+            : new([.. gpus.Select(gpu => new FallbackDevice(gpu, cpu, warn))],
+                "as the ensemble is large enough to pay for a GPU");
     }
 
     public void Dispose()

@@ -24,8 +24,10 @@ internal sealed record DigestShape(int BlockSize, int Samples, ulong Seed)
     public static DigestShape For(long members, int columns, ulong seed)
     {
         long wanted = Math.Clamp(members / WantedBlocks, Math.Min(SmallestBlock, members), LargestBlock);
-        int block = 1 << BitOperations.Log2((ulong)Math.Max(1, Math.Min(wanted, MostValuesInBlock / Math.Max(1, columns))));
-        double samples = Math.Min(MostSamples, Math.Ceiling(SamplesTimesRootOfBlocks / Math.Sqrt((double)members / block)));
+        int block =
+            1 << BitOperations.Log2((ulong)Math.Max(1, Math.Min(wanted, MostValuesInBlock / Math.Max(1, columns))));
+        double samples = Math.Min(
+            MostSamples, Math.Ceiling(SamplesTimesRootOfBlocks / Math.Sqrt((double)members / block)));
         return new DigestShape(block, members <= MostExact ? block : (int)Math.Min(block, samples), seed);
     }
 

@@ -35,8 +35,10 @@ internal sealed class Pilot : IDisposable
     {
         get
         {
-            double Counter(int row) => Ended ? Member.Reported(Report.FirstCounter + row - Row.Steps)[0] : _worker.Value[row];
-            return new(Counter(Row.Steps), Counter(Row.Rejected), Counter(Row.RateCalls), Counter(Row.Jacobians), Counter(Row.Factorizations));
+            double Counter(int row) =>
+                Ended ? Member.Reported(Report.FirstCounter + row - Row.Steps)[0] : _worker.Value[row];
+            return new(Counter(Row.Steps), Counter(Row.Rejected), Counter(Row.RateCalls), Counter(Row.Jacobians),
+                Counter(Row.Factorizations));
         }
     }
 
@@ -72,7 +74,8 @@ internal sealed class Pilot : IDisposable
     public double ReachedBefore { get; private set; }
 
     /// <summary>The operations of the whole run, if it went on as in the last turn.</summary>
-    public double AtRecentPace => Operations + (1 - Reached) * (Operations - _operationsBefore) / (Reached - ReachedBefore);
+    public double AtRecentPace =>
+        Operations + (1 - Reached) * (Operations - _operationsBefore) / (Reached - ReachedBefore);
 
     public void RunUntil(double operations, CancellationToken cancel)
     {

@@ -63,15 +63,18 @@ internal sealed class Planner(IReadOnlyList<Problem> problems, SolverSettings so
             }
             else
                 passes.Add(first);
-            for (int i = next - (redo ? 2 : 1); i < next && Explores && solver.MostSteps is null && chosen.Succeeded; i++)
+            for (int i = next - (redo ? 2 : 1);
+                i < next && Explores && solver.MostSteps is null && chosen.Succeeded; i++)
                 passes[i] = passes[i].Within(PatienceInPilots * chosen.Work.Attempts + LeastPatience);
-            operations += Math.Min(chosen.Projected, first.Settings.MostSteps * WorkModel.Step(problem.Model, chosen.Method));
+            operations += Math.Min(
+                chosen.Projected, first.Settings.MostSteps * WorkModel.Step(problem.Model, chosen.Method));
             (member, warmed) = (chosen.Member, chosen.Succeeded);
         }
         return new Workload(_layout, passes, Math.Max(1, operations));
     }
 
-    // A covariance's columns borrow the states' factors, which Newton's iteration forgives and a Rosenbrock method does not.
+    // A covariance's columns borrow the states' factors, which Newton's iteration forgives and a Rosenbrock method does
+    // not.
     private static Method Usable(Problem problem, Method method) =>
         method == Method.Rosenbrock && problem.Model.System.Spread is not null ? Method.Bdf : method;
 
@@ -81,7 +84,8 @@ internal sealed class Planner(IReadOnlyList<Problem> problems, SolverSettings so
         Pilot Start(Method method)
         {
             Pass pass = PassOf(problem, Usable(problem, method), 0, Status.Ok);
-            return new(warmed ? pass : pass with { Settings = pass.Settings with { StartStateColumn = -1 } }, NewMember(member), cpu.Lanes);
+            return new(warmed ? pass : pass with { Settings = pass.Settings with { StartStateColumn = -1 } },
+                NewMember(member), cpu.Lanes);
         }
 
         bool steady = problem.Model.System.SeeksSteadyState;
@@ -89,14 +93,19 @@ internal sealed class Planner(IReadOnlyList<Problem> problems, SolverSettings so
         if (solver.Method != Method.Auto && (!steady || solver.Method is Method.Rosenbrock or Method.Bdf))
             return Race.Run([Start(solver.Method)], MostOperationsOfPilot / 100, cpu.ThreadCount, cancel);
         if (steady)
-            return Race.Run([.. new[] { Usable(problem, Method.Rosenbrock), Method.Bdf }.Distinct().Select(Start)], most, cpu.ThreadCount, cancel);
+            return Race.Run([.. new[] { Usable(problem, Method.Rosenbrock), Method.Bdf }.Distinct().Select(Start)],
+                most, cpu.ThreadCount, cancel);
 
         Pilot first = Start(Method.Rk45);
         double few = FewSteps + FewStepsPerStop * problem.Schedule.Count;
         first.RunUntil(Math.Min(most, few * WorkModel.Step(problem.Model, first.Method)), cancel);
         if (first.Succeeded)
             return first;
-        Method[] others = [.. Rivals.Select(method => Usable(problem, method)).Distinct().Where(method => !method.IsImplicit() || problem.Model.MayBeFactored)];
+        Method[] others =
+        [
+            .. Rivals.Select(method => Usable(problem, method)).Distinct()
+                .Where(method => !method.IsImplicit() || problem.Model.MayBeFactored),
+        ];
         return Race.Run([first, .. others.Select(Start)], most, cpu.ThreadCount, cancel);
     }
 
@@ -114,7 +123,8 @@ internal sealed class Planner(IReadOnlyList<Problem> problems, SolverSettings so
         bool steady = model.System.SeeksSteadyState, last = problem == problems[^1];
         double longest = steady ? double.PositiveInfinity : method == Method.Rk4 ? solver.Step : solver.LargestStep;
         double allowed = steady ? StepsAllowedToSteady
-            : StepsAllowed + StepsAllowedPerStop * schedule.Count + Math.Ceiling((schedule.End - schedule.Start) / longest);
+            : StepsAllowed + StepsAllowedPerStop * schedule.Count
+                + Math.Ceiling((schedule.End - schedule.Start) / longest);
         return new Pass(problem, method, new JobSettings
         {
             Rtol = steady ? Math.Min(solver.Rtol, LoosestRtolToSteady) : solver.Rtol,

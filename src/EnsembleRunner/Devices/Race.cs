@@ -2,7 +2,9 @@ using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Devices;
 
-/// <summary>Gives pilots equal and growing shares of work until one finishes, so none costs much more than the best.</summary>
+/// <summary>
+/// Gives pilots equal and growing shares of work until one finishes, so none costs much more than the best.
+/// </summary>
 internal static class Race
 {
     private const double FirstShare = 1.0 / 1024;
@@ -17,14 +19,16 @@ internal static class Race
         {
             if (pilots.Any(pilot => pilot.Succeeded && pilot.Operations <= share / 2))
                 break;
-            Pilot[] running = Array.FindAll(pilots, pilot => !pilot.Ended && !(share > LongRace && IsFarBehind(pilot, pilots)));
+            Pilot[] running = Array.FindAll(
+                pilots, pilot => !pilot.Ended && !(share > LongRace && IsFarBehind(pilot, pilots)));
             double enough = share;
             foreach (Pilot finished in pilots.Where(pilot => pilot.Succeeded))
                 enough = Math.Min(enough, finished.Operations);
             Threads.Ranges(threads, running.Length, 1, (i, _) => running[i].RunUntil(enough, cancel));
         }
         bool anySucceeded = pilots.Any(pilot => pilot.Succeeded);
-        Pilot best = pilots.Where(pilot => anySucceeded ? pilot.Succeeded : !pilot.Ended).MinBy(pilot => pilot.Projected)
+        Pilot best = pilots.Where(pilot => anySucceeded ? pilot.Succeeded : !pilot.Ended)
+            .MinBy(pilot => pilot.Projected)
             ?? Array.Find(pilots, pilot => pilot.Method.IsImplicit()) ?? pilots[0];
         foreach (Pilot pilot in pilots.Where(pilot => pilot != best))
             pilot.Dispose();

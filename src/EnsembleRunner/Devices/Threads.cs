@@ -2,7 +2,9 @@ using System.Runtime.ExceptionServices;
 
 namespace EnsembleRunner.Devices;
 
-/// <summary>Runs work on a fixed number of threads, the caller's among them, and throws the first fault as it was.</summary>
+/// <summary>
+/// Runs work on a fixed number of threads, the caller's among them, and throws the first fault as it was.
+/// </summary>
 internal static class Threads
 {
     /// <summary>Runs each index on a thread of its own. The pool would hold back threads beyond the cores.</summary>
@@ -21,14 +23,20 @@ internal static class Threads
             }
         }
 
-        Thread[] others = [.. Enumerable.Range(1, Math.Max(0, count - 1)).Select(i => new Thread(() => Guarded(i)) { IsBackground = true })];
+        Thread[] others =
+        [
+            .. Enumerable.Range(1, Math.Max(0, count - 1))
+                .Select(i => new Thread(() => Guarded(i)) { IsBackground = true }),
+        ];
         Array.ForEach(others, thread => thread.Start());
         Guarded(0);
         Array.ForEach(others, thread => thread.Join());
         fault?.Throw();
     }
 
-    /// <summary>Shares out the indices below <paramref name="count"/> in ranges of at most <paramref name="grain"/>.</summary>
+    /// <summary>
+    /// Shares out the indices below <paramref name="count"/> in ranges of at most <paramref name="grain"/>.
+    /// </summary>
     public static void Ranges(int threads, int count, int grain, Action<int, int> work)
     {
         long next = 0;

@@ -10,7 +10,8 @@ internal sealed record Pass(Problem Problem, Method Method, JobSettings Settings
     public int[] LuTable => Method.IsImplicit() ? Problem.Model.Linearization!.Table : [];
 
     /// <summary>This pass with a lower step limit.</summary>
-    public Pass Within(double steps) => this with { Settings = Settings with { MostSteps = Math.Min(Settings.MostSteps, Math.Ceiling(steps)) } };
+    public Pass Within(double steps) =>
+        this with { Settings = Settings with { MostSteps = Math.Min(Settings.MostSteps, Math.Ceiling(steps)) } };
 
     /// <summary>The settings for some members of a batch with a given capacity.</summary>
     public JobSettings For(long first, int members, int capacity, int membersInClaim) =>
@@ -27,7 +28,9 @@ internal sealed record Workload(BatchLayout Layout, IReadOnlyList<Pass> Passes, 
     public DigestShape? Digests { get; init; }
 }
 
-/// <summary>The columns of a batch: the time at which a member ended, its tallies, outputs, values and warmed states.</summary>
+/// <summary>
+/// The columns of a batch: the time at which a member ended, its tallies, outputs, values and warmed states.
+/// </summary>
 internal sealed record BatchLayout(int Tallies, int Outputs, int Values, int States)
 {
     public const int EndTimeColumn = 0, TallyColumn = 1;

@@ -5,13 +5,16 @@ using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Fitting;
 
-/// <summary>One experiment's predictions and their derivatives. Its outputs are each quantity's value, then each one's sd.</summary>
+/// <summary>
+/// One experiment's predictions and their derivatives. Its outputs are each quantity's value, then each one's sd.
+/// </summary>
 internal sealed class ExperimentSolver
 {
     private readonly FitSettings _settings;
     private readonly bool[] _sdVaries;
 
-    public ExperimentSolver(Experiment experiment, Study study, FitSettings settings, CpuDevice cpu, CancellationToken cancel)
+    public ExperimentSolver(
+        Experiment experiment, Study study, FitSettings settings, CpuDevice cpu, CancellationToken cancel)
     {
         (Experiment, _settings, _sdVaries) = (experiment, settings, new bool[experiment.Observed.Length]);
         Scenario = experiment.From(study.Start, study.Warmup);
@@ -28,7 +31,8 @@ internal sealed class ExperimentSolver
         }.Build();
         Gradients = new Gradients(unknowns, switching, Math.Cbrt(settings.Noise));
         double[] first = settings.Clamp(settings.First);
-        Workload = new Planner(problems, study.Solver, study.Seed, cpu) { Explores = true }.Plan([.. first, .. settings.Units(first)], cancel);
+        Workload = new Planner(problems, study.Solver, study.Seed, cpu) { Explores = true }.Plan(
+            [.. first, .. settings.Units(first)], cancel);
     }
 
     public Experiment Experiment { get; }
@@ -43,19 +47,23 @@ internal sealed class ExperimentSolver
     {
         Node[] outputs = Experiment.ValuesAndSds(model);
         for (int i = 0; i < _sdVaries.Length; i++)
-            _sdVaries[i] = Graph.Reachable([outputs[_sdVaries.Length + i]]).Exists(node => node.Symbol is Symbol.Value or Symbol.State);
+            _sdVaries[i] = Graph.Reachable([outputs[_sdVaries.Length + i]])
+                .Exists(node => node.Symbol is Symbol.Value or Symbol.State);
         return system with { Outputs = outputs };
     }
 
     /// <summary>Adds the measurements up to a time to a misfit.</summary>
     /// <param name="misfit">The misfit.</param>
     /// <param name="until">The last time that counts.</param>
-    /// <param name="read">Gives an output and its derivatives from the measurement's place in time and the output's.</param>
+    /// <param name="read">
+    /// Gives an output and its derivatives from the measurement's place in time and the output's.
+    /// </param>
     public void AddTo(Misfit misfit, double until, Func<int, int, double[], double> read)
     {
         double[] slopes = new double[_settings.Unknowns.Length], sdSlopes = new double[slopes.Length];
         misfit.BeginExperiment(Experiment.Observed.Length);
-        foreach (Measurement measurement in Experiment.Measurements.TakeWhile(measurement => Experiment.Times[measurement.Time] <= until))
+        foreach (Measurement measurement in Experiment.Measurements.TakeWhile(
+            measurement => Experiment.Times[measurement.Time] <= until))
         {
             double[] ofSd = _sdVaries[measurement.Quantity] ? sdSlopes : [];
             double predicted = read(measurement.Time, measurement.Quantity, slopes);
@@ -64,10 +72,13 @@ internal sealed class ExperimentSolver
         }
     }
 
-    /// <summary>The reader for <see cref="AddTo"/> of one point of a solved batch. Past a failure it gives NaN.</summary>
+    /// <summary>
+    /// The reader for <see cref="AddTo"/> of one point of a solved batch. Past a failure it gives NaN.
+    /// </summary>
     public Func<int, int, double[], double> Reader(Batch batch, int point)
     {
         int outputs = 2 * Experiment.Observed.Length, reached = Gradients.Reached(batch, point);
-        return (time, output, slopes) => time < reached ? Gradients.Read(batch, point, 2 * outputs * time + output, outputs, slopes) : double.NaN;
+        return (time, output, slopes) =>
+            time < reached ? Gradients.Read(batch, point, 2 * outputs * time + output, outputs, slopes) : double.NaN;
     }
 }

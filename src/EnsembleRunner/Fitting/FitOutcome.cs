@@ -10,7 +10,9 @@ public sealed class FitOutcome
     /// <summary>The stored tables.</summary>
     public ResultFolder Results { get; }
 
-    /// <summary>False if the search ended short of an optimum. The tables then hold the best point that it reached.</summary>
+    /// <summary>
+    /// False if the search ended short of an optimum. The tables then hold the best point that it reached.
+    /// </summary>
     public bool Converged => Report.Converged;
 
     /// <summary>The best value of each unknown.</summary>

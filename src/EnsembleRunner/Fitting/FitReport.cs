@@ -14,25 +14,36 @@ internal sealed class FitReport
     private readonly int[] _idle;
     private readonly List<Constraint> _active;
 
-    public FitReport(FitSettings settings, Shooting[] searches, List<(double[] Point, double Objective)>[] before, long evaluations)
+    public FitReport(
+        FitSettings settings, Shooting[] searches, List<(double[] Point, double Objective)>[] before, long evaluations)
     {
         (Settings, Searches, Evaluations) = (settings, searches, evaluations);
         Misfit lowest = searches.Select(search => search.Best).OfType<Misfit>().MinBy(misfit => misfit.Objective)
             ?? throw new NoAnswerException(
-                "The model could not be solved, or compared with the data, from any start. Try it with 'ensemble run', or start from other values.");
+                "The model could not be solved, or compared with the data, from any start. "
+                    + "Try it with 'ensemble run', or start from other values.");
         // Of the starts that reached the lowest objective, the first that converged tells the story.
-        Shooting winner = searches.Where(search => search.Best is { } best && best.Objective <= lowest.Objective + Margin(lowest)).MinBy(search => !search.Converged)!;
+        Shooting winner = searches.Where(search =>
+            search.Best is { } best && best.Objective <= lowest.Objective + Margin(lowest))
+                .MinBy(search => !search.Converged)!;
         (Best, Converged, Widened) = (winner.Best!, winner.Converged, winner.Widened);
         History = [.. before[Array.IndexOf(searches, winner)].SkipLast(1), .. winner.History];
 
         double[] units = settings.Units(Point);
-        _idle = [.. Enumerable.Range(0, units.Length).Where(k => Best.Squares.ColumnLength(k) * units[k] <= 1e-3 * Math.Sqrt(Best.Floor))];
+        _idle =
+        [
+            .. Enumerable.Range(0, units.Length)
+                .Where(k => Best.Squares.ColumnLength(k) * units[k] <= 1e-3 * Math.Sqrt(Best.Floor)),
+        ];
         _active = [.. settings.Constraints.Where(constraint =>
             constraint.From(Point).Limit <= 1e-9 * constraint.A.Select((a, k) => Math.Abs(a * Point[k])).Sum())];
         _precision = Precision.Of(Best.Squares, _active.Select(constraint => constraint.A), _idle, 10 * settings.Noise);
         double variance = settings.HasSd ? 1 : DegreesOfFreedom > 0 ? Best.SumOfSquares / DegreesOfFreedom : double.NaN;
-        double reach = settings.HasSd || DegreesOfFreedom == 0 ? 1.959963984540054 : StudentT.InvCDF(0, 1, DegreesOfFreedom, 0.975);
-        Estimates = Estimates.Normal(settings.Unknowns, Point, (i, j) => _precision.Covariance[i, j] * variance, reach, settings.Low, settings.High);
+        double reach = settings.HasSd || DegreesOfFreedom == 0
+            ? 1.959963984540054
+            : StudentT.InvCDF(0, 1, DegreesOfFreedom, 0.975);
+        Estimates = Estimates.Normal(settings.Unknowns, Point, (i, j) => _precision.Covariance[i, j] * variance, reach,
+            settings.Low, settings.High);
         Optima = Distinct(searches.Where(search => search.Converged).Select(search => search.Best!));
     }
 
@@ -60,7 +71,8 @@ internal sealed class FitReport
 
     public int Unsolved => Searches.Count(search => search.Best is null);
 
-    public string Finding => $"{(Converged ? "Converged in" : "Stopped after")} {Counted(History.Count - 1, "iteration")}"
+    public string Finding =>
+        $"{(Converged ? "Converged in" : "Stopped after")} {Counted(History.Count - 1, "iteration")}"
         + (Widened ? ", by widening an early window of the data" : "")
         + Say($". The objective is {Best.Objective:G6}, from {Counted(Settings.Observations, "observation")}.");
 
@@ -68,25 +80,32 @@ internal sealed class FitReport
     {
         string Names(IEnumerable<int> places) => Spelling.List([.. places.Select(k => Settings.Unknowns[k])]);
         List<string> warnings = [.. _precision.Inseparable.Select(group =>
-            $"{Names(group)} cannot be told apart by these data, and have no standard error. Fix one, or measure something else.")];
+            $"{Names(group)} cannot be told apart by these data, and have no standard error. "
+                + "Fix one, or measure something else.")];
         if (_idle.Length > 0)
             warnings.Add($"No effect on what is observed, so no standard error: {Names(_idle)}.");
         if (_precision.Pinned.Length > 0)
             warnings.Add($"On a bound or settled by constraints, so no standard error: {Names(_precision.Pinned)}.");
-        if (_active.FindAll(constraint => !constraint.IsEquality && constraint.A.Count(a => a != 0) > 1) is [_, ..] binding)
-            warnings.Add($"The data press against {Spelling.List(binding.ConvertAll(constraint => $"'{constraint.Name}'"))}. The standard errors take that as an equality.");
+        if (_active.FindAll(
+            constraint => !constraint.IsEquality && constraint.A.Count(a => a != 0) > 1) is [_, ..] binding)
+            warnings.Add("The data press against "
+                + $"{Spelling.List(binding.ConvertAll(constraint => $"'{constraint.Name}'"))}. "
+                + "The standard errors take that as an equality.");
         if (Unsolved > 0)
             warnings.Add($"{Counted(Unsolved, "start")} could not be solved, and were dropped.");
-        if (Settings.HasSd && DegreesOfFreedom > 0 && Best.SumOfSquares > DegreesOfFreedom + 6 * Math.Sqrt(2.0 * DegreesOfFreedom) + Settings.Unknowns.Length)
+        if (Settings.HasSd && DegreesOfFreedom > 0
+            && Best.SumOfSquares > DegreesOfFreedom + 6 * Math.Sqrt(2.0 * DegreesOfFreedom) + Settings.Unknowns.Length)
         {
             warnings.Add(
-                Say($"The residuals are {Math.Sqrt(Best.SumOfSquares / DegreesOfFreedom):G3} times the stated sd, so the model, the optimum or ")
+                Say($"The residuals are {Math.Sqrt(Best.SumOfSquares / DegreesOfFreedom):G3} times the stated sd, so ")
+                    + "the model, the optimum or "
                 + "the sd is wrong, and the standard errors are too small.");
         }
         return warnings;
     }
 
-    private static double Margin(Misfit misfit) => 1e-6 * misfit.SumOfSquares + 2 * Math.Sqrt(misfit.SumOfSquares * misfit.Floor) + misfit.Floor;
+    private static double Margin(Misfit misfit) =>
+        1e-6 * misfit.SumOfSquares + 2 * Math.Sqrt(misfit.SumOfSquares * misfit.Floor) + misfit.Floor;
 
     // Two ends are one optimum if the linearised objective at either sees no hill between them.
     private static List<Optimum> Distinct(IEnumerable<Misfit> ends)
@@ -95,7 +114,8 @@ internal sealed class FitReport
         foreach (Misfit end in ends.OrderBy(end => end.Objective))
         {
             int known = optima.FindIndex(optimum => end.Objective - optimum.At.Objective <= 10 * Margin(end)
-                && Math.Abs(optimum.At.Squares.Gain([.. end.Point.Zip(optimum.At.Point, (a, b) => a - b)])) <= 100 * Margin(end));
+                && Math.Abs(optimum.At.Squares.Gain([.. end.Point.Zip(optimum.At.Point, (a, b) => a - b)]))
+                    <= 100 * Margin(end));
             if (known < 0)
                 optima.Add(new Optimum(end, 1));
             else

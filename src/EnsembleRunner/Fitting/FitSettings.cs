@@ -23,19 +23,23 @@ internal sealed class FitSettings
             ? [.. listed.AsList().Select(item => study.Model.Settable(item.AsName(), item.Where).Name).Distinct()]
             : [.. study.Uncertainty.Names];
         if (Unknowns.Length is 0 or > MostUnknowns)
-            throw _fit.Error($"A fit needs from 1 to {MostUnknowns} unknowns. List them, as in 'fit: {{estimate: [K1, K2]}}'.");
+            throw _fit.Error(
+                $"A fit needs from 1 to {MostUnknowns} unknowns. List them, as in 'fit: {{estimate: [K1, K2]}}'.");
         study.CheckColumns(Unknowns, FitTables.Reserved);
         Observations = study.Experiments.Sum(experiment => experiment.Measurements.Length);
         if (Observations < Unknowns.Length)
-            throw study.Resolved.Required("data").Error($"There are fewer observations ({Observations}) than unknowns ({Unknowns.Length}). Add data, or estimate less.");
-        HasSd = study.Experiments.Any(experiment => Array.Exists(experiment.Observed, quantity => quantity.Sd is not null));
+            throw study.Resolved.Required("data").Error($"There are fewer observations ({Observations}) than unknowns "
+                + $"({Unknowns.Length}). Add data, or estimate less.");
+        HasSd = study.Experiments.Any(
+            experiment => Array.Exists(experiment.Observed, quantity => quantity.Sd is not null));
         foreach (Experiment experiment in HasSd ? study.Experiments : [])
             experiment.RequireSd("Give every observation one, or none.");
 
         BoundModel nominal = study.Nominal();
         First = [.. Unknowns.Select(name => nominal.AtStart(name).Value)];
         if (Array.FindIndex(First, value => !double.IsFinite(value)) is >= 0 and int infinite)
-            throw study.Model.Find(Unknowns[infinite])!.Value.Where.Error($"'{Unknowns[infinite]}' needs a finite value to start from.");
+            throw study.Model.Find(
+                Unknowns[infinite])!.Value.Where.Error($"'{Unknowns[infinite]}' needs a finite value to start from.");
         Low = [.. Unknowns.Select(name => study.Bounds.GetValueOrDefault(name)?.Low ?? double.NegativeInfinity)];
         High = [.. Unknowns.Select(name => study.Bounds.GetValueOrDefault(name)?.High ?? double.PositiveInfinity)];
         Constraints =
@@ -46,13 +50,15 @@ internal sealed class FitSettings
                 new(Vectors.Unit(Unknowns.Length, k), High[k], Name: Say($"{name} <= {High[k]}")),
             }).Where(bound => double.IsFinite(bound.Limit)),
             .. _fit.ItemsOf("constraints").Select(item => ConstraintReader.Read(
-                item, Unknowns, name => study.Model.Find(name)?.Role == Role.Parameter ? nominal.AtStart(name).Value : null)),
+                item, Unknowns,
+                name => study.Model.Find(name)?.Role == Role.Parameter ? nominal.AtStart(name).Value : null)),
         ];
         IsQuasilinear = _fit["method"]?.AsChoice("shooting", "quasilinear") == "quasilinear";
         GuessesByIntegral = _fit["guess"]?.AsChoice("set", "integral") == "integral";
         MostIterations = (int)(_fit["max_iterations"]?.AsCount(1, 100_000) ?? 200);
         if (_fit["trajectory"] is Mapping constants)
-            FirstStates = constants.Allowing([.. study.Model.States]).Pairs.ToDictionary(pair => pair.Key, pair => pair.Value.AsNumber());
+            FirstStates = constants.Allowing([.. study.Model.States]).Pairs.ToDictionary(
+                pair => pair.Key, pair => pair.Value.AsNumber());
         else
             StartsFromData = _fit["trajectory"]?.AsChoice("constant", "data") == "data";
     }
@@ -92,21 +98,27 @@ internal sealed class FitSettings
 
     /// <summary>A size for each unknown at a point, of which changes are measured as a share.</summary>
     public double[] Units(double[] point) => [.. point.Select((value, k) =>
-        Math.Max(Math.Abs(value), 0.1 * Math.Abs(First[k])) is > 0 and var size ? size : double.IsFinite(High[k] - Low[k]) ? High[k] - Low[k] : 1)];
+        Math.Max(Math.Abs(value), 0.1 * Math.Abs(First[k])) is > 0 and var size ? size
+            : double.IsFinite(High[k] - Low[k]) ? High[k] - Low[k] : 1)];
 
-    public double[] Clamp(IEnumerable<double> point) => [.. point.Select((value, k) => Math.Clamp(value, Low[k], High[k]))];
+    public double[] Clamp(IEnumerable<double> point) =>
+        [.. point.Select((value, k) => Math.Clamp(value, Low[k], High[k]))];
 
-    /// <summary>The set values, and then a Latin hypercube from each unknown's distribution or else its bounds.</summary>
+    /// <summary>
+    /// The set values, and then a Latin hypercube from each unknown's distribution or else its bounds.
+    /// </summary>
     public List<double[]> Starts()
     {
         int drawn = (int)(_fit["starts"]?.AsCount(1, MostStarts) ?? 1) - 1;
         Distribution Law(string name, int k) =>
             _study.Uncertainty.Names.ToList().IndexOf(name) is >= 0 and int place ? _study.Uncertainty.Laws[place]
             : double.IsFinite(High[k] - Low[k]) ? new Uniform(Low[k], High[k])
-            : throw _fit.Required("starts").Error($"More starts are drawn from 'uncertain' or from finite 'bounds', and '{name}' has neither.");
+            : throw _fit.Required("starts")
+                .Error($"More starts are drawn from 'uncertain' or from finite 'bounds', and '{name}' has neither.");
         if (drawn == 0)
             return [First];
-        MemberSource source = new(drawn, [], new Uncertainty(Unknowns, [.. Unknowns.Select(Law)], [], []), SamplingMethod.Latin, _study.Seed);
+        MemberSource source = new(
+            drawn, [], new Uncertainty(Unknowns, [.. Unknowns.Select(Law)], [], []), SamplingMethod.Latin, _study.Seed);
         return [First, .. Enumerable.Range(0, drawn).Select(i => source.Values(i))];
     }
 }

@@ -8,7 +8,10 @@ namespace EnsembleRunner.Fitting;
 /// <summary>The tables that <c>fit</c> writes.</summary>
 internal static class FitTables
 {
-    public static readonly string[] Names = [.. Estimates.TableNames, "statistics", "iterations", "optima", "residuals", Predictions.CurvesName];
+    public static readonly string[] Names =
+    [
+        .. Estimates.TableNames, "statistics", "iterations", "optima", "residuals", Predictions.CurvesName,
+    ];
 
     /// <summary>The columns that stand beside the unknowns' own.</summary>
     public static readonly string[] Reserved = ["iteration", "objective", "optimum", "starts"];
@@ -22,10 +25,14 @@ internal static class FitTables
         [
             .. report.Estimates.Tables(),
             Table.Statistics(
-                ("objective", report.Best.Objective), ("sum_of_squares", report.Best.SumOfSquares), ("iterations", report.History.Count - 1),
-                ("evaluations", report.Evaluations), ("converged", report.Converged ? 1 : 0), ("observations", settings.Observations),
-                ("unknowns", settings.Unknowns.Length), ("residual_sd", Math.Sqrt(report.Best.SumOfSquares / report.DegreesOfFreedom)),
-                ("starts", report.Searches.Length), ("starts_failed", report.Unsolved), ("optima", report.Optima.Count)),
+                ("objective", report.Best.Objective), ("sum_of_squares", report.Best.SumOfSquares),
+                ("iterations", report.History.Count - 1),
+                ("evaluations", report.Evaluations), ("converged", report.Converged ? 1 : 0),
+                ("observations", settings.Observations),
+                ("unknowns", settings.Unknowns.Length),
+                ("residual_sd", Math.Sqrt(report.Best.SumOfSquares / report.DegreesOfFreedom)),
+                ("starts", report.Searches.Length), ("starts_failed", report.Unsolved),
+                ("optima", report.Optima.Count)),
             new Table("iterations", report.History.Count,
             [
                 Column.Counting("iteration", report.History.Count),
@@ -48,17 +55,25 @@ internal static class FitTables
         List<(long Experiment, string Name, double[] Numbers)> rows = [];
         foreach ((int place, (ExperimentSolver solver, Batch batch)) in experiments.Index())
         {
-            (Experiment experiment, Func<int, int, double[], double> read) = (solver.Experiment, solver.Reader(batch, 0));
+            (Experiment experiment, Func<int, int, double[], double> read) = (solver.Experiment,
+                solver.Reader(batch, 0));
             foreach ((int time, int quantity, double measured) in experiment.Measurements)
             {
                 double predicted = read(time, quantity, []), sd = read(time, experiment.Observed.Length + quantity, []);
                 double standardised = Misfit.Standardised(experiment.Observed[quantity], measured, predicted, sd);
-                rows.Add((place, experiment.Observed[quantity].Name, [experiment.Times[time], measured, predicted, measured - predicted, standardised]));
+                rows.Add((place, experiment.Observed[quantity].Name,
+                    [experiment.Times[time], measured, predicted, measured - predicted, standardised]));
             }
         }
         string[] names = ["t", "observed", "predicted", "residual", "standardized"];
-        Column[] numbers = [.. names.Select((name, i) => new Column.Numbers(name, rows.ConvertAll(row => row.Numbers[i])))];
+        Column[] numbers =
+        [
+            .. names.Select((name, i) => new Column.Numbers(name, rows.ConvertAll(row => row.Numbers[i]))),
+        ];
         return new Table("residuals", rows.Count,
-            [new Column.Wholes("experiment", rows.ConvertAll(row => row.Experiment)), numbers[0], new Column.Texts("name", i => rows[i].Name), .. numbers[1..]]);
+            [
+                new Column.Wholes("experiment", rows.ConvertAll(row => row.Experiment)), numbers[0],
+                new Column.Texts("name", i => rows[i].Name), .. numbers[1..],
+            ]);
     }
 }

@@ -6,7 +6,9 @@ using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Fitting;
 
-/// <summary>The verb <c>fit</c>. The host loops, and the device solves the points that all starts ask for as one batch.</summary>
+/// <summary>
+/// The verb <c>fit</c>. The host loops, and the device solves the points that all starts ask for as one batch.
+/// </summary>
 internal sealed class Fitter(Study study, RunOptions options, CancellationToken cancel)
 {
     private const long MostValuesInBatch = 1 << 24;
@@ -34,28 +36,43 @@ internal sealed class Fitter(Study study, RunOptions options, CancellationToken 
     public (FitReport Report, Table Residuals, string Device) Find()
     {
         List<double[]> starts = _settings.Starts().ConvertAll(Feasible);
-        ExperimentSolver[] solvers = [.. study.Experiments.Select(experiment => new ExperimentSolver(experiment, study, _settings, _cpu, cancel))];
-        Workload all = solvers[0].Workload with { Operations = ExpectedRounds * solvers.Sum(solver => solver.Workload.Operations) };
-        using DeviceChoice devices = DeviceChoice.Make(options.Device, _cpu, all, (long)starts.Count * solvers[0].Gradients.MembersPerPoint, options.Warn ?? (_ => { }));
+        ExperimentSolver[] solvers =
+        [
+            .. study.Experiments.Select(experiment => new ExperimentSolver(experiment, study, _settings, _cpu, cancel)),
+        ];
+        Workload all = solvers[0].Workload with
+        {
+            Operations = ExpectedRounds * solvers.Sum(solver => solver.Workload.Operations),
+        };
+        using DeviceChoice devices = DeviceChoice.Make(options.Device, _cpu, all,
+            (long)starts.Count * solvers[0].Gradients.MembersPerPoint, options.Warn ?? (_ => { }));
         IDevice device = devices.Devices[0];
         _experiments = [.. solvers.Select(solver => (solver, new Simulator(solver.Workload, device, cancel)))];
 
         if (_settings.GuessesByIntegral)
             starts[0] = GuessByIntegral(starts[0], device);
-        List<(double[] Point, double Objective)>[] before = _settings.IsQuasilinear ? Quasilinearise(starts, device) : [.. starts.Select(start => new List<(double[], double)> { (start, 0) })];
+        List<(double[] Point, double Objective)>[] before = _settings.IsQuasilinear
+            ? Quasilinearise(starts, device)
+            : [.. starts.Select(start => new List<(double[], double)> { (start, 0) })];
         double[] windows = Windows();
-        Shooting[] searches = [.. before.Select((path, i) => new Shooting(_settings, path[^1].Point, windows, doubtsPoorFits: i == 0))];
+        Shooting[] searches =
+        [
+            .. before.Select((path, i) => new Shooting(_settings, path[^1].Point, windows, doubtsPoorFits: i == 0)),
+        ];
         Search(searches);
 
         FitReport report = new(_settings, searches, before, _evaluations);
         Evaluate([new Request(report.Point)]);
-        return (report, FitTables.Residuals(_experiments.ConvertAll(one => (one.Solver, one.Simulator.Last))), devices.Name);
+        return (report, FitTables.Residuals(_experiments.ConvertAll(one => (one.Solver, one.Simulator.Last))),
+            devices.Name);
     }
 
     public static NoAnswerException Contradiction(double[] start, double[] units, IReadOnlyList<Constraint> constraints)
     {
-        IEnumerable<string> names = QuadraticProgram.Contradiction(start, units, constraints).Select(constraint => $"'{Spelling.Shorten(constraint.Name)}'");
-        return new NoAnswerException($"These constraints contradict each other: {string.Join(" and ", names)}. Remove or widen one.");
+        IEnumerable<string> names = QuadraticProgram.Contradiction(start, units, constraints)
+            .Select(constraint => $"'{Spelling.Shorten(constraint.Name)}'");
+        return new NoAnswerException(
+            $"These constraints contradict each other: {string.Join(" and ", names)}. Remove or widen one.");
     }
 
     private double[] Feasible(double[] start)
@@ -69,16 +86,22 @@ internal sealed class Fitter(Study study, RunOptions options, CancellationToken 
     // The times by which a growing share of all measurements has been taken.
     private double[] Windows()
     {
-        double[] times = [.. study.Experiments.SelectMany(experiment => experiment.Measurements.Select(one => experiment.Times[one.Time])).Where(t => t > study.Start).Order()];
+        double[] times =
+        [
+            .. study.Experiments.SelectMany(experiment =>
+                experiment.Measurements.Select(one => experiment.Times[one.Time])).Where(t => t > study.Start).Order(),
+        ];
         List<double> ends = [];
-        for (double count = Math.Max(_settings.Unknowns.Length + 1, times.Length / 30.0); count < times.Length * 0.9; count *= 1.5)
+        for (double count = Math.Max(_settings.Unknowns.Length + 1, times.Length / 30.0); count < times.Length * 0.9;
+            count *= 1.5)
             ends.Add(times[(int)count]);
         return [.. ends.Distinct().Where(end => end < times[^1])];
     }
 
     private void Search(Shooting[] searches)
     {
-        List<(Shooting Search, IEnumerator<Request> Requests)> going = [.. searches.Select(search => (search, search.Search().GetEnumerator()))];
+        List<(Shooting Search, IEnumerator<Request> Requests)> going =
+            [.. searches.Select(search => (search, search.Search().GetEnumerator()))];
         while (true)
         {
             bool[] more = new bool[going.Count];
@@ -91,7 +114,8 @@ internal sealed class Fitter(Study study, RunOptions options, CancellationToken 
             options.Progress?.Report(new RunProgress(searches.Length - going.Count, searches.Length));
             if (going.Count == 0)
                 return;
-            foreach (((Shooting search, _), Misfit? answer) in going.Zip(Evaluate(going.ConvertAll(one => one.Requests.Current))))
+            foreach (((Shooting search, _), Misfit? answer) in going.Zip(
+                Evaluate(going.ConvertAll(one => one.Requests.Current))))
                 search.Answer = answer;
         }
     }
@@ -102,7 +126,8 @@ internal sealed class Fitter(Study study, RunOptions options, CancellationToken 
         List<Misfit> misfits = requests.ConvertAll(request => new Misfit(request.Point, study.Solver));
         foreach ((ExperimentSolver solver, Simulator simulator) in _experiments)
         {
-            int most = (int)Math.Max(1, MostValuesInBatch / solver.Workload.Layout.Columns / solver.Gradients.MembersPerPoint);
+            int most = (int)Math.Max(
+                1, MostValuesInBatch / solver.Workload.Layout.Columns / solver.Gradients.MembersPerPoint);
             for (int first = 0; first < requests.Count; first += most)
             {
                 solver.Gradients.Clear();
@@ -123,13 +148,16 @@ internal sealed class Fitter(Study study, RunOptions options, CancellationToken 
     {
         foreach (Experiment experiment in study.Experiments)
         {
-            if (experiment.Model.States.Where((_, i) => !Reference.MeasuredStates(experiment).ContainsKey(i)).ToArray() is [_, ..] unmeasured)
-                throw _settings.Where.Error($"'guess: integral' needs every state measured at two times or more, and {Spelling.List(unmeasured)} is not.");
+            if (experiment.Model.States.Where((_, i) => !Reference.MeasuredStates(experiment).ContainsKey(i))
+                .ToArray() is [_, ..] unmeasured)
+                throw _settings.Where.Error("'guess: integral' needs every state measured at two times or more, and "
+                    + $"{Spelling.List(unmeasured)} is not.");
         }
         return LinearIterates(References(coupled: false), start, device, moving: false).Last();
     }
 
-    // Each start's iterates, up to the one that fits best. Shooting goes on from there, and has little or nothing to do.
+    // Each start's iterates, up to the one that fits best. Shooting goes on from there, and has little or nothing to
+    // do.
     private List<(double[] Point, double Objective)>[] Quasilinearise(List<double[]> starts, IDevice device)
     {
         Reference[] references = References(coupled: true);
@@ -137,12 +165,18 @@ internal sealed class Fitter(Study study, RunOptions options, CancellationToken 
         {
             Array.ForEach(references, reference => reference.Reset(start, study, _settings.StartsFromData));
             List<double[]> points = [.. LinearIterates(references, start, device, moving: true)];
-            List<double> objectives = Evaluate(points.ConvertAll(point => new Request(point))).ConvertAll(misfit => misfit?.Objective ?? double.NaN);
-            return points.Zip(objectives).Take(objectives.IndexOf(objectives.Where(double.IsFinite).DefaultIfEmpty(objectives[0]).Min()) + 1).ToList();
+            List<double> objectives = Evaluate(points.ConvertAll(point => new Request(point)))
+                .ConvertAll(misfit => misfit?.Objective ?? double.NaN);
+            return points.Zip(objectives)
+                .Take(objectives.IndexOf(objectives.Where(double.IsFinite).DefaultIfEmpty(objectives[0]).Min()) + 1)
+                .ToList();
         })];
     }
 
-    private Reference[] References(bool coupled) => [.. _experiments.Select(experiment => new Reference(experiment.Solver, study, _settings, coupled, _cpu, cancel))];
+    private Reference[] References(bool coupled) =>
+    [
+        .. _experiments.Select(experiment => new Reference(experiment.Solver, study, _settings, coupled, _cpu, cancel)),
+    ];
 
     // Whole steps of least squares along the references, from a start until they settle or can no longer be solved.
     private IEnumerable<double[]> LinearIterates(Reference[] references, double[] point, IDevice device, bool moving)
@@ -157,7 +191,8 @@ internal sealed class Fitter(Study study, RunOptions options, CancellationToken 
             if (!misfit.IsFinite || Shooting.Step(misfit, _settings, double.PositiveInfinity, ridge) is not { } step)
                 yield break;
             yield return point = Shooting.Take(point, step, _settings);
-            if (step.Zip(_settings.Units(point), (change, unit) => Math.Abs(change) / unit).Max() < 1e-5 && iteration > 0)
+            if (step.Zip(_settings.Units(point), (change, unit) => Math.Abs(change) / unit).Max() < 1e-5
+                && iteration > 0)
                 yield break;
             foreach (Reference reference in moving ? references : [])
                 reference.Advance(step);

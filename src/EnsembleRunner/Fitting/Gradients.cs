@@ -10,7 +10,11 @@ namespace EnsembleRunner.Fitting;
 /// </summary>
 internal sealed class Gradients(int unknowns, IReadOnlyCollection<int> switching, double shift)
 {
-    private readonly int[] _first = [.. Enumerable.Range(0, unknowns + 1).Select(k => Math.Min(1, switching.Count) + k + switching.Count(other => other < k))];
+    private readonly int[] _first =
+    [
+        .. Enumerable.Range(0, unknowns + 1)
+            .Select(k => Math.Min(1, switching.Count) + k + switching.Count(other => other < k)),
+    ];
     private readonly List<double[]> _members = [];
 
     public int MembersPerPoint => _first[^1];
@@ -21,7 +25,9 @@ internal sealed class Gradients(int unknowns, IReadOnlyCollection<int> switching
     public void Clear() => _members.Clear();
 
     /// <param name="point">The unknowns' values.</param>
-    /// <param name="units">Their sizes. A tangent of that length has the states' units, so the tolerances suit it.</param>
+    /// <param name="units">
+    /// Their sizes. A tangent of that length has the states' units, so the tolerances suit it.
+    /// </param>
     /// <param name="clamp">Brings a shifted point back within bounds.</param>
     public void Add(double[] point, double[] units, Func<double[], double[]> clamp)
     {
@@ -30,8 +36,11 @@ internal sealed class Gradients(int unknowns, IReadOnlyCollection<int> switching
             _members.Add([.. point, .. none]);
         for (int k = 0; k < unknowns; k++)
         {
-            double[] Shifted(double by) => [.. clamp([.. point[..k], point[k] + by * units[k], .. point[(k + 1)..]]), .. none];
-            _members.AddRange(switching.Contains(k) ? [Shifted(shift), Shifted(-shift)] : [[.. point, .. Numerics.Vectors.Unit(unknowns, k, units[k])]]);
+            double[] Shifted(double by) =>
+                [.. clamp([.. point[..k], point[k] + by * units[k], .. point[(k + 1)..]]), .. none];
+            _members.AddRange(switching.Contains(k)
+                ? [Shifted(shift), Shifted(-shift)]
+                : [[.. point, .. Numerics.Vectors.Unit(unknowns, k, units[k])]]);
         }
     }
 
@@ -44,7 +53,9 @@ internal sealed class Gradients(int unknowns, IReadOnlyCollection<int> switching
         return reached;
     }
 
-    /// <summary>An output's value, with its derivatives. Its tangent lies <paramref name="tangent"/> outputs further.</summary>
+    /// <summary>
+    /// An output's value, with its derivatives. Its tangent lies <paramref name="tangent"/> outputs further.
+    /// </summary>
     public double Read(Batch batch, int point, int output, int tangent, Span<double> slopes)
     {
         int plain = point * MembersPerPoint;
@@ -53,7 +64,8 @@ internal sealed class Gradients(int unknowns, IReadOnlyCollection<int> switching
             int member = plain + _first[k];
             slopes[k] = _first[k + 1] - _first[k] == 1
                 ? batch.Output(output + tangent, member) / _members[member][unknowns + k]
-                : (batch.Output(output, member) - batch.Output(output, member + 1)) / (_members[member][k] - _members[member + 1][k]);
+                : (batch.Output(output, member) - batch.Output(output, member + 1))
+                    / (_members[member][k] - _members[member + 1][k]);
         }
         return batch.Output(output, plain);
     }

@@ -28,13 +28,15 @@ internal sealed class Misfit(double[] point, SolverSettings solver)
     /// <summary>Whether the residuals are large and run in streaks, as they do at a wrong optimum.</summary>
     public bool LooksWrong => SumOfSquares > 0.05 * _total && _lagged > 0.3 * SumOfSquares;
 
-    public bool IsFinite => double.IsFinite(Objective) && Array.TrueForAll(Squares.Rows, row => Array.TrueForAll(row, double.IsFinite));
+    public bool IsFinite =>
+        double.IsFinite(Objective) && Array.TrueForAll(Squares.Rows, row => Array.TrueForAll(row, double.IsFinite));
 
     public void BeginExperiment(int quantities) => _seen = new (double, double, double)[quantities];
 
     /// <summary>The residual in units of the error's sd.</summary>
     public static double Standardised(Observable quantity, double measured, double predicted, double sd) =>
-        (quantity.IsLognormal ? Math.Log(measured / predicted) : measured - predicted) * Math.Sqrt(quantity.Weight) / sd;
+        (quantity.IsLognormal ? Math.Log(measured / predicted) : measured - predicted)
+            * Math.Sqrt(quantity.Weight) / sd;
 
     /// <param name="quantity">What was measured.</param>
     /// <param name="measurement">The measurement.</param>
@@ -42,7 +44,8 @@ internal sealed class Misfit(double[] point, SolverSettings solver)
     /// <param name="slopes">Its derivatives by the unknowns.</param>
     /// <param name="sd">The error's standard deviation.</param>
     /// <param name="sdSlopes">Its derivatives, or none if it is known.</param>
-    public void Add(Observable quantity, Measurement measurement, double predicted, ReadOnlySpan<double> slopes, double sd, ReadOnlySpan<double> sdSlopes)
+    public void Add(Observable quantity, Measurement measurement, double predicted, ReadOnlySpan<double> slopes,
+        double sd, ReadOnlySpan<double> sdSlopes)
     {
         double z = sd > 0 ? Standardised(quantity, measurement.Value, predicted, sd) : double.NaN;
         double factor = Math.Sqrt(quantity.Weight) / (quantity.IsLognormal ? sd * predicted : sd);

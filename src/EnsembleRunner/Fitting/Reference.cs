@@ -26,7 +26,8 @@ internal sealed class Reference
     private readonly int _outputs;
     private Batch? _solved;
 
-    public Reference(ExperimentSolver experiment, Study study, FitSettings settings, bool coupled, CpuDevice cpu, CancellationToken cancel)
+    public Reference(ExperimentSolver experiment, Study study, FitSettings settings, bool coupled, CpuDevice cpu,
+        CancellationToken cancel)
     {
         (_experiment, _settings) = (experiment, settings);
         Scenario scenario = experiment.Scenario;
@@ -34,9 +35,14 @@ internal sealed class Reference
         double[] knots = [start, .. scenario.Times.At.Where(time => time > start)];
         int parts = Math.Max(4, Intervals / knots.Length);
         _grid = new OutputTimes(start, [.. knots.Zip(knots.Skip(1)).SelectMany(span =>
-            Enumerable.Range(0, parts).Select(i => span.First + (span.Second - span.First) * i / parts)).Append(end).Distinct()]);
+            Enumerable.Range(0, parts).Select(i => span.First + (span.Second - span.First) * i / parts)).Append(end)
+                .Distinct()]);
         _states = [.. scenario.Model.States.Select(_ => new double[_grid.At.Length])];
-        Signal[] signals = [.. _states.Select((values, i) => new Signal($"reference {i}", _grid.At, values, Holds: false) { IsReplaced = true })];
+        Signal[] signals =
+        [
+            .. _states.Select(
+                (values, i) => new Signal($"reference {i}", _grid.At, values, Holds: false) { IsReplaced = true }),
+        ];
         _forcing = new Forcing([.. scenario.Signals, .. signals]);
         _outputs = 2 * experiment.Experiment.Observed.Length + _states.Length;
         _gradients = new Gradients(settings.Unknowns.Length, [], 0);
@@ -47,7 +53,9 @@ internal sealed class Reference
             Forcing = _forcing,
             Observe = experiment.Observe,
             Derive = system => Tangents.Of(system, settings.Unknowns.Length),
-            DeriveRun = system => Linearised(system, [.. signals.Select(signal => _forcing.Course(signal.Input, system.Graph)!)], coupled),
+            DeriveRun = system =>
+                Linearised(
+                    system, [.. signals.Select(signal => _forcing.Course(signal.Input, system.Graph)!)], coupled),
         }.Build();
         _workload = new Planner(problems, study.Solver, study.Seed, cpu) { Explores = true }
             .Plan([.. settings.First, .. settings.Units(settings.First)], cancel);
@@ -55,7 +63,9 @@ internal sealed class Reference
 
     /// <summary>The places of the states that an experiment measures as they are, at two times or more.</summary>
     public static Dictionary<int, int> MeasuredStates(Experiment experiment) => experiment.Observed.Index()
-        .Where(quantity => experiment.Measurements.Where(one => one.Quantity == quantity.Index).DistinctBy(one => one.Time).Skip(1).Any())
+        .Where(quantity =>
+            experiment.Measurements.Where(one => one.Quantity == quantity.Index).DistinctBy(one => one.Time)
+                .Skip(1).Any())
         .Select(quantity => (State: experiment.Model.States.ToList().IndexOf(quantity.Item.Name), quantity.Index))
         .Where(pair => pair.State >= 0).ToDictionary();
 
@@ -64,15 +74,20 @@ internal sealed class Reference
     {
         Experiment experiment = _experiment.Experiment;
         Graph graph = new();
-        Dictionary<string, Node> given = _settings.Unknowns.Zip(point.Select(graph.Constant)).ExceptBy(experiment.Set, pair => pair.First).ToDictionary();
+        Dictionary<string, Node> given = _settings.Unknowns.Zip(point.Select(graph.Constant))
+            .ExceptBy(experiment.Set, pair => pair.First).ToDictionary();
         BoundModel model = new(experiment.Model, graph, study.Start, given.GetValueOrDefault, (_, value) => value);
         foreach ((int i, string state) in experiment.Model.States.Index())
             Array.Fill(_states[i], _settings.FirstStates.GetValueOrDefault(state, model.Initial[i].Value));
         foreach ((int state, int quantity) in followData ? MeasuredStates(experiment) : [])
         {
-            IGrouping<int, Measurement>[] replicates = [.. experiment.Measurements.Where(one => one.Quantity == quantity).GroupBy(one => one.Time)];
+            IGrouping<int, Measurement>[] replicates =
+            [
+                .. experiment.Measurements.Where(one => one.Quantity == quantity).GroupBy(one => one.Time),
+            ];
             double[] times = [.. replicates.Select(group => experiment.Times[group.Key])];
-            CubicSpline spline = CubicSpline.InterpolateNaturalSorted(times, [.. replicates.Select(group => group.Average(one => one.Value))]);
+            CubicSpline spline = CubicSpline.InterpolateNaturalSorted(
+                times, [.. replicates.Select(group => group.Average(one => one.Value))]);
             for (int i = 0; i < _grid.At.Length; i++)
                 _states[state][i] = spline.Interpolate(Math.Clamp(_grid.At[i], times[0], times[^1]));
         }
@@ -91,7 +106,9 @@ internal sealed class Reference
         _solved = new Simulator(workload, device, cancel).Solve(_gradients.Members);
         int reached = _gradients.Reached(_solved, 0);
         _experiment.AddTo(misfit, double.PositiveInfinity, (time, output, slopes) =>
-            Array.BinarySearch(_grid.At, _experiment.Experiment.Times[time]) is var place && place < reached ? Read(place, output, slopes) : double.NaN);
+            Array.BinarySearch(_grid.At, _experiment.Experiment.Times[time]) is var place && place < reached
+                ? Read(place, output, slopes)
+                : double.NaN);
     }
 
     /// <summary>Makes the reference the particular solution plus the homogeneous ones, weighted by a step.</summary>
@@ -101,24 +118,34 @@ internal sealed class Reference
         for (int state = 0; state < _states.Length; state++)
         {
             for (int i = 0; i < _grid.At.Length; i++)
-                _states[state][i] = Read(i, _outputs - _states.Length + state, slopes) + Numerics.Vectors.Dot(slopes, step);
+                _states[state][i] = Read(i, _outputs - _states.Length + state, slopes)
+                    + Numerics.Vectors.Dot(slopes, step);
         }
     }
 
-    private double Read(int place, int output, double[] slopes) => _gradients.Read(_solved!, 0, 2 * _outputs * place + output, _outputs, slopes);
+    private double Read(int place, int output, double[] slopes) =>
+        _gradients.Read(_solved!, 0, 2 * _outputs * place + output, _outputs, slopes);
 
     private OdeSystem Linearised(OdeSystem system, Node[] reference, bool coupled)
     {
         (Graph graph, int n, int unknowns) = (system.Graph, system.StateCount, _settings.Unknowns.Length);
         // Placeholders stand for the solutions while the states are replaced by the reference.
         Node[] solutions = graph.Variables(Symbol.Target, 2 * n), states = graph.Variables(Symbol.State, 2 * n);
-        Node[] departures = [.. solutions.Zip(reference, (x, along) => x - along)], none = [.. reference.Select(_ => graph.Zero)];
+        Node[] departures = [.. solutions.Zip(reference, (x, along) => x - along)],
+            none = [.. reference.Select(_ => graph.Zero)];
         Node[] Expand(IReadOnlyList<Node> terms, bool linked) => graph.Substitute(
             [
-                .. terms.Zip(Tangents.Along(terms, system, linked ? departures : none, 0), (term, change) => term + change),
+                .. terms.Zip(
+                    Tangents.Along(terms, system, linked ? departures : none, 0), (term, change) => term + change),
                 .. Tangents.Along(terms, system, linked ? solutions[n..] : none, unknowns),
             ],
-            node => node.Symbol switch { Symbol.State => reference[node.Index], Symbol.Target => states[node.Index], _ => null });
+            node => node.Symbol switch
+            {
+                Symbol.State => reference[node.Index],
+                Symbol.Target =>
+                states[node.Index],
+                _ => null
+            });
         return Tangents.Of(system, unknowns) with
         {
             Rates = Expand(system.Rates, coupled),

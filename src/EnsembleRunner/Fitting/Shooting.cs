@@ -35,10 +35,14 @@ internal sealed class Shooting(FitSettings settings, double[] start, IReadOnlyLi
 
     public bool Widened { get; private set; }
 
-    /// <summary>The points that led to the best, each with its objective over all the data where that is known.</summary>
+    /// <summary>
+    /// The points that led to the best, each with its objective over all the data where that is known.
+    /// </summary>
     public List<(double[] Point, double Objective)> History { get; private set; } = [];
 
-    /// <summary>The step that the linearised problem asks for within a radius, or null if rounding defeats the QP.</summary>
+    /// <summary>
+    /// The step that the linearised problem asks for within a radius, or null if rounding defeats the QP.
+    /// </summary>
     public static double[]? Step(Misfit at, FitSettings settings, double radius, double ridge, double[]? leashes = null)
     {
         double[] units = settings.Units(at.Point);
@@ -46,17 +50,27 @@ internal sealed class Shooting(FitSettings settings, double[] start, IReadOnlyLi
         // An unknown without effect is held where it is.
         double anchor = Math.Max(1e-100, 1e-9 * lengths.Zip(units, (length, unit) => length * unit).Max());
         Triangle squares = at.Squares.Ridged([.. lengths.Select((length, k) => ridge * length + anchor / units[k])]);
-        IEnumerable<Constraint> box = units.Select((unit, k) => (Place: k, Reach: unit * Math.Min(radius, leashes?[k] ?? radius)))
+        IEnumerable<Constraint> box = units.Select(
+            (unit, k) => (Place: k, Reach: unit * Math.Min(radius, leashes?[k] ?? radius)))
             .Where(side => double.IsFinite(side.Reach))
-            .SelectMany(side => new Constraint[] { new(Vectors.Unit(units.Length, side.Place), side.Reach), new(Vectors.Unit(units.Length, side.Place, -1), side.Reach) });
-        return QuadraticProgram.Solve(squares, [.. settings.Constraints.Select(constraint => constraint.From(at.Point)), .. box])?.X;
+            .SelectMany(side =>
+                new Constraint[]
+                {
+                    new(Vectors.Unit(units.Length, side.Place), side.Reach),
+                    new(Vectors.Unit(units.Length, side.Place, -1), side.Reach),
+                });
+        return QuadraticProgram.Solve(
+            squares, [.. settings.Constraints.Select(constraint => constraint.From(at.Point)), .. box])?.X;
     }
 
     /// <summary>The point after a step, with what rounding left beside a bound put on it.</summary>
-    public static double[] Take(double[] point, double[] step, FitSettings settings) => settings.Clamp(point.Select((value, k) =>
+    public static double[] Take(double[] point, double[] step, FitSettings settings) => settings.Clamp(
+        point.Select((value, k) =>
     {
         double moved = value + step[k], rounding = 1e-9 * Math.Abs(step[k]) + 1e-14 * Math.Abs(settings.First[k]);
-        return moved - settings.Low[k] <= rounding ? settings.Low[k] : settings.High[k] - moved <= rounding ? settings.High[k] : moved;
+        return moved - settings.Low[k] <= rounding ? settings.Low[k] : settings.High[k] - moved <= rounding
+            ? settings.High[k]
+            : moved;
     }));
 
     public IEnumerable<Request> Search()
@@ -76,17 +90,20 @@ internal sealed class Shooting(FitSettings settings, double[] start, IReadOnlyLi
                 yield return request;
             widening.AddRange(within.Skip(1));
         }
-        if (_current is not null && (Best is null || _current.Objective < Best.Objective - (Converged ? 1e-6 : -1e-6) * Best.SumOfSquares))
+        if (_current is not null
+            && (Best is null || _current.Objective < Best.Objective - (Converged ? 1e-6 : -1e-6) * Best.SumOfSquares))
             (Best, Converged, History, Widened) = (_current, _converged, widening, true);
     }
 
     // The unknowns that grew so far that they lost most of their effect, as a rate does once it is instant. The
     // objective may be lower there, but no gradient leads back, so they are held on a leash while the others catch up.
     private List<int> Evaporating(Misfit before, Misfit after) => [.. Enumerable.Range(0, start.Length).Where(k =>
-        Math.Abs(after.Point[k] - before.Point[k]) > 0.1 * settings.Units(before.Point)[k] && Math.Abs(after.Point[k]) > Math.Abs(before.Point[k])
+        Math.Abs(after.Point[k] - before.Point[k]) > 0.1 * settings.Units(before.Point)[k]
+            && Math.Abs(after.Point[k]) > Math.Abs(before.Point[k])
         && Effect(after, k) < Effect(before, k) / MostLossOfEffect)];
 
-    private double Effect(Misfit at, int k) => at.Squares.ColumnLength(k) * settings.Units(at.Point)[k] / Math.Sqrt(at.SumOfSquares + at.Floor);
+    private double Effect(Misfit at, int k) =>
+        at.Squares.ColumnLength(k) * settings.Units(at.Point)[k] / Math.Sqrt(at.SumOfSquares + at.Floor);
 
     private IEnumerable<Request> Descend(Request origin, List<(double[], double)> history)
     {
@@ -95,7 +112,8 @@ internal sealed class Shooting(FitSettings settings, double[] start, IReadOnlyLi
         double[] leashes = [.. start.Select(_ => double.PositiveInfinity)];
         yield return origin;
         (_current, _converged) = (Answer, false);
-        for (int iteration = 0, most = whole ? settings.MostIterations : IterationsInWindow; _current is { } at; iteration++)
+        for (int iteration = 0, most = whole ? settings.MostIterations : IterationsInWindow; _current is { } at;
+            iteration++)
         {
             history.Add((at.Point, whole ? at.Objective : double.NaN));
             double[] units = settings.Units(at.Point);
@@ -113,8 +131,11 @@ internal sealed class Shooting(FitSettings settings, double[] start, IReadOnlyLi
                     continue;
                 }
                 double length = step?.Zip(units, (change, unit) => Math.Abs(change) / unit).Max() ?? radius;
-                double agreement = step is null || Answer is null ? 0 : (at.Objective - Answer.Objective) / Math.Max(1e-300, at.Squares.Gain(step));
-                radius = agreement > GoodAgreement ? Math.Max(radius, 3 * length) : agreement > 0.25 ? radius : Math.Min(radius, length) / 4;
+                double agreement = step is null || Answer is null
+                    ? 0
+                    : (at.Objective - Answer.Objective) / Math.Max(1e-300, at.Squares.Gain(step));
+                radius = agreement > GoodAgreement ? Math.Max(radius, 3 * length) : agreement > 0.25 ? radius
+                    : Math.Min(radius, length) / 4;
                 if (agreement > LeastAgreement)
                     (_current, leashes) = (Answer, Array.ConvertAll(leashes, leash => leash * LeashGrowth));
                 // What is left to gain is lost in the solver's error.

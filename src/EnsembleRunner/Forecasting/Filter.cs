@@ -12,7 +12,8 @@ namespace EnsembleRunner.Forecasting;
 /// <summary>What <c>filter</c> found.</summary>
 public sealed class FilterOutcome
 {
-    internal FilterOutcome(ResultFolder results, Estimates estimates, string finding) => (Results, Estimates, Finding) = (results, estimates, finding);
+    internal FilterOutcome(ResultFolder results, Estimates estimates, string finding) =>
+        (Results, Estimates, Finding) = (results, estimates, finding);
 
     /// <summary>The stored tables.</summary>
     public ResultFolder Results { get; }
@@ -45,15 +46,23 @@ internal sealed class Filter
         (_study, _sensors) = (study, Sensors.Of(study));
         _settings = study.Section("filter");
         _isKalman = _settings["method"]?.AsChoice("ekf", "imbedding") != "imbedding";
-        string[] listed = [.. _settings.ItemsOf("estimate").Select(item => study.Model.Settable(item.AsName(), item.Where).Name).Except(study.Model.States)];
-        string[] unknowns = _settings["estimate"] is null ? [.. study.Uncertainty.Names.Except(study.Model.States)] : listed;
+        string[] listed =
+        [
+            .. _settings.ItemsOf("estimate").Select(item => study.Model.Settable(item.AsName(), item.Where).Name)
+                .Except(study.Model.States),
+        ];
+        string[] unknowns = _settings["estimate"] is null
+            ? [.. study.Uncertainty.Names.Except(study.Model.States)]
+            : listed;
         _prior = _isKalman ? new Prior(study) : new Prior(study, unknowns);
         if (_isKalman && listed.Except(_prior.Parameters).FirstOrDefault() is { } certain)
-            throw _settings.Required("estimate").Error($"The Kalman filter estimates what is uncertain. Give '{certain}' a distribution under 'uncertain'.");
+            throw _settings.Required("estimate").Error(
+                $"The Kalman filter estimates what is uncertain. Give '{certain}' a distribution under 'uncertain'.");
         foreach (Experiment experiment in _isKalman ? study.Experiments : [])
             experiment.RequireSd("The Kalman filter weighs each measurement by it.");
         if (_isKalman && _prior.Uncertain.Count == 0 && study.Disturbances is null)
-            throw study.Resolved.Error("With nothing uncertain, the measurements can change nothing. Give the study 'uncertain' or 'disturbances'.");
+            throw study.Resolved.Error("With nothing uncertain, the measurements can change nothing. "
+                + "Give the study 'uncertain' or 'disturbances'.");
         _estimated = [.. study.Model.States, .. _isKalman ? _prior.Parameters : unknowns];
         _reported = [.. _estimated.Union(study.Recorded)];
         _members = new ScenarioTable(study, ["log_likelihood", .. _estimated.Select(name => $"final.{name}")]);
@@ -66,17 +75,23 @@ internal sealed class Filter
         ResultWriter writer = new("filter", _study, options.Output, tables, options.Overwrite);
         List<Problem> problems = _isKalman ? Kalman() : Imbedded();
         Spread? spread = problems[^1].Model.System.Spread;
-        writer.Record.Content["device"] = Scenarios.Solve(_study, _prior, problems, options, (batch, member) => Read(batch, member, spread), cancel);
+        writer.Record.Content["device"] = Scenarios.Solve(
+            _study, _prior, problems, options, (batch, member) => Read(batch, member, spread), cancel);
 
         (long best, Innovations fit, Estimates estimates) = _best!.Value;
         foreach (string warning in fit.Warnings())
             options.Warn?.Invoke(warning);
         Table statistics = Table.Statistics(
-            ("log_likelihood", fit.LogLikelihood), ("observations", _study.Experiments.Sum(file => file.Measurements.Length)),
+            ("log_likelihood", fit.LogLikelihood),
+            ("observations", _study.Experiments.Sum(file => file.Measurements.Length)),
             ("mean_squared_innovation", fit.MeanSquare), ("end", _sensors.Times[^1]), ("member", best));
-        string finding = Say($"At t = {_sensors.Times[^1]:G6}, after {Counted(_sensors.Times.Length, "time")} of measurement")
-            + (_prior.Scenarios > 1 ? $", in member {best} of {_prior.Scenarios}" : "") + (_isKalman ? Say($", with a log-likelihood of {fit.LogLikelihood:G6}:") : ":");
-        return new FilterOutcome(writer.Store([.. estimates.Tables(), _filtered.ToTable(), _innovations.ToTable(), _members.ToTable(), statistics]), estimates, finding);
+        string finding =
+            Say($"At t = {_sensors.Times[^1]:G6}, after {Counted(_sensors.Times.Length, "time")} of measurement")
+            + (_prior.Scenarios > 1 ? $", in member {best} of {_prior.Scenarios}" : "")
+            + (_isKalman ? Say($", with a log-likelihood of {fit.LogLikelihood:G6}:") : ":");
+        return new FilterOutcome(
+            writer.Store([.. estimates.Tables(), _filtered.ToTable(), _innovations.ToTable(), _members.ToTable(),
+                statistics]), estimates, finding);
     }
 
     private List<Problem> Kalman()
@@ -95,7 +110,11 @@ internal sealed class Filter
                 Spread = system.Spread! with
                 {
                     Measured = [.. _sensors.All.Zip(readings, (sensor, reading) => Measured(sensor, reading, model))],
-                    Reported = [.. _reported.Select(name => _prior.Parameters.Contains(name) ? model.AtStart(name) : model.Running(name))],
+                    Reported =
+                    [
+                        .. _reported.Select(
+                            name => _prior.Parameters.Contains(name) ? model.AtStart(name) : model.Running(name)),
+                    ],
                 },
             },
         }.Build();
@@ -104,8 +123,10 @@ internal sealed class Filter
     private List<Problem> Imbedded()
     {
         if (_estimated.Length > Imbedding.Largest || _study.Warmup > 0)
-            throw _settings.Error($"The method 'imbedding' takes no warm-up, and at most {Imbedding.Largest} states and unknowns. Use 'ekf'.");
-        Mapping q0 = (_settings["q0"]?.AsMapping() ?? _settings with { Pairs = [] }).Allowing("diagonal", "off_diagonal");
+            throw _settings.Error($"The method 'imbedding' takes no warm-up, and at most {Imbedding.Largest} states "
+                + "and unknowns. Use 'ekf'.");
+        Mapping q0 = (_settings["q0"]?.AsMapping() ?? _settings with { Pairs = [] })
+            .Allowing("diagonal", "off_diagonal");
         double diagonal = q0["diagonal"]?.AsPositive() ?? 1, other = q0["off_diagonal"]?.AsNumber() ?? 0;
         if (other > diagonal || diagonal + (_estimated.Length - 1) * other < 0)
             throw q0.Error("This q0 is not positive semidefinite. Make 'off_diagonal' smaller in size.");
@@ -125,7 +146,12 @@ internal sealed class Filter
             Forcing = forcing,
             Observe = (model, system) => Imbedding.Of(
                 system with { Outputs = [.. _reported.Select(model.Running)] }, _estimated.Length - model.States.Length,
-                [.. _sensors.All.Zip(readings, (sensor, reading) => (sensor.Quantity.Predicted(model), forcing.Course(reading.Input, model.Graph)!, sensor.Quantity.Weight))],
+                [
+                    .. _sensors.All.Zip(
+                        readings, (sensor, reading) =>
+                            (sensor.Quantity.Predicted(model), forcing.Course(reading.Input, model.Graph)!,
+                                sensor.Quantity.Weight)),
+                ],
                 (i, j) => i == j ? diagonal : other),
         }.Build();
     }
@@ -135,14 +161,16 @@ internal sealed class Filter
         long number = batch.First + member;
         bool stored = number < Math.Max(1, _study.StoredTrajectories), ok = batch.Reports[member] == Status.Ok;
         int first = 2 * spread?.Measured.Count ?? 0, each = spread?.OutputsEach ?? 1;
-        double Output(int time, int output) => Scenarios.Output(batch, member, time, first + each * _reported.Length, output);
+        double Output(int time, int output) =>
+            Scenarios.Output(batch, member, time, first + each * _reported.Length, output);
 
         Innovations fit = new();
         foreach ((int time, double t) in _sensors.Times.Index())
         {
             for (int i = 0; i < first / 2; i++)
             {
-                (double reading, double innovation, double sd) = (_sensors.All[i].Readings[time], Output(time, 2 * i), Math.Sqrt(Output(time, 2 * i + 1)));
+                (double reading, double innovation, double sd) = (_sensors.All[i].Readings[time], Output(time, 2 * i),
+                    Math.Sqrt(Output(time, 2 * i + 1)));
                 if (double.IsNaN(reading))
                     continue;
                 fit.Add(t, innovation, sd, _sensors.All[i].Quantity.IsLognormal ? Math.Log(reading) : 0);
@@ -150,12 +178,14 @@ internal sealed class Filter
                     _innovations.Add(number, t, [_sensors.All[i].Quantity.Name], reading, innovation, sd);
             }
             for (int i = 0; i < _reported.Length && stored; i++)
-                _filtered.Add(number, t, [_reported[i]], Output(time, first + i * each), spread is null ? double.NaN : Math.Sqrt(Output(time, first + i * each + 1)));
+                _filtered.Add(number, t, [_reported[i]], Output(time, first + i * each),
+                    spread is null ? double.NaN : Math.Sqrt(Output(time, first + i * each + 1)));
         }
         double[] last = [.. _estimated.Select((_, i) => Output(_sensors.Times.Length - 1, first + i * each))];
         _members.Add(batch, member, [ok ? fit.LogLikelihood : double.NaN, .. last]);
         if (ok && (_best is not { } best || fit.LogLikelihood > best.Fit.LogLikelihood))
-            _best = (number, fit, Estimates.Normal(_estimated, last, Covariance(batch, member, spread), 1.959963984540054));
+            _best = (number, fit,
+                Estimates.Normal(_estimated, last, Covariance(batch, member, spread), 1.959963984540054));
     }
 
     // The tallies are the last states, the columns' states, and the columns' extras.
@@ -164,9 +194,11 @@ internal sealed class Filter
         if (spread is null)
             return (_, _) => double.NaN;
         int states = _study.Model.States.Count;
-        double[][] root = [.. _estimated.Select((_, row) => Enumerable.Range(0, spread.Columns).Select(column => batch.Column(BatchLayout.TallyColumn + (row < states
+        double[][] root = [.. _estimated.Select((_, row) => Enumerable.Range(0, spread.Columns)
+            .Select(column => batch.Column(BatchLayout.TallyColumn + (row < states
             ? (1 + column) * states + row
-            : (1 + spread.Columns) * states + column * spread.Extras.Length + _prior.Errors + row - states))[member]).ToArray())];
+            : (1 + spread.Columns) * states + column * spread.Extras.Length + _prior.Errors + row - states))[member])
+                .ToArray())];
         return (i, j) => Numerics.Vectors.Dot(root[i], root[j]);
     }
 }

@@ -12,7 +12,8 @@ namespace EnsembleRunner.Forecasting;
 /// <summary>What <c>forecast</c> found.</summary>
 public sealed class ForecastOutcome
 {
-    internal ForecastOutcome(ResultFolder results, IReadOnlyList<string> findings) => (Results, Findings) = (results, findings);
+    internal ForecastOutcome(ResultFolder results, IReadOnlyList<string> findings) =>
+        (Results, Findings) = (results, findings);
 
     /// <summary>The stored tables.</summary>
     public ResultFolder Results { get; }
@@ -23,7 +24,9 @@ public sealed class ForecastOutcome
     internal Account Account => new(Results, Findings);
 }
 
-/// <summary>The verb <c>forecast</c>: the mean, and the variance by its source (Beck et al. 1979, equation 28).</summary>
+/// <summary>
+/// The verb <c>forecast</c>: the mean, and the variance by its source (Beck et al. 1979, equation 28).
+/// </summary>
 internal sealed class Forecaster(Study study, RunOptions options, CancellationToken cancel)
 {
     private const int MostNamesTold = 6;
@@ -35,7 +38,8 @@ internal sealed class Forecaster(Study study, RunOptions options, CancellationTo
     ];
 
     private readonly Prior _prior = new(study);
-    private readonly LongTable _forecast = new("forecast", ["name"], ["mean", "sd", .. Sources.Select(source => source.Column)]);
+    private readonly LongTable _forecast = new(
+        "forecast", ["name"], ["mean", "sd", .. Sources.Select(source => source.Column)]);
     private readonly LongTable _shares = new("shares", ["name", "parameter"], "variance");
     private readonly ScenarioTable _members = new(study, []);
 
@@ -45,17 +49,20 @@ internal sealed class Forecaster(Study study, RunOptions options, CancellationTo
         bool sampled = study.Resolved["members"] is Scalar;
         options.Check(resumable: true);
         if (options.Shard is not null && !sampled)
-            throw new Location("--shard").Error("Only a forecast's Monte Carlo is shared out. Give a number of --members.");
+            throw new Location("--shard")
+                .Error("Only a forecast's Monte Carlo is shared out. Give a number of --members.");
         PartedResult result = new("forecast", study, options, ["forecast", "shares", "members", "statistics"]);
         ResultWriter writer = result.Writer;
         if (result.IsFinished)
             return new ForecastOutcome(ResultFolder.Open(options.Output), []);
         if (study.Recorded.Count == 0 || (_prior.Uncertain.Count == 0 && study.Disturbances is null))
-            throw study.Resolved.Error("A forecast needs something to record and something uncertain. Give the study 'uncertain' or 'disturbances', or use --from.");
+            throw study.Resolved.Error("A forecast needs something to record and something uncertain. "
+                + "Give the study 'uncertain' or 'disturbances', or use --from.");
         long began = Stopwatch.GetTimestamp();
         List<Problem> problems = Problems();
         Spread spread = problems[^1].Model.System.Spread!;
-        writer.Record.Content["device"] = Scenarios.Solve(study, _prior, problems, options, (batch, member) => Split(batch, member, spread), cancel);
+        writer.Record.Content["device"] = Scenarios.Solve(
+            study, _prior, problems, options, (batch, member) => Split(batch, member, spread), cancel);
         double seconds = Stopwatch.GetElapsedTime(began).TotalSeconds;
 
         result.Begin();
@@ -66,7 +73,8 @@ internal sealed class Forecaster(Study study, RunOptions options, CancellationTo
         writer.Write(_shares.ToTable());
         writer.Write(_members.ToTable());
         writer.Write(Table.Statistics([("seconds_linear", seconds), .. check?.Statistics() ?? []]));
-        return new ForecastOutcome(result.End(), [.. AtTheEnd(), .. check is null ? [] : new[] { check.Verdict(seconds) }]);
+        return new ForecastOutcome(
+            result.End(), [.. AtTheEnd(), .. check is null ? [] : new[] { check.Verdict(seconds) }]);
     }
 
     private List<Problem> Problems()
@@ -76,16 +84,32 @@ internal sealed class Forecaster(Study study, RunOptions options, CancellationTo
         Scenario scenario = study.Scenario;
         if (frozen && settings["step"] is { } given)
         {
-            double step = study.Clock.PositiveDuration(given), count = Math.Ceiling((study.Times.End - study.Start) / step) + 1;
+            double step = study.Clock.PositiveDuration(given),
+                count = Math.Ceiling((study.Times.End - study.Start) / step) + 1;
             double[] times = count <= OutputTimes.Most
                 ? [.. Enumerable.Range(0, (int)count).Select(i => study.Start + i * step)]
                 : throw given.Mismatch($"long enough for at most {OutputTimes.Most} steps");
-            scenario = scenario with { Signals = [.. scenario.Signals, new Signal("frozen steps", times, new double[times.Length], Holds: true) { IsReplaced = true }] };
+            scenario = scenario with
+            {
+                Signals =
+                [
+                    .. scenario.Signals,
+                    new Signal("frozen steps", times, new double[times.Length], Holds: true) { IsReplaced = true },
+                ],
+            };
         }
         return new ProblemBuilder(scenario, _prior.Varied)
         {
             Covary = model => _prior.For(model, apart: true),
-            Observe = (model, system) => system with { Spread = system.Spread! with { Reported = [.. study.Recorded.Select(model.Running)], IsFrozen = frozen } },
+            Observe = (model, system) =>
+                system with
+                {
+                    Spread = system.Spread! with
+                    {
+                        Reported = [.. study.Recorded.Select(model.Running)],
+                        IsFrozen = frozen,
+                    },
+                },
         }.Build();
     }
 
@@ -95,10 +119,12 @@ internal sealed class Forecaster(Study study, RunOptions options, CancellationTo
         _members.Add(batch, member, []);
         bool[] initial = [.. _prior.Uncertain.Select(_prior.IsState)];
         double[] effects = new double[spread.Kept];
-        for (int row = 0; row < study.Times.At.Length * study.Recorded.Count && number < Math.Max(1, study.StoredTrajectories); row++)
+        for (int row = 0;
+            row < study.Times.At.Length * study.Recorded.Count && number < Math.Max(1, study.StoredTrajectories); row++)
         {
             (int time, int name) = Math.DivRem(row, study.Recorded.Count);
-            double Output(int i) => Scenarios.Output(batch, member, time, spread.OutputCount, name * spread.OutputsEach + i);
+            double Output(int i) =>
+                Scenarios.Output(batch, member, time, spread.OutputCount, name * spread.OutputsEach + i);
             for (int k = 0; k < effects.Length; k++)
                 effects[k] = Output(1 + k);
             double[] parts = [0, 0, 0, Output(1 + spread.Kept), Output(2 + spread.Kept)];
@@ -114,16 +140,19 @@ internal sealed class Forecaster(Study study, RunOptions options, CancellationTo
                 if (!initial[k])
                     _shares.Add(number, study.Times.At[time], [study.Recorded[name], _prior.Uncertain[k]], own);
             }
-            _forecast.Add(number, study.Times.At[time], [study.Recorded[name]], [Output(0), Math.Sqrt(Math.Max(0, parts.Sum())), .. parts]);
+            _forecast.Add(number, study.Times.At[time], [study.Recorded[name]],
+                [Output(0), Math.Sqrt(Math.Max(0, parts.Sum())), .. parts]);
         }
     }
 
-    private IEnumerable<string> AtTheEnd() => _prior.Scenarios > 1 ? [$"Forecast {Counted(_prior.Scenarios, "scenario")}."]
+    private IEnumerable<string> AtTheEnd() => _prior.Scenarios > 1
+        ? [$"Forecast {Counted(_prior.Scenarios, "scenario")}."]
         : study.Recorded.Take(MostNamesTold).Select((name, i) =>
         {
             int row = _forecast.Rows - study.Recorded.Count + i;
             (string column, string words) = Sources.MaxBy(source => _forecast[source.Column][row]);
-            return Say($"At t = {study.Times.End:G6}, {name} is {_forecast["mean"][row]:G5} with an sd of {_forecast["sd"][row]:G3}")
+            return Say($"At t = {study.Times.End:G6}, {name} is {_forecast["mean"][row]:G5} with an sd of ")
+                + Say($"{_forecast["sd"][row]:G3}")
                 + (_forecast[column][row] > 0 ? $", most of it from {words}." : ".");
         });
 }

@@ -1,6 +1,8 @@
 namespace EnsembleRunner.Forecasting;
 
-/// <summary>A filter's innovations, each in units of its predicted sd. If all is well they are standard normal.</summary>
+/// <summary>
+/// A filter's innovations, each in units of its predicted sd. If all is well they are standard normal.
+/// </summary>
 internal sealed class Innovations
 {
     // A mean square is suspect this many of its standard errors above 1, and at no less than the second figure.
@@ -17,7 +19,9 @@ internal sealed class Innovations
     /// <param name="time">The measurement's time.</param>
     /// <param name="innovation">The measurement less its prediction.</param>
     /// <param name="sd">The predicted standard deviation of that.</param>
-    /// <param name="logStretch">The logarithm of how much longer a step is on the measurement's scale than on the innovation's.</param>
+    /// <param name="logStretch">
+    /// The logarithm of how much longer a step is on the measurement's scale than on the innovation's.
+    /// </param>
     public void Add(double time, double innovation, double sd, double logStretch)
     {
         double square = innovation * innovation / (sd * sd);
@@ -32,20 +36,25 @@ internal sealed class Innovations
 
     public IEnumerable<string> Warnings()
     {
-        static bool Suspect(double meanSquare, int count) => meanSquare > Math.Max(LeastExcess, 1 + StandardErrors * (Math.Sqrt(2.0 / count) + 2.0 / count));
+        static bool Suspect(double meanSquare, int count) =>
+            meanSquare > Math.Max(LeastExcess, 1 + StandardErrors * (Math.Sqrt(2.0 / count) + 2.0 / count));
 
         if (_skipped > 0)
-            yield return $"{Counted(_skipped, "measurement")} could not be used, since the prediction or its sd was not a usable number.";
+            yield return $"{Counted(_skipped, "measurement")} could not be used, since the prediction or its sd was "
+                + "not a usable number.";
         int third = _taken.Count / 3;
-        double early = _taken.Take(third).Sum(one => one.Square) / third, late = _taken.TakeLast(third).Sum(one => one.Square) / third;
+        double early = _taken.Take(third).Sum(one => one.Square) / third,
+            late = _taken.TakeLast(third).Sum(one => one.Square) / third;
         if (Suspect(late, third) && late > 4 * early)
         {
-            yield return Say($"The filter is diverging: from t = {_taken[^third].Time:G6} its innovations are {Math.Sqrt(late):G3} times as large as it ")
+            yield return Say($"The filter is diverging: from t = {_taken[^third].Time:G6} its innovations are ")
+                + Say($"{Math.Sqrt(late):G3} times as large as it ")
                 + "expects. It is overconfident; add 'disturbances', or mend the model.";
         }
         else if (Suspect(MeanSquare, _taken.Count))
         {
-            yield return Say($"The filter is overconfident: its innovations are {Math.Sqrt(MeanSquare):G3} times as large as it expects. ")
+            yield return "The filter is overconfident: "
+                + Say($"its innovations are {Math.Sqrt(MeanSquare):G3} times as large as it expects. ")
                 + "Widen the priors or the sd, or add 'disturbances'.";
         }
     }

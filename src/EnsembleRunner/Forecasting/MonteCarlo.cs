@@ -21,17 +21,21 @@ internal sealed class MonteCarlo
     private readonly double _seconds;
     private readonly long _failed;
 
-    private MonteCarlo(Study study, Comparison[] rows, long failed, double seconds) => (_study, _rows, _failed, _seconds) = (study, rows, failed, seconds);
+    private MonteCarlo(Study study, Comparison[] rows, long failed, double seconds) =>
+        (_study, _rows, _failed, _seconds) = (study, rows, failed, seconds);
 
     /// <summary>Null for a shard.</summary>
-    public static MonteCarlo? Of(Study study, LongTable linear, RunOptions options, PartedResult result, CancellationToken cancel)
+    public static MonteCarlo? Of(
+        Study study, LongTable linear, RunOptions options, PartedResult result, CancellationToken cancel)
     {
         long began = Stopwatch.GetTimestamp();
         CpuDevice cpu = CpuDevice.Create(options.Threads, options.Lanes);
-        Workload workload = new Planner(Problems(study, linear), study.Solver, study.Seed, cpu).Plan(study.Members.Nominal(), cancel);
+        Workload workload = new Planner(Problems(study, linear), study.Solver, study.Seed, cpu)
+            .Plan(study.Members.Nominal(), cancel);
         DigestShape shape = DigestShape.For(study.Members.Count, workload.Layout.Summarised, study.Seed);
         workload = workload with { Digests = shape };
-        using DeviceChoice devices = DeviceChoice.Make(options.Device, cpu, workload, study.Members.Count, options.Warn ?? (_ => { }));
+        using DeviceChoice devices = DeviceChoice.Make(
+            options.Device, cpu, workload, study.Members.Count, options.Warn ?? (_ => { }));
         MemberStream stream = new(study, result, options, cancel);
         if (stream.Solve(workload, devices, batch => MemberStream.DigestsOf(batch, workload)) is not { } parts)
             return null;
@@ -40,21 +44,32 @@ internal sealed class MonteCarlo
         List<Failure> failures = Failure.Join(parts.SelectMany(part => part.Failures));
         failures.ForEach(failure => options.Warn?.Invoke($"In Monte Carlo, {failure.Sentence}"));
         return new MonteCarlo(
-            study, [.. summaries.Chunk(3).Select((three, row) => new Comparison(linear["mean"][row], linear["sd"][row], three[0], three[1], three[2].Mean, study.Solver))],
-            failures.Sum(failure => failure.Count), stream.Solved == study.Members.Count ? Stopwatch.GetElapsedTime(began).TotalSeconds : double.NaN);
+            study,
+            [
+                .. summaries.Chunk(3)
+                    .Select((three, row) =>
+                        new Comparison(
+                            linear["mean"][row], linear["sd"][row], three[0], three[1], three[2].Mean, study.Solver)),
+            ],
+            failures.Sum(failure => failure.Count),
+            stream.Solved == study.Members.Count ? Stopwatch.GetElapsedTime(began).TotalSeconds : double.NaN);
     }
 
     private int FirstFailure => Array.FindIndex(_rows, row => !row.Agrees);
 
     public IEnumerable<Column> Columns()
     {
-        Column Each(string name, Func<Comparison, double> value) => new Column.Numbers(name, Array.ConvertAll(_rows, row => value(row)));
+        Column Each(string name, Func<Comparison, double> value) =>
+            new Column.Numbers(name, Array.ConvertAll(_rows, row => value(row)));
         return
         [
-            Each("mc_mean", row => row.Values.Mean), Each("mc_sd", row => row.Values.Sd), Each("mc_q025", row => row.Values.Quantiles[0]),
+            Each("mc_mean", row => row.Values.Mean), Each("mc_sd", row => row.Values.Sd),
+            Each("mc_q025", row => row.Values.Quantiles[0]),
             Each("mc_q500", row => row.Values.Quantiles[1]), Each("mc_q975", row => row.Values.Quantiles[2]),
-            Each("sd_ratio", row => row.Ratio), Each("mean_shift", row => row.Shift), Each("coverage", row => row.Inside),
-            new Column.Counters("agrees", (first, values) => _rows.Skip(first).Take(values.Length).Select(row => row.Agrees ? 1 : 0).ToArray().CopyTo(values)),
+            Each("sd_ratio", row => row.Ratio), Each("mean_shift", row => row.Shift),
+            Each("coverage", row => row.Inside),
+            new Column.Counters("agrees", (first, values) =>
+                _rows.Skip(first).Take(values.Length).Select(row => row.Agrees ? 1 : 0).ToArray().CopyTo(values)),
         ];
     }
 
@@ -66,16 +81,23 @@ internal sealed class MonteCarlo
 
     public string Verdict(double linearSeconds)
     {
-        string took = double.IsNaN(_seconds) ? "" : Say($" The linear forecast took {linearSeconds:0.0#} s, and Monte Carlo {_seconds:0.0#} s."), members = Counted(_study.Members.Count, "member");
+        string took = double.IsNaN(_seconds)
+            ? ""
+            : Say($" The linear forecast took {linearSeconds:0.0#} s, and Monte Carlo {_seconds:0.0#} s."),
+                members = Counted(_study.Members.Count, "member");
         if (FirstFailure < 0)
         {
             return $"The linear forecast agrees with Monte Carlo ({members}) throughout"
-                + (_failed > 0 ? ", among those that did not fail." : _study.Members.Count < 1000 ? ", though so few would show only a gross error." : ".") + took;
+                + (_failed > 0 ? ", among those that did not fail." : _study.Members.Count < 1000
+                    ? ", though so few would show only a gross error."
+                    : ".") + took;
         }
         (int time, int name) = Math.DivRem(FirstFailure, _study.Recorded.Count);
         Comparison first = _rows[FirstFailure];
-        return Say($"The linear forecast parts from Monte Carlo ({members}) at t = {_study.Times.At[time]:G6}, where {_study.Recorded[name]} has ")
-            + Say($"{first.Ratio:0.00} times its sd, a mean {first.Shift:+0.00;-0.00} sd away, and {100 * first.Inside:0.0}% of members in its 95% band.") + took;
+        return Say($"The linear forecast parts from Monte Carlo ({members}) at t = {_study.Times.At[time]:G6}, where ")
+            + Say($"{_study.Recorded[name]} has ")
+            + Say($"{first.Ratio:0.00} times its sd, a mean {first.Shift:+0.00;-0.00} sd away, and ")
+            + Say($"{100 * first.Inside:0.0}% of members in its 95% band.") + took;
     }
 
     // For each name: its value, its squared distance from the linear mean, and whether it lies within the linear band.
@@ -83,9 +105,11 @@ internal sealed class MonteCarlo
     {
         int names = study.Recorded.Count;
         Signal Course(string column, int name) => new(
-            $"linear {column} {name}", study.Times.At, [.. linear[column].Where((_, row) => row % names == name)], Holds: true)
+            $"linear {column} {name}", study.Times.At, [.. linear[column].Where((_, row) => row % names == name)],
+            Holds: true)
         { IsReplaced = true, IsReadOnly = true };
-        Signal[] means = [.. study.Recorded.Select((_, i) => Course("mean", i))], sds = [.. study.Recorded.Select((_, i) => Course("sd", i))];
+        Signal[] means = [.. study.Recorded.Select((_, i) => Course("mean", i))],
+            sds = [.. study.Recorded.Select((_, i) => Course("sd", i))];
         Forcing forcing = new([.. study.Scenario.Signals, .. means, .. sds]);
         return new ProblemBuilder(study.Scenario, study.Members.Names)
         {
@@ -95,21 +119,28 @@ internal sealed class MonteCarlo
                 Outputs = [.. study.Recorded.SelectMany((name, i) =>
                 {
                     Node value = model.Running(name), distance = value - forcing.Course(means[i].Input, model.Graph)!;
-                    return new[] { value, distance * distance, (distance.Apply(Op.Abs) <= forcing.Course(sds[i].Input, model.Graph)! * Band).AsNumber() };
+                    return new[]
+                    {
+                        value, distance * distance,
+                        (distance.Apply(Op.Abs) <= forcing.Course(sds[i].Input, model.Graph)! * Band).AsNumber(),
+                    };
                 })],
             },
         }.Build();
     }
 
-    private sealed record Comparison(double Mean, double Sd, Summary Values, Summary Squares, double Inside, SolverSettings Solver)
+    private sealed record Comparison(
+        double Mean, double Sd, Summary Values, Summary Squares, double Inside, SolverSettings Solver)
     {
         public double Ratio => Values.Sd / Sd;
 
         public double Shift => (Values.Mean - Mean) / Sd;
 
         // Where neither varies by more than the solver's error, there is nothing to compare.
-        public bool Agrees => Math.Sqrt(Squares.Mean) + Sd <= 100 * (Solver.Rtol * Math.Abs(Mean) + Solver.Atol) || Values.Count == 1 || (
-            Math.Abs(Ratio - 1) <= MostErrorOfSd + Chance(Math.Max(Squares.Sd / (2 * Sd * Math.Sqrt(Squares.Mean)), Math.Sqrt(0.5)))
+        public bool Agrees => Math.Sqrt(Squares.Mean) + Sd <= 100 * (Solver.Rtol * Math.Abs(Mean) + Solver.Atol)
+            || Values.Count == 1 || (
+            Math.Abs(Ratio - 1) <= MostErrorOfSd
+                + Chance(Math.Max(Squares.Sd / (2 * Sd * Math.Sqrt(Squares.Mean)), Math.Sqrt(0.5)))
             && Math.Abs(Shift) <= MostShiftInSds + Chance(Math.Max(Ratio, 1))
             && Covered - Inside <= MostErrorOfCoverage + Chance(Math.Sqrt(Covered * (1 - Covered))));
 

@@ -22,14 +22,19 @@ internal sealed class Prior
     {
         (_study, Uncertain) = (study, study.Uncertainty.Names);
         if (Uncertain.Where((_, i) => !Moments.Exist(study.Uncertainty.Laws[i])).FirstOrDefault() is { } wild)
-            throw study.Resolved.PairsOf("uncertain").First(pair => pair.Key == wild).Where.Error($"The distribution of '{wild}' has no variance. Bound it on both sides, or choose another.");
+            throw study.Resolved.PairsOf("uncertain").First(pair => pair.Key == wild).Where.Error(
+                $"The distribution of '{wild}' has no variance. Bound it on both sides, or choose another.");
         Moments = Moments.Of(study.Uncertainty);
         _noises = [.. study.Disturbances?.Sources ?? []];
         Drifting = [.. _noises.Where(noise => noise.Of.Role == Role.Parameter).Select(noise => noise.Of.Name)];
         Parameters = [.. Drifting.Union(Uncertain.Where(name => !IsState(name)))];
         Varied = [.. estimated.Union(Parameters).Union(Uncertain).Union(study.Members.Axes.Select(axis => axis.Name))];
         BoundModel nominal = study.Nominal();
-        _means = [.. Varied.Select(name => Uncertain.ToList().IndexOf(name) is >= 0 and int i ? Moments.Mean[i] : nominal.AtStart(name).Value)];
+        _means =
+        [
+            .. Varied.Select(name =>
+                Uncertain.ToList().IndexOf(name) is >= 0 and int i ? Moments.Mean[i] : nominal.AtStart(name).Value),
+        ];
         Scenarios = study.Members.Axes.Count > 0 ? study.Members.Count : 1;
         if (Scenarios > MostScenarios)
             throw study.Resolved.Required("members").Error($"This verb takes at most {MostScenarios} listed members.");
@@ -61,7 +66,9 @@ internal sealed class Prior
         return values;
     }
 
-    /// <summary>The covariance for a forecast, with each source apart; or for a filter, with all in one group.</summary>
+    /// <summary>
+    /// The covariance for a forecast, with each source apart; or for a filter, with all in one group.
+    /// </summary>
     public Spread For(BoundModel model, bool apart)
     {
         (Graph graph, int states) = (model.Graph, model.States.Length);
@@ -69,7 +76,11 @@ internal sealed class Prior
         // Each disturbed parameter or input has an offset among the values, after the varied names.
         Definition[] offsets = [.. _noises.Select(noise => noise.Of).Where(source => source.Role != Role.State)];
         Definition[] inputs = Array.FindAll(offsets, source => source.Role == Role.Input);
-        Node[] extras = [.. inputs.Select(input => graph.Variable(Symbol.Value, Varied.Length + Array.IndexOf(offsets, input))), .. Parameters.Select(Value)];
+        Node[] extras =
+        [
+            .. inputs.Select(input => graph.Variable(Symbol.Value, Varied.Length + Array.IndexOf(offsets, input))),
+            .. Parameters.Select(Value),
+        ];
         Noise[] noises = [.. _noises.Select(noise => new Noise(
             noise.Of.Role switch
             {
@@ -80,14 +91,19 @@ internal sealed class Prior
             _study.Disturbances!.Size(noise, model), noise.Of.Role != Role.Input))];
 
         double[][] root = apart ? [] : Uncertainty.SquareRoot(Moments.Correlation, rounding: 1e-4)!;
-        Dictionary<Node, Node> Column(int k) => Uncertain.Index().Where(name => apart ? name.Index == k : name.Index >= k).ToDictionary(
-            name => Value(name.Item), name => graph.Constant(Moments.Sd[name.Index] * (apart ? 1 : root[name.Index][k])));
+        Dictionary<Node, Node> Column(int k) => Uncertain.Index()
+            .Where(name => apart ? name.Index == k : name.Index >= k).ToDictionary(
+            name => Value(name.Item),
+            name => graph.Constant(Moments.Sd[name.Index] * (apart ? 1 : root[name.Index][k])));
         static NoiseGroup Group(int rank, IEnumerable<Noise> sources) => new(sources.Any() ? rank : 0, [.. sources]);
         NoiseGroup[] groups = apart
-            ? [Group(states + inputs.Length, noises.Where(noise => !noise.IsKick)), Group(states + inputs.Length + Drifting.Length, noises.Where(noise => noise.IsKick))]
+            ? [Group(states + inputs.Length, noises.Where(noise => !noise.IsKick)),
+                Group(states + inputs.Length + Drifting.Length, noises.Where(noise => noise.IsKick))]
             : [new(noises.Length > 0 ? states + extras.Length : Uncertain.Count, noises), Group(0, [])];
-        Spread spread = new(extras, [.. Enumerable.Range(0, Uncertain.Count).Select(Column)], apart ? Uncertain.Count : 0, groups);
+        Spread spread = new(
+            extras, [.. Enumerable.Range(0, Uncertain.Count).Select(Column)], apart ? Uncertain.Count : 0, groups);
         return (long)spread.Columns * (states + extras.Length) <= MostEntries ? spread : throw _study.Resolved.Error(
-            $"The covariance would have more than {MostEntries} entries. Use fewer uncertain names, or Monte Carlo with 'run'.");
+            $"The covariance would have more than {MostEntries} entries. "
+                + "Use fewer uncertain names, or Monte Carlo with 'run'.");
     }
 }

@@ -4,7 +4,9 @@ using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Forecasting;
 
-/// <summary>The table <c>members</c> of a filter or a forecast: each scenario's status, listed values and results.</summary>
+/// <summary>
+/// The table <c>members</c> of a filter or a forecast: each scenario's status, listed values and results.
+/// </summary>
 internal sealed class ScenarioTable
 {
     private readonly Study _study;
@@ -23,7 +25,8 @@ internal sealed class ScenarioTable
     [
         Column.Counting("member", _rows.Count),
         new Column.Texts("status", i => Failure.NameOf(_rows[i].Status, _study.Model)),
-        .. _study.Members.Axes.Select(axis => new Column.Numbers(axis.Name, [.. _rows.Select((_, i) => axis.ValueOf(i))])),
+        .. _study.Members.Axes.Select(
+            axis => new Column.Numbers(axis.Name, [.. _rows.Select((_, i) => axis.ValueOf(i))])),
         .. _results.Select((name, k) => new Column.Numbers(name, _rows.ConvertAll(row => row.Results[k]))),
     ]);
 }

@@ -11,18 +11,26 @@ namespace EnsembleRunner.Forecasting;
 internal static class Scenarios
 {
     /// <summary>Returns the name of the device.</summary>
-    public static string Solve(Study study, Prior prior, List<Problem> problems, RunOptions options, Action<Batch, int> inspect, CancellationToken cancel)
+    public static string Solve(Study study, Prior prior, List<Problem> problems, RunOptions options,
+        Action<Batch, int> inspect, CancellationToken cancel)
     {
         CpuDevice cpu = CpuDevice.Create(options.Threads, options.Lanes);
-        Workload workload = new Planner(problems, study.Solver, study.Seed, cpu) { IsBrief = prior.Scenarios == 1 }.Plan(prior.Values(prior.Scenarios / 2), cancel);
-        using DeviceChoice devices = DeviceChoice.Make(options.Device, cpu, workload, prior.Scenarios, options.Warn ?? (_ => { }));
+        Workload workload = new Planner(problems, study.Solver, study.Seed, cpu)
+        {
+            IsBrief = prior.Scenarios == 1,
+        }.Plan(prior.Values(prior.Scenarios / 2), cancel);
+        using DeviceChoice devices = DeviceChoice.Make(
+            options.Device, cpu, workload, prior.Scenarios, options.Warn ?? (_ => { }));
         Simulator simulator = new(workload, devices.Devices[0], cancel);
-        long size = Math.Max(1, options.BatchSize ?? Math.Min(devices.Devices[0].BatchSize(workload), (1 << 24) / workload.Layout.Columns));
+        long size = Math.Max(1,
+            options.BatchSize ?? Math.Min(devices.Devices[0].BatchSize(workload), (1 << 24) / workload.Layout.Columns));
         List<Failure> failures = [];
         for (long first = 0; first < prior.Scenarios; first += size)
         {
             options.Progress?.Report(new RunProgress(first, prior.Scenarios));
-            Batch batch = simulator.Solve([.. Enumerable.Range(0, (int)Math.Min(size, prior.Scenarios - first)).Select(i => prior.Values(first + i))], first);
+            Batch batch = simulator.Solve(
+                [.. Enumerable.Range(0, (int)Math.Min(size, prior.Scenarios - first))
+                    .Select(i => prior.Values(first + i))], first);
             failures.AddRange(Failure.In(batch, study.Model));
             for (int i = 0; i < batch.Count; i++)
                 inspect(batch, i);
@@ -30,12 +38,15 @@ internal static class Scenarios
 
         failures = Failure.Join(failures);
         if (failures.Sum(failure => failure.Count) == prior.Scenarios)
-            throw new NoAnswerException(Say($"The solution failed with {failures[0].Cause} at t = {failures[0].FirstTime:G6}: {failures[0].Explanation}."));
+            throw new NoAnswerException(Say($"The solution failed with {failures[0].Cause} at t = ")
+                + Say($"{failures[0].FirstTime:G6}: {failures[0].Explanation}."));
         failures.ForEach(failure => options.Warn?.Invoke(failure.Sentence));
         return devices.Name;
     }
 
     /// <summary>One of a scenario's outputs, or NaN past its failure.</summary>
     public static double Output(Batch batch, int member, int time, int outputsPerTime, int output) =>
-        time < batch.Reported(Report.OutputsRecorded)[member] ? batch.Output(time * outputsPerTime + output, member) : double.NaN;
+        time < batch.Reported(Report.OutputsRecorded)[member]
+            ? batch.Output(time * outputsPerTime + output, member)
+            : double.NaN;
 }

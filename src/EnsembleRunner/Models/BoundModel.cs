@@ -12,7 +12,8 @@ internal sealed class BoundModel
     /// <param name="driven">The course over time of a parameter or input, from its name and constant value.</param>
     /// <param name="firstValue">What a series gives an input at the start, if one does.</param>
     public BoundModel(
-        Model model, Graph graph, double start, Func<string, Node?> given, Func<string, Node, Node> driven, Func<string, double?>? firstValue = null)
+        Model model, Graph graph, double start, Func<string, Node?> given, Func<string, Node, Node> driven,
+        Func<string, double?>? firstValue = null)
     {
         (Model, Graph) = (model, graph);
         (_atStart["t"], _running["t"]) = (graph.Constant(start), graph.Time);
@@ -23,7 +24,9 @@ internal sealed class BoundModel
         foreach ((string name, Role role, Expression value, _) in model.InOrderOfUse)
         {
             Node? replaced = given(name);
-            _atStart[name] = firstValue?.Invoke(name) is { } first ? graph.Constant(first) : replaced ?? Build(value, _atStart);
+            _atStart[name] = firstValue?.Invoke(name) is { } first
+                ? graph.Constant(first)
+                : replaced ?? Build(value, _atStart);
             if (role == Role.Let)
                 _running[name] = Build(value);
             else if (role != Role.State)

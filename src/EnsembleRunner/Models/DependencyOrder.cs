@@ -32,7 +32,10 @@ internal static class DependencyOrder
 
     private static InputException Cycle(Definition first, Stack<Visit> path)
     {
-        string[] names = [.. path.Reverse().Select(visit => visit.Definition.Name).SkipWhile(name => name != first.Name)];
+        string[] names =
+        [
+            .. path.Reverse().Select(visit => visit.Definition.Name).SkipWhile(name => name != first.Name),
+        ];
         string circle = string.Join(" needs ", names.Take(20)) + (names.Length > 20 ? " ..." : "");
         return first.Value.Where.Error(
             $"These definitions go round in a cycle: {circle} needs {first.Name}. Rewrite one without the others.");

@@ -6,7 +6,9 @@ namespace EnsembleRunner.Models;
 /// </summary>
 internal static class Derivatives
 {
-    /// <summary>For each root, its derivative by each variable on which it depends, keyed by the variable's place.</summary>
+    /// <summary>
+    /// For each root, its derivative by each variable on which it depends, keyed by the variable's place.
+    /// </summary>
     public static Dictionary<int, Node>[] Gradients(IReadOnlyList<Node> roots, IReadOnlyList<Node> variables)
     {
         Dictionary<Node, Dictionary<int, Node>> gradients = [];
@@ -35,14 +37,17 @@ internal static class Derivatives
     public static Node[] By(IReadOnlyList<Node> roots, Node variable) =>
         Array.ConvertAll(Gradients(roots, [variable]), gradient => gradient.GetValueOrDefault(0, variable.Graph.Zero));
 
-    /// <summary>Each root's change for given changes of some variables: one directional derivative, in forward mode.</summary>
+    /// <summary>
+    /// Each root's change for given changes of some variables: one directional derivative, in forward mode.
+    /// </summary>
     public static Node[] Along(IReadOnlyList<Node> roots, Dictionary<Node, Node> seeds)
     {
         Dictionary<Node, Node> changes = new(seeds);
         Node Change(Node node) => changes.GetValueOrDefault(node, node.Graph.Zero);
         foreach (Node node in Graph.Reachable(roots))
         {
-            if (node.IsTruth || node.Op == Op.Floor || Array.TrueForAll(node.Operands, operand => Change(operand).Is(0)))
+            if (node.IsTruth || node.Op == Op.Floor
+                || Array.TrueForAll(node.Operands, operand => Change(operand).Is(0)))
                 continue;
             changes[node] = Branches(node)
                 ? Node.If(Choice(node), Change(node.Operands[^2]), Change(node.Operands[^1]))

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace EnsembleRunner.Models;
 
-/// <summary>One step of an expression in postfix order: a number, a name, or an operation on the last results.</summary>
+/// <summary>
+/// One step of an expression in postfix order: a number, a name, or an operation on the last results.
+/// </summary>
 internal sealed record Term(double Number = 0, string? Name = null, Operation? Operation = null)
 {
     /// <summary>Where a name was written, once its expression has become part of another.</summary>
@@ -22,7 +24,8 @@ internal sealed class Expression(string text, Location where, IReadOnlyList<Term
     public IEnumerable<(string Name, Location Where)> Uses =>
         postfix.Where(term => term.Name is not null).Select(term => (term.Name!, term.Origin ?? Where));
 
-    private IEnumerable<Term> Placed => postfix.Select(term => term is { Name: not null, Origin: null } ? term with { Origin = Where } : term);
+    private IEnumerable<Term> Placed =>
+        postfix.Select(term => term is { Name: not null, Origin: null } ? term with { Origin = Where } : term);
 
     public static Expression operator +(Expression a, Expression b) => Join(a, "+", b);
 
@@ -32,16 +35,23 @@ internal sealed class Expression(string text, Location where, IReadOnlyList<Term
 
     public static Expression operator /(Expression a, Expression b) => Join(a, "/", b);
 
-    public static Expression operator -(Expression a) => new(a.Text, a.Where, [.. a.Placed, new Term(Operation: Operation.Negate)]);
+    public static Expression operator -(Expression a) =>
+        new(a.Text, a.Where, [.. a.Placed, new Term(Operation: Operation.Negate)]);
 
     public static Expression Named(string name, Location where) => new(name, where, [new Term(Name: name)]);
 
     public static Expression Sum(IEnumerable<Expression> terms, Location where) =>
-        new("a sum", where, [new Term(0), .. terms.SelectMany(term => term.Placed.Append(new Term(Operation: Operation.Binary["+"])))]);
+        new("a sum", where,
+            [new Term(0), .. terms.SelectMany(term => term.Placed.Append(new Term(Operation: Operation.Binary["+"])))]);
 
     /// <summary>A formula in which some names stand for other expressions.</summary>
-    public static Expression From(string formula, Location where, params (string Name, Expression Value)[] parts) => new(
-        formula, where, [.. Parse(formula, where).Placed.SelectMany(term => Array.Find(parts, part => part.Name == term.Name).Value?.Placed ?? [term])]);
+    public static Expression From(string formula, Location where, params (string Name, Expression Value)[] parts) =>
+        new(
+        formula, where,
+        [
+            .. Parse(formula, where).Placed.SelectMany(
+                term => Array.Find(parts, part => part.Name == term.Name).Value?.Placed ?? [term]),
+        ]);
 
     public static Expression Parse(string text, Location where) => new ExpressionParser(text, where).Parse();
 
@@ -57,7 +67,8 @@ internal sealed class Expression(string text, Location where, IReadOnlyList<Term
     };
 
     public Expression Renamed(Func<string, string> rename) =>
-        new(Text, Where, [.. postfix.Select(term => term.Name is null ? term : term with { Name = rename(term.Name) })]);
+        new(Text, Where,
+            [.. postfix.Select(term => term.Name is null ? term : term with { Name = rename(term.Name) })]);
 
     public Node Build(Graph graph, Func<string, Node> bind)
     {

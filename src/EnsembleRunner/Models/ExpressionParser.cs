@@ -106,7 +106,8 @@ internal sealed class ExpressionParser(string text, Location where)
         bool folds = name is "min" or "max";
         if (folds ? count < 2 : count != function.Arity)
         {
-            string wanted = folds ? "2 or more arguments" : function.Arity == 1 ? "1 argument" : $"{function.Arity} arguments";
+            string wanted = folds ? "2 or more arguments" : function.Arity == 1 ? "1 argument"
+                : $"{function.Arity} arguments";
             throw _tokens.Error($"'{name}' takes {wanted}, not {count}");
         }
         Close();

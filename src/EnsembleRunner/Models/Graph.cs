@@ -51,7 +51,9 @@ internal sealed class Graph
         return uses;
     }
 
-    /// <summary>Builds the roots anew. The rule gets each node with its new operands, and may give a replacement.</summary>
+    /// <summary>
+    /// Builds the roots anew. The rule gets each node with its new operands, and may give a replacement.
+    /// </summary>
     public Node[] Rewrite(IReadOnlyList<Node> roots, Func<Node, Node[], Node?> rule)
     {
         Dictionary<Node, Node> image = [];

@@ -18,7 +18,8 @@ internal sealed class Model
 
     private readonly Dictionary<string, Definition> _byName = [];
 
-    public Model(IReadOnlyList<Definition> definitions, IReadOnlyDictionary<string, Expression> equations, Location where)
+    public Model(
+        IReadOnlyList<Definition> definitions, IReadOnlyDictionary<string, Expression> equations, Location where)
     {
         (Definitions, Equations, Where) = (definitions, equations, where);
         foreach (Definition definition in definitions)
@@ -71,7 +72,12 @@ internal sealed class Model
             return this;
         Definition Changed(Definition old) =>
             values.TryGetValue(old.Name, out Expression? value) ? old with { Value = value } : old;
-        return new Model([.. Definitions.Select(Changed)], Equations, Where) { TimeUnit = TimeUnit, Checks = Checks, Units = Units };
+        return new Model([.. Definitions.Select(Changed)], Equations, Where)
+        {
+            TimeUnit = TimeUnit,
+            Checks = Checks,
+            Units = Units,
+        };
     }
 
     public void CheckNames(Expression expression)
@@ -92,14 +98,16 @@ internal sealed class Model
         if (!Tokenizer.IsName(name))
         {
             throw definition.Where.Error(
-                $"'{Spelling.Shorten(name)}' cannot be a name. Use letters, digits, '_' and '.', and start with a letter.");
+                $"'{Spelling.Shorten(name)}' cannot be a name. "
+                    + "Use letters, digits, '_' and '.', and start with a letter.");
         }
         if (name is "t" or "pi" or "and" or "or" or "not")
             throw definition.Where.Error($"'{name}' already has a meaning in expressions. Choose another name.");
         if (!_byName.TryAdd(name, definition))
         {
             throw definition.Where.Error(
-                $"'{name}' is already defined as a {_byName[name].RoleName} ({_byName[name].Where}). Rename one of them.");
+                $"'{name}' is already defined as a {_byName[name].RoleName} ({_byName[name].Where}). "
+                    + "Rename one of them.");
         }
     }
 
@@ -121,7 +129,8 @@ internal sealed class Model
         if (States.FirstOrDefault(state => !Equations.ContainsKey(state)) is { } idle)
         {
             throw _byName[idle].Where.Error(
-                $"The state '{idle}' has no equation. Give its rate of change under 'equations', or make it a parameter.");
+                $"The state '{idle}' has no equation. "
+                    + "Give its rate of change under 'equations', or make it a parameter.");
         }
     }
 }

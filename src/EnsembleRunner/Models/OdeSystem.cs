@@ -1,6 +1,8 @@
 namespace EnsembleRunner.Models;
 
-/// <summary>A running total over the output times: its first value, and its next from the last and the states.</summary>
+/// <summary>
+/// A running total over the output times: its first value, and its next from the last and the states.
+/// </summary>
 internal sealed record Tally(Node Initial, Node Next);
 
 /// <summary>Everything that a device computes for a member, as terms of one graph.</summary>

@@ -1,6 +1,8 @@
 namespace EnsembleRunner.Models;
 
-/// <summary>An operator or function of the expression language. These are all that a study can make the program do.</summary>
+/// <summary>
+/// An operator or function of the expression language. These are all that a study can make the program do.
+/// </summary>
 internal sealed record Operation(int Arity, Func<Node[], Node> Build)
 {
     public static readonly Operation Negate = new(1, x => -x[0]);

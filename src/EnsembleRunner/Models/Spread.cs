@@ -6,7 +6,9 @@ namespace EnsembleRunner.Models;
 /// <param name="IsKick">Whether it adds up from each step's end, or is an error that holds for the step.</param>
 internal sealed record Noise(int Row, Node Sd, bool IsKick);
 
-/// <summary>Columns that take in new noise. Only their first <paramref name="Rank"/> rows can be other than zero.</summary>
+/// <summary>
+/// Columns that take in new noise. Only their first <paramref name="Rank"/> rows can be other than zero.
+/// </summary>
 internal sealed record NoiseGroup(int Rank, IReadOnlyList<Noise> Sources)
 {
     public int Columns => Rank + Sources.Count;
@@ -14,7 +16,9 @@ internal sealed record NoiseGroup(int Rank, IReadOnlyList<Noise> Sources)
 
 /// <summary>A covariance to carry beside a system, as the columns of a square root.</summary>
 /// <param name="Extras">The values that are uncertain, as variables.</param>
-/// <param name="First">The first columns, as changes of the values. Those of the states follow from the initial values.</param>
+/// <param name="First">
+/// The first columns, as changes of the values. Those of the states follow from the initial values.
+/// </param>
 /// <param name="Kept">How many of the first columns stay apart. The groups' columns follow them.</param>
 /// <param name="Groups">The two groups.</param>
 internal sealed record Spread(Node[] Extras, IReadOnlyList<Dictionary<Node, Node>> First, int Kept, NoiseGroup[] Groups)
@@ -28,7 +32,9 @@ internal sealed record Spread(Node[] Extras, IReadOnlyList<Dictionary<Node, Node
 
     public int Columns => Kept + Groups.Sum(group => group.Columns);
 
-    /// <summary>The outputs for each reported quantity: its mean, its share in each kept column, and each group's variance.</summary>
+    /// <summary>
+    /// The outputs for each reported quantity: its mean, its share in each kept column, and each group's variance.
+    /// </summary>
     public int OutputsEach => Kept + 3;
 
     public int OutputCount => 2 * Measured.Count + Reported.Count * OutputsEach;

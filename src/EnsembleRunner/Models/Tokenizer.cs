@@ -8,7 +8,9 @@ internal enum TokenKind
     End, Number, Name, Symbol,
 }
 
-/// <summary>Cuts an expression into numbers, names and symbols. Signs pasted from a paper read as the plain ones.</summary>
+/// <summary>
+/// Cuts an expression into numbers, names and symbols. Signs pasted from a paper read as the plain ones.
+/// </summary>
 internal sealed class Tokenizer(string text, Location where)
 {
     private static readonly string[] Pairs = ["**", "<=", ">=", "==", "!="];

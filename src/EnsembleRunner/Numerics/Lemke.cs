@@ -13,7 +13,10 @@ internal static class Lemke
     {
         int n = q.Length, artificial = 2 * n, right = 2 * n + 1;
         // The columns are w, z, the artificial variable, and the right side.
-        double[][] tableau = [.. m.Select((row, i) => (double[])[.. Vectors.Unit(n, i), .. row.Select(entry => -entry), -1, q[i]])];
+        double[][] tableau =
+        [
+            .. m.Select((row, i) => (double[])[.. Vectors.Unit(n, i), .. row.Select(entry => -entry), -1, q[i]]),
+        ];
         int[] basic = [.. Enumerable.Range(0, n)];
         int row = Array.LastIndexOf(q, q.DefaultIfEmpty().Min()), entering = artificial;
         for (int pivots = 0; row >= 0 && (pivots > 0 || q[row] < 0); pivots++)
@@ -44,7 +47,10 @@ internal static class Lemke
     {
         int n = tableau.Length;
         double largest = tableau.Max(row => Math.Abs(row[column]));
-        List<int> rows = [.. Enumerable.Range(0, n).Where(i => tableau[i][column] > SmallestPivot * Math.Max(1, largest))];
+        List<int> rows =
+        [
+            .. Enumerable.Range(0, n).Where(i => tableau[i][column] > SmallestPivot * Math.Max(1, largest)),
+        ];
         for (int key = -1; key < n && rows.Count > 1; key++)
         {
             double Ratio(int i) => tableau[i][key < 0 ? 2 * n + 1 : key] / tableau[i][column];

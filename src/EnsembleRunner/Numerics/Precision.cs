@@ -15,13 +15,19 @@ internal sealed record Precision(double[,] Covariance, int[] Pinned, List<int[]>
     /// <param name="squares">The problem.</param>
     /// <param name="active">The rows of the constraints that hold as equalities.</param>
     /// <param name="idle">The unknowns without effect, which are left out.</param>
-    /// <param name="resolution">The relative error of the columns. A direction that shows less than this is not seen.</param>
+    /// <param name="resolution">
+    /// The relative error of the columns. A direction that shows less than this is not seen.
+    /// </param>
     public static Precision Of(Triangle squares, IEnumerable<double[]> active, int[] idle, double resolution)
     {
         int n = squares.Size;
-        double[] units = [.. Enumerable.Range(0, n).Select(j => squares.ColumnLength(j) is > 0 and var length ? 1 / length : 1)];
+        double[] units =
+        [
+            .. Enumerable.Range(0, n).Select(j => squares.ColumnLength(j) is > 0 and var length ? 1 / length : 1),
+        ];
         List<double[]> held = [];
-        foreach (double[] row in active.Select(row => row.Zip(units, (a, unit) => a * unit).ToArray()).Concat(idle.Select(j => Vectors.Unit(n, j))))
+        foreach (double[] row in active.Select(row => row.Zip(units, (a, unit) => a * unit).ToArray())
+            .Concat(idle.Select(j => Vectors.Unit(n, j))))
             Extend(held, row);
         List<double[]> free = [.. held];
         for (int j = 0; j < n; j++)
@@ -34,16 +40,23 @@ internal sealed record Precision(double[,] Covariance, int[] Pinned, List<int[]>
         {
             Matrix<double> basis = Matrix<double>.Build.DenseOfColumnArrays(free);
             Svd<double> svd = (Matrix<double>.Build.Dense(n, n, (i, j) => squares.Rows[i][j] * units[j]) * basis).Svd();
-            foreach ((Vector<double> direction, double size) in (basis * svd.VT.Transpose()).EnumerateColumns().Zip(svd.S))
+            foreach ((Vector<double> direction, double size) in (basis * svd.VT.Transpose()).EnumerateColumns()
+                .Zip(svd.S))
             {
                 if (size <= resolution)
-                    Join(groups, [.. Enumerable.Range(0, n).Where(j => Math.Abs(direction[j]) > LeastShareInDirection)]);
+                    Join(groups,
+                        [.. Enumerable.Range(0, n).Where(j => Math.Abs(direction[j]) > LeastShareInDirection)]);
                 for (int k = 0; k < n * n && size > resolution; k++)
-                    covariance[k / n, k % n] += direction[k / n] * units[k / n] * direction[k % n] * units[k % n] / (size * size);
+                    covariance[k / n, k % n] += direction[k / n] * units[k / n] * direction[k % n] * units[k % n]
+                        / (size * size);
             }
         }
 
-        int[] pinned = [.. Enumerable.Range(0, n).Where(j => free.TrueForAll(direction => Math.Abs(direction[j]) < Trace)).Except(idle)];
+        int[] pinned =
+        [
+            .. Enumerable.Range(0, n).Where(j => free.TrueForAll(direction => Math.Abs(direction[j]) < Trace))
+                .Except(idle),
+        ];
         foreach (int j in pinned.Concat(idle).Concat(groups.SelectMany(group => group)))
         {
             for (int k = 0; k < n; k++)
@@ -64,7 +77,10 @@ internal sealed record Precision(double[,] Covariance, int[] Pinned, List<int[]>
 
     private static void Join(List<int[]> groups, int[] group)
     {
-        int[] joined = [.. groups.Where(other => other.Intersect(group).Any()).SelectMany(other => other).Union(group).Order()];
+        int[] joined =
+        [
+            .. groups.Where(other => other.Intersect(group).Any()).SelectMany(other => other).Union(group).Order(),
+        ];
         groups.RemoveAll(other => other.Intersect(group).Any());
         groups.Add(joined);
     }

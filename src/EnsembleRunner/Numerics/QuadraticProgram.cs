@@ -7,7 +7,9 @@ internal sealed record Constraint(double[] A, double Limit, bool IsEquality = fa
     public Constraint From(ReadOnlySpan<double> point) => this with { Limit = Limit - Vectors.Dot(A, point) };
 }
 
-/// <summary>The solution of a quadratic program, with a multiplier for each constraint: R'(R x - c) + A' multipliers = 0.</summary>
+/// <summary>
+/// The solution of a quadratic program, with a multiplier for each constraint: R'(R x - c) + A' multipliers = 0.
+/// </summary>
 internal sealed record QuadraticSolution(double[] X, double[] Multipliers);
 
 /// <summary>
@@ -24,9 +26,13 @@ internal static class QuadraticProgram
         double[] c = [.. squares.Rows.Select(row => row[^1])];
         double[][] rows = [.. constraints.Select(constraint => squares.SolveTransposed(constraint.A))];
         double[] lengths = [.. rows.Select(row => Vectors.Length(row) is > 0 and var length ? length : 1)];
-        double[] limits = [.. constraints.Select((constraint, i) => (constraint.Limit - Vectors.Dot(rows[i], c)) / lengths[i])];
+        double[] limits =
+        [
+            .. constraints.Select((constraint, i) => (constraint.Limit - Vectors.Dot(rows[i], c)) / lengths[i]),
+        ];
         double[] slack = [.. constraints.Select((constraint, i) =>
-            Rounding * (Math.Abs(constraint.Limit) + rows[i].Zip(c, (a, b) => Math.Abs(a * b)).Sum()) / lengths[i] / 100)];
+            Rounding * (Math.Abs(constraint.Limit) + rows[i].Zip(c, (a, b) => Math.Abs(a * b)).Sum())
+                / lengths[i] / 100)];
         rows = [.. rows.Select((row, i) => Array.ConvertAll(row, entry => entry / lengths[i]))];
 
         // Only the constraints that have been found broken take part, which keeps the tableau small.
@@ -36,7 +42,11 @@ internal static class QuadraticProgram
         {
             working.AddRange(broken);
             double scale = Math.Max(double.Epsilon, working.Max(side => -side.Sign * limits[side.Row]));
-            double[][] m = [.. working.Select(a => working.Select(b => a.Sign * b.Sign * Vectors.Dot(rows[a.Row], rows[b.Row])).ToArray())];
+            double[][] m =
+            [
+                .. working.Select(
+                    a => working.Select(b => a.Sign * b.Sign * Vectors.Dot(rows[a.Row], rows[b.Row])).ToArray()),
+            ];
             if (Lemke.Solve(m, [.. working.Select(side => side.Sign * limits[side.Row] / scale)]) is not { } duals)
                 return null;
             Array.Clear(z);
@@ -51,7 +61,9 @@ internal static class QuadraticProgram
         return new QuadraticSolution(squares.Solve(z), multipliers);
     }
 
-    /// <summary>The point nearest to another that meets the constraints, with distances in the given units, or null.</summary>
+    /// <summary>
+    /// The point nearest to another that meets the constraints, with distances in the given units, or null.
+    /// </summary>
     public static double[]? Nearest(double[] point, double[] units, IReadOnlyList<Constraint> constraints)
     {
         Triangle distance = new Triangle(point.Length).Ridged([.. units.Select(unit => 1 / unit)]);

@@ -3,7 +3,9 @@ using EnsembleRunner.Sampling;
 
 namespace EnsembleRunner.Posterior;
 
-/// <summary>Rank-normalised split R-hat and effective sample sizes (Vehtari, Gelman, Simpson, Carpenter and Bürkner 2021).</summary>
+/// <summary>
+/// Rank-normalised split R-hat and effective sample sizes (Vehtari, Gelman, Simpson, Carpenter and Bürkner 2021).
+/// </summary>
 internal sealed record Diagnosis(double Rhat, double Bulk, double Tail)
 {
     public const double MostRhat = 1.01, LeastEffective = 400;
@@ -17,13 +19,15 @@ internal sealed record Diagnosis(double Rhat, double Bulk, double Tail)
         int length = draws.Length / chains, half = length / 2;
         if (half < 4)
             return new(double.NaN, double.NaN, double.NaN);
-        double[][] Halves(double[] values) => [.. values.Chunk(length).SelectMany(chain => new[] { chain[..half], chain[^half..] })];
+        double[][] Halves(double[] values) =>
+            [.. values.Chunk(length).SelectMany(chain => new[] { chain[..half], chain[^half..] })];
 
         double[][] scores = Halves(NormalScores(draws, out double[] sorted));
         double median = sorted[sorted.Length / 2];
         double[][] folded = Halves(NormalScores(Array.ConvertAll(draws, value => Math.Abs(value - median)), out _));
         double Below(double edge) => Effective(Halves(Array.ConvertAll(draws, value => value <= edge ? 1.0 : 0)));
-        return new(Math.Max(Ratio(scores), Ratio(folded)), Effective(scores), Math.Min(Below(sorted[sorted.Length / 20]), Below(sorted[^(sorted.Length / 20 + 1)])));
+        return new(Math.Max(Ratio(scores), Ratio(folded)), Effective(scores),
+            Math.Min(Below(sorted[sorted.Length / 20]), Below(sorted[^(sorted.Length / 20 + 1)])));
     }
 
     private static double[] NormalScores(double[] values, out double[] sorted)
@@ -48,7 +52,8 @@ internal sealed record Diagnosis(double Rhat, double Bulk, double Tail)
         double[] means = Array.ConvertAll(chains, chain => chain.Average());
         double[][] centred = [.. chains.Select((chain, i) => Array.ConvertAll(chain, value => value - means[i]))];
         double within = centred.Average(chain => Vectors.Dot(chain, chain)) / (length - 1), mean = means.Average();
-        return (centred, within, within * (length - 1) / length + means.Sum(one => (one - mean) * (one - mean)) / (means.Length - 1));
+        return (centred, within,
+            within * (length - 1) / length + means.Sum(one => (one - mean) * (one - mean)) / (means.Length - 1));
     }
 
     private static double Ratio(double[][] chains)
@@ -63,10 +68,14 @@ internal sealed record Diagnosis(double Rhat, double Bulk, double Tail)
         (double[][] centred, double within, double total) = Variances(chains);
         int length = chains[0].Length;
         double Correlation(int lag) =>
-            lag == 0 ? 1 : 1 - (within - centred.Average(chain => Vectors.Dot(chain.AsSpan(lag), chain.AsSpan(0, length - lag))) / length) / total;
+            lag == 0
+                ? 1
+                : 1 - (within - centred.Average(chain => Vectors.Dot(chain.AsSpan(lag), chain.AsSpan(0, length - lag)))
+                    / length) / total;
 
         double time = -1, pair = double.PositiveInfinity;
-        for (int lag = 0; lag + 1 < length && (pair = Math.Min(pair, Correlation(lag) + Correlation(lag + 1))) > 0; lag += 2)
+        for (int lag = 0;
+            lag + 1 < length && (pair = Math.Min(pair, Correlation(lag) + Correlation(lag + 1))) > 0; lag += 2)
             time += 2 * pair;
         return total > 0 ? chains.Length * length / Math.Max(time, 1 / Math.Log10(chains.Length * length)) : double.NaN;
     }

@@ -18,7 +18,8 @@ internal sealed record DrawStore(int Chains, int Width)
 
     public int Length => Kept.Count;
 
-    public ReadOnlySpan<double> At(int chain, int draw) => MemoryMarshal.Cast<byte, double>(Kept[draw]).Slice(chain * Width, Width);
+    public ReadOnlySpan<double> At(int chain, int draw) =>
+        MemoryMarshal.Cast<byte, double>(Kept[draw]).Slice(chain * Width, Width);
 
     public void Add(Particle[] population)
     {
@@ -31,7 +32,8 @@ internal sealed record DrawStore(int Chains, int Width)
     }
 
     /// <summary>Keeps at most so many draws of each chain, evenly spread.</summary>
-    public void ThinTo(int length) => Kept = length >= Length ? Kept : [.. Enumerable.Range(0, length).Select(i => Kept[i * Length / length])];
+    public void ThinTo(int length) =>
+        Kept = length >= Length ? Kept : [.. Enumerable.Range(0, length).Select(i => Kept[i * Length / length])];
 
     /// <summary>The log posterior and then each unknown, as columns in order of chain and then of draw.</summary>
     public double[][] Columns(NormalScale scale, bool withDensity)

@@ -21,11 +21,13 @@ internal sealed class Likelihood : IDisposable
         _study = study;
         CpuDevice cpu = CpuDevice.Create(options.Threads, options.Lanes);
         Workload[] workloads = [.. study.Experiments.Select(experiment =>
-            new Planner(Problems(experiment), study.Solver, study.Seed, cpu) { Explores = true }.Plan(nominal, cancel))];
+            new Planner(Problems(experiment), study.Solver, study.Seed, cpu) { Explores = true }.Plan(
+                nominal, cancel))];
         _devices = DeviceChoice.Make(options.Device, cpu, workloads[0], population, options.Warn ?? (_ => { }));
         _experiments = Array.ConvertAll(workloads, workload => new Simulator(workload, _devices.Devices[0], cancel));
         _constant = study.Experiments.Sum(experiment => experiment.Measurements.Sum(one =>
-            -0.5 * Math.Log(Math.Tau / experiment.Observed[one.Quantity].Weight) - (experiment.Observed[one.Quantity].IsLognormal ? Math.Log(one.Value) : 0)));
+            -0.5 * Math.Log(Math.Tau / experiment.Observed[one.Quantity].Weight)
+                - (experiment.Observed[one.Quantity].IsLognormal ? Math.Log(one.Value) : 0)));
     }
 
     public string Device => _devices.Devices[0].Name;
@@ -40,8 +42,10 @@ internal sealed class Likelihood : IDisposable
             for (int i = 0; i < found.Length; i++)
             {
                 double log = found[i].Log + batch.Column(BatchLayout.TallyColumn)[i];
-                string? fault = found[i].Fault ?? (batch.Reports[i] != Status.Ok ? Failure.NameOf(batch.Reports[i], _study.Model)
-                    : double.IsFinite(log) ? null : "an sd or a lognormal quantity that is not above 0, or a prediction that is not a number");
+                string? fault = found[i].Fault
+                    ?? (batch.Reports[i] != Status.Ok ? Failure.NameOf(batch.Reports[i], _study.Model)
+                    : double.IsFinite(log) ? null
+                    : "an sd or a lognormal quantity that is not above 0, or a prediction that is not a number");
                 found[i] = (fault is null ? log : double.NegativeInfinity, fault);
             }
         }
@@ -57,15 +61,19 @@ internal sealed class Likelihood : IDisposable
         Forcing forcing = new([.. sensors.Scenario.Signals, .. readings]);
         Node Term(Observable quantity, Signal signal, BoundModel model)
         {
-            Node reading = forcing.Course(signal.Input, model.Graph)!, sd = model.Build(quantity.Sd!), residual = (reading - quantity.Predicted(model)) / sd;
-            return Node.If(reading.EqualTo(reading), residual * residual * (-0.5 * quantity.Weight) - sd.Apply(Op.Log), model.Graph.Zero);
+            Node reading = forcing.Course(signal.Input, model.Graph)!, sd = model.Build(quantity.Sd!),
+                residual = (reading - quantity.Predicted(model)) / sd;
+            return Node.If(reading.EqualTo(reading), residual * residual * (-0.5 * quantity.Weight) - sd.Apply(Op.Log),
+                model.Graph.Zero);
         }
         return new ProblemBuilder(sensors.Scenario, _study.Uncertainty.Names)
         {
             Forcing = forcing,
             Observe = (model, system) => system with
             {
-                Tallies = [new Tally(model.Graph.Zero, sensors.All.Zip(readings, (sensor, reading) => Term(sensor.Quantity, reading, model))
+                Tallies = [new Tally(
+                    model.Graph.Zero, sensors.All.Zip(
+                        readings, (sensor, reading) => Term(sensor.Quantity, reading, model))
                     .Aggregate(model.Graph.Variable(Symbol.Tally, 0), (sum, term) => sum + term))],
                 ReportedTallies = 1,
             },

@@ -3,7 +3,9 @@ using EnsembleRunner.Sampling;
 
 namespace EnsembleRunner.Posterior;
 
-/// <summary>The table <c>marginals</c>: each unknown's prior and posterior density, in bins around the posterior.</summary>
+/// <summary>
+/// The table <c>marginals</c>: each unknown's prior and posterior density, in bins around the posterior.
+/// </summary>
 internal static class Marginals
 {
     public const string Name = "marginals";
@@ -31,7 +33,8 @@ internal static class Marginals
         int next = sorted.Count(value => value < low);
         for (int bin = 0; bin < Bins; bin++)
         {
-            (double from, double to) = (double.Lerp(low, high, bin / (double)Bins), double.Lerp(low, high, (bin + 1.0) / Bins));
+            (double from, double to) = (double.Lerp(low, high, bin / (double)Bins),
+                double.Lerp(low, high, (bin + 1.0) / Bins));
             int before = next;
             while (next < sorted.Length && sorted[next] <= to)
                 next++;

@@ -22,7 +22,8 @@ internal sealed class Mixture
     {
         (_parts, _size) = (parts, parts[0].Mean.Length);
         _freedom = 4 + _size;
-        _logScale = SpecialFunctions.GammaLn((_freedom + _size) / 2.0) - SpecialFunctions.GammaLn(_freedom / 2.0) - _size / 2.0 * Math.Log(Math.PI * _freedom);
+        _logScale = SpecialFunctions.GammaLn((_freedom + _size) / 2.0) - SpecialFunctions.GammaLn(_freedom / 2.0)
+            - _size / 2.0 * Math.Log(Math.PI * _freedom);
     }
 
     public static Mixture Single(double[][] points) => new([Whole(points)]);
@@ -33,7 +34,8 @@ internal sealed class Mixture
         points = [.. points.DistinctBy(point => (point[0], point[^1]))];
         Part whole = Whole(points);
         int size = whole.Mean.Length, misses = 0;
-        double Score(Part[] parts) => points.Sum(point => LogSum(Array.ConvertAll(parts, part => part.LogNormal(point))))
+        double Score(Part[] parts) => points.Sum(
+            point => LogSum(Array.ConvertAll(parts, part => part.LogNormal(point))))
             - parts.Length * (size + 1) * (size + 2) / 4.0 * Math.Log(points.Length);
 
         (Part[] Parts, double Score) best = ([whole], Score([whole]));
@@ -47,7 +49,8 @@ internal sealed class Mixture
     }
 
     public double LogDensity(double[] point) => _logScale
-        + LogSum(Array.ConvertAll(_parts, part => part.LogHeight - (_freedom + _size) / 2.0 * Math.Log(1 + part.Distance(point, part.Mean) / _freedom)));
+        + LogSum(Array.ConvertAll(_parts, part =>
+            part.LogHeight - (_freedom + _size) / 2.0 * Math.Log(1 + part.Distance(point, part.Mean) / _freedom)));
 
     public double[] Draw(Dice dice)
     {
@@ -86,8 +89,12 @@ internal sealed class Mixture
                 double total = LogSum(logs);
                 return Array.ConvertAll(logs, log => Math.Exp(log - total));
             });
-            (int Place, double Mass)[] kept = [.. parts.Select((_, k) => (k, shares.Sum(share => share[k]))).Where(part => part.Item2 >= fewest)];
-            parts = Array.ConvertAll(kept, part => Part.Of(points, row => shares[row][part.Place], kept.Sum(one => one.Mass)));
+            (int Place, double Mass)[] kept =
+            [
+                .. parts.Select((_, k) => (k, shares.Sum(share => share[k]))).Where(part => part.Item2 >= fewest),
+            ];
+            parts = Array.ConvertAll(
+                kept, part => Part.Of(points, row => shares[row][part.Place], kept.Sum(one => one.Mass)));
         }
         return parts;
     }

@@ -17,7 +17,8 @@ internal sealed class Moves(Study study, NormalScale scale, Likelihood likelihoo
     private readonly Mixture? _start = state.Start is null ? null : Mixture.Single(state.Start);
     private (double[][] Archive, Mixture Mixture)? _fitted;
 
-    public Particle[] First(int count) => Evaluate([.. Dices(count).Select(dice => _start?.Draw(dice) ?? dice.Normals(scale.Size))]);
+    public Particle[] First(int count) =>
+        Evaluate([.. Dices(count).Select(dice => _start?.Draw(dice) ?? dice.Normals(scale.Size))]);
 
     /// <summary>Takes new points to propose from, and favours fresh proposals if they have been doing well.</summary>
     public void Adapt(IEnumerable<double[]> points)
@@ -35,7 +36,8 @@ internal sealed class Moves(Study study, NormalScale scale, Likelihood likelihoo
         (Mixture mixture, Particle[] now) = (_fitted.Value.Mixture, state.Population);
         Dice[] dices = Dices(now.Length);
         bool[] fresh = Array.ConvertAll(dices, dice => dice.Uniform() < state.ShareOfFreshMoves);
-        Particle[] proposed = Evaluate([.. dices.Select((dice, i) => fresh[i] ? mixture.Draw(dice) : Differential(now[i].Point, dice))]);
+        Particle[] proposed = Evaluate(
+            [.. dices.Select((dice, i) => fresh[i] ? mixture.Draw(dice) : Differential(now[i].Point, dice))]);
         for (int i = 0; i < now.Length; i++)
         {
             double gain = proposed[i].Tempered(state.Heat) - now[i].Tempered(state.Heat)
@@ -55,9 +57,12 @@ internal sealed class Moves(Study study, NormalScale scale, Likelihood likelihoo
 
     private double[] Differential(double[] from, Dice dice)
     {
-        double[] one = state.Archive[dice.Below(state.Archive.Length)], other = state.Archive[dice.Below(state.Archive.Length)];
+        double[] one = state.Archive[dice.Below(state.Archive.Length)],
+            other = state.Archive[dice.Below(state.Archive.Length)];
         double usual = 2.38 / Math.Sqrt(2 * from.Length);
-        double length = dice.Uniform() < ShareOfJumps ? 1 : usual * Math.Pow(ShortestStep, Math.Max(0, 2 * dice.Uniform() - 1));
+        double length = dice.Uniform() < ShareOfJumps
+            ? 1
+            : usual * Math.Pow(ShortestStep, Math.Max(0, 2 * dice.Uniform() - 1));
         double[] step = [.. one.Zip(other, (a, b) => length * (a - b))];
         double jitter = Jitter * Vectors.Length(step);
         return [.. from.Select((value, i) => value + step[i] + jitter * dice.Normal())];
@@ -71,9 +76,11 @@ internal sealed class Moves(Study study, NormalScale scale, Likelihood likelihoo
         foreach ((int i, string? fault) in found.Select(one => one.Fault).Index().Where(one => one.Item is not null))
         {
             state.Failed++;
-            state.FirstFailure ??= $"{fault}, at {string.Join(", ", study.Uncertainty.Names.Zip(members[i], (name, value) => Say($"{name} = {value:G6}")))}";
+            state.FirstFailure ??= $"{fault}, at "
+                + $"{string.Join(", ", study.Uncertainty.Names.Zip(members[i], (name, value) => Say($"{name} = {value:G6}")))}";
         }
         return [.. points.Select((point, i) => new Particle(
-            point, _start?.LogDensity(point) ?? NormalScale.LogDensity(point), NormalScale.LogDensity(point) + found[i].Log))];
+            point, _start?.LogDensity(point) ?? NormalScale.LogDensity(point),
+            NormalScale.LogDensity(point) + found[i].Log))];
     }
 }

@@ -4,7 +4,9 @@ using EnsembleRunner.Sampling;
 
 namespace EnsembleRunner.Posterior;
 
-/// <summary>Joins the shards of a sample. Their chains stand side by side, so R-hat compares the populations too.</summary>
+/// <summary>
+/// Joins the shards of a sample. Their chains stand side by side, so R-hat compares the populations too.
+/// </summary>
 internal static class Pooling
 {
     private const int MostDraws = 1 << 20, LeastForEachChain = 128;
@@ -15,12 +17,15 @@ internal static class Pooling
         (List<SamplerState> shards, List<int> missing) = ([], []);
         for (int i = 0; i < result.Shards; i++)
         {
-            if (SamplerState.Read(result.Writer.Folder.Part(OutputFolder.Digests, i), result.Stamp) is not { IsOver: true } state)
+            if (SamplerState.Read(
+                result.Writer.Folder.Part(OutputFolder.Digests, i), result.Stamp) is not { IsOver: true } state)
             {
                 missing.Add(i);
                 continue;
             }
-            DrawStore draws = state.Draws ?? throw new NoAnswerException($"The budget of shard {i} ended before it reached the posterior. Run it again with more --evaluations.");
+            DrawStore draws = state.Draws
+                ?? throw new NoAnswerException($"The budget of shard {i} ended before it reached the posterior. "
+                    + "Run it again with more --evaluations.");
             draws.ThinTo(Math.Max(LeastForEachChain, MostDraws / result.Shards / draws.Chains));
             shards.Add(state);
         }
@@ -32,7 +37,8 @@ internal static class Pooling
         Array.ForEach(stores, store => store.ThinTo(length));
         if (prior.Names.Where((_, k) => Differ(stores, k)).ToArray() is [_, ..] disputed)
             warn?.Invoke($"The shards disagree about {Spelling.List(disputed)}. One may have missed a mode.");
-        Acceptance Total(Func<SamplerState, Acceptance> kind) => new() { Tried = shards.Sum(one => kind(one).Tried), Accepted = shards.Sum(one => kind(one).Accepted) };
+        Acceptance Total(Func<SamplerState, Acceptance> kind) =>
+            new() { Tried = shards.Sum(one => kind(one).Tried), Accepted = shards.Sum(one => kind(one).Accepted) };
         result.Begin();
         return new SamplerState
         {
@@ -45,7 +51,11 @@ internal static class Pooling
             Differential = Total(shard => shard.Differential),
             Draws = new DrawStore(stores.Sum(store => store.Chains), scale.Size + 1)
             {
-                Kept = [.. Enumerable.Range(0, length).Select(draw => stores.SelectMany(store => store.Kept[draw]).ToArray())],
+                Kept =
+                [
+                    .. Enumerable.Range(0, length)
+                        .Select(draw => stores.SelectMany(store => store.Kept[draw]).ToArray()),
+                ],
                 Thinning = stores.Max(store => store.Generations) / length,
             },
         };
@@ -53,8 +63,10 @@ internal static class Pooling
 
     private static bool Differ(DrawStore[] stores, int unknown)
     {
-        (double Mean, double Sd)[] each = Array.ConvertAll(stores, store => MathNet.Numerics.Statistics.Statistics.MeanStandardDeviation(
-            Enumerable.Range(0, store.Chains * store.Length).Select(row => store.At(row / store.Length, row % store.Length)[unknown])));
+        (double Mean, double Sd)[] each = Array.ConvertAll(
+            stores, store => MathNet.Numerics.Statistics.Statistics.MeanStandardDeviation(
+            Enumerable.Range(0, store.Chains * store.Length)
+                .Select(row => store.At(row / store.Length, row % store.Length)[unknown])));
         return each.Max(one => one.Mean) - each.Min(one => one.Mean) > MostShiftInSds * each.Average(one => one.Sd);
     }
 }

@@ -25,45 +25,70 @@ internal sealed class SampleReport
         double[][] unknowns = _columns[1..], sorted = Array.ConvertAll(unknowns, column => column.Order().ToArray());
         double[] means = Array.ConvertAll(unknowns, column => column.Mean());
         double[][] centred = [.. unknowns.Select((column, i) => Array.ConvertAll(column, value => value - means[i]))];
-        double[][] lower = [.. centred.Select((one, i) => centred[..(i + 1)].Select(other => Vectors.Dot(one, other) / (one.Length - 1)).ToArray())];
-        double Quantile(int place, double share) => SortedArrayStatistics.QuantileCustom(sorted[place], share, QuantileDefinition.R7);
+        double[][] lower =
+        [
+            .. centred.Select(
+                (one, i) => centred[..(i + 1)].Select(other => Vectors.Dot(one, other) / (one.Length - 1)).ToArray()),
+        ];
+        double Quantile(int place, double share) =>
+            SortedArrayStatistics.QuantileCustom(sorted[place], share, QuantileDefinition.R7);
 
-        Estimates = new(prior.Names, means, (i, j) => lower[Math.Max(i, j)][Math.Min(i, j)], [.. means.Select((_, i) => new[] { Quantile(i, 0.025), Quantile(i, 0.5), Quantile(i, 0.975) })]);
+        Estimates = new(prior.Names, means, (i, j) => lower[Math.Max(i, j)][Math.Min(i, j)],
+            [.. means.Select((_, i) => new[] { Quantile(i, 0.025), Quantile(i, 0.5), Quantile(i, 0.975) })]);
         _marginals = Marginals.Of(prior, sorted);
         _diagnoses = Array.ConvertAll(unknowns, column => Diagnosis.Of(column, _draws.Chains));
-        _shifts = [.. prior.Laws.Select((law, i) => Enumerable.Range(1, 99).Max(k => Math.Abs(law.ShareBelow(Quantile(i, k / 100.0)).Below - k / 100.0)))];
+        _shifts =
+        [
+            .. prior.Laws.Select((law, i) =>
+                Enumerable.Range(1, 99).Max(k => Math.Abs(law.ShareBelow(Quantile(i, k / 100.0)).Below - k / 100.0))),
+        ];
     }
 
     public Estimates Estimates { get; }
 
     public bool Converged => Array.TrueForAll(_diagnoses, one => one.HasConverged);
 
-    public string Shortfall => $"The budget of {Counted(_state.Settings.Budget, "evaluation")} ended before the chains converged. "
+    public string Shortfall =>
+        $"The budget of {Counted(_state.Settings.Budget, "evaluation")} ended before the chains converged. "
         + (_state.Draws is null ? "The population had not reached the posterior, so the draws are not from it. " : "")
-        + "These lag: " + Spelling.List([.. Estimates.Names.Zip(_diagnoses).Where(pair => !pair.Second.HasConverged).OrderByDescending(pair => pair.Second.Rhat)
-            .Select(pair => pair.First + (double.IsFinite(pair.Second.Rhat) ? Say($" (R-hat {pair.Second.Rhat:0.000}, ESS {Math.Min(pair.Second.Bulk, pair.Second.Tail):0})") : ""))])
+        + "These lag: "
+        + Spelling.List([.. Estimates.Names.Zip(_diagnoses).Where(pair => !pair.Second.HasConverged)
+            .OrderByDescending(pair => pair.Second.Rhat)
+            .Select(pair => pair.First
+                + (double.IsFinite(pair.Second.Rhat)
+                    ? Say($" (R-hat {pair.Second.Rhat:0.000}, ESS {Math.Min(pair.Second.Bulk, pair.Second.Tail):0})")
+                    : ""))])
         + ". The draws are kept; go on with --resume and a larger --evaluations.";
 
-    private double Acceptance => (double)(_state.Fresh.Accepted + _state.Differential.Accepted) / (_state.Fresh.Tried + _state.Differential.Tried);
+    private double Acceptance =>
+        (double)(_state.Fresh.Accepted + _state.Differential.Accepted)
+            / (_state.Fresh.Tried + _state.Differential.Tried);
 
     public IEnumerable<string> Findings()
     {
-        yield return $"{(Converged ? "Converged" : "Stopped")} after {Counted(_state.Evaluations, "evaluation")}, with {Counted(_draws.Chains, "chain")} of {Counted(_draws.Length, "draw")}.";
+        yield return $"{(Converged ? "Converged" : "Stopped")} after {Counted(_state.Evaluations, "evaluation")}, with "
+            + $"{Counted(_draws.Chains, "chain")} of {Counted(_draws.Length, "draw")}.";
         if (!Converged)
             yield break;
-        yield return Say($"R-hat is at most {_diagnoses.Max(one => one.Rhat):0.000}, the effective sample size at least {_diagnoses.Min(one => one.Bulk):N0} ")
-            + Say($"({_diagnoses.Min(one => one.Tail):N0} in the tails), and {100 * Acceptance:0}% of proposals were accepted.");
+        yield return Say($"R-hat is at most {_diagnoses.Max(one => one.Rhat):0.000}, the effective sample size at ")
+            + Say($"least {_diagnoses.Min(one => one.Bulk):N0} ")
+            + Say($"({_diagnoses.Min(one => one.Tail):N0} in the tails), and {100 * Acceptance:0}% of proposals were ")
+            + "accepted.";
         if (Estimates.Names.Where((_, i) => _shifts[i] < SameAsPrior).ToArray() is [_, ..] unmoved)
             yield return $"The data left these at their prior: {Spelling.List(unmoved)}.";
     }
 
     /// <summary>At most so many draws, evenly spread over the chains.</summary>
     public double[][] Spread(int most) =>
-        [.. Vectors.Spread(_columns[0].Length, most).Select(row => Array.ConvertAll(_columns[1..], column => column[row]))];
+        [
+            .. Vectors.Spread(_columns[0].Length, most)
+                .Select(row => Array.ConvertAll(_columns[1..], column => column[row])),
+        ];
 
     public IEnumerable<Table> Tables()
     {
-        Column Each(string name, Func<Diagnosis, double> value) => new Column.Numbers(name, [.. _diagnoses.Select(value)]);
+        Column Each(string name, Func<Diagnosis, double> value) =>
+            new Column.Numbers(name, [.. _diagnoses.Select(value)]);
         int rows = _columns[0].Length;
         return
         [
@@ -71,13 +96,17 @@ internal sealed class SampleReport
             [
                 new Column.Wholes("chain", [.. Enumerable.Range(0, rows).Select(row => (long)row / _draws.Length)]),
                 new Column.Wholes("draw", [.. Enumerable.Range(0, rows).Select(row => (long)row % _draws.Length)]),
-                .. Estimates.Names.Prepend("log_posterior").Zip(_columns, (name, column) => new Column.Numbers(name, column)),
+                .. Estimates.Names.Prepend("log_posterior")
+                    .Zip(_columns, (name, column) => new Column.Numbers(name, column)),
             ]),
-            .. Estimates.Tables(Each("rhat", one => one.Rhat), Each("ess", one => one.Bulk), Each("ess_tail", one => one.Tail), new Column.Numbers("prior_distance", _shifts)),
+            .. Estimates.Tables(Each("rhat", one => one.Rhat), Each("ess", one => one.Bulk),
+                Each("ess_tail", one => one.Tail), new Column.Numbers("prior_distance", _shifts)),
             _marginals,
             Table.Statistics(
-                ("evaluations", _state.Evaluations), ("failed", _state.Failed), ("converged", Converged ? 1 : 0), ("chains", _draws.Chains),
-                ("thinning", _draws.Thinning), ("acceptance", Acceptance), ("acceptance_fresh", _state.Fresh.Rate), ("acceptance_differential", _state.Differential.Rate)),
+                ("evaluations", _state.Evaluations), ("failed", _state.Failed), ("converged", Converged ? 1 : 0),
+                ("chains", _draws.Chains),
+                ("thinning", _draws.Thinning), ("acceptance", Acceptance), ("acceptance_fresh", _state.Fresh.Rate),
+                ("acceptance_differential", _state.Differential.Rate)),
         ];
     }
 

@@ -34,7 +34,10 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
     private const int DrawsPredicted = 200;
 
     private static readonly string[] TableNames =
-        ["draws", .. Estimates.TableNames, "statistics", Marginals.Name, Predictions.CurvesName, Predictions.ObservationsName];
+        [
+            "draws", .. Estimates.TableNames, "statistics", Marginals.Name, Predictions.CurvesName,
+            Predictions.ObservationsName,
+        ];
 
     // An earlier fit has seen the same data, so it says where to start and leaves the prior alone.
     private readonly Study _study = given.WithoutEarlier?.Invoke() ?? given;
@@ -62,7 +65,10 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
         if (_study.Disturbances is not null)
             options.Warn?.Invoke("'disturbances' play no part in a posterior. Only the measurements' errors do.");
 
-        double[] middle = [.. Enumerable.Range(0, scale.Size).Select(i => state.Start?.Average(point => point[i]) ?? 0)];
+        double[] middle =
+        [
+            .. Enumerable.Range(0, scale.Size).Select(i => state.Start?.Average(point => point[i]) ?? 0),
+        ];
         using Likelihood likelihood = new(_study, scale.Values(middle), state.Settings.Chains, options, cancel);
         writer.Record.Content["device"] = likelihood.Device;
         Sampler sampler = new(_study, scale, new Moves(_study, scale, likelihood, state), state);
@@ -77,10 +83,13 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
     private SampleOutcome Store(ResultWriter writer, NormalScale scale, SamplerState state)
     {
         if (state.Failed > 0)
-            options.Warn?.Invoke($"{state.Failed} of {Counted(state.Evaluations, "solve")} failed, and were rejected. The first failed with {state.FirstFailure}.");
+            options.Warn?.Invoke($"{state.Failed} of {Counted(state.Evaluations, "solve")} failed, and were rejected. "
+                + $"The first failed with {state.FirstFailure}.");
         SampleReport report = new(_study.Uncertainty, scale, state);
-        Predictions predictions = new(_study, _study.Uncertainty.Names, CpuDevice.Create(options.Threads, options.Lanes), cancel);
-        foreach (Table table in report.Tables().Append(predictions.Over(report.Spread(DrawsPredicted))).Append(predictions.Observations()))
+        Predictions predictions = new(
+            _study, _study.Uncertainty.Names, CpuDevice.Create(options.Threads, options.Lanes), cancel);
+        foreach (Table table in report.Tables().Append(predictions.Over(report.Spread(DrawsPredicted)))
+            .Append(predictions.Observations()))
             writer.Write(table);
         return new SampleOutcome(writer.End(RunRecord.Complete), report);
     }
@@ -88,7 +97,10 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
     private static SamplerState? Resumed(PartedResult result, string checkpoint, SampleSettings settings)
     {
         if (SamplerState.Read(checkpoint, result.Stamp) is not { } state)
-            return result.IsFinished ? throw new Location(result.Writer.Folder.Path).Error("These results have no whole checkpoint to go on from. Use --overwrite.") : null;
+            return result.IsFinished
+                ? throw new Location(result.Writer.Folder.Path)
+                    .Error("These results have no whole checkpoint to go on from. Use --overwrite.")
+                : null;
         state.IsOver = false;
         state.IsExtended |= state.HasConverged && settings.Budget > state.Settings.Budget;
         state.Settings = settings with { Particles = state.Settings.Particles, Chains = state.Settings.Chains };
@@ -105,7 +117,8 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
                 continue;
             long began = Stopwatch.GetTimestamp();
             state.Write(checkpoint);
-            (written, wait) = (Stopwatch.GetTimestamp(), Math.Max(LeastSecondsBetweenCheckpoints, WorkPerCheckpoint * Stopwatch.GetElapsedTime(began).TotalSeconds));
+            (written, wait) = (Stopwatch.GetTimestamp(), Math.Max(
+                LeastSecondsBetweenCheckpoints, WorkPerCheckpoint * Stopwatch.GetElapsedTime(began).TotalSeconds));
             cancel.ThrowIfCancellationRequested();
         }
         state.IsOver = true;
@@ -116,6 +129,8 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
     {
         Dice dice = new(_study.Seed, -1, member);
         double[] found = given.Members.Values(member), prior = scale.Values(dice.Normals(scale.Size));
-        return scale.PointNear([.. _study.Uncertainty.Names.Select((name, i) => given.Members.Names.ToList().IndexOf(name) is >= 0 and int place ? found[place] : prior[i])], dice);
+        return scale.PointNear(
+            [.. _study.Uncertainty.Names.Select((name, i) =>
+                given.Members.Names.ToList().IndexOf(name) is >= 0 and int place ? found[place] : prior[i])], dice);
     })];
 }

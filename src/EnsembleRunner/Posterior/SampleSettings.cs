@@ -4,7 +4,9 @@ using EnsembleRunner.Studies.Yaml;
 
 namespace EnsembleRunner.Posterior;
 
-/// <summary>The study's <c>sample</c>. The population never depends on the number of threads, since the draws must not.</summary>
+/// <summary>
+/// The study's <c>sample</c>. The population never depends on the number of threads, since the draws must not.
+/// </summary>
 internal sealed record SampleSettings(long Budget, bool UsesWholeBudget, int Particles, int Chains)
 {
     private const int MostUnknowns = 200, ChainsOnCpu = 128, ChainsOnGpu = 4096, LeastParticlesWanted = 1024;
@@ -16,18 +18,24 @@ internal sealed record SampleSettings(long Budget, bool UsesWholeBudget, int Par
         IReadOnlyList<string> names = study.Uncertainty.Names;
         study.RequireData();
         foreach (Entry item in study.Section("fit").ItemsOf("estimate").Where(item => !names.Contains(item.AsName())))
-            throw item.Error($"The unknown '{Spelling.Shorten(item.AsName())}' has no prior. Give it a distribution under 'uncertain'.");
+            throw item.Error($"The unknown '{Spelling.Shorten(item.AsName())}' has no prior. "
+                + "Give it a distribution under 'uncertain'.");
         if (names.Count is 0 or > MostUnknowns)
-            throw study.Resolved.Error($"A posterior needs from 1 to {MostUnknowns} unknowns, each with a prior under 'uncertain', such as 'K1: lognormal(0, 1)'.");
+            throw study.Resolved.Error($"A posterior needs from 1 to {MostUnknowns} unknowns, each with a prior under "
+                + "'uncertain', such as 'K1: lognormal(0, 1)'.");
         foreach (Experiment experiment in study.Experiments)
-            experiment.RequireSd("A posterior needs the size of the errors. If that is unknown, name a parameter and give it a prior.");
+            experiment.RequireSd(
+                "A posterior needs the size of the errors. If that is unknown, name a parameter and give it a prior.");
         study.CheckColumns(names, ["chain", "draw", "log_posterior"]);
 
         int filling = DeviceChoice.Parse(device).Kind is "cuda" or "opencl" ? ChainsOnGpu : ChainsOnCpu;
         int? asked = (int?)sample["chains"]?.AsCount(4, 1 << 16);
-        long budget = sample["evaluations"]?.AsCount(Math.Max(100, asked ?? 0), 1L << 50) ?? DefaultSolvesPerChain * (asked ?? filling);
+        long budget = sample["evaluations"]?.AsCount(Math.Max(100, asked ?? 0), 1L << 50)
+            ?? DefaultSolvesPerChain * (asked ?? filling);
         int chains = asked ?? (int)Math.Clamp(budget / LeastSolvesPerChain, 16, filling);
-        int particles = (int)Math.Clamp(budget / LeastSolvesPerParticle, 64, Math.Max(LeastParticlesWanted, 64 * names.Count));
-        return new SampleSettings(budget, sample["stop"]?.AsChoice("converged", "budget") == "budget", Math.Max(particles, chains), chains);
+        int particles = (int)Math.Clamp(
+            budget / LeastSolvesPerParticle, 64, Math.Max(LeastParticlesWanted, 64 * names.Count));
+        return new SampleSettings(
+            budget, sample["stop"]?.AsChoice("converged", "budget") == "budget", Math.Max(particles, chains), chains);
     }
 }

@@ -43,7 +43,8 @@ internal sealed class Sampler(Study study, NormalScale scale, Moves moves, Sampl
         if (state.Evaluations - state.Failed < Math.Max(4, LeastShareSolved * state.Evaluations))
         {
             throw new NoAnswerException(
-                $"Nearly all of the prior fails: {state.Failed} of {state.Evaluations} draws could not be solved. One failed with {state.FirstFailure}. "
+                $"Nearly all of the prior fails: {state.Failed} of {state.Evaluations} draws could not be solved. "
+                    + $"One failed with {state.FirstFailure}. "
                 + "Narrow the priors or add 'bounds'.");
         }
     }
@@ -51,10 +52,16 @@ internal sealed class Sampler(Study study, NormalScale scale, Moves moves, Sampl
     private void Temper()
     {
         Particle[] old = state.Population;
-        double top = old.Max(particle => particle.LogTarget - particle.LogStart), wanted = EffectiveShareKept * old.Count(particle => double.IsFinite(particle.LogTarget));
+        double top = old.Max(particle => particle.LogTarget - particle.LogStart),
+            wanted = EffectiveShareKept * old.Count(particle => double.IsFinite(particle.LogTarget));
         double[] Weights(double rise) =>
-            Array.ConvertAll(old, particle => double.IsFinite(particle.LogTarget) ? Math.Exp(rise * (particle.LogTarget - particle.LogStart - top)) : 0);
-        static double Effective(double[] weights) => Math.Pow(weights.Sum(), 2) / weights.Sum(weight => weight * weight);
+            Array.ConvertAll(
+                old, particle =>
+                    double.IsFinite(particle.LogTarget)
+                        ? Math.Exp(rise * (particle.LogTarget - particle.LogStart - top))
+                        : 0);
+        static double Effective(double[] weights) =>
+            Math.Pow(weights.Sum(), 2) / weights.Sum(weight => weight * weight);
 
         double rise = 1 - state.Heat;
         while (Effective(Weights(rise)) < wanted)
@@ -70,14 +77,19 @@ internal sealed class Sampler(Study study, NormalScale scale, Moves moves, Sampl
 
     // Counting accepted moves would not do, since short ones leave the copies of a particle together.
     private bool Remembers(Particle[] before) => Enumerable.Range(0, scale.Size).Any(i =>
-        Correlation.Pearson(before.Select(particle => particle.Point[i]), state.Population.Select(particle => particle.Point[i])) > MostMemory);
+        Correlation.Pearson(before.Select(particle => particle.Point[i]),
+            state.Population.Select(particle => particle.Point[i])) > MostMemory);
 
-    private int[] Choose(double[] weights, int count) => new Dice(study.Seed, state.Generation++, Dice.Shared).Choose(weights, count);
+    private int[] Choose(double[] weights, int count) =>
+        new Dice(study.Seed, state.Generation++, Dice.Shared).Choose(weights, count);
 
     private void BeginChains()
     {
         Particle[] all = state.Population;
-        state.Population = [.. Choose(Array.ConvertAll(all, _ => 1.0), state.Settings.Chains).Select(place => all[place])];
+        state.Population =
+        [
+            .. Choose(Array.ConvertAll(all, _ => 1.0), state.Settings.Chains).Select(place => all[place]),
+        ];
         BeginRound(all.Select(particle => particle.Point));
     }
 
@@ -96,9 +108,11 @@ internal sealed class Sampler(Study study, NormalScale scale, Moves moves, Sampl
         bool again = state.Rounds == 1 && age == FirstRound;
 
         // Four looks for each doubling of the length keep their cost below that of the draws.
-        if (age >= 2 * FirstRound && age % (1L << ((int)long.Log2(age) - 2)) == 0 && (StopsEarly || age == ShortestRoundGivenUp << state.Rounds))
+        if (age >= 2 * FirstRound && age % (1L << ((int)long.Log2(age) - 2)) == 0
+            && (StopsEarly || age == ShortestRoundGivenUp << state.Rounds))
         {
-            IEnumerable<Diagnosis> each = draws.Columns(scale, withDensity: false).Skip(1).Select(column => Diagnosis.Of(column, draws.Chains));
+            IEnumerable<Diagnosis> each = draws.Columns(scale, withDensity: false).Skip(1)
+                .Select(column => Diagnosis.Of(column, draws.Chains));
             again = age == ShortestRoundGivenUp << state.Rounds && each.Any(one => one.Rhat > HopelessRhat)
                 && state.Settings.Budget - state.Evaluations > 2 * age * draws.Chains;
             state.HasConverged = !again && each.All(one => one.HasConverged);
@@ -106,7 +120,8 @@ internal sealed class Sampler(Study study, NormalScale scale, Moves moves, Sampl
         if (!again)
             return;
         int rows = draws.Chains * draws.Length, count = Math.Min(MostArchived, rows);
-        BeginRound(Enumerable.Range(0, count).Select(i => (int)((long)i * rows / count)).Select(row => draws.At(row / draws.Length, row % draws.Length)[..^1].ToArray())
+        BeginRound(Enumerable.Range(0, count).Select(i => (int)((long)i * rows / count))
+            .Select(row => draws.At(row / draws.Length, row % draws.Length)[..^1].ToArray())
             .Concat(state.Archive.Where((_, i) => state.Rounds == 1 || i % 4 == 0)));
     }
 }

@@ -5,10 +5,13 @@ using EnsembleRunner.Results;
 
 namespace EnsembleRunner.Posterior;
 
-/// <summary>A point on the normal scale, with the log densities there of the first population and of the posterior.</summary>
+/// <summary>
+/// A point on the normal scale, with the log densities there of the first population and of the posterior.
+/// </summary>
 internal sealed record Particle(double[] Point, double LogStart, double LogTarget)
 {
-    public double Tempered(double heat) => double.IsFinite(LogTarget) ? LogStart + heat * (LogTarget - LogStart) : double.NegativeInfinity;
+    public double Tempered(double heat) =>
+        double.IsFinite(LogTarget) ? LogStart + heat * (LogTarget - LogStart) : double.NegativeInfinity;
 }
 
 /// <summary>How often a kind of move was tried and accepted.</summary>
@@ -77,8 +80,10 @@ internal sealed class SamplerState
     public static SamplerState? Read(string path, string stamp)
     {
         byte[] bytes = File.Exists(path) ? File.ReadAllBytes(path) : [];
-        return bytes.Length > SHA256.HashSizeInBytes && bytes.AsSpan().StartsWith(SHA256.HashData(bytes.AsSpan(SHA256.HashSizeInBytes)))
-            && JsonSerializer.Deserialize<SamplerState>(bytes.AsSpan(SHA256.HashSizeInBytes), Format) is { } state && state.Stamp == stamp ? state : null;
+        return bytes.Length > SHA256.HashSizeInBytes
+            && bytes.AsSpan().StartsWith(SHA256.HashData(bytes.AsSpan(SHA256.HashSizeInBytes)))
+            && JsonSerializer.Deserialize<SamplerState>(bytes.AsSpan(SHA256.HashSizeInBytes), Format) is { } state
+            && state.Stamp == stamp ? state : null;
     }
 
     public void Write(string path) => AtomicFile.Write(path, stream =>

@@ -14,7 +14,8 @@ internal class Chart(string caption, Scale? x, Scale? y)
 {
     private const int MostCorners = 600, MostPoints = 600, LongestLabel = 44;
 
-    private (double Least, double Most) _across = (double.MaxValue, double.MinValue), _up = (double.MaxValue, double.MinValue);
+    private (double Least, double Most) _across = (double.MaxValue, double.MinValue),
+        _up = (double.MaxValue, double.MinValue);
 
     public string Caption { get; } = caption;
 
@@ -32,10 +33,13 @@ internal class Chart(string caption, Scale? x, Scale? y)
         Padding = new OxyThickness(6, 8, 18, 6),
     };
 
-    /// <summary>Users' text made fit for a plot, where <c>_{</c> and <c>^{</c> would start a subscript or a power.</summary>
+    /// <summary>
+    /// Users' text made fit for a plot, where <c>_{</c> and <c>^{</c> would start a subscript or a power.
+    /// </summary>
     public static string Label(string text)
     {
-        string kept = string.Concat(text.Where(c => XmlConvert.IsXmlChar(c) && !char.IsControl(c))).Replace('{', '(').Replace('}', ')');
+        string kept = string.Concat(text.Where(c => XmlConvert.IsXmlChar(c) && !char.IsControl(c))).Replace('{', '(')
+            .Replace('}', ')');
         return kept.Length > LongestLabel ? kept[..(LongestLabel - 1)] + "…" : kept;
     }
 
@@ -43,19 +47,28 @@ internal class Chart(string caption, Scale? x, Scale? y)
         IReadOnlyList<double> xs, IReadOnlyList<double> ys, OxyColor colour, string? name = null, double width = 2,
         LineStyle style = LineStyle.Solid)
     {
-        LineSeries line = new() { Color = colour, StrokeThickness = width, LineStyle = style, LineJoin = LineJoin.Round };
-        line.Points.AddRange(Stretches(xs.Count).SelectMany(rows => Corners(rows, ys)).Select(row => At(xs[row], ys[row])));
+        LineSeries line = new()
+        {
+            Color = colour,
+            StrokeThickness = width,
+            LineStyle = style,
+            LineJoin = LineJoin.Round,
+        };
+        line.Points.AddRange(
+            Stretches(xs.Count).SelectMany(rows => Corners(rows, ys)).Select(row => At(xs[row], ys[row])));
         return xs.Count == 1 ? Points(xs, ys, colour, name, 1.5 * width) : Add(line, name);
     }
 
     public Chart Band(
-        IReadOnlyList<double> xs, IReadOnlyList<double> lows, IReadOnlyList<double> highs, OxyColor fill, string? name = null)
+        IReadOnlyList<double> xs, IReadOnlyList<double> lows, IReadOnlyList<double> highs, OxyColor fill,
+        string? name = null)
     {
         AreaSeries area = new() { Fill = fill, Color = fill, Color2 = fill, StrokeThickness = 0 };
         foreach (int[] rows in Stretches(xs.Count))
         {
             double middle = xs[rows[rows.Length / 2]];
-            (DataPoint low, DataPoint high) = (At(middle, rows.Min(row => lows[row])), At(middle, rows.Max(row => highs[row])));
+            (DataPoint low, DataPoint high) = (At(middle, rows.Min(row => lows[row])),
+                At(middle, rows.Max(row => highs[row])));
             if (!low.IsDefined() || !high.IsDefined())
                 continue;
             area.Points.Add(high);
@@ -64,7 +77,8 @@ internal class Chart(string caption, Scale? x, Scale? y)
         return xs.Count == 1 ? Line([xs[0], xs[0]], [lows[0], highs[0]], fill, name, 12) : Add(area, name);
     }
 
-    public Chart Points(IReadOnlyList<double> xs, IReadOnlyList<double> ys, OxyColor colour, string? name = null, double radius = 0)
+    public Chart Points(
+        IReadOnlyList<double> xs, IReadOnlyList<double> ys, OxyColor colour, string? name = null, double radius = 0)
     {
         ScatterSeries points = new()
         {
@@ -97,12 +111,15 @@ internal class Chart(string caption, Scale? x, Scale? y)
             LineSeries reach = new() { StrokeThickness = 0 };
             reach.Points.Add(new DataPoint(_across.Least <= _across.Most ? _across.Least : 1, At(double.NaN, level).Y));
             Plot.Series.Add(reach);
-            Plot.Annotations.Add(new LineAnnotation { Type = LineAnnotationType.Horizontal, Y = level, Color = Palette.Grey });
+            Plot.Annotations.Add(
+                new LineAnnotation { Type = LineAnnotationType.Horizontal, Y = level, Color = Palette.Grey });
         }
         return this;
     }
 
-    /// <summary>The plot as an SVG element, whose identifiers start with a prefix so that a page can hold many.</summary>
+    /// <summary>
+    /// The plot as an SVG element, whose identifiers start with a prefix so that a page can hold many.
+    /// </summary>
     public string ToSvg(string prefix)
     {
         if (x is not null)
@@ -121,8 +138,10 @@ internal class Chart(string caption, Scale? x, Scale? y)
         });
         string svg = SvgExporter.ExportToString(Plot, Size.Width, Size.Height, isDocument: false, new TextMeasurer());
         if (Plot.GetLastPlotException() is { } fault)
-            throw new InvalidOperationException($"The plot '{Spelling.Shorten(Caption)}' could not be drawn: {fault.Message}", fault);
-        return Say($"<svg viewBox=\"0 0 {Size.Width} {Size.Height}\"") + svg[(svg.IndexOf("<svg", StringComparison.Ordinal) + 4)..]
+            throw new InvalidOperationException(
+                $"The plot '{Spelling.Shorten(Caption)}' could not be drawn: {fault.Message}", fault);
+        return Say($"<svg viewBox=\"0 0 {Size.Width} {Size.Height}\"")
+            + svg[(svg.IndexOf("<svg", StringComparison.Ordinal) + 4)..]
             .Replace("<clipPath id=\"", $"<clipPath id=\"{prefix}", StringComparison.Ordinal)
             .Replace("<g clip-path=\"url(#", $"<g clip-path=\"url(#{prefix}", StringComparison.Ordinal);
     }
@@ -142,7 +161,9 @@ internal class Chart(string caption, Scale? x, Scale? y)
 
     // A stretch keeps its lowest and its highest value, so no peak is lost.
     private static IEnumerable<int> Corners(int[] rows, IReadOnlyList<double> values) =>
-        rows.Length == 1 ? rows : new[] { rows.MinBy(row => values[row]), rows.MaxBy(row => values[row]) }.Distinct().Order();
+        rows.Length == 1
+            ? rows
+            : new[] { rows.MinBy(row => values[row]), rows.MaxBy(row => values[row]) }.Distinct().Order();
 
     private Chart Add(Series series, string? name)
     {

@@ -22,10 +22,12 @@ internal sealed class HeatMap : Chart
     }
 
     /// <summary>A value at each pair of two increasing lists. A cell without one stays white.</summary>
-    public static HeatMap OfGrid(string caption, string title, (string Title, double[] Values) x, (string Title, double[] Values) y, Func<int, int, double> value)
+    public static HeatMap OfGrid(string caption, string title, (string Title, double[] Values) x,
+        (string Title, double[] Values) y, Func<int, int, double> value)
     {
         (Scale across, Scale up) = (Scale.For(x.Title, x.Values), Scale.For(y.Title, y.Values));
-        HeatMap map = new(caption, across, up, new() { Palette = OxyPalettes.Viridis(Shades), Title = Label(title), MinimumRange = 1e-100 });
+        HeatMap map = new(caption, across, up,
+            new() { Palette = OxyPalettes.Viridis(Shades), Title = Label(title), MinimumRange = 1e-100 });
         (double[] columns, double[] rows) = (Edges(x.Values, across), Edges(y.Values, up));
         for (int i = 0; i < x.Values.Length; i++)
         {
@@ -38,7 +40,8 @@ internal sealed class HeatMap : Chart
     public static HeatMap OfCorrelations(IReadOnlyList<string> names, Func<int, int, double> correlation)
     {
         OxyPalette shades = OxyPalette.Interpolate(Shades + 1, Palette.Blue, OxyColors.White, Palette.Red);
-        HeatMap map = new("Correlation of the estimates", null, null, new() { Palette = shades, Minimum = -1.001, Maximum = 1.001, MajorStep = 0.5 })
+        HeatMap map = new("Correlation of the estimates", null, null,
+            new() { Palette = shades, Minimum = -1.001, Maximum = 1.001, MajorStep = 0.5 })
         {
             Size = (420, 360),
         };

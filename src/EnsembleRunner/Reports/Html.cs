@@ -9,11 +9,13 @@ internal sealed class Html
 {
     private readonly StringBuilder _body = new();
 
-    public Html Open(string tag, string? kind = null) => Markup(kind is null ? $"<{tag}>" : $"<{tag} class=\"{kind}\">");
+    public Html Open(string tag, string? kind = null) =>
+        Markup(kind is null ? $"<{tag}>" : $"<{tag} class=\"{kind}\">");
 
     public Html Close(string tag) => Markup($"</{tag}>\n");
 
-    public Html Element(string tag, string text, string? kind = null) => Open(tag, kind).Markup(Encode(text)).Close(tag);
+    public Html Element(string tag, string text, string? kind = null) =>
+        Open(tag, kind).Markup(Encode(text)).Close(tag);
 
     public Html Table(IReadOnlyList<string[]> rows, bool hasHeader)
     {
@@ -32,10 +34,13 @@ internal sealed class Html
         Markup($"<figure data-file=\"{Encode(file)}\">").Element("figcaption", caption)
             .Markup($"<div role=\"img\" aria-label=\"{Encode(caption)}\">{svg}</div>").Close("figure");
 
-    /// <summary>The whole file. Its policy lets the browser load nothing, and run no script but the page's own.</summary>
+    /// <summary>
+    /// The whole file. Its policy lets the browser load nothing, and run no script but the page's own.
+    /// </summary>
     public string ToDocument(string title)
     {
-        string script = Resource("page.js"), hash = Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(script)));
+        string script = Resource("page.js"),
+            hash = Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(script)));
         return $"""
             <!doctype html>
             <html lang="en">

@@ -26,11 +26,14 @@ internal abstract class Page(ResultFolder results)
     public abstract IEnumerable<Section> Sections();
 
     protected static string Number(double value, int digits = 4) =>
-        double.IsNaN(value) ? "" : value.ToString($"G{digits}", CultureInfo.InvariantCulture).Replace("E+0", "e").Replace("E-0", "e-");
+        double.IsNaN(value)
+            ? ""
+            : value.ToString($"G{digits}", CultureInfo.InvariantCulture).Replace("E+0", "e").Replace("E-0", "e-");
 
     protected bool Has(string table) => Results.Tables.Contains(table);
 
-    protected ResultTable Read(string table) => _read.TryGetValue(table, out ResultTable? known) ? known : _read[table] = Results.Read(table);
+    protected ResultTable Read(string table) =>
+        _read.TryGetValue(table, out ResultTable? known) ? known : _read[table] = Results.Read(table);
 
     protected double Statistic(string name) =>
         Read("statistics").Where("name", name).Numbers("value").FirstOrDefault(double.NaN);
@@ -65,13 +68,16 @@ internal abstract class Page(ResultFolder results)
     /// <summary>The first rows of <c>estimates</c>, in words.</summary>
     protected IEnumerable<string> EstimatesInWords() => Read("estimates").Each().Take(MostTold).Select(row =>
         $"{row.Text("name")} is {Valued(row.Text("name"), row["value"])}"
-        + (double.IsNaN(row["q025"]) ? "." : $", with a 95% interval from {Number(row["q025"])} to {Number(row["q975"])}."));
+        + (double.IsNaN(row["q025"])
+            ? "."
+            : $", with a 95% interval from {Number(row["q025"])} to {Number(row["q975"])}."));
 
     protected Section Estimates(string note, params (string Header, string Column)[] more) => Section.OfTable(
         "Estimates", note, ["name", "value", "sd", "2.5%", "97.5%", .. more.Select(one => one.Header)],
         Read("estimates").Each().Select(row => (string[])
         [
-            Titled(row.Text("name")), Number(row["value"], 6), Number(row["sd"], 3), Number(row["q025"]), Number(row["q975"]),
+            Titled(row.Text("name")), Number(row["value"], 6), Number(row["sd"], 3), Number(row["q025"]),
+            Number(row["q975"]),
             .. more.Select(one => Number(row[one.Column], 5)),
         ]));
 
@@ -84,12 +90,15 @@ internal abstract class Page(ResultFolder results)
     }
 
     /// <summary>The table <c>curves</c> under the measurements of another.</summary>
-    protected Section CurvesAndData(string heading, string note, string measurements, Action<Chart, ResultTable> draw) =>
+    protected Section CurvesAndData(
+        string heading, string note, string measurements, Action<Chart, ResultTable> draw) =>
         Section.Of(heading, note, Observed(Read(measurements)), one =>
         {
-            ResultTable curve = Read("curves").Where("experiment", one.Rows.Numbers("experiment")[0]).Where("name", one.Name);
+            ResultTable curve = Read("curves").Where("experiment", one.Rows.Numbers("experiment")[0])
+                .Where("name", one.Name);
             Chart chart = OverTime(one.Caption, one.Rows, new Scale(Titled(one.Name)));
             draw(chart, curve);
-            return chart.Points(one.Rows.Numbers("t"), one.Rows.Numbers("observed"), Palette.Ink.Faint(0.75), "measured");
+            return chart.Points(
+                one.Rows.Numbers("t"), one.Rows.Numbers("observed"), Palette.Ink.Faint(0.75), "measured");
         });
 }

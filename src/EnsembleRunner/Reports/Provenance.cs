@@ -14,7 +14,8 @@ internal static class Provenance
         new() { WriteIndented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
     /// <summary>The study's file, which is the first that was read, unless the study was given as text.</summary>
-    public static string? StudyName(RunRecord record) => Inputs(record).Select(input => input[0]).FirstOrDefault() is { } first
+    public static string? StudyName(RunRecord record) =>
+        Inputs(record).Select(input => input[0]).FirstOrDefault() is { } first
         && Path.GetExtension(first) is ".yaml" or ".yml" ? Path.GetFileName(first) : null;
 
     public static void AddTo(Html html, ResultFolder results)
@@ -36,7 +37,8 @@ internal static class Provenance
         html.Table(Array.FindAll(facts, fact => fact[1].Length > 0), hasHeader: false);
         string study = record.Content["study"]?.ToJsonString(Format) ?? "";
         html.Open("details").Element("summary", "The study, with its model and the flags in place")
-            .Element("pre", study.Length <= LongestStudy ? study : $"It is too long to show here. See {RunRecord.FileName}.")
+            .Element("pre",
+                study.Length <= LongestStudy ? study : $"It is too long to show here. See {RunRecord.FileName}.")
             .Close("details").Close("section");
     }
 

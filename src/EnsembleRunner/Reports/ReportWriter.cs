@@ -36,7 +36,8 @@ internal static class ReportWriter
 
     private static Page PageOf(ResultFolder results) => (results.IsComplete, results.Record.Text("verb")) switch
     {
-        (false, _) => throw new Location(results.Path).Error("This run is not finished. Finish it with --resume, or merge its shards."),
+        (false, _) => throw new Location(results.Path)
+            .Error("This run is not finished. Finish it with --resume, or merge its shards."),
         (_, "run") => new RunPage(results),
         (_, "fit") => new FitPage(results),
         (_, "filter") => new FilterPage(results),
@@ -45,7 +46,8 @@ internal static class ReportWriter
         (_, "sensitivity") => new SensitivityPage(results),
         (_, "tracer") => new TracerPage(results),
         (_, "tune") => new TunePage(results),
-        _ => throw new Location(results.Path).Error("These results are of a verb that this program lacks. Use a newer one."),
+        _ => throw new Location(results.Path)
+            .Error("These results are of a verb that this program lacks. Use a newer one."),
     };
 
     private static void Add(Section section, Html html, List<(string File, string Svg)> figures)
@@ -56,10 +58,12 @@ internal static class ReportWriter
         html.Open("div", section.Charts is [{ Size.Width: < 300 }, ..] ? "plots small" : "plots");
         foreach (Chart chart in section.Charts)
         {
-            string words = string.Concat($"{section.Heading} {chart.Caption}".Select(c => char.IsLetterOrDigit(c) ? c : ' '));
+            string words = string.Concat(
+                $"{section.Heading} {chart.Caption}".Select(c => char.IsLetterOrDigit(c) ? c : ' '));
             string name = string.Join('-', words.Split(' ', StringSplitOptions.RemoveEmptyEntries));
             string number = Say($"{figures.Count + 1:00}");
-            figures.Add(($"{number}-{name[..Math.Min(name.Length, LongestFileName)]}.svg", chart.ToSvg($"plot{number}")));
+            figures.Add(
+                ($"{number}-{name[..Math.Min(name.Length, LongestFileName)]}.svg", chart.ToSvg($"plot{number}")));
             html.Figure(chart.Caption, figures[^1].File, figures[^1].Svg);
         }
         html.Close("div").Close("section");
@@ -73,7 +77,8 @@ internal static class ReportWriter
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new Location(path).Error($"This file cannot be written: {fault.Message.TrimEnd('.')}. Check its folder and the free space.");
+            throw new Location(path).Error(
+                $"This file cannot be written: {fault.Message.TrimEnd('.')}. Check its folder and the free space.");
         }
     }
 }

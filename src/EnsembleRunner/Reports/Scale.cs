@@ -39,7 +39,8 @@ internal sealed record Scale(string Title)
     /// <summary>The axis for places between two.</summary>
     public Axis ToAxis(AxisPosition side, double least, double most)
     {
-        Axis axis = Calendar is not null ? Dates(most - least) : IsLogarithmic ? new LogarithmicAxis() : new LinearAxis();
+        Axis axis = Calendar is not null ? Dates(most - least) : IsLogarithmic ? new LogarithmicAxis()
+            : new LinearAxis();
         (axis.Position, axis.Title, axis.AxisTitleDistance) = (side, Chart.Label(Title), 8);
         (axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.MinorTickSize) = (LineStyle.Solid, Palette.Grid, 0);
         (axis.TicklineColor, axis.ClipTitle) = (Palette.Frame, false);
@@ -57,11 +58,13 @@ internal sealed record Scale(string Title)
     }
 
     public static string Tick(double value) =>
-        value.ToString(value == 0 || Math.Abs(value) is >= 1e-3 and < 1e6 ? "0.########" : "0.######e0", CultureInfo.InvariantCulture);
+        value.ToString(value == 0 || Math.Abs(value) is >= 1e-3 and < 1e6 ? "0.########" : "0.######e0",
+            CultureInfo.InvariantCulture);
 
     private static DateTimeAxis Dates(double days) => new()
     {
-        StringFormat = days > 1500 ? "yyyy" : days > 150 ? "MMM yy" : days > 4 ? "d MMM" : days > 0.01 ? "d MMM\nHH:mm" : "HH:mm:ss",
+        StringFormat = days > 1500 ? "yyyy" : days > 150 ? "MMM yy" : days > 4 ? "d MMM" : days > 0.01 ? "d MMM\nHH:mm"
+            : "HH:mm:ss",
         IntervalLength = 64,
         MinimumRange = 1e-4,
     };

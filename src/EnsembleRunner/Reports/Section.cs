@@ -13,7 +13,8 @@ internal sealed record Section(string Heading, string Note, IReadOnlyList<Chart>
     {
         T[] all = [.. items];
         return new(
-            heading, note + (all.Length > MostCharts ? Say($" The first {MostCharts} of {all.Length:N0} are shown.") : ""),
+            heading, note
+                + (all.Length > MostCharts ? Say($" The first {MostCharts} of {all.Length:N0} are shown.") : ""),
             [.. all.Take(MostCharts).Select(draw)]);
     }
 

@@ -38,5 +38,8 @@ internal static class Slices
         Enumerable.Range(0, values.Count).Where(place => wanted(values[place]));
 
     private static List<(T, ResultTable)> By<T>(ResultTable table, IReadOnlyList<T> keys) =>
-        [.. Enumerable.Range(0, keys.Count).GroupBy(place => keys[place]).Select(group => (group.Key, table.Rows(group)))];
+        [
+            .. Enumerable.Range(0, keys.Count).GroupBy(place => keys[place])
+                .Select(group => (group.Key, table.Rows(group))),
+        ];
 }

@@ -22,14 +22,22 @@ internal sealed class ZoneDiagram : Chart
             Plot.Axes.Add(new LinearAxis { Position = side, Minimum = -Reach, Maximum = Reach, IsAxisVisible = false });
         double radius = Math.Min(0.36, 0.6 * Math.Sin(Math.PI / Math.Max(2, zones.Count)));
         Dictionary<string, ScreenVector> outwards = zones.Index().ToDictionary(zone => zone.Item, zone =>
-            Math.SinCos(Math.Tau * zone.Index / zones.Count - Math.PI / Math.Max(2, zones.Count)) is var (sin, cos) ? new ScreenVector(sin, cos) : default);
+            Math.SinCos(Math.Tau * zone.Index / zones.Count - Math.PI / Math.Max(2, zones.Count)) is var (sin, cos)
+                ? new ScreenVector(sin, cos)
+                : default);
 
-        KeyValuePair<string, double>[] flows = [.. values.Where(one => one.Key[0] == 'Q').OrderByDescending(one => one.Value)];
-        foreach ((int rank, (string name, double flow)) in flows.Where(one => one.Value > LeastShare * flows[0].Value).Index())
+        KeyValuePair<string, double>[] flows =
+        [
+            .. values.Where(one => one.Key[0] == 'Q').OrderByDescending(one => one.Value),
+        ];
+        foreach ((int rank,
+            (string name, double flow)) in flows.Where(one => one.Value > LeastShare * flows[0].Value).Index())
         {
             (string from, string to) = (name.Split('.')[1], name.Split('.')[2]);
-            ScreenVector End(string zone, string other) => zone == Building.Outside ? outwards[other] * (Reach + radius - 0.1) : outwards[zone];
-            Arrow(End(from, to), End(to, from), radius, 1 + 3 * flow / flows[0].Value, rank < MostLabelled ? Say($"{Short(flow)}") : null);
+            ScreenVector End(string zone, string other) =>
+                zone == Building.Outside ? outwards[other] * (Reach + radius - 0.1) : outwards[zone];
+            Arrow(End(from, to), End(to, from), radius, 1 + 3 * flow / flows[0].Value,
+                rank < MostLabelled ? Say($"{Short(flow)}") : null);
         }
         foreach ((string zone, ScreenVector centre) in outwards)
         {
@@ -45,7 +53,8 @@ internal sealed class ZoneDiagram : Chart
         }
     }
 
-    private static string Short(double value) => Scale.Tick(double.Parse(Say($"{value:G3}"), System.Globalization.CultureInfo.InvariantCulture));
+    private static string Short(double value) =>
+        Scale.Tick(double.Parse(Say($"{value:G3}"), System.Globalization.CultureInfo.InvariantCulture));
 
     // Opposite flows each keep to their right.
     private void Arrow(ScreenVector from, ScreenVector to, double radius, double width, string? label)
@@ -64,16 +73,18 @@ internal sealed class ZoneDiagram : Chart
             HeadWidth = (3 + width / 2) / width,
         });
         if (label is not null)
-            Write(label, start * 0.6 + end * 0.4 + right * (0.09 + 0.025 * label.Length * Math.Abs(right.X)), VerticalAlignment.Middle, 12);
+            Write(label, start * 0.6 + end * 0.4 + right * (0.09 + 0.025 * label.Length * Math.Abs(right.X)),
+                VerticalAlignment.Middle, 12);
     }
 
-    private void Write(string text, ScreenVector at, VerticalAlignment alignment, double size) => Plot.Annotations.Add(new TextAnnotation
-    {
-        Text = text,
-        TextPosition = new(at.X, at.Y),
-        Offset = new(0, alignment == VerticalAlignment.Bottom ? size : 0),
-        TextVerticalAlignment = alignment,
-        FontSize = size,
-        StrokeThickness = 0,
-    });
+    private void Write(string text, ScreenVector at, VerticalAlignment alignment, double size) => Plot.Annotations.Add(
+        new TextAnnotation
+        {
+            Text = text,
+            TextPosition = new(at.X, at.Y),
+            Offset = new(0, alignment == VerticalAlignment.Bottom ? size : 0),
+            TextVerticalAlignment = alignment,
+            FontSize = size,
+            StrokeThickness = 0,
+        });
 }

@@ -2,7 +2,9 @@ using System.Text.Json.Nodes;
 
 namespace EnsembleRunner.Results;
 
-/// <summary>What a finished verb has to say. It is kept in <c>run.json</c>, so a report needs only the folder.</summary>
+/// <summary>
+/// What a finished verb has to say. It is kept in <c>run.json</c>, so a report needs only the folder.
+/// </summary>
 /// <param name="Results">The stored tables.</param>
 /// <param name="Findings">What was found, in sentences.</param>
 /// <param name="Shortfall">Why this is no usable answer, if it is none.</param>
@@ -17,7 +19,8 @@ internal sealed record Account(ResultFolder Results, IEnumerable<string> Finding
         if (content["findings"] is not null)
             return;
         (content["findings"], content["shortfall"]) = (List(Findings), Shortfall);
-        (content["warnings"], content["command"]) = (List(warnings.Distinct()), command.Count > 0 ? List(command) : null);
+        (content["warnings"], content["command"]) = (List(warnings.Distinct()),
+            command.Count > 0 ? List(command) : null);
         Results.Record.Write(Results.Path);
     }
 }

@@ -5,7 +5,8 @@ internal static class AtomicFile
 {
     private const string Suffix = ".ensemble-tmp";
 
-    public static bool IsTemporary(string name) => name.StartsWith('.') && name.EndsWith(Suffix, StringComparison.Ordinal);
+    public static bool IsTemporary(string name) =>
+        name.StartsWith('.') && name.EndsWith(Suffix, StringComparison.Ordinal);
 
     public static void Write(string path, Action<Stream> write)
     {

@@ -12,7 +12,9 @@ internal static class Checksum
     {
         if (!File.Exists(path))
             return null;
-        using FileStream file = new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0) { Position = offset };
+        using FileStream file = new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete,
+            bufferSize: 0)
+        { Position = offset };
         (byte[] buffer, uint sum) = (new byte[1 << 16], uint.MaxValue);
         for (int count; (count = file.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false)) > 0;)
             sum = Continue(sum, buffer.AsSpan(0, count));

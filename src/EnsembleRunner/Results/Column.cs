@@ -1,6 +1,8 @@
 namespace EnsembleRunner.Results;
 
-/// <summary>A column on its way into a table. Values are asked for a range at a time, so no table is held whole.</summary>
+/// <summary>
+/// A column on its way into a table. Values are asked for a range at a time, so no table is held whole.
+/// </summary>
 internal abstract record Column(string Name)
 {
     public delegate void Fill<T>(int firstRow, Span<T> values);
@@ -27,7 +29,8 @@ internal abstract record Column(string Name)
     public sealed record Texts(string Name, Func<int, string> Value) : Column(Name);
 
     /// <summary>The rows' own numbers, from 0.</summary>
-    public static Wholes Counting(string name, int rows) => new(name, [.. Enumerable.Range(0, rows).Select(row => (long)row)]);
+    public static Wholes Counting(string name, int rows) =>
+        new(name, [.. Enumerable.Range(0, rows).Select(row => (long)row)]);
 
     private static Fill<T> From<T>(IReadOnlyList<T> all) => (first, values) =>
     {

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace EnsembleRunner.Results;
 
-/// <summary>A table as CSV: numbers that read back to the same bits under any locale, and null as an empty cell.</summary>
+/// <summary>
+/// A table as CSV: numbers that read back to the same bits under any locale, and null as an empty cell.
+/// </summary>
 internal static class CsvExport
 {
     public static void Write(IEnumerable<ResultTable> parts, TextWriter output)
@@ -37,6 +39,8 @@ internal static class CsvExport
     {
         if (text.TrimStart(' ') is [('=' or '+' or '-' or '@' or '\t' or '\r' or '\n'), ..])
             text = "'" + text;
-        return text.Any(c => c is ',' or ';' or '"' or '\t' or '\r' or '\n') ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
+        return text.Any(c => c is ',' or ';' or '"' or '\t' or '\r' or '\n')
+            ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
+            : text;
     }
 }

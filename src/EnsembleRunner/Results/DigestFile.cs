@@ -16,7 +16,8 @@ internal sealed record DigestFile(string Path, long First, int Members, long Off
     /// <param name="batch">The part's members.</param>
     /// <param name="digests">What they leave for the summary.</param>
     /// <param name="failures">Those that failed.</param>
-    public static DigestFile Write(OutputFolder folder, string stamp, Batch batch, ReadOnlyMemory<double> digests, List<Failure> failures)
+    public static DigestFile Write(
+        OutputFolder folder, string stamp, Batch batch, ReadOnlyMemory<double> digests, List<Failure> failures)
     {
         using MemoryStream header = new();
         using BinaryWriter writer = new(header);
@@ -33,7 +34,8 @@ internal sealed record DigestFile(string Path, long First, int Members, long Off
         string path = folder.Part(OutputFolder.Digests, batch.First);
         AtomicFile.Write(path, stream =>
         {
-            stream.Write(BitConverter.GetBytes(Checksum.Continue(Checksum.Continue(uint.MaxValue, header.ToArray()), MemoryMarshal.AsBytes(digests.Span))));
+            stream.Write(BitConverter.GetBytes(Checksum.Continue(
+                Checksum.Continue(uint.MaxValue, header.ToArray()), MemoryMarshal.AsBytes(digests.Span))));
             header.WriteTo(stream);
             stream.Write(MemoryMarshal.AsBytes(digests.Span));
         });
@@ -45,7 +47,8 @@ internal sealed record DigestFile(string Path, long First, int Members, long Off
     {
         string path = folder.Part(OutputFolder.Digests, first);
         using BinaryReader reader = new(File.OpenRead(path));
-        if (reader.BaseStream.Length <= sizeof(uint) || reader.ReadUInt32() != Checksum.Of(path, sizeof(uint)) || reader.ReadString() != Seal(folder, stamp, first))
+        if (reader.BaseStream.Length <= sizeof(uint) || reader.ReadUInt32() != Checksum.Of(path, sizeof(uint))
+            || reader.ReadString() != Seal(folder, stamp, first))
             return null;
         int members = reader.ReadInt32();
         List<Failure> failures = [];
@@ -54,7 +57,8 @@ internal sealed record DigestFile(string Path, long First, int Members, long Off
         return new DigestFile(path, first, members, reader.BaseStream.Position, failures);
     }
 
-    public double[] ReadAll() => MemoryMarshal.Cast<byte, double>(File.ReadAllBytes(Path).AsSpan((int)Offset)).ToArray();
+    public double[] ReadAll() =>
+        MemoryMarshal.Cast<byte, double>(File.ReadAllBytes(Path).AsSpan((int)Offset)).ToArray();
 
     /// <summary>Reads the digests of some columns from <paramref name="firstColumn"/> on.</summary>
     public void ReadColumns(int firstColumn, DigestShape shape, Span<double> digests)
@@ -65,5 +69,10 @@ internal sealed record DigestFile(string Path, long First, int Members, long Off
     }
 
     private static string Seal(OutputFolder folder, string stamp, long first) =>
-        string.Join(' ', [stamp, Say($"{first}"), .. PartedTables.Select(table => Say($"{Checksum.Of(folder.Part(table, first))}"))]);
+        string.Join(
+            ' ',
+            [
+                stamp, Say($"{first}"),
+                .. PartedTables.Select(table => Say($"{Checksum.Of(folder.Part(table, first))}")),
+            ]);
 }

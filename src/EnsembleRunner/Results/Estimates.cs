@@ -1,20 +1,33 @@
 namespace EnsembleRunner.Results;
 
-/// <summary>Estimated quantities with their joint uncertainty: the tables <c>estimates</c> and <c>covariance</c> of any verb.</summary>
+/// <summary>
+/// Estimated quantities with their joint uncertainty: the tables <c>estimates</c> and <c>covariance</c> of any verb.
+/// </summary>
 /// <param name="Names">The quantities.</param>
 /// <param name="Values">Their best values.</param>
 /// <param name="Covariance">An entry of their covariance, NaN where it is undefined.</param>
 /// <param name="Quantiles">For each, its quantiles at 2.5%, 50% and 97.5%.</param>
-internal sealed record Estimates(IReadOnlyList<string> Names, double[] Values, Func<int, int, double> Covariance, double[][] Quantiles)
+internal sealed record Estimates(
+    IReadOnlyList<string> Names, double[] Values, Func<int, int, double> Covariance, double[][] Quantiles)
 {
     public static readonly string[] TableNames = ["estimates", "covariance"];
 
-    /// <summary>Estimates whose intervals reach so many standard deviations each way, but not past their bounds.</summary>
+    /// <summary>
+    /// Estimates whose intervals reach so many standard deviations each way, but not past their bounds.
+    /// </summary>
     public static Estimates Normal(
-        IReadOnlyList<string> names, double[] values, Func<int, int, double> covariance, double reach, double[]? low = null, double[]? high = null) =>
-        new(names, values, covariance, [.. values.Select((value, k) => reach * Math.Sqrt(covariance(k, k)) is var half && double.IsNaN(half)
+        IReadOnlyList<string> names, double[] values, Func<int, int, double> covariance, double reach,
+        double[]? low = null, double[]? high = null) =>
+        new(names, values,
+            covariance,
+            [.. values.Select((value, k) => reach * Math.Sqrt(covariance(k, k)) is var half && double.IsNaN(half)
             ? [half, half, half]
-            : new[] { Math.Max(low?[k] ?? double.MinValue, value - half), value, Math.Min(high?[k] ?? double.MaxValue, value + half) })]);
+            : new[]
+            {
+                Math.Max(low?[k] ?? double.MinValue, value - half),
+                value,
+                Math.Min(high?[k] ?? double.MaxValue, value + half),
+            })]);
 
     public double Sd(int place) => Math.Sqrt(Covariance(place, place));
 
@@ -23,18 +36,21 @@ internal sealed record Estimates(IReadOnlyList<string> Names, double[] Values, F
     public Table[] Tables(params Column[] more)
     {
         int n = Names.Count;
-        Column Each(string name, int rows, Func<int, double> value) => new Column.Numbers(name, [.. Enumerable.Range(0, rows).Select(value)]);
+        Column Each(string name, int rows, Func<int, double> value) =>
+            new Column.Numbers(name, [.. Enumerable.Range(0, rows).Select(value)]);
         return
         [
             new("estimates", n,
             [
                 new Column.Texts("name", i => Names[i]), new Column.Numbers("value", Values), Each("sd", n, Sd),
-                Each("q025", n, i => Quantiles[i][0]), Each("q500", n, i => Quantiles[i][1]), Each("q975", n, i => Quantiles[i][2]), .. more,
+                Each("q025", n, i => Quantiles[i][0]), Each("q500", n, i => Quantiles[i][1]),
+                Each("q975", n, i => Quantiles[i][2]), .. more,
             ]),
             new("covariance", n * n,
             [
                 new Column.Texts("row", i => Names[i / n]), new Column.Texts("column", i => Names[i % n]),
-                Each("value", n * n, i => Covariance(i / n, i % n)), Each("correlation", n * n, i => Correlation(i / n, i % n)),
+                Each("value", n * n, i => Covariance(i / n, i % n)),
+                Each("correlation", n * n, i => Correlation(i / n, i % n)),
             ]),
         ];
     }

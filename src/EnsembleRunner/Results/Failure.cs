@@ -19,10 +19,13 @@ public sealed record Failure(string Cause, long Count, long FirstMember, double 
 
     internal string Explanation => Cause switch
     {
-        "nan" => "a rate or a state was not a number; look for a root or logarithm of a negative number, or a division by zero",
+        "nan" => "a rate or a state was not a number; "
+            + "look for a root or logarithm of a negative number, or a division by zero",
         "step_underflow" => "the step shrank to nothing; the solution may grow without bound there",
-        "too_much_work" => "the step limit was reached; try another method, a looser tolerance or a higher 'solver.max_steps'",
-        "no_steady_state" => "the states never settled; a running total or an oscillation has no steady state, so give 'warmup' a length",
+        "too_much_work" =>
+            "the step limit was reached; try another method, a looser tolerance or a higher 'solver.max_steps'",
+        "no_steady_state" => "the states never settled; "
+            + "a running total or an oscillation has no steady state, so give 'warmup' a length",
         _ => $"{Cause[GuardPrefix.Length..]} went below zero, which it must not; check what it is computed from",
     };
 
@@ -36,10 +39,12 @@ public sealed record Failure(string Cause, long Count, long FirstMember, double 
     {
         Dictionary<int, (long Count, int First)> causes = [];
         Span<int> statuses = batch.Reported(Report.Status);
-        for (int i = statuses.LastIndexOfAnyExcept(Status.Ok); i >= 0; i = statuses[..i].LastIndexOfAnyExcept(Status.Ok))
+        for (int i = statuses.LastIndexOfAnyExcept(Status.Ok); i >= 0;
+            i = statuses[..i].LastIndexOfAnyExcept(Status.Ok))
             causes[statuses[i]] = (causes.GetValueOrDefault(statuses[i]).Count + 1, i);
         return [.. causes.Select(cause => new Failure(
-            NameOf(cause.Key, model), cause.Value.Count, batch.First + cause.Value.First, batch.Column(BatchLayout.EndTimeColumn)[cause.Value.First]))];
+            NameOf(cause.Key, model), cause.Value.Count, batch.First + cause.Value.First,
+            batch.Column(BatchLayout.EndTimeColumn)[cause.Value.First]))];
     }
 
     internal static JsonArray ToJson(IEnumerable<Failure> failures) =>
@@ -62,7 +67,8 @@ public sealed record Failure(string Cause, long Count, long FirstMember, double 
     internal static List<Failure> Join(IEnumerable<Failure> failures) =>
     [
         .. failures.GroupBy(failure => failure.Cause)
-            .Select(group => group.MinBy(failure => failure.FirstMember)! with { Count = group.Sum(failure => failure.Count) })
+            .Select(group =>
+                group.MinBy(failure => failure.FirstMember)! with { Count = group.Sum(failure => failure.Count) })
             .OrderBy(failure => failure.FirstMember),
     ];
 }

@@ -17,7 +17,8 @@ internal sealed class LongTable(string name, string[] labels, params string[] nu
     public void Add(long member, double time, ReadOnlySpan<string> texts, params ReadOnlySpan<double> values)
     {
         if (Rows == MostRows)
-            throw new InputException($"The table '{name}' would have more than {MostRows} rows. Record fewer names or times, or lower 'trajectories'.");
+            throw new InputException($"The table '{name}' would have more than {MostRows} rows. "
+                + "Record fewer names or times, or lower 'trajectories'.");
         _times.Add(time);
         _members.Add(member);
         for (int i = 0; i < texts.Length; i++)

@@ -29,7 +29,8 @@ internal static class Quantiles
         double[] quantiles = new double[probabilities.Length];
         for (int i = 0; i < quantiles.Length; i++)
         {
-            double low = found[Array.IndexOf(sorted, places[2 * i])], high = found[Array.IndexOf(sorted, places[2 * i + 1])];
+            double low = found[Array.IndexOf(sorted, places[2 * i])],
+                high = found[Array.IndexOf(sorted, places[2 * i + 1])];
             quantiles[i] = low + (probabilities[i] * (total - 1) + 0.5 - places[2 * i]) * (high - low) + 0.0;
         }
         return quantiles;

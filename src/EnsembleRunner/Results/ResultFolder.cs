@@ -12,7 +12,9 @@ public sealed class ResultFolder
     /// <summary>The folder.</summary>
     public string Path { get; }
 
-    /// <summary>False while the run is under way or after it was interrupted. Its finished parts can still be read.</summary>
+    /// <summary>
+    /// False while the run is under way or after it was interrupted. Its finished parts can still be read.
+    /// </summary>
     public bool IsComplete => Record.State == RunRecord.Complete;
 
     /// <summary>The names of the tables that are there.</summary>
@@ -31,13 +33,17 @@ public sealed class ResultFolder
     public static ResultFolder Open(string path)
     {
         RunRecord record = RunRecord.Read(path) ?? throw new Location(path).Error(
-            (Directory.Exists(path) ? $"This folder holds no readable {RunRecord.FileName}." : "There is no such folder.")
+            (Directory.Exists(path)
+                ? $"This folder holds no readable {RunRecord.FileName}."
+                : "There is no such folder.")
             + " Give the folder that a run wrote its results to.");
         record.CheckFormat(path);
         return new ResultFolder(path, record);
     }
 
-    /// <summary>Overrides that also give a study these results' estimates and their joint uncertainty, like <c>--from</c>.</summary>
+    /// <summary>
+    /// Overrides that also give a study these results' estimates and their joint uncertainty, like <c>--from</c>.
+    /// </summary>
     public StudyOverrides CarryInto(StudyOverrides? overrides = null) =>
         (overrides ?? new()) with { Earlier = study => CarriedKnowledge.Into(study, this) };
 
@@ -47,7 +53,8 @@ public sealed class ResultFolder
 
     /// <summary>A table in order, some thousands of rows at a time.</summary>
     /// <exception cref="InputException">There is no such table, or a part of it is damaged.</exception>
-    public IEnumerable<ResultTable> ReadInParts(string table) => Files(table).SelectMany(file => Groups(file.Path, _ => true));
+    public IEnumerable<ResultTable> ReadInParts(string table) =>
+        Files(table).SelectMany(file => Groups(file.Path, _ => true));
 
     /// <summary>A table's files in order, each with the number of its first member.</summary>
     internal List<(long First, string Path)> Files(string table)
@@ -72,7 +79,8 @@ public sealed class ResultFolder
         {
             using ParquetRowGroupReader group = reader.OpenRowGroupReader(i);
             yield return new ResultTable(
-                [.. fields.Select(field => field.Name)], [.. fields.Select(field => Await(file, () => ReadAsync(group, field)))]);
+                [.. fields.Select(field => field.Name)],
+                [.. fields.Select(field => Await(file, () => ReadAsync(group, field)))]);
         }
     }
 
@@ -85,7 +93,8 @@ public sealed class ResultFolder
         catch (Exception fault) when (fault is not OperationCanceledException)
         {
             // Parquet.Net meets damage with exceptions of every kind.
-            throw new Location(file).Error($"This file is damaged ({Spelling.Shorten(fault.Message)}). Run the study again.");
+            throw new Location(file)
+                .Error($"This file is damaged ({Spelling.Shorten(fault.Message)}). Run the study again.");
         }
     }
 
@@ -99,11 +108,13 @@ public sealed class ResultFolder
         }
 
         if (field.ClrType == typeof(double))
-            return Array.ConvertAll(await All<double?>(values => group.ReadAsync(field, values)).ConfigureAwait(false), value => value ?? double.NaN);
+            return Array.ConvertAll(await All<double?>(values => group.ReadAsync(field, values)).ConfigureAwait(false),
+                value => value ?? double.NaN);
         if (field.ClrType == typeof(long))
             return await All<long>(values => group.ReadAsync(field, values)).ConfigureAwait(false);
         if (field.ClrType == typeof(int))
-            return Array.ConvertAll(await All<int>(values => group.ReadAsync(field, values)).ConfigureAwait(false), value => (long)value);
+            return Array.ConvertAll(
+                await All<int>(values => group.ReadAsync(field, values)).ConfigureAwait(false), value => (long)value);
         return await All<string?>(values => group.ReadAsync(field, values)).ConfigureAwait(false);
     }
 }

@@ -27,7 +27,8 @@ public sealed class ResultTable
     /// <summary>A column of text.</summary>
     /// <exception cref="InputException">There is no such column of text.</exception>
     public IReadOnlyList<string> Texts(string column) =>
-        _columns[Find(column)] as string[] ?? throw new InputException($"The column '{column}' holds numbers, not text.");
+        _columns[Find(column)] as string[]
+            ?? throw new InputException($"The column '{column}' holds numbers, not text.");
 
     /// <summary>A column as an array of double, long or string.</summary>
     internal Array this[int column] => _columns[column];
@@ -45,7 +46,8 @@ public sealed class ResultTable
         }));
     }
 
-    internal static ResultTable Join(IReadOnlyList<ResultTable> parts) => new(parts[0].Columns, [.. parts[0]._columns.Select((first, i) =>
+    internal static ResultTable Join(IReadOnlyList<ResultTable> parts) => new(
+        parts[0].Columns, [.. parts[0]._columns.Select((first, i) =>
     {
         Array whole = Array.CreateInstanceFromArrayType(first.GetType(), parts.Sum(part => part.RowCount));
         int row = 0;
@@ -64,6 +66,7 @@ public sealed class ResultTable
             if (Columns[i] == column)
                 return i;
         }
-        throw new InputException($"The table has no column '{Spelling.Shorten(column)}'. {Spelling.Hint(column, Columns)}");
+        throw new InputException(
+            $"The table has no column '{Spelling.Shorten(column)}'. {Spelling.Hint(column, Columns)}");
     }
 }

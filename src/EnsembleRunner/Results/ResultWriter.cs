@@ -8,10 +8,16 @@ namespace EnsembleRunner.Results;
 internal sealed record Table(string Name, int Rows, IReadOnlyList<Column> Columns)
 {
     public static Table Statistics(params (string Name, double Value)[] figures) => new(
-        "statistics", figures.Length, [new Column.Texts("name", i => figures[i].Name), new Column.Numbers("value", [.. figures.Select(figure => figure.Value)])]);
+        "statistics", figures.Length,
+        [
+            new Column.Texts("name", i => figures[i].Name),
+            new Column.Numbers("value", [.. figures.Select(figure => figure.Value)]),
+        ]);
 }
 
-/// <summary>The life of a result folder under any verb: claimed before the work, replaced once there is something to write.</summary>
+/// <summary>
+/// The life of a result folder under any verb: claimed before the work, replaced once there is something to write.
+/// </summary>
 internal sealed class ResultWriter
 {
     private readonly long _began = Stopwatch.GetTimestamp();
@@ -52,9 +58,11 @@ internal sealed class ResultWriter
                 File.Delete(Path.Combine(Folder.Path, OutputFolder.Report));
             Record.Write(Folder.Path);
         }
-        catch (Exception fault) when (fault is UnauthorizedAccessException or DirectoryNotFoundException or FileNotFoundException or PathTooLongException)
+        catch (Exception fault) when (fault is UnauthorizedAccessException or DirectoryNotFoundException
+            or FileNotFoundException or PathTooLongException)
         {
-            throw new Location(Folder.Path).Error("This folder cannot be made or written to. Choose another with --out.");
+            throw new Location(Folder.Path)
+                .Error("This folder cannot be made or written to. Choose another with --out.");
         }
     }
 

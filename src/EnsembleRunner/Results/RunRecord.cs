@@ -47,8 +47,10 @@ internal sealed class RunRecord(JsonObject content)
         ["seed"] = study.Seed.ToString(CultureInfo.InvariantCulture),
         ["origin"] = study.Clock.OriginText,
         ["time_unit"] = Units.NameOfTime(study.Model.TimeUnit),
-        ["units"] = new JsonObject(Units.Of(study).Select(unit => KeyValuePair.Create(unit.Key, (JsonNode?)unit.Value))),
-        ["inputs"] = new JsonArray([.. study.Files.Hashes().Select(file => new JsonObject { ["file"] = file.Path, ["sha256"] = file.Hash })]),
+        ["units"] = new JsonObject(
+            Units.Of(study).Select(unit => KeyValuePair.Create(unit.Key, (JsonNode?)unit.Value))),
+        ["inputs"] = new JsonArray(
+            [.. study.Files.Hashes().Select(file => new JsonObject { ["file"] = file.Path, ["sha256"] = file.Hash })]),
         ["study"] = ToJson(study.Resolved),
     });
 
@@ -58,7 +60,8 @@ internal sealed class RunRecord(JsonObject content)
         try
         {
             FileInfo file = new(Path.Combine(folder, FileName));
-            return file.Exists && file.Length is > 0 and < 1 << 30 && JsonNode.Parse(File.ReadAllBytes(file.FullName)) is JsonObject content
+            return file.Exists && file.Length is > 0 and < 1 << 30
+                && JsonNode.Parse(File.ReadAllBytes(file.FullName)) is JsonObject content
                 && content["program"]?.ToString() == Program ? new RunRecord(content) : null;
         }
         catch (Exception fault) when (fault is JsonException or ArgumentException)
@@ -69,10 +72,12 @@ internal sealed class RunRecord(JsonObject content)
 
     public void CheckFormat(string folder)
     {
-        if (Content["format_version"]?.ToString() is var version && version != FormatVersion.ToString(CultureInfo.InvariantCulture))
+        if (Content["format_version"]?.ToString() is var version
+            && version != FormatVersion.ToString(CultureInfo.InvariantCulture))
         {
             throw new Location(folder).Error(
-                $"These results have format version {Spelling.Shorten(version ?? "none")}, and this program reads version {FormatVersion}. Use a newer one.");
+                $"These results have format version {Spelling.Shorten(version ?? "none")}, and this program reads "
+                    + $"version {FormatVersion}. Use a newer one.");
         }
     }
 
@@ -89,18 +94,25 @@ internal sealed class RunRecord(JsonObject content)
                 return $"the study's '{key}'";
         }
         // Study and model files count by what they say, above, so a new comment changes nothing.
-        HashSet<string?> known = [.. (other.Content["inputs"] as JsonArray ?? []).Select(input => input?["sha256"]?.ToString())];
+        HashSet<string?> known =
+        [
+            .. (other.Content["inputs"] as JsonArray ?? []).Select(input => input?["sha256"]?.ToString()),
+        ];
         return Content["inputs"]!.AsArray().Where(input => !known.Contains(input!["sha256"]!.ToString()))
             .Select(input => input!["file"]!.ToString())
-            .FirstOrDefault(file => Path.GetExtension(file) is not (".yaml" or ".yml")) is { } changed ? $"the file {changed}" : null;
+            .FirstOrDefault(file => Path.GetExtension(file) is not (".yaml" or ".yml")) is { } changed
+                ? $"the file {changed}"
+                : null;
     }
 
     public void Write(string folder) => AtomicFile.Write(Path.Combine(folder, FileName), stream =>
     {
-        using Utf8JsonWriter writer = new(stream, new() { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
+        using Utf8JsonWriter writer = new(
+            stream, new() { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
         // The long parts go last, for whoever opens the file.
         writer.WriteStartObject();
-        foreach ((string key, JsonNode? value) in Content.Where(pair => pair.Value is not null).OrderBy(pair => pair.Key is "study" or "inputs" or "units"))
+        foreach ((string key, JsonNode? value) in Content.Where(pair => pair.Value is not null)
+            .OrderBy(pair => pair.Key is "study" or "inputs" or "units"))
         {
             writer.WritePropertyName(key);
             value!.WriteTo(writer);
@@ -111,7 +123,8 @@ internal sealed class RunRecord(JsonObject content)
     /// <summary>An entry as JSON, with the scalars for which a function gives other text replaced.</summary>
     public static JsonNode ToJson(Entry entry, Func<Scalar, string?>? instead = null) => entry switch
     {
-        Mapping mapping => new JsonObject(mapping.Pairs.Select(pair => KeyValuePair.Create(pair.Key, (JsonNode?)ToJson(pair.Value, instead)))),
+        Mapping mapping => new JsonObject(
+            mapping.Pairs.Select(pair => KeyValuePair.Create(pair.Key, (JsonNode?)ToJson(pair.Value, instead)))),
         Sequence sequence => new JsonArray([.. sequence.Items.Select(item => ToJson(item, instead))]),
         _ => JsonValue.Create(instead?.Invoke((Scalar)entry) ?? ((Scalar)entry).Text),
     };

@@ -12,7 +12,8 @@ internal sealed record Summary(long Count, double Mean, double Sd, double[] Quan
     private static readonly double[] Probabilities = [0.025, 0.5, 0.975];
 
     /// <summary>Merges the digests of all parts, in the order of their blocks, a few columns at a time.</summary>
-    public static Summary[] Merge(IReadOnlyList<DigestFile> parts, DigestShape shape, int columns, int threads, CancellationToken cancel)
+    public static Summary[] Merge(
+        IReadOnlyList<DigestFile> parts, DigestShape shape, int columns, int threads, CancellationToken cancel)
     {
         Summary[] summaries = new Summary[columns];
         int blocks = parts.Sum(part => shape.BlocksIn(part.Members)), perColumn = checked(blocks * shape.Length);
@@ -40,7 +41,8 @@ internal sealed record Summary(long Count, double Mean, double Sd, double[] Quan
 
     // The moments are pooled as by Chan, Golub and LeVeque (1983), which subtracts no large sums.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static Summary Of(double[] digests, int column, int columns, IReadOnlyList<DigestFile> parts, DigestShape shape, Weighted[] samples)
+    private static Summary Of(double[] digests, int column, int columns, IReadOnlyList<DigestFile> parts,
+        DigestShape shape, Weighted[] samples)
     {
         double count = 0, mean = 0, squares = 0;
         int kept = 0, partStart = 0;
@@ -49,7 +51,8 @@ internal sealed record Summary(long Count, double Mean, double Sd, double[] Quan
             int blocks = shape.BlocksIn(part.Members);
             for (int block = 0; block < blocks; block++)
             {
-                ReadOnlySpan<double> digest = digests.AsSpan(partStart + (column * blocks + block) * shape.Length, shape.Length);
+                ReadOnlySpan<double> digest = digests.AsSpan(
+                    partStart + (column * blocks + block) * shape.Length, shape.Length);
                 double more = digest[Digest.Count], gap = digest[Digest.Mean] - mean;
                 if (more == 0)
                     continue;
@@ -64,6 +67,7 @@ internal sealed record Summary(long Count, double Mean, double Sd, double[] Quan
         }
         return count == 0
             ? new Summary(0, double.NaN, double.NaN, [double.NaN, double.NaN, double.NaN])
-            : new Summary((long)count, mean, Math.Sqrt(squares / (count - 1)), Results.Quantiles.Of(samples.AsSpan(0, kept), count, Probabilities));
+            : new Summary((long)count, mean, Math.Sqrt(squares / (count - 1)),
+                Results.Quantiles.Of(samples.AsSpan(0, kept), count, Probabilities));
     }
 }

@@ -21,7 +21,11 @@ internal static class TableWriter
     {
         // Parquet.Net's default level is a hundred times slower. Doubles stay plain: their byte-stream split is not
         // read by older R and DuckDB.
-        ParquetOptions options = new() { CompressionMethod = CompressionMethod.Snappy, CompressionLevel = CompressionLevel.Fastest };
+        ParquetOptions options = new()
+        {
+            CompressionMethod = CompressionMethod.Snappy,
+            CompressionLevel = CompressionLevel.Fastest,
+        };
         DataField[] fields = [.. columns.Select(column => column switch
         {
             Column.Numbers => new DataField(column.Name, typeof(double), isNullable: true),
@@ -30,7 +34,8 @@ internal static class TableWriter
             _ => new DataField(column.Name, typeof(string), isNullable: false),
         })];
 
-        ParquetWriter writer = await ParquetWriter.CreateAsync(new ParquetSchema(fields), stream, options).ConfigureAwait(false);
+        ParquetWriter writer = await ParquetWriter.CreateAsync(new ParquetSchema(fields), stream, options)
+            .ConfigureAwait(false);
         await using (writer.ConfigureAwait(false))
         {
             for (int first = 0; first < Math.Max(1, rows); first += RowsInGroup)
@@ -43,23 +48,27 @@ internal static class TableWriter
         }
     }
 
-    private static Task WriteAsync(ParquetRowGroupWriter group, DataField field, Column column, int first, int count) => column switch
-    {
-        Column.Numbers numbers => WriteAsync(group, field, numbers.Values, first, count, DropMissing),
-        Column.Wholes wholes => WriteAsync(group, field, wholes.Values, first, count),
-        Column.Counters counters => WriteAsync(group, field, counters.Values, first, count),
-        _ => WriteAsync<ReadOnlyMemory<char>>(group, field, (_, values) => FillTexts((Column.Texts)column, first, values), first, count),
-    };
+    private static Task WriteAsync(
+        ParquetRowGroupWriter group, DataField field, Column column, int first, int count) => column switch
+        {
+            Column.Numbers numbers => WriteAsync(group, field, numbers.Values, first, count, DropMissing),
+            Column.Wholes wholes => WriteAsync(group, field, wholes.Values, first, count),
+            Column.Counters counters => WriteAsync(group, field, counters.Values, first, count),
+            _ => WriteAsync<ReadOnlyMemory<char>>(
+                group, field, (_, values) => FillTexts((Column.Texts)column, first, values), first, count),
+        };
 
     private static async Task WriteAsync<T>(
-        ParquetRowGroupWriter group, DataField field, Column.Fill<T> fill, int first, int count, Func<T[], int[], int, int>? drop = null)
+        ParquetRowGroupWriter group, DataField field, Column.Fill<T> fill, int first, int count,
+        Func<T[], int[], int, int>? drop = null)
         where T : struct
     {
         T[] values = ArrayPool<T>.Shared.Rent(count);
         int[] present = ArrayPool<int>.Shared.Rent(count);
         fill(first, values.AsSpan(0, count));
         ReadOnlyMemory<int>? levels = drop is null ? default(ReadOnlyMemory<int>?) : present.AsMemory(0, count);
-        await group.WriteAllPartsAsync<T>(field, values.AsMemory(0, drop?.Invoke(values, present, count) ?? count), levels, null, default)
+        await group.WriteAllPartsAsync<T>(
+            field, values.AsMemory(0, drop?.Invoke(values, present, count) ?? count), levels, null, default)
             .ConfigureAwait(false);
         ArrayPool<T>.Shared.Return(values);
         ArrayPool<int>.Shared.Return(present);

@@ -7,7 +7,9 @@ using EnsembleRunner.Studies.Yaml;
 
 namespace EnsembleRunner.Running;
 
-/// <summary>The verb <c>run</c>: solves every member of a study, and stores members, trajectories and summary.</summary>
+/// <summary>
+/// The verb <c>run</c>: solves every member of a study, and stores members, trajectories and summary.
+/// </summary>
 internal sealed class EnsembleRun(Study study, RunOptions options, CancellationToken cancel)
 {
     private readonly OutputFolder _folder = new(options.Output);
@@ -20,11 +22,16 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
         long members = study.Members.Count;
         options.Check(resumable: true);
         RunTables.CheckNames(study);
-        foreach (Pair pair in study.Resolved.PairsOf("set").Where(pair => pair.Where.File == "--set" && study.Members.Names.Contains(pair.Key)))
+        foreach (Pair pair in study.Resolved.PairsOf("set")
+            .Where(pair => pair.Where.File == "--set" && study.Members.Names.Contains(pair.Key)))
             _warn($"--set {pair.Key} does not change the members, since the study varies '{pair.Key}'.");
         foreach (string name in study.Uncertainty.Names.Except(study.Members.Uncertainty.Names))
             _warn($"'{name}' is both listed under 'members' and 'uncertain'. The listed values are used.");
-        string[] tables = [RunTables.Members, RunTables.Trajectories, RunTables.Summary, .. study.Followed.Count > 0 ? [StepHistory.Name] : Array.Empty<string>()];
+        string[] tables =
+        [
+            RunTables.Members, RunTables.Trajectories, RunTables.Summary,
+            .. study.Followed.Count > 0 ? [StepHistory.Name] : Array.Empty<string>(),
+        ];
         PartedResult result = new("run", study, options, tables);
         (ResultWriter writer, RunRecord record) = (result.Writer, result.Writer.Record);
         if (result.IsFinished)
@@ -36,7 +43,8 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
         workload = workload with { Digests = shape };
         using DeviceChoice devices = DeviceChoice.Make(options.Device, _cpu, workload, members, _warn);
         string solver = Describe(workload);
-        (record.Content["device"], record.Content["solver"], record.Content["members"]) = (devices.Name, solver, members);
+        (record.Content["device"], record.Content["solver"], record.Content["members"]) = (devices.Name,
+            solver, members);
         record.Content["listed"] = new JsonArray([.. study.Members.Axes.Select(axis => JsonValue.Create(axis.Name))]);
 
         // Nothing in the folder has changed so far, so a study that is refused loses no earlier result.
@@ -104,13 +112,17 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
     private void Summarise(List<DigestFile> parts, DigestShape shape, BatchLayout layout)
     {
         Summary[] summaries = Summary.Merge(parts, shape, layout.Summarised, _cpu.ThreadCount, cancel);
-        new RunTables(study, _folder).WriteSummary([.. summaries[..study.Metrics.Count], .. summaries[layout.Tallies..]]);
+        new RunTables(study, _folder)
+            .WriteSummary([.. summaries[..study.Metrics.Count], .. summaries[layout.Tallies..]]);
 
         long succeeded = study.Members.Count - parts.SelectMany(part => part.Failures).Sum(failure => failure.Count);
         string[] undefined = [.. summaries.Index().Where(summary => summary.Item.Count < succeeded).Select(summary =>
-            summary.Index < layout.Tallies ? study.Metrics[summary.Index].Name : study.Recorded[(summary.Index - layout.Tallies) % study.Recorded.Count])
+            summary.Index < layout.Tallies
+                ? study.Metrics[summary.Index].Name
+                : study.Recorded[(summary.Index - layout.Tallies) % study.Recorded.Count])
             .Distinct()];
         if (undefined.Length > 0)
-            _warn($"Some values of {Spelling.List(undefined)} are not finite numbers. The summary leaves them out; see its column 'n'.");
+            _warn($"Some values of {Spelling.List(undefined)} are not finite numbers. The summary leaves them out; "
+                + "see its column 'n'.");
     }
 }

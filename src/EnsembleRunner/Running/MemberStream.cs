@@ -26,7 +26,8 @@ internal sealed class MemberStream(Study study, PartedResult result, RunOptions 
     public long Solved { get; private set; }
 
     public static ReadOnlyMemory<double> DigestsOf(Batch batch, Workload workload) =>
-        batch.Digests.AsMemory(0, batch.Layout.Summarised * workload.Digests!.BlocksIn(batch.Count) * workload.Digests.Length);
+        batch.Digests.AsMemory(
+            0, batch.Layout.Summarised * workload.Digests!.BlocksIn(batch.Count) * workload.Digests.Length);
 
     /// <summary>All the parts in order, or null for a shard.</summary>
     /// <param name="workload">What to solve.</param>
@@ -37,17 +38,24 @@ internal sealed class MemberStream(Study study, PartedResult result, RunOptions 
         int block = Block ?? workload.Digests!.BlockSize;
         MemberRange own = options.Shard?.Of(Members, block) ?? new(0, Members);
         List<DigestFile> parts = result.GoesOn ? Finished(own) : [];
-        long[] starts = [own.From, .. parts.Select(part => part.First + part.Members)], ends = [.. parts.Select(part => part.First), own.To];
-        MemberRange[] gaps = [.. starts.Zip(ends, (from, to) => new MemberRange(from, to)).Where(gap => gap.To > gap.From)];
+        long[] starts = [own.From, .. parts.Select(part => part.First + part.Members)],
+            ends = [.. parts.Select(part => part.First), own.To];
+        MemberRange[] gaps =
+        [
+            .. starts.Zip(ends, (from, to) => new MemberRange(from, to)).Where(gap => gap.To > gap.From),
+        ];
         if (options.IsMerge && gaps.Length > 0)
         {
-            throw result.Lacking([.. Enumerable.Range(0, result.Shards).Where(index => new Shard(index, result.Shards).Of(Members, block) is var share
+            throw result.Lacking([.. Enumerable.Range(0, result.Shards)
+                .Where(index => new Shard(index, result.Shards).Of(Members, block) is var share
                 && Array.Exists(gaps, gap => Math.Max(gap.From, share.From) < Math.Min(gap.To, share.To)))]);
         }
 
         // A shard removes nothing, since another process may be writing it.
         HashSet<long> kept = [.. parts.Select(part => part.First)];
-        foreach (string table in result.GoesOn && options.Shard is null ? [OutputFolder.Digests, RunTables.Members, RunTables.Trajectories] : Array.Empty<string>())
+        foreach (string table in result.GoesOn && options.Shard is null
+            ? [OutputFolder.Digests, RunTables.Members, RunTables.Trajectories]
+            : Array.Empty<string>())
             _folder.Tidy(table, kept.Contains);
 
         Solved = gaps.Sum(gap => gap.To - gap.From);
@@ -58,11 +66,14 @@ internal sealed class MemberStream(Study study, PartedResult result, RunOptions 
             BatchSize = options.BatchSize,
             Block = block,
             Stored = Stored,
-            Fill = batch => Threads.Ranges(options.Threads ?? Environment.ProcessorCount, batch.Count, MembersDrawnAtOnce, (from, to) => (Draw ?? DrawOwn)(batch, from, to)),
+            Fill = batch =>
+                Threads.Ranges(options.Threads ?? Environment.ProcessorCount, batch.Count, MembersDrawnAtOnce,
+                    (from, to) => (Draw ?? DrawOwn)(batch, from, to)),
             Finished = more => options.Progress?.Report(new RunProgress(Interlocked.Add(ref finished, more), total)),
             Deliver = batch =>
             {
-                DigestFile part = DigestFile.Write(_folder, result.Stamp, batch, deliver(batch), Failure.In(batch, study.Model));
+                DigestFile part = DigestFile.Write(
+                    _folder, result.Stamp, batch, deliver(batch), Failure.In(batch, study.Model));
                 lock (parts)
                     parts.Add(part);
             },

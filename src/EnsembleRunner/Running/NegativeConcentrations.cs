@@ -15,8 +15,10 @@ internal sealed class NegativeConcentrations(Study study)
     private long _members;
 
     public string? Warning => _members == 0 ? null :
-        Say($"A concentration went negative in {Counted(_members, "member")}, at worst {study.Model.Checks.Concentrations[_worst.Name]} ")
-        + Say($"to {_worst.Value:G3} in member {_worst.Member}. Some process may consume it with no term that stops at zero.");
+        Say($"A concentration went negative in {Counted(_members, "member")}, at worst ")
+            + Say($"{study.Model.Checks.Concentrations[_worst.Name]} ")
+        + Say($"to {_worst.Value:G3} in member {_worst.Member}. ")
+        + "Some process may consume it with no term that stops at zero.";
 
     public void Inspect(Batch batch)
     {
@@ -27,7 +29,8 @@ internal sealed class NegativeConcentrations(Study study)
         {
             for (int i = 0; i < batch.Count; i++)
             {
-                (double, long, int) found = (batch.Column(column)[i], batch.First + i, (int)batch.Column(column + 1)[i]);
+                (double, long, int) found = (batch.Column(column)[i], batch.First + i,
+                    (int)batch.Column(column + 1)[i]);
                 if (batch.Reported(Report.Status)[i] != Status.Ok || !(found.Item1 < _limit))
                     continue;
                 _members++;

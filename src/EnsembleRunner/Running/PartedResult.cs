@@ -5,7 +5,9 @@ using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Running;
 
-/// <summary>A result that is made in parts: by one process, by one that resumes, or by shards and then a merge.</summary>
+/// <summary>
+/// A result that is made in parts: by one process, by one that resumes, or by shards and then a merge.
+/// </summary>
 internal sealed class PartedResult
 {
     private readonly Study _study;
@@ -21,7 +23,8 @@ internal sealed class PartedResult
     {
         (_study, _options) = (study, options);
         if (options.Shard is not null && options.Overwrite)
-            throw new Location("--overwrite").Error("A shard would remove the other shards' work. Choose a new folder with --out.");
+            throw new Location("--overwrite")
+                .Error("A shard would remove the other shards' work. Choose a new folder with --out.");
         bool joins = options.Resume || options.IsMerge || options.Shard is not null;
         Writer = Claim(() => new ResultWriter(verb, study, options.Output, tables, options.Overwrite || joins));
         Writer.Record.Content["stamp"] = Stamp = FrozenStudy.Stamp(verb, study, Writer.Record, freeKey);
@@ -33,12 +36,15 @@ internal sealed class PartedResult
         earlier.CheckFormat(options.Output);
         if (earlier.Content["stamp"]?.ToString() != Stamp)
         {
-            throw where.Error($"These results cannot be {(options.IsMerge ? "merged" : "resumed")}, because {Writer.Record.DifferenceFrom(earlier, freeKey) ?? "the program's version"} has changed. "
-                + $"Restore it, or start again {(options.Resume && options.Shard is null ? "with --overwrite" : "in another folder")}.");
+            throw where.Error($"These results cannot be {(options.IsMerge ? "merged" : "resumed")}, because "
+                + $"{Writer.Record.DifferenceFrom(earlier, freeKey) ?? "the program's version"} has changed. "
+                + "Restore it, or start again "
+                + $"{(options.Resume && options.Shard is null ? "with --overwrite" : "in another folder")}.");
         }
         (GoesOn, IsFinished, Shards) = (true, earlier.State == RunRecord.Complete, CountOfShards(earlier));
         if (options.Shard is { } shard && shard.Count != Shards)
-            throw where.Error($"These results were begun with {Counted(Shards, "shard")}, not {shard.Count}. Keep to that, or choose another folder.");
+            throw where.Error($"These results were begun with {Counted(Shards, "shard")}, not {shard.Count}. "
+                + "Keep to that, or choose another folder.");
     }
 
     public ResultWriter Writer { get; }
@@ -54,7 +60,8 @@ internal sealed class PartedResult
     /// <summary>How many shards share the work, or 0.</summary>
     public int Shards { get; }
 
-    public static int CountOfShards(RunRecord record) => int.TryParse(record.Content["shards"]?.ToString(), out int count) ? Math.Clamp(count, 0, Shard.Most) : 0;
+    public static int CountOfShards(RunRecord record) =>
+        int.TryParse(record.Content["shards"]?.ToString(), out int count) ? Math.Clamp(count, 0, Shard.Most) : 0;
 
     public void Begin()
     {
@@ -96,11 +103,14 @@ internal sealed class PartedResult
         return results;
     }
 
-    /// <summary>The fault of a merge that lacks some shards' work. Their notes go, so that they count as missing.</summary>
+    /// <summary>
+    /// The fault of a merge that lacks some shards' work. Their notes go, so that they count as missing.
+    /// </summary>
     public NoAnswerException Lacking(int[] shards)
     {
         Array.ForEach(shards, shard => ShardNote.Withdraw(_options.Output, shard));
-        return new($"The work of {Counted(shards.Length, "shard")} of {Shards} is missing or damaged: {Spelling.List([.. shards.Select(shard => Say($"{shard}"))])}. "
+        return new($"The work of {Counted(shards.Length, "shard")} of {Shards} is missing or damaged: "
+            + $"{Spelling.List([.. shards.Select(shard => Say($"{shard}"))])}. "
             + "Run each again, or use 'ensemble submit --resume', and then merge.");
     }
 

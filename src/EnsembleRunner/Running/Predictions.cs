@@ -70,7 +70,9 @@ internal sealed class Predictions(Study study, IReadOnlyList<string> unknowns, C
             Batch batch = Solve(experiment, times, points);
             int count = experiment.Observed.Length;
             double[] Values(int time, int output) => [.. points.Select((_, i) =>
-                time < batch.Reported(Report.OutputsRecorded)[i] ? batch.Output(2 * count * time + output, i) : double.NaN)];
+                time < batch.Reported(Report.OutputsRecorded)[i]
+                    ? batch.Output(2 * count * time + output, i)
+                    : double.NaN)];
             rows.AddRange(times.SelectMany((t, time) => experiment.Observed.Select((quantity, i) =>
                 new Row(place, t, quantity.Name, summarise(quantity, Values(time, i), Values(time, count + i))))));
         }

@@ -1,12 +1,16 @@
 namespace EnsembleRunner.Running;
 
-/// <summary>Where and on what to run a study. None of this changes a bit of the results on one kind of device.</summary>
+/// <summary>
+/// Where and on what to run a study. None of this changes a bit of the results on one kind of device.
+/// </summary>
 public sealed record RunOptions
 {
     /// <summary>The folder for the results.</summary>
     public required string Output { get; init; }
 
-    /// <summary><c>auto</c>, <c>cpu</c>, <c>cuda</c>, <c>cuda:N</c>, <c>opencl</c>, <c>opencl:N</c> or <c>ilgpu-cpu</c>.</summary>
+    /// <summary>
+    /// <c>auto</c>, <c>cpu</c>, <c>cuda</c>, <c>cuda:N</c>, <c>opencl</c>, <c>opencl:N</c> or <c>ilgpu-cpu</c>.
+    /// </summary>
     public string Device { get; init; } = "auto";
 
     /// <summary>The number of CPU threads. The default is one for each core.</summary>
@@ -46,7 +50,10 @@ public sealed record RunOptions
     {
         Devices.DeviceChoice.Parse(Device);
         if (Resume && (Overwrite || !resumable))
-            throw new Location("--resume").Error(resumable ? "It contradicts --overwrite. Keep one." : "This verb has nothing to resume. Use --overwrite.");
+            throw new Location("--resume")
+                .Error(resumable
+                    ? "It contradicts --overwrite. Keep one."
+                    : "This verb has nothing to resume. Use --overwrite.");
         if (BatchSize < 1)
             throw new Location("--batch").Error($"A batch needs at least one member, not {BatchSize}.");
     }

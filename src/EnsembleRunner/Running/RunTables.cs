@@ -19,14 +19,17 @@ internal sealed class RunTables(Study study, OutputFolder folder)
     public static void CheckNames(Study study)
     {
         HashSet<string> taken = ["member", "status", "failed_at", "solver_method", .. CounterNames];
-        IEnumerable<(string, Location)> varied = study.Members.Names.Select(name => (name, study.Model.Find(name)!.Where));
-        foreach ((string name, Location where) in varied.Concat(study.Metrics.Select(metric => (metric.Name, metric.Where))))
+        IEnumerable<(string, Location)> varied = study.Members.Names.Select(
+            name => (name, study.Model.Find(name)!.Where));
+        foreach ((string name, Location where) in varied.Concat(
+            study.Metrics.Select(metric => (metric.Name, metric.Where))))
         {
             if (!taken.Add(name))
                 throw where.Error($"The table '{Members}' already has a column '{name}'. Choose another name.");
         }
         if (study.Recorded.Contains("member"))
-            throw study.Model.Find("member")!.Where.Error($"The table '{Trajectories}' already has a column 'member'. Choose another name.");
+            throw study.Model.Find("member")!.Where.Error(
+                $"The table '{Trajectories}' already has a column 'member'. Choose another name.");
     }
 
     public void WritePart(Batch batch)
@@ -41,7 +44,8 @@ internal sealed class RunTables(Study study, OutputFolder folder)
     {
         int metrics = study.Metrics.Count, outputs = summaries.Length - metrics, names = study.Recorded.Count;
         Summary[] rows = [.. summaries[metrics..], .. summaries[..metrics]];
-        Column.Numbers Numbers(string name, Func<Summary, double> value) => new(name, Array.ConvertAll(rows, row => value(row)));
+        Column.Numbers Numbers(string name, Func<Summary, double> value) =>
+            new(name, Array.ConvertAll(rows, row => value(row)));
         TableWriter.Write(folder.Table(Summary), rows.Length,
         [
             new Column.Numbers("t", [.. rows.Select((_, i) => i < outputs ? study.Times.At[i / names] : double.NaN)]),
@@ -82,12 +86,14 @@ internal sealed class RunTables(Study study, OutputFolder folder)
             MemberNumbers(batch.First, 1),
             new Column.Texts("status", i => Failure.NameOf(batch.Reports[i], study.Model)),
             .. study.Members.Names.Select((name, i) => new Column.Numbers(
-                name, (first, values) => batch.Column(batch.Layout.ValueColumn + i).Slice(first, values.Length).CopyTo(values))),
+                name, (first, values) =>
+                    batch.Column(batch.Layout.ValueColumn + i).Slice(first, values.Length).CopyTo(values))),
             .. study.Metrics.Select((metric, i) => Where(metric.Name, BatchLayout.TallyColumn + i, succeeded: true)),
             Where("failed_at", BatchLayout.EndTimeColumn, succeeded: false),
             new Column.Texts("solver_method", i => MethodNames[batch.Reports[Report.Method * batch.Stride + i]]),
             .. CounterNames.Select((name, i) => new Column.Counters(
-                name, (first, values) => batch.Reported(Report.FirstCounter + i).Slice(first, values.Length).CopyTo(values))),
+                name, (first, values) =>
+                    batch.Reported(Report.FirstCounter + i).Slice(first, values.Length).CopyTo(values))),
         ]);
     }
 
@@ -97,10 +103,13 @@ internal sealed class RunTables(Study study, OutputFolder folder)
         Column.Numbers ByMemberAndTime(string name, int? output) => new(name, (first, values) =>
         {
             ReadOnlySpan<int> reached = batch.Reported(Report.OutputsRecorded);
-            int start = (batch.Layout.OutputColumn + (output ?? 0)) * batch.Stride, step = study.Recorded.Count * batch.Stride;
+            int start = (batch.Layout.OutputColumn + (output ?? 0)) * batch.Stride,
+                step = study.Recorded.Count * batch.Stride;
             for (int i = 0, member = first / times.Length, time = first % times.Length; i < values.Length; i++)
             {
-                values[i] = output is null ? times[time] : time < reached[member] ? batch.Columns[start + time * step + member] : double.NaN;
+                values[i] = output is null ? times[time] : time < reached[member]
+                    ? batch.Columns[start + time * step + member]
+                    : double.NaN;
                 if (++time == times.Length)
                     (member, time) = (member + 1, 0);
             }

@@ -11,10 +11,13 @@ internal sealed record Shard(int Index, int Count)
     public static readonly string[] Verbs = ["run", "sensitivity", "forecast", "sample"];
 
     public static Shard Parse(string text) =>
-        text.Split('/') is [string first, string second] && int.TryParse(first, NumberStyles.None, CultureInfo.InvariantCulture, out int index)
-        && int.TryParse(second, NumberStyles.None, CultureInfo.InvariantCulture, out int count) && index < count && count <= Most
+        text.Split('/') is [string first, string second]
+            && int.TryParse(first, NumberStyles.None, CultureInfo.InvariantCulture, out int index)
+        && int.TryParse(second, NumberStyles.None, CultureInfo.InvariantCulture, out int count) && index < count
+        && count <= Most
             ? new Shard(index, count)
-            : throw new Location("--shard").Error($"'{Spelling.Shorten(text)}' is not I/N, with I from 0 to N - 1 and N at most {Most}. The first of four is 0/4.");
+            : throw new Location("--shard").Error($"'{Spelling.Shorten(text)}' is not I/N, with I from 0 to N - 1 and "
+                + $"N at most {Most}. The first of four is 0/4.");
 
     /// <summary>Its members, which are whole blocks.</summary>
     public MemberRange Of(long members, int block)

@@ -33,7 +33,8 @@ internal sealed class StepHistory(LaneKind lanes)
                 if (worker[Row.Steps] > steps && pass.Problem == workload.Passes[^1].Problem)
                 {
                     double now = worker[Row.Elapsed];
-                    _steps.Add((member, pass.Method, worker[Row.PieceStart] + now, now - elapsed, (long)(worker[Row.Rejected] - rejected)));
+                    _steps.Add((member, pass.Method, worker[Row.PieceStart] + now, now - elapsed,
+                        (long)(worker[Row.Rejected] - rejected)));
                     rejected = worker[Row.Rejected];
                 }
                 (steps, elapsed) = (worker[Row.Steps], worker[Row.Elapsed]);

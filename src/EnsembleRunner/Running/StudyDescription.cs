@@ -23,7 +23,9 @@ internal static class StudyDescription
         }
         if (!study.IsTracerOnly)
         {
-            Add("model", string.Join(", ", Enum.GetValues<Role>().Select(role => Counted(model.Named(role).Count(), role.ToString().ToLowerInvariant()))));
+            Add("model",
+                string.Join(", ", Enum.GetValues<Role>()
+                    .Select(role => Counted(model.Named(role).Count(), role.ToString().ToLowerInvariant()))));
             Add("states", Spelling.List(model.States));
             if (model.Named(Role.Parameter).ToArray() is [_, ..] parameters)
                 Add("parameters", Spelling.List(parameters));
@@ -38,7 +40,11 @@ internal static class StudyDescription
         }
         if (study.IsTracerOnly)
             return lines;
-        string[] constant = [.. model.Named(Role.Input).Except(study.Series.SelectMany(series => series.Signals).Select(signal => signal.Input))];
+        string[] constant =
+        [
+            .. model.Named(Role.Input)
+                .Except(study.Series.SelectMany(series => series.Signals).Select(signal => signal.Input)),
+        ];
         if (constant.Length > 0)
             Add("constant", $"{Spelling.List(constant)}, which no series gives");
 
@@ -46,7 +52,8 @@ internal static class StudyDescription
         {
             RunTables.CheckNames(study);
             Problem run = Problem.Of(study, study.Members.Names)[^1];
-            Add("time", Say($"from {study.Times.Start:G9} to {study.Times.End:G9}, with {Counted(study.Times.At.Length, "output time")}")
+            Add("time", Say($"from {study.Times.Start:G9} to {study.Times.End:G9}, with ")
+                + Say($"{Counted(study.Times.At.Length, "output time")}")
                 + $" among {Counted(run.Schedule.Count, "stop")}, and {run.Model.Rows.SwitchCount} switching on t");
         }
         else
@@ -55,18 +62,25 @@ internal static class StudyDescription
             Add("warm-up", double.IsFinite(study.Warmup) ? Say($"for {study.Warmup:G9}") : "to a steady state");
         Add("record", study.Recorded.Count == 0 ? "nothing" : Spelling.List(study.Recorded));
         foreach (Metric metric in study.Metrics)
-            Add("metric", Say($"{metric.Name}: {metric.Kind} of {Spelling.Shorten(metric.Of.Text)} from {metric.From:G9} to {metric.To:G9}"));
+            Add("metric", Say($"{metric.Name}: ")
+                + Say($"{metric.Kind} of {Spelling.Shorten(metric.Of.Text)} from {metric.From:G9} to {metric.To:G9}"));
         foreach (Experiment experiment in study.Experiments)
         {
             experiment.From(study.Start, study.Warmup);
-            Add("data", $"{Counted(experiment.Measurements.Length, "measurement")} of {Spelling.List([.. experiment.Observed.Select(quantity => quantity.Name)])}"
+            Add("data", $"{Counted(experiment.Measurements.Length, "measurement")} of "
+                + $"{Spelling.List([.. experiment.Observed.Select(quantity => quantity.Name)])}"
                 + Say($", from t = {experiment.Times[0]:G9} to {experiment.Times[^1]:G9}"));
         }
         DescribeMembers(study, Add);
         SolverSettings solver = study.Solver;
-        Add("solver", solver.Method.Name() + (solver.Method == Method.Rk4 ? Say($", step {solver.Step:G9}") : Say($", rtol {solver.Rtol:0.###e0}, atol {solver.Atol:0.###e0}")));
+        Add("solver",
+            solver.Method.Name()
+                + (solver.Method == Method.Rk4
+                    ? Say($", step {solver.Step:G9}")
+                    : Say($", rtol {solver.Rtol:0.###e0}, atol {solver.Atol:0.###e0}")));
         if (solver.Method == Method.Abdf)
-            Add("", Say($"rho {solver.Rho}, gamma {solver.Gamma}, kmax {solver.Kmax}; it has no error estimate, so check it with 'tune'"));
+            Add("", Say($"rho {solver.Rho}, gamma {solver.Gamma}, kmax {solver.Kmax}; ")
+                + "it has no error estimate, so check it with 'tune'");
         return lines;
     }
 
@@ -82,7 +96,8 @@ internal static class StudyDescription
                 double[] terms = [.. balance.Terms.Select(term => nominal.AtStart(term).Value)];
                 double net = terms.Sum(), size = terms.Sum(Math.Abs);
                 return Math.Abs(net) <= Rounding * size ? $"{balance.Quantity} 0"
-                    : Say($"{balance.Quantity} {net:+0.###e0;-0.###e0}") + (Math.Abs(net) <= Small * size ? "" : " (NOT CONSERVED)");
+                    : Say($"{balance.Quantity} {net:+0.###e0;-0.###e0}")
+                        + (Math.Abs(net) <= Small * size ? "" : " (NOT CONSERVED)");
             })));
         }
     }
@@ -93,7 +108,8 @@ internal static class StudyDescription
         Uncertainty uncertainty = members.Uncertainty;
         add("members", Say($"{members.Count:N0}, with trajectories stored for {study.StoredTrajectories:N0}"));
         foreach (Axis axis in members.Axes)
-            add("listed", Say($"{axis.Name}: {Counted(axis.Values.Length, "value")} from {axis.Values.Min():G6} to {axis.Values.Max():G6}"));
+            add("listed", Say($"{axis.Name}: ")
+                + Say($"{Counted(axis.Values.Length, "value")} from {axis.Values.Min():G6} to {axis.Values.Max():G6}"));
         foreach ((string name, Distribution law) in uncertainty.Names.Zip(uncertainty.Laws))
         {
             double At(double share) => law.Quantile(Share.Of(share));
@@ -104,6 +120,7 @@ internal static class StudyDescription
         if (uncertainty.Names.Count > 0)
             add("sampling", $"{members.Sampling.ToString().ToLowerInvariant()}, seed {study.Seed}");
         if (study.Disturbances is { } noise)
-            add("disturbed", Say($"{Spelling.List([.. noise.Sources.Select(source => source.Of.Name)])}, every {noise.Step:G9}"));
+            add("disturbed",
+                Say($"{Spelling.List([.. noise.Sources.Select(source => source.Of.Name)])}, every {noise.Step:G9}"));
     }
 }

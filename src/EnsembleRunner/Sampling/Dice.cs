@@ -2,7 +2,9 @@ using EnsembleRunner.Kernels.Random;
 
 namespace EnsembleRunner.Sampling;
 
-/// <summary>The random numbers of one chain in one generation. They depend on nothing else, so a checkpoint needs no generator.</summary>
+/// <summary>
+/// The random numbers of one chain in one generation. They depend on nothing else, so a checkpoint needs no generator.
+/// </summary>
 internal sealed class Dice(ulong seed, long generation, int chain)
 {
     /// <summary>The stream of what is drawn once for a whole population.</summary>

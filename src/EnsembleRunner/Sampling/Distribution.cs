@@ -70,7 +70,10 @@ internal sealed record Cauchy(double Location, double Scale) : Distribution
         new(Math.Atan2(Scale, Location - x) / Math.PI, Math.Atan2(Scale, x - Location) / Math.PI);
 
     public override double Quantile(Share share) =>
-        Location + Scale * (share.Below < share.Above ? -1 / Math.Tan(Math.PI * share.Below) : 1 / Math.Tan(Math.PI * share.Above));
+        Location
+            + Scale * (share.Below < share.Above
+                ? -1 / Math.Tan(Math.PI * share.Below)
+                : 1 / Math.Tan(Math.PI * share.Above));
 }
 
 /// <summary>Another distribution, given that it lies within bounds.</summary>
@@ -90,5 +93,6 @@ internal sealed record Truncated(Distribution Whole, double Low, double High) : 
     public override double Quantile(Share share) => Math.Clamp(
         Whole.Quantile(new(_low.Below + share.Below * Mass, _high.Above + share.Above * Mass)), Low, High);
 
-    private static double Between(Share from, Share to) => from.Below < from.Above ? to.Below - from.Below : from.Above - to.Above;
+    private static double Between(Share from, Share to) =>
+        from.Below < from.Above ? to.Below - from.Below : from.Above - to.Above;
 }

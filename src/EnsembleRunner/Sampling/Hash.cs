@@ -15,7 +15,9 @@ internal static class Hash
         return x ^ (x >> 31);
     }
 
-    /// <summary>A random stream's number. Taking it from a name keeps that name's draws when others come or go.</summary>
+    /// <summary>
+    /// A random stream's number. Taking it from a name keeps that name's draws when others come or go.
+    /// </summary>
     public static uint Stream(string name) => (uint)name.Aggregate(1UL, (hash, c) => Mix(hash + c));
 
     /// <summary>An index's place in a keyed random order of 0 to count - 1, found without storing the order.</summary>

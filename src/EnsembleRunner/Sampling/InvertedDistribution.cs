@@ -58,7 +58,9 @@ internal sealed record Gamma(double Shape, double Rate) : InvertedDistribution
         double known = x < 1e-14 ? Math.Exp(Shape * z - _logNorm) / Shape : x > 1e3 + 10 * Shape ? 1 : double.NaN;
         if (!double.IsNaN(known))
             return lower ? known : 1 - known;
-        return lower ? SpecialFunctions.GammaLowerRegularized(Shape, x) : SpecialFunctions.GammaUpperRegularized(Shape, x);
+        return lower
+            ? SpecialFunctions.GammaLowerRegularized(Shape, x)
+            : SpecialFunctions.GammaUpperRegularized(Shape, x);
     }
 
     protected override double LogDensity(double z) => Shape * z - Math.Exp(z) - _logNorm;

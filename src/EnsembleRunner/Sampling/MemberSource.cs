@@ -14,7 +14,8 @@ internal sealed record Axis(string Name, double[] Values, long Repeats)
 }
 
 /// <summary>The values of any member, from its number alone: first the listed names, then the uncertain ones.</summary>
-internal sealed class MemberSource(long count, IReadOnlyList<Axis> axes, Uncertainty uncertainty, SamplingMethod sampling, ulong seed)
+internal sealed class MemberSource(
+    long count, IReadOnlyList<Axis> axes, Uncertainty uncertainty, SamplingMethod sampling, ulong seed)
 {
     public const long MostMembers = 1L << Sobol.Bits;
 

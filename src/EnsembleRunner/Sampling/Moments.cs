@@ -10,8 +10,17 @@ internal sealed record Moments(double[] Mean, double[] Sd, double[,] Correlation
     {
         IReadOnlyList<Distribution> laws = uncertainty.Laws;
         static double At(Distribution law, double score) => law.Quantile(Share.OfNormal(score));
-        double[] mean = [.. laws.Select(law => law is Normal normal ? normal.Mean : Expected(z => At(law, z), 14, 0.02))];
-        double[] sd = [.. laws.Select((law, i) => law is Normal normal ? normal.Sd : Math.Sqrt(Expected(z => Math.Pow(At(law, z) - mean[i], 2), 14, 0.02)))];
+        double[] mean =
+        [
+            .. laws.Select(law => law is Normal normal ? normal.Mean : Expected(z => At(law, z), 14, 0.02)),
+        ];
+        double[] sd =
+        [
+            .. laws.Select((law, i) =>
+                law is Normal normal
+                    ? normal.Sd
+                    : Math.Sqrt(Expected(z => Math.Pow(At(law, z) - mean[i], 2), 14, 0.02))),
+        ];
 
         double[,] correlation = new double[laws.Count, laws.Count];
         for (int i = 0; i < laws.Count; i++)
@@ -20,15 +29,21 @@ internal sealed record Moments(double[] Mean, double[] Sd, double[,] Correlation
         {
             foreach ((int b, int j) in uncertainty.Correlated.Take(a).Index())
             {
-                double r = Math.Clamp(Numerics.Vectors.Dot(uncertainty.Root[b], uncertainty.Root[a]), -1, 1), rest = Math.Sqrt(1 - r * r);
+                double r = Math.Clamp(Numerics.Vectors.Dot(uncertainty.Root[b], uncertainty.Root[a]), -1, 1),
+                    rest = Math.Sqrt(1 - r * r);
                 correlation[i, j] = correlation[j, i] = r == 0 || (IsNormal(laws[i]) && IsNormal(laws[j])) ? r
-                    : Expected(z => (At(laws[i], z) - mean[i]) * Expected(other => At(laws[j], r * z + rest * other) - mean[j], 8, 0.25), 8, 0.25) / (sd[i] * sd[j]);
+                    : Expected(
+                        z =>
+                            (At(laws[i], z) - mean[i]) * Expected(other => At(laws[j], r * z + rest * other) - mean[j],
+                                8, 0.25), 8, 0.25) / (sd[i] * sd[j]);
             }
         }
         return new Moments(mean, sd, correlation);
     }
 
-    /// <summary>Whether a distribution has a variance. Only Cauchy's lacks one, unless it is bounded on both sides.</summary>
+    /// <summary>
+    /// Whether a distribution has a variance. Only Cauchy's lacks one, unless it is bounded on both sides.
+    /// </summary>
     public static bool Exist(Distribution law) =>
         law is not Cauchy && (law is not Truncated { Whole: Cauchy } cut || double.IsFinite(cut.High - cut.Low));
 

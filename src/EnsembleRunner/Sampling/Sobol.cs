@@ -28,7 +28,8 @@ internal sealed class Sobol
                 continue;
             Overlap(_directions[^1], keep: true);
             _directions.Add(
-                Enumerable.Range(0, Candidates).Select(i => Directions(polynomial, i)).MinBy(v => Overlap(v, keep: false))!);
+                Enumerable.Range(0, Candidates).Select(i => Directions(polynomial, i))
+                    .MinBy(v => Overlap(v, keep: false))!);
         }
     }
 

@@ -5,7 +5,8 @@ namespace EnsembleRunner.Sampling;
 /// <param name="Laws">Each name's distribution.</param>
 /// <param name="Correlated">The places of the names that are correlated with another.</param>
 /// <param name="Root">The rows of a lower triangular square root of their correlation matrix.</param>
-internal sealed record Uncertainty(IReadOnlyList<string> Names, IReadOnlyList<Distribution> Laws, int[] Correlated, double[][] Root)
+internal sealed record Uncertainty(
+    IReadOnlyList<string> Names, IReadOnlyList<Distribution> Laws, int[] Correlated, double[][] Root)
 {
     /// <summary>
     /// Cholesky's factor of a symmetric matrix, or null if it is not positive semidefinite. MathNet's refuses the
@@ -23,9 +24,12 @@ internal sealed record Uncertainty(IReadOnlyList<string> Names, IReadOnlyList<Di
                 double rest = matrix[i, j], scale = Math.Sqrt(matrix[i, i] * matrix[j, j]);
                 for (int k = 0; k < j; k++)
                     rest -= root[i][k] * root[j][k];
-                if (j == i ? !(rest >= -rounding * scale) : root[j][j] == 0 && Math.Abs(rest) > Math.Sqrt(rounding) * scale)
+                if (j == i
+                    ? !(rest >= -rounding * scale)
+                    : root[j][j] == 0 && Math.Abs(rest) > Math.Sqrt(rounding) * scale)
                     return null;
-                root[i][j] = j == i ? (rest > Singular * scale ? Math.Sqrt(rest) : 0) : root[j][j] == 0 ? 0 : rest / root[j][j];
+                root[i][j] = j == i ? (rest > Singular * scale ? Math.Sqrt(rest) : 0) : root[j][j] == 0 ? 0
+                    : rest / root[j][j];
             }
         }
         return root;
@@ -50,7 +54,9 @@ internal sealed record Uncertainty(IReadOnlyList<string> Names, IReadOnlyList<Di
     /// <summary>Turns independent uniform numbers, one for each name, into a draw.</summary>
     public void Transform(Span<double> values)
     {
-        Span<double> normals = Correlated.Length <= 256 ? stackalloc double[Correlated.Length] : new double[Correlated.Length];
+        Span<double> normals = Correlated.Length <= 256
+            ? stackalloc double[Correlated.Length]
+            : new double[Correlated.Length];
         for (int i = 0, next = 0; i < values.Length; i++)
         {
             Share share = Share.Of(values[i]);

@@ -2,7 +2,9 @@ using EnsembleRunner.Sampling;
 
 namespace EnsembleRunner.Sensitivity;
 
-/// <summary>A global method. Its members come in rows, and each row adds to sums from which one output's indices follow.</summary>
+/// <summary>
+/// A global method. Its members come in rows, and each row adds to sums from which one output's indices follow.
+/// </summary>
 internal abstract class Design(Uncertainty uncertainty)
 {
     protected const double Reach = 1.959963984540054;

@@ -10,7 +10,11 @@ internal sealed class MorrisDesign(Uncertainty uncertainty, ulong seed, int leve
 {
     private const int Each = 3;
 
-    private readonly double[][] _values = [.. uncertainty.Laws.Select(law => Enumerable.Range(0, levels).Select(i => law.Quantile(Share.Of((i + 0.5) / levels))).ToArray())];
+    private readonly double[][] _values =
+    [
+        .. uncertainty.Laws.Select(
+            law => Enumerable.Range(0, levels).Select(i => law.Quantile(Share.Of((i + 0.5) / levels))).ToArray()),
+    ];
 
     public override int Width => Unknowns + 1;
 
@@ -23,7 +27,10 @@ internal sealed class MorrisDesign(Uncertainty uncertainty, ulong seed, int leve
         (int[] start, int[] order) = Path(row);
         List<double[]> points = [[.. start.Select((level, k) => _values[k][level])]];
         foreach (int k in order)
-            points.Add([.. points[^1].AsSpan(0, k), _values[k][(start[k] + levels / 2) % levels], .. points[^1].AsSpan(k + 1)]);
+            points.Add(
+            [
+                .. points[^1].AsSpan(0, k), _values[k][(start[k] + levels / 2) % levels], .. points[^1].AsSpan(k + 1),
+            ]);
         return [.. points];
     }
 
@@ -56,6 +63,7 @@ internal sealed class MorrisDesign(Uncertainty uncertainty, ulong seed, int leve
     private (int[] Start, int[] Order) Path(long row)
     {
         Dice dice = new(seed, row, Dice.Shared);
-        return ([.. Laws.Select(_ => dice.Below(levels))], [.. Enumerable.Range(0, Unknowns).OrderBy(_ => dice.Uniform())]);
+        return ([.. Laws.Select(_ => dice.Below(levels))],
+            [.. Enumerable.Range(0, Unknowns).OrderBy(_ => dice.Uniform())]);
     }
 }

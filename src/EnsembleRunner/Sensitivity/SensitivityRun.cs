@@ -14,7 +14,8 @@ namespace EnsembleRunner.Sensitivity;
 /// <summary>What <c>sensitivity</c> found.</summary>
 public sealed class SensitivityOutcome
 {
-    internal SensitivityOutcome(ResultFolder results, IReadOnlyList<string> findings) => (Results, Findings) = (results, findings);
+    internal SensitivityOutcome(ResultFolder results, IReadOnlyList<string> findings) =>
+        (Results, Findings) = (results, findings);
 
     /// <summary>The stored tables.</summary>
     public ResultFolder Results { get; }
@@ -25,7 +26,10 @@ public sealed class SensitivityOutcome
     internal Account Account => new(Results, Findings);
 }
 
-/// <summary>The verb <c>sensitivity</c>. Each block of rows leaves its own sums, which are added in order, so parts and shards change no bit.</summary>
+/// <summary>
+/// The verb <c>sensitivity</c>. Each block of rows leaves its own sums, which are added in order, so parts and shards
+/// change no bit.
+/// </summary>
 internal sealed class SensitivityRun(Study study, RunOptions options, CancellationToken cancel)
 {
     private const int MostUnknowns = 1000, WantedBlocks = 1024, MostValuesInBlock = 1 << 23, MostSumsOnDisk = 1 << 24;
@@ -55,47 +59,65 @@ internal sealed class SensitivityRun(Study study, RunOptions options, Cancellati
         string method = settings["method"]?.AsChoice("sobol", "morris", "local") ?? "sobol";
         Uncertainty uncertainty = study.Uncertainty;
         if (uncertainty.Names.Count is 0 or > MostUnknowns || _quantities.Count == 0)
-            throw study.Resolved.Error($"A sensitivity analysis needs something to record, and from 1 to {MostUnknowns} names under 'uncertain'.");
+            throw study.Resolved.Error("A sensitivity analysis needs something to record, and from 1 to "
+                + $"{MostUnknowns} names under 'uncertain'.");
         if (study.Disturbances is not null)
             _warn("'disturbances' play no part in a sensitivity analysis.");
         if (method == "local")
-            return options.Shard is null ? null : throw new Location("--shard").Error("The method 'local' is one batch, and is not shared out.");
+            return options.Shard is null
+                ? null
+                : throw new Location("--shard").Error("The method 'local' is one batch, and is not shared out.");
         if (study.Members.Axes.Count > 0 || study.Members.Count < 2)
-            throw study.Resolved.Required("members").Error("Here 'members' is the base sample size. Give a number of 2 or more, such as 1024.");
+            throw study.Resolved.Required("members")
+                .Error("Here 'members' is the base sample size. Give a number of 2 or more, such as 1024.");
         if (uncertainty.Root.Any(row => row.SkipLast(1).Any(entry => entry != 0)))
         {
             if (method == "sobol")
-                throw study.Resolved.Required("correlation").Error("Sobol's indices split the variance among independent inputs, and these are correlated. Remove 'correlation', or use 'local'.");
+                throw study.Resolved.Required("correlation").Error("Sobol's indices split the variance among "
+                    + "independent inputs, and these are correlated. Remove 'correlation', or use 'local'.");
             _warn("Morris's method moves one name at a time, so 'correlation' plays no part.");
         }
         int levels = (int)(settings["levels"]?.AsCount(2, 1000) ?? 4);
         Design design = method == "sobol" ? new SobolDesign(uncertainty, study.Seed)
-            : levels % 2 == 0 ? new MorrisDesign(uncertainty, study.Seed, levels) : throw settings.Required("levels").Mismatch("an even number");
+            : levels % 2 == 0 ? new MorrisDesign(uncertainty, study.Seed, levels)
+            : throw settings.Required("levels").Mismatch("an even number");
         return (long)_quantities.Count * design.Sums <= MostSumsOnDisk
             ? design
-            : throw study.Resolved.Error($"{_quantities.Count} values and {design.Unknowns} unknowns give too many indices. Record fewer names or times, or use metrics.");
+            : throw study.Resolved.Error($"{_quantities.Count} values and {design.Unknowns} unknowns give too many "
+                + "indices. Record fewer names or times, or use metrics.");
     }
 
     private SensitivityOutcome? Sweep(Design design, PartedResult result)
     {
         long rows = study.Members.Count, members = rows * design.Width;
         CpuDevice cpu = CpuDevice.Create(options.Threads, options.Lanes);
-        List<Problem> problems = Problem.Of(study, study.Scenario with { Disturbances = null }, study.Uncertainty.Names, system => system);
+        List<Problem> problems = Problem.Of(
+            study, study.Scenario with { Disturbances = null }, study.Uncertainty.Names, system => system);
         Workload workload = new Planner(problems, study.Solver, study.Seed, cpu).Plan(study.Members.Nominal(), cancel);
 
         // Sums are of distances from the nominal member, so a large mean costs no digits.
-        Batch nominal = new Simulator(workload, cpu, cancel).Solve([study.Members.Nominal(), .. design.Row(0), .. design.Row(1)]);
+        Batch nominal = new Simulator(workload, cpu, cancel)
+            .Solve([study.Members.Nominal(), .. design.Row(0), .. design.Row(1)]);
         double[] centres = [.. Enumerable.Range(0, _quantities.Count).Select(q =>
-            Values(nominal, q).ToArray().Where((value, i) => double.IsFinite(value) && nominal.Reports[i] == Status.Ok).FirstOrDefault())];
+            Values(nominal, q).ToArray().Where((value, i) => double.IsFinite(value) && nominal.Reports[i] == Status.Ok)
+                .FirstOrDefault())];
         int length = 1 + _quantities.Count * design.Sums;
-        long wanted = Math.Min(rows / Math.Clamp(MostSumsOnDisk / length, 16, WantedBlocks), MostValuesInBlock / design.Width / workload.Layout.Columns);
+        long wanted = Math.Min(rows / Math.Clamp(MostSumsOnDisk / length, 16, WantedBlocks),
+            MostValuesInBlock / design.Width / workload.Layout.Columns);
         int block = design.Width << BitOperations.Log2((ulong)Math.Max(1, wanted));
 
         using DeviceChoice devices = DeviceChoice.Make(options.Device, cpu, workload, members, _warn);
         result.Writer.Record.Content["device"] = devices.Name;
         result.Begin();
-        MemberStream stream = new(study, result, options, cancel) { Members = members, Stored = members, Block = block, Draw = (batch, from, to) => Draw(design, batch, from, to) };
-        if (stream.Solve(workload, devices, batch => Accumulate(design, batch, block, length, centres)) is not { } parts)
+        MemberStream stream = new(study, result, options, cancel)
+        {
+            Members = members,
+            Stored = members,
+            Block = block,
+            Draw = (batch, from, to) => Draw(design, batch, from, to),
+        };
+        if (stream.Solve(
+            workload, devices, batch => Accumulate(design, batch, block, length, centres)) is not { } parts)
             return null;
 
         double[] sums = new double[length];
@@ -107,22 +129,36 @@ internal sealed class SensitivityRun(Study study, RunOptions options, Cancellati
         return Store(design, result, sums, centres, Failure.Join(parts.SelectMany(part => part.Failures)));
     }
 
-    private SensitivityOutcome Store(Design design, PartedResult result, double[] sums, double[] centres, List<Failure> failures)
+    private SensitivityOutcome Store(
+        Design design, PartedResult result, double[] sums, double[] centres, List<Failure> failures)
     {
         long rows = study.Members.Count, dropped = rows - (long)sums[0];
         failures.ForEach(failure => _warn(failure.Sentence));
         if (sums[0] < 2)
-            throw new NoAnswerException("Nearly every row of the design has a member that failed. Narrow the distributions, or add 'bounds'.");
+            throw new NoAnswerException(
+                "Nearly every row of the design has a member that failed. Narrow the distributions, or add 'bounds'.");
         if (dropped > 0)
-            _warn($"{dropped} of {Counted(rows, "row")} of the design were dropped." + (dropped > HarmlessShareDropped * rows ? " That can bias the indices, which describe only where the model can be solved." : ""));
-        if (centres.Select((_, q) => q).Where(q => sums[1 + q * design.Sums] < sums[0]).Select(_quantities.Name).Distinct().ToArray() is [_, ..] undefined)
-            _warn($"Some values of {Spelling.List(undefined)} are not finite numbers. Their rows are left out, which can bias those indices.");
+            _warn($"{dropped} of {Counted(rows, "row")} of the design were dropped."
+                + (dropped > HarmlessShareDropped * rows
+                    ? " That can bias the indices, which describe only where the model can be solved."
+                    : ""));
+        if (centres.Select((_, q) => q).Where(q => sums[1 + q * design.Sums] < sums[0]).Select(_quantities.Name)
+            .Distinct().ToArray() is [_, ..] undefined)
+            _warn($"Some values of {Spelling.List(undefined)} are not finite numbers. "
+                + "Their rows are left out, which can bias those indices.");
 
         double[][] indices = [.. centres.SelectMany((centre, q) =>
-            Enumerable.Range(0, design.Unknowns).Select(k => design.Indices(sums.AsSpan(1 + q * design.Sums, design.Sums), k, Rounding * Math.Abs(centre))))];
+            Enumerable.Range(0, design.Unknowns).Select(
+                k => design.Indices(sums.AsSpan(1 + q * design.Sums, design.Sums), k, Rounding * Math.Abs(centre))))];
         result.Writer.Write(_quantities.Indices(design.Columns, indices));
-        result.Writer.Write(Table.Statistics(("evaluations", rows * design.Width), ("failed", failures.Sum(failure => failure.Count)), ("rows", rows), ("rows_dropped", dropped)));
-        return new SensitivityOutcome(result.End(), [.. _quantities.Rankings(indices, design is SobolDesign ? "total index" : "mu-star", 0, hasIntervals: true)]);
+        result.Writer.Write(Table.Statistics(("evaluations", rows * design.Width),
+            ("failed", failures.Sum(failure => failure.Count)), ("rows", rows), ("rows_dropped", dropped)));
+        return new SensitivityOutcome(
+            result.End(),
+            [
+                .. _quantities.Rankings(
+                    indices, design is SobolDesign ? "total index" : "mu-star", 0, hasIntervals: true),
+            ]);
     }
 
     private void Draw(Design design, Batch batch, int from, int to)
@@ -137,7 +173,9 @@ internal sealed class SensitivityRun(Study study, RunOptions options, Cancellati
     }
 
     private Span<double> Values(Batch batch, int quantity) =>
-        batch.Column(quantity < _quantities.Outputs ? batch.Layout.OutputColumn + quantity : BatchLayout.TallyColumn + quantity - _quantities.Outputs);
+        batch.Column(quantity < _quantities.Outputs
+            ? batch.Layout.OutputColumn + quantity
+            : BatchLayout.TallyColumn + quantity - _quantities.Outputs);
 
     // For each block: the rows without a failure, and then each quantity's sums.
     private double[] Accumulate(Design design, Batch batch, int block, int length, double[] centres)

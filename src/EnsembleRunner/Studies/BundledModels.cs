@@ -6,7 +6,8 @@ internal static class BundledModels
     private const string Prefix = "models/", Suffix = ".yaml";
 
     public static IEnumerable<string> Names => typeof(BundledModels).Assembly.GetManifestResourceNames()
-        .Where(name => name.StartsWith(Prefix, StringComparison.Ordinal)).Select(name => name[Prefix.Length..^Suffix.Length]).Order(StringComparer.Ordinal);
+        .Where(name => name.StartsWith(Prefix, StringComparison.Ordinal))
+        .Select(name => name[Prefix.Length..^Suffix.Length]).Order(StringComparer.Ordinal);
 
     public static string? Text(string name)
     {

@@ -28,7 +28,9 @@ internal sealed class Clock
     public DateTime? Origin { get; private set; }
 
     public string? OriginText => Origin?.ToString("yyyy-MM-dd HH:mm:ss.FFFFFFF", CultureInfo.InvariantCulture)
-        + (_offset is { } offset ? (offset < TimeSpan.Zero ? "-" : "+") + offset.ToString(@"hh\:mm", CultureInfo.InvariantCulture) : null)
+        + (_offset is { } offset
+            ? (offset < TimeSpan.Zero ? "-" : "+") + offset.ToString(@"hh\:mm", CultureInfo.InvariantCulture)
+            : null)
         is { Length: > 0 } text ? text : null;
 
     /// <summary>The length of a day in the model's time, which is taken to be in days if it has no unit.</summary>
@@ -51,8 +53,10 @@ internal sealed class Clock
         int split = text.AsSpan().LastIndexOfAnyExceptInRange('a', 'z') + 1;
         if (split == 0 || SecondsIn(text[split..]) is not { } seconds)
             return entry.AsNumber();
-        if (!text.StartsWith('(') && text.Index().Any(c => c.Index > 0 && c.Item is '+' or '-' && text[c.Index - 1] is not ('e' or 'E')))
-            throw entry.Error($"In '{Spelling.Shorten(text)}' the unit would apply to the whole sum. Write one number with its unit.");
+        if (!text.StartsWith('(')
+            && text.Index().Any(c => c.Index > 0 && c.Item is '+' or '-' && text[c.Index - 1] is not ('e' or 'E')))
+            throw entry.Error($"In '{Spelling.Shorten(text)}' the unit would apply to the whole sum. "
+                + "Write one number with its unit.");
         double value = Expression.Parse(text[..split], entry.Where).Constant() * seconds
             / Unit(entry.Where, $"'{Spelling.Shorten(text)}'");
         return double.IsFinite(value) ? value : throw entry.Mismatch("a finite duration");
@@ -72,7 +76,9 @@ internal sealed class Clock
             && Array.TrueForAll(parts, part => part.Length > 0 && part.All(char.IsAsciiDigit))
             && (Array.Exists([parts[0], parts[2]], year => year.Length == 4 && year[..2] is "19" or "20")
                 || (Array.TrueForAll(parts, part => part.Length <= 2) && parts[2].Length == 2 && parts[2] != "60")));
-        return looksLikeDate ? throw entry.Mismatch("a number, or a valid date written as 2024-03-31") : Duration(entry);
+        return looksLikeDate
+            ? throw entry.Mismatch("a number, or a valid date written as 2024-03-31")
+            : Duration(entry);
     }
 
     /// <summary>A table's times in the model's. Its own array is reused.</summary>

@@ -16,15 +16,18 @@ internal static class ConstraintReader
     {
         string text = entry.AsText(), shown = $"The constraint '{Spelling.Shorten(text)}'";
         string? relation = Array.Find(Relations, symbol => text.Contains(symbol, StringComparison.Ordinal));
-        if (relation is null || text.Split(relation) is not [string left, string right] || (left + right).AsSpan().ContainsAny('<', '>', '='))
+        if (relation is null || text.Split(relation) is not [string left, string right]
+            || (left + right).AsSpan().ContainsAny('<', '>', '='))
             throw entry.Error($"{shown} needs exactly one of <=, >= and =.");
 
         Graph graph = new();
         Node[] variables = graph.Variables(Symbol.State, unknowns.Count);
         Dictionary<string, Node> byName = unknowns.Zip(variables).ToDictionary();
-        Node Side(string side) => Expression.Parse(side, entry.Where).Build(graph, name => byName.GetValueOrDefault(name)
+        Node Side(string side) => Expression.Parse(side, entry.Where)
+            .Build(graph, name => byName.GetValueOrDefault(name)
             ?? graph.Constant(constant(name) ?? Expression.BuiltIn(name) ?? throw entry.Error(
-                $"{shown} has the name '{Spelling.Shorten(name)}', which is not an unknown or a constant. {Spelling.Hint(name, unknowns)}")));
+                $"{shown} has the name '{Spelling.Shorten(name)}', which is not an unknown or a constant. "
+                    + $"{Spelling.Hint(name, unknowns)}")));
         Node excess = relation is ">=" or "≥" or ">" ? Side(right) - Side(left) : Side(left) - Side(right);
 
         Dictionary<int, Node> slopes = Derivatives.Gradients([excess], variables)[0];
@@ -36,6 +39,7 @@ internal static class ConstraintReader
         }
         if (slopes.Count == 0)
             throw entry.Error($"{shown} has none of the unknowns, which are {Spelling.List([.. unknowns])}.");
-        return new Constraint([.. variables.Select((_, i) => slopes.GetValueOrDefault(i)?.Value ?? 0)], -atZero, relation is "=" or "==", text);
+        return new Constraint([.. variables.Select((_, i) => slopes.GetValueOrDefault(i)?.Value ?? 0)], -atZero,
+            relation is "=" or "==", text);
     }
 }

@@ -17,10 +17,12 @@ internal sealed record Disturbances(double Step, IReadOnlyList<(Definition Of, E
         Mapping disturbances = entry.AsMapping().Allowing("step", "sd");
         double step = clock.PositiveDuration(disturbances.Required("step"));
         if (span / step > OutputTimes.Most)
-            throw disturbances.Required("step").Mismatch($"long enough for at most {OutputTimes.Most} steps in the run");
+            throw disturbances.Required("step")
+                .Mismatch($"long enough for at most {OutputTimes.Most} steps in the run");
         return new Disturbances(step,
         [
-            .. disturbances.Required("sd").AsMapping().Pairs.Select(pair => (model.Settable(pair.Key, pair.Where), ReadSd(pair.Value, model))),
+            .. disturbances.Required("sd")
+                .AsMapping().Pairs.Select(pair => (model.Settable(pair.Key, pair.Where), ReadSd(pair.Value, model))),
         ]);
     }
 
@@ -29,7 +31,9 @@ internal sealed record Disturbances(double Step, IReadOnlyList<(Definition Of, E
     {
         Expression sd = entry.AsExpression();
         model.CheckNames(sd);
-        bool sound = sd.Names.Any() ? sd.Names.All(name => name == "pi" || model.Find(name)?.Role == Role.Parameter) : entry.AsNumber() >= 0;
+        bool sound = sd.Names.Any()
+            ? sd.Names.All(name => name == "pi" || model.Find(name)?.Role == Role.Parameter)
+            : entry.AsNumber() >= 0;
         return sound ? sd : throw entry.Mismatch("0 or more, or an expression of parameters");
     }
 }

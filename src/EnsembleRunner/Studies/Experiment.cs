@@ -11,7 +11,8 @@ namespace EnsembleRunner.Studies;
 /// <param name="IsLognormal">Whether the error is a factor.</param>
 /// <param name="Weight">What its squared residuals are multiplied by.</param>
 /// <param name="Where">Where the study names it.</param>
-internal sealed record Observable(string Name, Expression Value, Expression? Sd, bool IsLognormal, double Weight, Location Where)
+internal sealed record Observable(
+    string Name, Expression Value, Expression? Sd, bool IsLognormal, double Weight, Location Where)
 {
     /// <summary>The model's value on the scale on which the error is normal.</summary>
     public Node Predicted(BoundModel model) => IsLognormal ? model.Build(Value).Apply(Op.Log) : model.Build(Value);
@@ -22,7 +23,8 @@ internal sealed record Measurement(int Time, int Quantity, double Value);
 
 /// <summary>An entry of a study's <c>data</c>. Its measurements are in order of time.</summary>
 internal sealed record Experiment(
-    Location Where, Model Model, string[] Set, IReadOnlyList<Series> Series, double[] Times, Observable[] Observed, Measurement[] Measurements)
+    Location Where, Model Model, string[] Set, IReadOnlyList<Series> Series, double[] Times, Observable[] Observed,
+    Measurement[] Measurements)
 {
     private const int MostMeasurements = 2_000_000;
 
@@ -31,8 +33,13 @@ internal sealed record Experiment(
         Mapping entry = item.AsMapping().Allowing([.. StudyFiles.TableKeys, "time", "observe", "set", "series"]);
         model = ModelReader.Set(model, entry.PairsOf("set"));
         List<Series> own = Studies.Series.ReadAll(entry.ItemsOf("series"), model, clock, files);
-        HashSet<string> replaced = [.. own.SelectMany(series => series.Signals).Select(signal => signal.Input), .. entry.PairsOf("set").Select(pair => pair.Key)];
-        own.AddRange(shared.Select(series => series with { Signals = [.. series.Signals.Where(signal => !replaced.Contains(signal.Input))] }));
+        HashSet<string> replaced =
+        [
+            .. own.SelectMany(series => series.Signals).Select(signal => signal.Input),
+            .. entry.PairsOf("set").Select(pair => pair.Key),
+        ];
+        own.AddRange(shared.Select(
+            series => series with { Signals = [.. series.Signals.Where(signal => !replaced.Contains(signal.Input))] }));
 
         Entry observe = entry.Required("observe");
         IReadOnlyList<Pair> pairs = observe is Mapping mapping ? mapping.Pairs
@@ -43,23 +50,32 @@ internal sealed record Experiment(
         string[] columns = [.. pairs.Select(pair => pair.Value.AsMapping()["column"]?.AsText() ?? pair.Key)];
 
         Location where = entry.Required("file").Where;
-        NumberTable table = files.ReadTable(entry, new TableRequest(TableKind.Measurements) { Time = Studies.Series.TimeColumns(entry), Required = [.. columns.Distinct()] });
+        NumberTable table = files.ReadTable(
+            entry, new TableRequest(TableKind.Measurements)
+            {
+                Time = Studies.Series.TimeColumns(entry),
+                Required = [.. columns.Distinct()],
+            });
         if ((long)table.RowCount * columns.Length > MostMeasurements)
-            throw where.Error($"This file has more than {MostMeasurements} measurements. Average them over longer steps.");
+            throw where.Error(
+                $"This file has more than {MostMeasurements} measurements. Average them over longer steps.");
         (List<double> times, List<Measurement> measurements) = ([], []);
         foreach ((int row, double time) in clock.Times(table, where).Index())
         {
-            foreach ((int quantity, double value) in columns.Select(column => table.Columns[column][row]).Index().Where(cell => !double.IsNaN(cell.Item)))
+            foreach ((int quantity, double value) in columns.Select(column => table.Columns[column][row]).Index()
+                .Where(cell => !double.IsNaN(cell.Item)))
             {
                 if (observed[quantity].IsLognormal && value <= 0)
-                    throw observed[quantity].Where.Error(Say($"'{columns[quantity]}' is {value} at t = {time:G9}, and a lognormal error needs values above 0."));
+                    throw observed[quantity].Where.Error(Say($"'{columns[quantity]}' is {value} at t = {time:G9}, and ")
+                        + "a lognormal error needs values above 0.");
                 if (times.Count == 0 || times[^1] != time)
                     times.Add(time);
                 measurements.Add(new Measurement(times.Count - 1, quantity, value));
             }
         }
         return measurements.Count > 0
-            ? new Experiment(where, model, [.. entry.PairsOf("set").Select(pair => pair.Key)], own, [.. times], observed, [.. measurements])
+            ? new Experiment(where, model, [.. entry.PairsOf("set").Select(pair => pair.Key)], own, [.. times],
+                observed, [.. measurements])
             : throw where.Error("This file has no value of anything that is observed.");
     }
 
@@ -67,10 +83,13 @@ internal sealed record Experiment(
     public Scenario From(double start, double warmup)
     {
         if (Times[0] < start)
-            throw Where.Error(Say($"The first measurement, at t = {Times[0]:G9}, lies before the start, {start:G9}. Set 'time: {{start: ...}}'."));
+            throw Where.Error(Say($"The first measurement, at t = {Times[0]:G9}, lies before the start, {start:G9}. ")
+                + Say($"Set 'time: {{start: ...}}'."));
         foreach (Series series in Series)
             series.CheckCovers(start, Times[^1]);
-        return new Scenario(Model, [.. Series.SelectMany(series => series.Signals)], new OutputTimes(start, Times), warmup) { Fixed = Set };
+        return new Scenario(Model, [.. Series.SelectMany(series => series.Signals)], new OutputTimes(start, Times),
+            warmup)
+        { Fixed = Set };
     }
 
     /// <summary>Each quantity's value, and then each one's sd, which is 1 if none is given.</summary>

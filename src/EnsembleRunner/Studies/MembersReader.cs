@@ -20,7 +20,9 @@ internal static class MembersReader
     {
         Entry? members = study["members"];
         List<Axis> axes = [];
-        long count = uncertainty.Names.Count > 0 || study["disturbances"] is { IsEmpty: false } ? DefaultRandomMembers : 1;
+        long count = uncertainty.Names.Count > 0 || study["disturbances"] is { IsEmpty: false }
+            ? DefaultRandomMembers
+            : 1;
         if (members is Mapping listed)
         {
             listed.Allowing(listed["grid"] is null ? [.. StudyFiles.TableKeys, "grid", "first"] : ["grid", "first"]);
@@ -32,15 +34,23 @@ internal static class MembersReader
         else if (members is not null)
             count = members.AsCount(1, MemberSource.MostMembers);
         SamplingMethod sampling = study["sampling"]?.AsChoice<SamplingMethod>() ?? SamplingMethod.Random;
-        return new MemberSource(count, axes, uncertainty, sampling, Seed(study["seed"])) { Draws = Draws(study["draws"], uncertainty, files) };
+        return new MemberSource(count, axes, uncertainty, sampling, Seed(study["seed"]))
+        {
+            Draws = Draws(study["draws"], uncertainty, files),
+        };
     }
 
     private static List<(int, double[])> Draws(Entry? entry, Uncertainty uncertainty, StudyFiles files)
     {
         if (entry is null || entry.IsEmpty || uncertainty.Names.Count == 0)
             return [];
-        NumberTable table = files.ReadTable(entry.AsMapping().Allowing(StudyFiles.TableKeys), new TableRequest(TableKind.List) { Optional = [.. uncertainty.Names] });
-        return [.. uncertainty.Names.Index().Where(name => table.Columns.ContainsKey(name.Item)).Select(name => (name.Index, table.Columns[name.Item]))];
+        NumberTable table = files.ReadTable(entry.AsMapping().Allowing(StudyFiles.TableKeys),
+            new TableRequest(TableKind.List) { Optional = [.. uncertainty.Names] });
+        return
+        [
+            .. uncertainty.Names.Index().Where(name => table.Columns.ContainsKey(name.Item))
+                .Select(name => (name.Index, table.Columns[name.Item])),
+        ];
     }
 
     private static List<Axis> Grid(Mapping grid, Model model)
@@ -51,11 +61,14 @@ internal static class MembersReader
         long repeats = 1;
         foreach (Pair pair in grid.Pairs.Reverse())
         {
-            double[] values = pair.Value is Mapping range ? Spaced(range) : [.. pair.Value.AsList().Select(item => item.AsNumber())];
+            double[] values = pair.Value is Mapping range
+                ? Spaced(range)
+                : [.. pair.Value.AsList().Select(item => item.AsNumber())];
             if (values.Length == 0)
                 throw pair.Where.Error($"'{Spelling.Shorten(pair.Key)}' has no values in the grid.");
             if ((double)repeats * values.Length > MemberSource.MostMembers)
-                throw grid.Error($"The grid has more than {MemberSource.MostMembers} members. Use fewer values, or sample.");
+                throw grid.Error(
+                    $"The grid has more than {MemberSource.MostMembers} members. Use fewer values, or sample.");
             axes.Insert(0, new Axis(model.Settable(pair.Key, pair.Where).Name, values, repeats));
             repeats *= values.Length;
         }

@@ -16,7 +16,8 @@ internal sealed record Metric(string Name, Location Where, string Kind, Expressi
     {
         Mapping entry = pair.Value.AsMapping().Allowing([.. Kinds, "weight", "limit", "from", "to"]);
         if (!Tokenizer.IsName(pair.Key))
-            throw pair.Where.Error($"'{Spelling.Shorten(pair.Key)}' cannot name a metric. Use letters, digits, '_' and '.'.");
+            throw pair.Where.Error(
+                $"'{Spelling.Shorten(pair.Key)}' cannot name a metric. Use letters, digits, '_' and '.'.");
         if (Array.FindAll(Kinds, kind => entry[kind] is not null) is not [string kind])
             throw pair.Where.Error($"The metric '{pair.Key}' needs exactly one of: {string.Join(", ", Kinds)}.");
         if (entry["weight"] is { } weight && kind is not ("mean" or "integral"))
@@ -24,14 +25,17 @@ internal sealed record Metric(string Name, Location Where, string Kind, Expressi
         if ((entry["limit"] is not null) != (kind == "time_above"))
             throw pair.Where.Error($"In the metric '{pair.Key}', 'time_above' and 'limit' go together.");
 
-        double Edge(string key, double otherwise) => entry[key] is { } given ? times.Snap(clock.Instant(given)) : otherwise;
+        double Edge(string key, double otherwise) =>
+            entry[key] is { } given ? times.Snap(clock.Instant(given)) : otherwise;
         double from = Edge("from", times.At[0]), to = Edge("to", times.End);
         bool spans = kind is "mean" or "integral" or "time_above";
-        if (from > to || (spans ? from < times.At[0] || to > times.End : !Array.Exists(times.At, t => t >= from && t <= to)))
+        if (from > to
+            || (spans ? from < times.At[0] || to > times.End : !Array.Exists(times.At, t => t >= from && t <= to)))
         {
             throw pair.Where.Error(
                 Say($"The metric '{pair.Key}' runs from {from:G9} to {to:G9}, but the output times, from which it is ")
-                + Say($"computed, run from {times.At[0]:G9} to {times.End:G9} and do not cover that. Change one or the other."));
+                + Say($"computed, run from {times.At[0]:G9} to {times.End:G9} and do not cover that. ")
+                + "Change one or the other.");
         }
         if (spans && kind != "mean" && from == to)
             throw pair.Where.Error($"The metric '{pair.Key}' needs at least two output times. Give 'time' an 'every'.");
@@ -43,6 +47,10 @@ internal sealed record Metric(string Name, Location Where, string Kind, Expressi
                 model.CheckNames(expression);
             return expression;
         }
-        return new Metric(pair.Key, pair.Where, kind, Checked(kind)!, from, to) { Weight = Checked("weight"), Limit = Checked("limit") };
+        return new Metric(pair.Key, pair.Where, kind, Checked(kind)!, from, to)
+        {
+            Weight = Checked("weight"),
+            Limit = Checked("limit"),
+        };
     }
 }

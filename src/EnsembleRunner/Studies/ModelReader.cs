@@ -27,12 +27,22 @@ internal static class ModelReader
     public static Model Read(Mapping model, StudyFiles files)
     {
         if (model["components"] is not null)
-            throw model.Error("These are kinetics, not a whole model. Name them under a model's 'kinetics', beside its 'plant'.");
+            throw model.Error(
+                "These are kinetics, not a whole model. Name them under a model's 'kinetics', beside its 'plant'.");
         model.Allowing(["extends", "time_unit", .. Sections, "equations", "kinetics", "plant", "units"]);
-        Definition[] definitions = [.. Sections.Zip(Enum.GetValues<Role>()).SelectMany(section => Section(model, section.First, section.Second))];
-        Dictionary<string, Expression> equations = model.PairsOf("equations").ToDictionary(pair => pair.Key, pair => pair.Value.AsExpression());
-        double? unit = model["time_unit"] is { } given ? Clock.SecondsIn(given.AsChoice("second", "minute", "hour", "day")) : null;
-        Kinetics? kinetics = (model["plant"] ?? model["kinetics"]) is null ? null : new(model.Required("kinetics").AsMapping(), files);
+        Definition[] definitions =
+        [
+            .. Sections.Zip(Enum.GetValues<Role>())
+                .SelectMany(section => Section(model, section.First, section.Second)),
+        ];
+        Dictionary<string, Expression> equations = model.PairsOf("equations")
+            .ToDictionary(pair => pair.Key, pair => pair.Value.AsExpression());
+        double? unit = model["time_unit"] is { } given
+            ? Clock.SecondsIn(given.AsChoice("second", "minute", "hour", "day"))
+            : null;
+        Kinetics? kinetics = (model["plant"] ?? model["kinetics"]) is null
+            ? null
+            : new(model.Required("kinetics").AsMapping(), files);
         Model read = kinetics is null
             ? new Model(definitions, equations, model.Where) { TimeUnit = unit }
             : Plant.Expand(model.Required("plant").AsMapping(), kinetics, definitions, equations, unit);
@@ -56,15 +66,18 @@ internal static class ModelReader
         foreach ((string name, Role role, Expression value, _) in model.InOrderOfUse)
         {
             Node node = bound.AtStart(name);
-            if (role != Role.Let && node.IsConstant && (role == Role.State ? !double.IsFinite(node.Value) : double.IsNaN(node.Value)))
-                throw value.Where.Error($"The value of '{name}', '{Spelling.Shorten(value.Text)}', is not a finite number.");
+            if (role != Role.Let && node.IsConstant
+                && (role == Role.State ? !double.IsFinite(node.Value) : double.IsNaN(node.Value)))
+                throw value.Where.Error(
+                    $"The value of '{name}', '{Spelling.Shorten(value.Text)}', is not a finite number.");
         }
     }
 
     // A component has its unit in every stream.
     private static Dictionary<string, string> ReadUnits(Mapping entry, Model model, Kinetics? kinetics)
     {
-        Dictionary<string, string?> ofComponent = kinetics?.InWater.ToDictionary(one => one.Name, one => one.Unit) ?? [];
+        Dictionary<string, string?> ofComponent =
+            kinetics?.InWater.ToDictionary(one => one.Name, one => one.Unit) ?? [];
         Dictionary<string, string> units = [];
         foreach (string name in kinetics is null ? [] : model.Named(Role.State, Role.Let, Role.Input))
         {
@@ -88,7 +101,8 @@ internal static class ModelReader
         if (File.Exists(entry.AsPath()) || name.AsSpan().ContainsAny('.', '/', '\\'))
             return files.ReadYaml(entry.AsPath(), entry.Where) with { Label = "the model" };
         string text = BundledModels.Text(name) ?? throw entry.Error(
-            $"'{Spelling.Shorten(name)}' is neither a file nor a bundled model. {Spelling.Hint(name, BundledModels.Names)}");
+            $"'{Spelling.Shorten(name)}' is neither a file nor a bundled model. "
+                + $"{Spelling.Hint(name, BundledModels.Names)}");
         return YamlReader.Read(text, $"the bundled {name}").AsMapping() with { Label = "the model" };
     }
 
@@ -98,12 +112,15 @@ internal static class ModelReader
         HashSet<string> redefined = [.. Sections.SelectMany(extension.PairsOf).Select(pair => pair.Key)];
         foreach (string section in Sections.Append("equations").Where(section => basis[section] is Mapping))
         {
-            bool Stays(Pair pair) => !redefined.Contains(pair.Key) || extension.PairsOf(section == "equations" ? "states" : section).Any(own => own.Key == pair.Key);
-            basis = basis.With(section, basis[section]!.AsMapping() with { Pairs = [.. basis.PairsOf(section).Where(Stays)] });
+            bool Stays(Pair pair) => !redefined.Contains(pair.Key)
+                || extension.PairsOf(section == "equations" ? "states" : section).Any(own => own.Key == pair.Key);
+            basis = basis.With(
+                section, basis[section]!.AsMapping() with { Pairs = [.. basis.PairsOf(section).Where(Stays)] });
         }
         return Merge(basis, extension with { Pairs = [.. extension.Pairs.Where(pair => pair.Key != "extends")] });
     }
 
     private static Mapping Merge(Mapping basis, Mapping extension) => extension.Pairs.Aggregate(basis, (merged, pair) =>
-        merged.With(pair.Key, merged[pair.Key] is Mapping old && pair.Value is Mapping changes ? Merge(old, changes) : pair.Value));
+        merged.With(pair.Key,
+            merged[pair.Key] is Mapping old && pair.Value is Mapping changes ? Merge(old, changes) : pair.Value));
 }

@@ -14,7 +14,8 @@ internal sealed record OutputTimes(double Start, double[] At)
     public static OutputTimes Read(Mapping time, Clock clock)
     {
         double start = time["start"] is { } given ? clock.Instant(given) : 0;
-        return new OutputTimes(start, time["at"] is { } at ? Listed(time, at, start, clock) : Regular(time, start, clock));
+        return new OutputTimes(
+            start, time["at"] is { } at ? Listed(time, at, start, clock) : Regular(time, start, clock));
     }
 
     /// <summary>The output time that differs from a time by rounding alone, or else that time.</summary>
@@ -48,7 +49,8 @@ internal sealed record OutputTimes(double Start, double[] At)
         Entry endEntry = time["end"] ?? throw time.Error("'time' needs an 'end', or a list of times under 'at'.");
         double end = clock.Instant(endEntry), span = end - start;
         if (!(span > 0 && double.IsFinite(span)))
-            throw endEntry.Error(Say($"The end, {end}, must lie after the start, {start}.") + (clock.Origin is null ? "" : $" t = 0 is {clock.OriginText}; 'origin' sets that."));
+            throw endEntry.Error(Say($"The end, {end}, must lie after the start, {start}.")
+                + (clock.Origin is null ? "" : $" t = 0 is {clock.OriginText}; 'origin' sets that."));
         Entry source = time["every"] ?? endEntry;
         double every = time["every"] is null ? span / DefaultIntervals : clock.PositiveDuration(source);
         double exact = span / every, whole = Math.Round(exact);
@@ -62,7 +64,8 @@ internal sealed record OutputTimes(double Start, double[] At)
         {
             times[i] = i == times.Length - 1 ? end : start + (fits ? span * i / whole : every * i);
             if (i > 0 && !(times[i] > times[i - 1]))
-                throw source.Error(Say($"The output times are too close to tell apart near {times[i]}. Count time from nearer."));
+                throw source.Error(
+                    Say($"The output times are too close to tell apart near {times[i]}. Count time from nearer."));
         }
         return times;
     }

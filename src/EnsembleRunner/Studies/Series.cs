@@ -14,7 +14,8 @@ internal sealed record Series(string Path, Location Where, IReadOnlyList<Signal>
     {
         List<Series> all = [.. entries.Select(entry => Read(StudyFiles.Described(entry), model, clock, files))];
         Dictionary<string, Series> drivers = [];
-        foreach ((Series series, Signal signal) in all.SelectMany(series => series.Signals.Select(signal => (series, signal))))
+        foreach ((Series series, Signal signal) in all.SelectMany(
+            series => series.Signals.Select(signal => (series, signal))))
         {
             if (!drivers.TryAdd(signal.Input, series))
             {
@@ -39,7 +40,8 @@ internal sealed record Series(string Path, Location Where, IReadOnlyList<Signal>
         {
             throw Where.Error(
                 Say($"{Path} gives '{narrow.Input}' from t = {narrow.Times[0]:G9} to {narrow.Times[^1]:G9}, ")
-                + Say($"but the run goes from {start:G9} to {end:G9}. A gap in its first or last rows cannot be bridged. ")
+                + Say($"but the run goes from {start:G9} to {end:G9}. ")
+                + "A gap in its first or last rows cannot be bridged. "
                 + "Shorten the run, extend the file, or set 'repeat: true'.");
         }
     }
@@ -72,14 +74,21 @@ internal sealed record Series(string Path, Location Where, IReadOnlyList<Signal>
 
         double[] times = clock.Times(table, file.Where);
         double? period = Period(entry, times, clock);
-        List<Signal> signals = [.. columns.Select(pair => Bridge(pair.Key, times, table.Columns[pair.Value], holds, period))];
+        List<Signal> signals =
+        [
+            .. columns.Select(pair => Bridge(pair.Key, times, table.Columns[pair.Value], holds, period)),
+        ];
         files.Tables[^1].Facts.Add(
-            $"gives {Spelling.List(columns.Keys)}, {(holds ? "each value held to the next row" : "interpolated linearly")}, "
-            + Say($"from t = {times[0]:G9} to {times[^1]:G9}") + (period is null ? "" : Say($", repeating every {period:G9}")));
-        if (holds && period is not null && entry["period"] is null && signals.Exists(signal => signal.Values[0] != signal.Values[^1]))
+            $"gives {Spelling.List(columns.Keys)}, "
+                + $"{(holds ? "each value held to the next row" : "interpolated linearly")}, "
+            + Say($"from t = {times[0]:G9} to {times[^1]:G9}")
+            + (period is null ? "" : Say($", repeating every {period:G9}")));
+        if (holds && period is not null && entry["period"] is null
+            && signals.Exists(signal => signal.Values[0] != signal.Values[^1]))
         {
             files.Warnings.Add(
-                Say($"{file.AsPath()} repeats every {period:G9}, from its first row to its last, so the last row's values ")
+                Say($"{file.AsPath()} repeats every {period:G9}, from its first row to its last, so the last row's ")
+                    + "values "
                 + "are never used. If they should hold for a while, set 'period'.");
         }
         return new Series(file.AsPath(), file.Where, signals);
@@ -98,7 +107,9 @@ internal sealed record Series(string Path, Location Where, IReadOnlyList<Signal>
         }
         if (entry["repeat"]?.AsFlag() != true)
             return null;
-        return span > 0 ? span : throw entry.Required("repeat").Error("A series needs two rows, or a 'period', to repeat.");
+        return span > 0
+            ? span
+            : throw entry.Required("repeat").Error("A series needs two rows, or a 'period', to repeat.");
     }
 
     // Leaves out the gaps. Where the series repeats, a gap at either end is bridged across the seam.
@@ -106,7 +117,8 @@ internal sealed record Series(string Path, Location Where, IReadOnlyList<Signal>
     {
         double seam = times[0] + period ?? 0;
         if (Array.Exists(values, double.IsNaN))
-            (times, values) = ([.. times.Where((_, i) => !double.IsNaN(values[i]))], Array.FindAll(values, double.IsFinite));
+            (times, values) = ([.. times.Where((_, i) => !double.IsNaN(values[i]))],
+                Array.FindAll(values, double.IsFinite));
         if (period is { } length && (times[^1] < seam || times[0] + length > seam) && times[^1] < times[0] + length)
             (times, values) = ([.. times, times[0] + length], [.. values, values[0]]);
         return new Signal(input, times, values, holds) { Period = period };
@@ -119,7 +131,8 @@ internal sealed record Series(string Path, Location Where, IReadOnlyList<Signal>
             if (Spelling.Nearest(header, unfed.Where(name => name.Length > 2)) is { } input)
             {
                 files.Warnings.Add(
-                    $"{file.AsPath()}: the column '{Spelling.Shorten(header)}' is not used. If it is the input '{input}', "
+                    $"{file.AsPath()}: the column '{Spelling.Shorten(header)}' is not used. "
+                        + $"If it is the input '{input}', "
                     + "say so under 'columns'.");
             }
         }

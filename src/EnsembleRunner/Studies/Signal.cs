@@ -3,10 +3,14 @@ namespace EnsembleRunner.Studies;
 /// <summary>An input's course over time, from a series. Times increase, and no value is missing.</summary>
 internal sealed record Signal(string Input, double[] Times, double[] Values, bool Holds)
 {
-    /// <summary>The time after which the course repeats, if it does. The last knot then lies at most this far from the first.</summary>
+    /// <summary>
+    /// The time after which the course repeats, if it does. The last knot then lies at most this far from the first.
+    /// </summary>
     public double? Period { get; init; }
 
-    /// <summary>Whether other values will take the place of these, so that nothing may be concluded from them.</summary>
+    /// <summary>
+    /// Whether other values will take the place of these, so that nothing may be concluded from them.
+    /// </summary>
     public bool IsReplaced { get; init; }
 
     /// <summary>Whether only outputs use it, so that its jumps are none of the rates'.</summary>
@@ -25,7 +29,8 @@ internal sealed record Signal(string Input, double[] Times, double[] Values, boo
         {
             for (int i = 0; i < Times.Length; i++)
             {
-                bool flat = !IsReplaced && i > 0 && Values[i] == Values[i - 1] && (Holds || (i + 1 < Times.Length && Values[i] == Values[i + 1]));
+                bool flat = !IsReplaced && i > 0 && Values[i] == Values[i - 1]
+                    && (Holds || (i + 1 < Times.Length && Values[i] == Values[i + 1]));
                 if (!flat)
                     yield return Times[i] + cycle * period;
             }
@@ -48,7 +53,8 @@ internal sealed record Signal(string Input, double[] Times, double[] Values, boo
         double At(double time) =>
             time - shift <= Times[before] + rounding ? Values[before]
             : time - shift >= Times[after] - rounding ? Values[after]
-            : Values[before] + (time - shift - Times[before]) / (Times[after] - Times[before]) * (Values[after] - Values[before]);
+            : Values[before]
+                + (time - shift - Times[before]) / (Times[after] - Times[before]) * (Values[after] - Values[before]);
         return (At(from), At(to));
     }
 }

@@ -26,13 +26,16 @@ internal sealed record SolverSettings(Method Method, double Rtol, double Atol)
     public int Kmax { get; init; }
 
     public static double ReadRtol(Entry rtol) =>
-        rtol.AsNumber() is >= TightestRtol and < 1 and var value ? value : throw rtol.Mismatch(Say($"at least {TightestRtol:0e0} and below 1"));
+        rtol.AsNumber() is >= TightestRtol and < 1 and var value
+            ? value
+            : throw rtol.Mismatch(Say($"at least {TightestRtol:0e0} and below 1"));
 
     public static SolverSettings Read(Mapping solver, Clock clock, double span)
     {
         solver.Allowing("method", "rtol", "atol", "step", "max_step", "max_steps", "rho", "gamma", "kmax");
         Method method = solver["method"]?.AsChoice<Method>() ?? Method.Auto;
-        double rtol = solver["rtol"] is { } relative ? ReadRtol(relative) : 1e-6, atol = solver["atol"]?.AsNumber() ?? 1e-9;
+        double rtol = solver["rtol"] is { } relative ? ReadRtol(relative) : 1e-6,
+            atol = solver["atol"]?.AsNumber() ?? 1e-9;
         if (atol < 0)
             throw solver.Required("atol").Mismatch("0 or more");
 
@@ -40,16 +43,19 @@ internal sealed record SolverSettings(Method Method, double Rtol, double Atol)
         Entry? Own(Method owner, string key) => method == owner ? solver[key] : null;
         double? Step(Entry? entry) => entry is null ? null
             : clock.PositiveDuration(entry) is var step && span / step <= MostFixedSteps ? step
-            : throw entry.Error(Say($"That step makes {span / step:G3} steps a member, and the limit is {MostFixedSteps:0e0}. Lengthen it."));
+            : throw entry.Error(Say($"That step makes {span / step:G3} steps a member, and the limit is ")
+                + Say($"{MostFixedSteps:0e0}. Lengthen it."));
         if (method == Method.Rk4 && solver["step"] is null)
-            throw solver.Required("method").Error("The method 'rk4' needs a fixed step. Add 'step' to the study's 'solver'.");
+            throw solver.Required("method")
+                .Error("The method 'rk4' needs a fixed step. Add 'step' to the study's 'solver'.");
 
         // With no absolute tolerance at all, a state at zero would have an infinite weight.
         return new SolverSettings(method, rtol, Math.Max(atol, 1e-100))
         {
             Step = Step(Own(Method.Rk4, "step")) ?? 0,
             FirstStep = 1e-5 * clock.Day,
-            Rho = Own(Method.Abdf, "rho") is not { } rho ? 0.01 : rho.AsNumber() >= 0 ? rho.AsNumber() : throw rho.Mismatch("0 or more"),
+            Rho = Own(Method.Abdf, "rho") is not { } rho ? 0.01 : rho.AsNumber() >= 0 ? rho.AsNumber()
+                : throw rho.Mismatch("0 or more"),
             Gamma = Own(Method.Abdf, "gamma")?.AsPositive() ?? 0.01,
             Kmax = (int)(Own(Method.Abdf, "kmax")?.AsCount(1, MostKmax) ?? 10),
             LargestStep = Step(solver["max_step"]) ?? double.PositiveInfinity,

@@ -18,14 +18,17 @@ public sealed class Study
     {
         // The last line's keys belong to other verbs, so that one study serves them all.
         study.Allowing(
-            "version", "model", "set", "series", "time", "warmup", "record", "metrics", "uncertain", "correlation", "bounds",
+            "version", "model", "set", "series", "time", "warmup", "record", "metrics", "uncertain",
+            "correlation", "bounds",
             "members", "draws", "sampling", "seed", "trajectories", "solver", "disturbances", "steps",
             "tune", "data", "fit", "filter", "forecast", "sample", "sensitivity", "tracer");
         if (study["version"] is { } version && version.AsText() != "1")
             throw version.Error("This program reads studies of version 1. A later version needs a newer program.");
         Files = files;
         IsTracerOnly = study["tracer"] is not null && (study["model"] ?? study["time"] ?? study["data"]) is null;
-        Mapping model = IsTracerOnly ? YamlReader.Read(IdleModel, "tracer").AsMapping() : ModelReader.Resolve(study.Required("model"), files);
+        Mapping model = IsTracerOnly
+            ? YamlReader.Read(IdleModel, "tracer").AsMapping()
+            : ModelReader.Resolve(study.Required("model"), files);
         Resolved = IsTracerOnly ? study : study.With("model", model);
         Model = ModelReader.Set(ModelReader.Read(model, files), study.PairsOf("set"));
 
@@ -34,13 +37,17 @@ public sealed class Study
         Series = Studies.Series.ReadAll(study.ItemsOf("series"), Model, Clock, files);
         Experiments = [.. study.ItemsOf("data").Select(item => Experiment.Read(item, Model, Series, Clock, files))];
         // Measurements bring their own times, so with them a start or an origin may stand alone.
-        _times = time is null || (Experiments.Count > 0 && (time["end"] ?? time["at"]) is null) ? null : OutputTimes.Read(time, Clock);
+        _times = time is null || (Experiments.Count > 0 && (time["end"] ?? time["at"]) is null)
+            ? null
+            : OutputTimes.Read(time, Clock);
         Start = time?["start"] is { } given ? Clock.Instant(given) : 0;
-        double start = Start, span = Experiments.Select(experiment => experiment.Times[^1]).Append(_times?.End ?? start).Max() - start;
+        double start = Start,
+            span = Experiments.Select(experiment => experiment.Times[^1]).Append(_times?.End ?? start).Max() - start;
         foreach (Series series in _times is null ? [] : Series)
             series.CheckCovers(start, Times.End);
 
-        Warmup = study["warmup"] is not { } warmup ? 0 : warmup is Scalar { Text: "steady" } ? double.PositiveInfinity : Lasting(warmup);
+        Warmup = study["warmup"] is not { } warmup ? 0 : warmup is Scalar { Text: "steady" } ? double.PositiveInfinity
+            : Lasting(warmup);
         Recorded = ReadRecorded(study["record"]);
         Metrics = [.. study.PairsOf("metrics").Select(pair => Metric.Read(pair, Model, Times, Clock))];
         Bounds = UncertaintyReader.ReadBounds(study, Model);
@@ -81,7 +88,8 @@ public sealed class Study
 
     internal double Start { get; }
 
-    internal Scenario Scenario => new(Model, [.. Series.SelectMany(series => series.Signals)], Times, Warmup) { Disturbances = Disturbances };
+    internal Scenario Scenario =>
+        new(Model, [.. Series.SelectMany(series => series.Signals)], Times, Warmup) { Disturbances = Disturbances };
 
     internal bool HasTimes => _times is not null;
 
@@ -137,7 +145,8 @@ public sealed class Study
     internal void RequireData()
     {
         if (Experiments.Count == 0)
-            throw Resolved.Error("This verb needs measurements, such as 'data: [{file: survey.csv, observe: {B: {sd: 0.35}}}]'.");
+            throw Resolved.Error(
+                "This verb needs measurements, such as 'data: [{file: survey.csv, observe: {B: {sd: 0.35}}}]'.");
     }
 
     /// <summary>Refuses names that would give a table two columns of one name.</summary>
@@ -147,9 +156,12 @@ public sealed class Study
             throw Model.Find(taken)!.Where.Error($"The results already have a column '{taken}'. Choose another name.");
     }
 
-    private static Study Changed(Mapping study, StudyOverrides? overrides, StudyFiles files) => new(overrides?.ApplyTo(study) ?? study, files)
+    private static Study Changed(Mapping study, StudyOverrides? overrides, StudyFiles files) => new(
+        overrides?.ApplyTo(study) ?? study, files)
     {
-        WithoutEarlier = overrides?.Earlier is null ? null : () => Changed(study, overrides with { Earlier = null }, files),
+        WithoutEarlier = overrides?.Earlier is null
+            ? null
+            : () => Changed(study, overrides with { Earlier = null }, files),
     };
 
     private static long ReadTrajectories(Entry? entry) => entry?.AsText() switch
@@ -161,7 +173,8 @@ public sealed class Study
         _ => entry.AsCount(0, MemberSource.MostMembers),
     };
 
-    private double Lasting(Entry warmup) => !char.IsLetter(warmup.AsText()[0]) && Clock.Duration(warmup) is >= 0 and var length
+    private double Lasting(Entry warmup) => !char.IsLetter(warmup.AsText()[0])
+        && Clock.Duration(warmup) is >= 0 and var length
         ? length
         : throw warmup.Mismatch("a duration or 'steady'");
 
@@ -176,13 +189,18 @@ public sealed class Study
             {
                 throw item.Error(
                     $"The model has no name '{Spelling.Shorten(name)}' to record. "
-                    + (Tokenizer.IsName(name) ? Spelling.Hint(name, Model.Definitions.Select(known => known.Name)) : "Name an expression under 'let' first."));
+                    + (Tokenizer.IsName(name)
+                        ? Spelling.Hint(name, Model.Definitions.Select(known => known.Name))
+                        : "Name an expression under 'let' first."));
             }
             if (name != "t" && seen.Add(name))
                 names.Add(name);
         }
-        return (long)names.Count * (_times?.At.Length ?? 0) <= MostValuesRecorded ? names : throw (record ?? Resolved.Required("time")).Error(
-            $"{Counted(names.Count, "name")} at {Counted(Times.At.Length, "time")} are more than the {MostValuesRecorded} "
+        return (long)names.Count * (_times?.At.Length ?? 0) <= MostValuesRecorded
+            ? names
+            : throw (record ?? Resolved.Required("time")).Error(
+            $"{Counted(names.Count, "name")} at {Counted(Times.At.Length, "time")} are more than the "
+                + $"{MostValuesRecorded} "
             + "values that a member can record. Record fewer names, or less often.");
     }
 
@@ -191,8 +209,10 @@ public sealed class Study
         IReadOnlyList<Pair> set = study.PairsOf("set");
         foreach (Series series in Warmup == 0 ? Series : [])
         {
-            foreach (string input in series.Signals.Select(signal => signal.Input).Intersect([.. Members.Names, .. set.Select(pair => pair.Key)]))
-                Files.Warnings.Add($"{series.Path} gives the input '{input}', so the values that the study gives it have no effect.");
+            foreach (string input in series.Signals.Select(signal => signal.Input)
+                .Intersect([.. Members.Names, .. set.Select(pair => pair.Key)]))
+                Files.Warnings.Add(
+                    $"{series.Path} gives the input '{input}', so the values that the study gives it have no effect.");
         }
     }
 }

@@ -23,9 +23,11 @@ internal sealed class StudyFiles
     public Dictionary<(Location Where, string Text), string> TablePaths { get; } = [];
 
     /// <summary>A table's entry, which may be just its path.</summary>
-    public static Mapping Described(Entry entry) => entry is Scalar ? new Mapping(entry.Where, [new("file", entry.Where, entry)]) : entry.AsMapping();
+    public static Mapping Described(Entry entry) =>
+        entry is Scalar ? new Mapping(entry.Where, [new("file", entry.Where, entry)]) : entry.AsMapping();
 
-    public static TableSource Source(Mapping entry) => new(entry.Required("file").AsPath(), entry.Required("file").Where)
+    public static TableSource Source(Mapping entry) => new(
+        entry.Required("file").AsPath(), entry.Required("file").Where)
     {
         Sheet = entry["sheet"]?.AsText(),
         Encoding = entry["encoding"]?.AsText(),
@@ -36,7 +38,9 @@ internal sealed class StudyFiles
             _ => ',',
         },
         DateFormat = entry["date_format"]?.AsText(),
-        Missing = entry["missing"] is Scalar one ? [one.Text] : [.. entry.ItemsOf("missing").Select(item => item.AsText())],
+        Missing = entry["missing"] is Scalar one
+            ? [one.Text]
+            : [.. entry.ItemsOf("missing").Select(item => item.AsText())],
     };
 
     public Mapping ReadYaml(string path, Location declaredAt)

@@ -1,6 +1,8 @@
 namespace EnsembleRunner.Studies;
 
-/// <summary>Changes to a study as it is loaded, like the command's flags. Each is written as it would be in the file.</summary>
+/// <summary>
+/// Changes to a study as it is loaded, like the command's flags. Each is written as it would be in the file.
+/// </summary>
 public sealed record StudyOverrides
 {
     /// <summary>Values of parameters and inputs, and initial values by the state's name.</summary>
@@ -29,7 +31,8 @@ public sealed record StudyOverrides
 
     internal Yaml.Mapping ApplyTo(Yaml.Mapping study)
     {
-        static Yaml.Scalar Flag(string name, string text) => new(new Location($"--{name}"), text.Trim()) { Label = "the value" };
+        static Yaml.Scalar Flag(string name, string text) =>
+            new(new Location($"--{name}"), text.Trim()) { Label = "the value" };
 
         study = Earlier?.Invoke(study) ?? study;
         foreach ((string name, string value) in Set)

@@ -15,7 +15,8 @@ internal static class UncertaintyReader
     private static readonly Dictionary<string, Law> Laws = new()
     {
         ["normal"] = new("mean, sd", "an sd above 0", x => x[1] > 0 ? new Normal(x[0], x[1]) : null),
-        ["lognormal"] = new("mean of log, sd of log", "an sd above 0", x => x[1] > 0 ? new Exponentiated(new Normal(x[0], x[1])) : null),
+        ["lognormal"] = new("mean of log, sd of log", "an sd above 0",
+            x => x[1] > 0 ? new Exponentiated(new Normal(x[0], x[1])) : null),
         ["uniform"] = new("low, high", "low below high", x => x[0] < x[1] ? new Uniform(x[0], x[1]) : null),
         ["loguniform"] = new("low, high", "0 < low < high", x =>
             x[0] > 0 && x[0] < x[1] ? new Exponentiated(new Uniform(Math.Log(x[0]), Math.Log(x[1]))) : null),
@@ -28,32 +29,43 @@ internal static class UncertaintyReader
         ["cauchy"] = new("location, scale", "a scale above 0", x => x[1] > 0 ? new Cauchy(x[0], x[1]) : null),
     };
 
-    public static Dictionary<string, Bounds> ReadBounds(Mapping study, Model model) => study.PairsOf("bounds").ToDictionary(
+    public static Dictionary<string, Bounds> ReadBounds(Mapping study, Model model) => study.PairsOf("bounds")
+        .ToDictionary(
         pair => model.Settable(pair.Key, pair.Where).Name,
         pair => pair.Value.AsList() is [Entry low, Entry high] && low.AsLimit() < high.AsLimit()
             ? new Bounds(low.AsLimit(), high.AsLimit(), pair.Where)
-            : throw pair.Where.Error($"The bounds of '{pair.Key}' must be [low, high], with low below high, such as [0, inf]."));
+            : throw pair.Where.Error(
+                $"The bounds of '{pair.Key}' must be [low, high], with low below high, such as [0, inf]."));
 
     public static Uncertainty Read(Mapping study, Model model, Dictionary<string, Bounds> bounds)
     {
         IReadOnlyList<Pair> pairs = study.PairsOf("uncertain");
         if (pairs.Count > MostNames)
-            throw study.Required("uncertain").Error($"{pairs.Count} names are uncertain, and the limit is {MostNames}.");
+            throw study.Required("uncertain")
+                .Error($"{pairs.Count} names are uncertain, and the limit is {MostNames}.");
         string[] names = [.. pairs.Select(pair => model.Settable(pair.Key, pair.Where).Name)];
-        Distribution[] laws = [.. pairs.Select(pair => Within(ReadLaw(pair), pair, bounds.GetValueOrDefault(pair.Key)))];
+        Distribution[] laws =
+        [
+            .. pairs.Select(pair => Within(ReadLaw(pair), pair, bounds.GetValueOrDefault(pair.Key))),
+        ];
 
         Dictionary<(int, int), double> stated = [];
         foreach (Entry item in study.ItemsOf("correlation"))
         {
             if (item.AsList() is not [Entry first, Entry second, Entry value])
-                throw item.Error("Each correlation is a list of two names and a number: 'correlation: [[K1, K2, 0.5]]'.");
-            int Place(Entry name) => Array.IndexOf(names, name.AsName()) is >= 0 and int place ? place : throw name.Error(
-                $"'{Spelling.Shorten(name.AsText())}' has a correlation but is not under 'uncertain'. {Spelling.Hint(name.AsText(), names)}");
+                throw item.Error(
+                    "Each correlation is a list of two names and a number: 'correlation: [[K1, K2, 0.5]]'.");
+            int Place(Entry name) => Array.IndexOf(names, name.AsName()) is >= 0 and int place
+                ? place
+                : throw name.Error(
+                $"'{Spelling.Shorten(name.AsText())}' has a correlation but is not under 'uncertain'. "
+                    + $"{Spelling.Hint(name.AsText(), names)}");
             (int i, int j) = (Place(first), Place(second));
             if (Math.Abs(value.AsNumber()) > 1)
                 throw value.Mismatch("from -1 to 1");
             if (i == j || !stated.TryAdd((Math.Min(i, j), Math.Max(i, j)), value.AsNumber()))
-                throw item.Error($"The correlation of '{names[i]}' with '{names[j]}' is already settled. Remove this entry.");
+                throw item.Error(
+                    $"The correlation of '{names[i]}' with '{names[j]}' is already settled. Remove this entry.");
         }
 
         int[] correlated = [.. stated.Keys.SelectMany(key => new[] { key.Item1, key.Item2 }).Distinct().Order()];
@@ -64,7 +76,8 @@ internal static class UncertaintyReader
                 matrix[i, j] = i == j ? 1 : stated.GetValueOrDefault((correlated[j], correlated[i]));
         }
         double[][] root = Uncertainty.SquareRoot(matrix) ?? throw study.Required("correlation").Error(
-            $"The correlations among {Spelling.List([.. correlated.Select(i => names[i])])} cannot all hold: their matrix "
+            $"The correlations among {Spelling.List([.. correlated.Select(i => names[i])])} cannot all hold: "
+                + "their matrix "
             + "is not positive semidefinite. Weaken them, and mind that a pair left out counts as 0.");
         return new Uncertainty(names, laws, correlated, root);
     }
@@ -79,7 +92,10 @@ internal static class UncertaintyReader
         Law law = Laws.GetValueOrDefault(name) ?? throw pair.Value.Error(
             $"'{Spelling.Shorten(name)}' is not a distribution. {Spelling.Hint(name, Laws.Keys)}");
 
-        double[] arguments = [.. Arguments(text[(open + 1)..^1]).Select(part => Expression.Parse(part, pair.Value.Where).Constant())];
+        double[] arguments =
+        [
+            .. Arguments(text[(open + 1)..^1]).Select(part => Expression.Parse(part, pair.Value.Where).Constant()),
+        ];
         string written = $"'{pair.Key}: {Spelling.Shorten(text)}'";
         if (arguments.Length != law.Arguments.Split(',').Length)
             throw pair.Value.Error($"{written} has the wrong number of arguments. Write {name}({law.Arguments}).");
@@ -108,7 +124,8 @@ internal static class UncertaintyReader
             return law;
         Truncated truncated = new(law, bounds.Low, bounds.High);
         return truncated.Mass > 1e-280 ? truncated : throw bounds.Where.Error(
-            $"The bounds of '{pair.Key}' leave nothing of its distribution, {pair.Value.AsText()}. Widen them, or move it.");
+            $"The bounds of '{pair.Key}' leave nothing of its distribution, {pair.Value.AsText()}. "
+                + "Widen them, or move it.");
     }
 
     private sealed record Law(string Arguments, string Condition, Func<double[], Distribution?> Make);

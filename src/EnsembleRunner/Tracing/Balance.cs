@@ -14,7 +14,8 @@ internal sealed record Balance(double Span, double Weight, double[] Change, doub
     /// <summary>That from a row to the next. Without a mixing, an exact formulation is its approximate twin.</summary>
     public static Balance OfStep(Recording data, int row, Formulation formulation, Mixing? mixing)
     {
-        (double[] first, double[] last, double[] rates) = (data.Excess[row], data.Excess[row + 1], data.Injections[row]);
+        (double[] first, double[] last, double[] rates) = (data.Excess[row], data.Excess[row + 1],
+            data.Injections[row]);
         double step = data.Times[row + 1] - data.Times[row];
         double[] change = [.. last.Zip(first, (b, a) => b - a)];
         double[] area = formulation switch
@@ -25,13 +26,17 @@ internal sealed record Balance(double Span, double Weight, double[] Change, doub
         };
         return new Balance(
             step, Math.Min(data.RowWeights[row], data.RowWeights[row + 1]),
-            formulation == Formulation.ExactDifference && mixing is not null ? mixing.Slope(change, step) : change, area, Array.ConvertAll(rates, rate => step * rate));
+            formulation == Formulation.ExactDifference && mixing is not null ? mixing.Slope(change, step) : change,
+            area, Array.ConvertAll(rates, rate => step * rate));
     }
 
-    /// <summary>That of consecutive steps together. The difference formulations are rates, and so are divided by the span.</summary>
+    /// <summary>
+    /// That of consecutive steps together. The difference formulations are rates, and so are divided by the span.
+    /// </summary>
     public static Balance OfWindow(IReadOnlyCollection<Balance> steps, Formulation formulation)
     {
-        double span = steps.Sum(step => step.Span), factor = formulation is Formulation.Difference or Formulation.ExactDifference ? 1 / span : 1;
+        double span = steps.Sum(step => step.Span),
+            factor = formulation is Formulation.Difference or Formulation.ExactDifference ? 1 / span : 1;
         double[] Total(Func<Balance, double[]> part)
         {
             double[] total = new double[part(steps.First()).Length];
@@ -39,6 +44,7 @@ internal sealed record Balance(double Span, double Weight, double[] Change, doub
                 Vectors.AddScaled(total, factor, part(step));
             return total;
         }
-        return new Balance(span, steps.Average(step => step.Weight), Total(step => step.Change), Total(step => step.Area), Total(step => step.Injected));
+        return new Balance(span, steps.Average(step => step.Weight), Total(step => step.Change),
+            Total(step => step.Area), Total(step => step.Injected));
     }
 }

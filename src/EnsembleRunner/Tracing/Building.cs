@@ -19,13 +19,17 @@ internal sealed class Building
     public Building(Mapping zones)
     {
         if (zones.Pairs.Count is 0 or > MostZones)
-            throw zones.Error($"Give from 1 to {MostZones} zones, such as 'hall: {{concentration: c1, injection: p1}}'.");
-        Zones = [.. zones.Pairs.Select(pair => Tokenizer.IsName(pair.Key) && !pair.Key.Contains('.', StringComparison.Ordinal) && pair.Key != Outside
+            throw zones.Error(
+                $"Give from 1 to {MostZones} zones, such as 'hall: {{concentration: c1, injection: p1}}'.");
+        Zones = [.. zones.Pairs.Select(pair =>
+            Tokenizer.IsName(pair.Key) && !pair.Key.Contains('.', StringComparison.Ordinal) && pair.Key != Outside
             ? pair.Key
-            : throw pair.Where.Error($"'{Spelling.Shorten(pair.Key)}' cannot name a zone. Use letters, digits and '_', and not '{Outside}'."))];
+            : throw pair.Where.Error($"'{Spelling.Shorten(pair.Key)}' cannot name a zone. "
+                + $"Use letters, digits and '_', and not '{Outside}'."))];
         Names =
         [
-            .. Zones.Select(zone => $"V.{zone}"), .. Zones.SelectMany(from => Zones.Select(to => $"Q.{from}.{(from == to ? Outside : to)}")),
+            .. Zones.Select(zone => $"V.{zone}"),
+            .. Zones.SelectMany(from => Zones.Select(to => $"Q.{from}.{(from == to ? Outside : to)}")),
             .. Zones.Select(zone => $"Q.{Outside}.{zone}"),
         ];
         Terms = [.. Enumerable.Range(0, Size).Select(k => Vectors.Unit(Size, k)), .. Each.Select(Supply)];
@@ -52,22 +56,34 @@ internal sealed class Building
     /// <summary>Hedin's equations 2.5 to 2.9, and then the user's constraints.</summary>
     public List<Constraint> Constraints(IEnumerable<Entry> own) =>
     [
-        .. Names.Zip(Terms, (name, term) => new Constraint(Array.ConvertAll(term, factor => -factor), 0, Name: $"{name} >= 0")),
+        .. Names.Zip(
+            Terms, (name, term) => new Constraint(Array.ConvertAll(term, factor => -factor), 0, Name: $"{name} >= 0")),
         .. own.Select(entry => ConstraintReader.Read(entry, Names, _ => null)).Select(constraint => constraint with
         {
-            A = [.. Enumerable.Range(0, Size).Select(k => constraint.A.Select((factor, name) => factor * Terms[name][k]).Sum())],
+            A =
+            [
+                .. Enumerable.Range(0, Size)
+                    .Select(k => constraint.A.Select((factor, name) => factor * Terms[name][k]).Sum()),
+            ],
         }),
     ];
 
     /// <summary>The building as a model's text.</summary>
-    public string Model(double[] x, double background, IEnumerable<string> initial, string? timeUnit, IEnumerable<string> moreParameters, IEnumerable<string> moreInputs)
+    public string Model(double[] x, double background, IEnumerable<string> initial, string? timeUnit,
+        IEnumerable<string> moreParameters, IEnumerable<string> moreInputs)
     {
         StringBuilder text = new(timeUnit is null ? "" : $"time_unit: {timeUnit}\n");
-        void Section(string key, IEnumerable<string> lines) => text.Append(key + ":\n" + string.Concat(lines.Select(line => $"  {line}\n")));
-        string Inflows(int zone, Func<int, string> then) => string.Concat(Each.Where(from => from != zone).Select(then));
+        void Section(string key, IEnumerable<string> lines) =>
+            text.Append(key + ":\n" + string.Concat(lines.Select(line => $"  {line}\n")));
+        string Inflows(int zone, Func<int, string> then) =>
+            string.Concat(Each.Where(from => from != zone).Select(then));
 
         Section("states", Zones.Zip(initial, (zone, value) => $"c.{zone}: {value}"));
-        Section("parameters", [.. Enumerable.Range(0, Size).Select(k => Say($"{Names[k]}: {x[k]:R}")), Say($"background: {background:R}"), .. moreParameters]);
+        Section("parameters",
+            [
+                .. Enumerable.Range(0, Size).Select(k => Say($"{Names[k]}: {x[k]:R}")),
+                Say($"background: {background:R}"), .. moreParameters,
+            ]);
         Section("inputs", [.. Zones.Select(zone => $"p.{zone}: 0"), .. moreInputs]);
         Section("let", Each.SelectMany(i => new[]
         {
@@ -75,7 +91,8 @@ internal sealed class Building
             $"{Names[Size + i]}: outflow.{Zones[i]}{Inflows(i, from => $" - {Names[Flow(from, i)]}")}",
         }));
         Section("equations", Each.Select(i => $"c.{Zones[i]}: (p.{Zones[i]} + {Names[Size + i]} * background"
-            + $"{Inflows(i, from => $" + {Names[Flow(from, i)]} * c.{Zones[from]}")} - outflow.{Zones[i]} * c.{Zones[i]}) / {Names[i]}"));
+            + $"{Inflows(i, from => $" + {Names[Flow(from, i)]} * c.{Zones[from]}")} - outflow.{Zones[i]} * "
+            + $"c.{Zones[i]}) / {Names[i]}"));
         return text.ToString();
     }
 

@@ -20,9 +20,11 @@ internal sealed class Identification
     {
         (_settings, _building, _data, _cancel) = (settings, settings.Building, settings.Data, cancel);
         int rows = _data.Times.Length;
-        if (Enumerable.Range(0, rows - 1).Count(_data.IsWhole) < rows / 4.0 && _data.Excess.Any(row => !Array.TrueForAll(row, double.IsFinite)))
+        if (Enumerable.Range(0, rows - 1).Count(_data.IsWhole) < rows / 4.0
+            && _data.Excess.Any(row => !Array.TrueForAll(row, double.IsFinite)))
         {
-            warn("Few rows have every zone's concentration, so the regression bridges the gaps by straight lines. The refinement uses only what was measured.");
+            warn("Few rows have every zone's concentration, so the regression bridges the gaps by straight lines. "
+                + "The refinement uses only what was measured.");
             _data = _data.Bridged();
         }
         _steps = [.. Enumerable.Range(0, rows - 1).Where(_data.IsWhole)];
@@ -31,7 +33,8 @@ internal sealed class Identification
         List<Balance> windows = Windows(null);
         if (Regression.Precision(Weighted(windows, (_, _) => 1).Squares(), settings.Constraints).Open is [_, ..] open)
         {
-            throw new NoAnswerException($"These are not identifiable from the data: {Spelling.List([.. open.Select(k => _building.Names[k])])}. " + (windows.Count <= _building.Count
+            throw new NoAnswerException("These are not identifiable from the data: "
+                + $"{Spelling.List([.. open.Select(k => _building.Names[k])])}. " + (windows.Count <= _building.Count
                 ? $"There are too few rows: {_building.Count + 1} intervals are needed, and there are {windows.Count}."
                 : "Inject a different pattern into each zone, or add constraints."));
         }
@@ -39,8 +42,11 @@ internal sealed class Identification
         Converged = settings.Formulation is Formulation.Difference or Formulation.Trapezoid || Iterate(ref windows);
         Regression final = Weighted(windows, (_, _) => 1);
         Squares = final.Squares();
-        Objective = windows.Sum(window => _building.Each.Sum(zone => Math.Pow(Math.Abs(Residual(window, zone, Point)), settings.IsL1 ? 1 : 2) * Weight(window, zone)));
-        SumOfSquares = windows.Sum(window => _building.Each.Sum(zone => Math.Pow(Residual(window, zone, Point), 2) * Weight(window, zone)));
+        Objective = windows.Sum(window =>
+            _building.Each.Sum(zone =>
+                Math.Pow(Math.Abs(Residual(window, zone, Point)), settings.IsL1 ? 1 : 2) * Weight(window, zone)));
+        SumOfSquares = windows.Sum(
+            window => _building.Each.Sum(zone => Math.Pow(Residual(window, zone, Point), 2) * Weight(window, zone)));
         Equations = final.Rows;
     }
 
@@ -58,12 +64,15 @@ internal sealed class Identification
 
     public int Equations { get; }
 
-    /// <summary>After each sample, the least-squares estimate with older windows forgotten. It is null until the data settle it.</summary>
+    /// <summary>
+    /// After each sample, the least-squares estimate with older windows forgotten. It is null until the data settle it.
+    /// </summary>
     public Table Tracked(double forgetting)
     {
         string[] names = _building.Names;
         if ((long)_steps.Length * names.Length > MostTrackedRows)
-            throw new InputException($"The table 'tracked' would have more than {MostTrackedRows} rows. Split the file, or leave out 'forgetting'.");
+            throw new InputException($"The table 'tracked' would have more than {MostTrackedRows} rows. "
+                + "Split the file, or leave out 'forgetting'.");
         (Regression regression, Queue<Balance> recent, List<double> values) = (new(_building), [], []);
         Mixing? mixing = Mixing.Of(_building, Point, _usualStep);
         bool settled = false;
@@ -86,7 +95,8 @@ internal sealed class Identification
         }
         return new Table("tracked", values.Count,
         [
-            new Column.Numbers("t", [.. _steps.SelectMany(row => Enumerable.Repeat(_data.Times[row + 1], names.Length))]),
+            new Column.Numbers(
+                "t", [.. _steps.SelectMany(row => Enumerable.Repeat(_data.Times[row + 1], names.Length))]),
             new Column.Texts("name", row => names[row % names.Length]), new Column.Numbers("value", values),
         ]);
     }
@@ -115,12 +125,15 @@ internal sealed class Identification
     private double[] Optimum(List<Balance> windows, double[]? near)
     {
         double[] x = (_settings.IsL1 ? near : null) ?? Weighted(windows, (_, _) => 1).Solve(_settings.Constraints)
-            ?? throw new NoAnswerException("The data settle the volumes and flows too weakly to solve for them. Add constraints, or measure for longer.");
-        double floor = SmallestResidual * windows.Average(window => _building.Each.Sum(zone => Math.Abs(x[zone] * window.Change[zone]) + window.Injected[zone]));
+            ?? throw new NoAnswerException("The data settle the volumes and flows too weakly to solve for them. "
+                + "Add constraints, or measure for longer.");
+        double floor = SmallestResidual * windows.Average(
+            window => _building.Each.Sum(zone => Math.Abs(x[zone] * window.Change[zone]) + window.Injected[zone]));
         for (int i = 0; i < MostReweightings && _settings.IsL1 && floor > 0; i++)
         {
             double[] last = x;
-            x = Weighted(windows, (window, zone) => 1 / Math.Max(floor, Math.Abs(Residual(window, zone, last)))).Solve(_settings.Constraints) ?? last;
+            x = Weighted(windows, (window, zone) => 1 / Math.Max(floor, Math.Abs(Residual(window, zone, last))))
+                .Solve(_settings.Constraints) ?? last;
             if (Change(last, x) < Settled / 10)
                 break;
         }
@@ -129,7 +142,8 @@ internal sealed class Identification
 
     private double Change(double[] from, double[] to)
     {
-        double Within(Range part) => from[part].Zip(to[part], (a, b) => Math.Abs(a - b)).Max() / Math.Max(1e-300, to[part].Max());
+        double Within(Range part) =>
+            from[part].Zip(to[part], (a, b) => Math.Abs(a - b)).Max() / Math.Max(1e-300, to[part].Max());
         return Math.Max(Within(.._building.Count), Within(_building.Count..));
     }
 
@@ -139,7 +153,8 @@ internal sealed class Identification
     {
         double residual = x[zone] * window.Change[zone] - window.Injected[zone];
         for (int other = 0; other < _building.Count; other++)
-            residual += x[_building.Flow(zone, other)] * window.Area[zone] - (other == zone ? 0 : x[_building.Flow(other, zone)] * window.Area[other]);
+            residual += x[_building.Flow(zone, other)] * window.Area[zone]
+                - (other == zone ? 0 : x[_building.Flow(other, zone)] * window.Area[other]);
         return residual;
     }
 

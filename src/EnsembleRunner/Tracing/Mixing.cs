@@ -6,7 +6,8 @@ namespace EnsembleRunner.Tracing;
 /// <summary>The exact course of c' = A c + B p between two samples, for the formulations that need it.</summary>
 internal sealed class Mixing
 {
-    // The series are summed while the step times the norm of A is within this. Backwards, noise grows by its exponential.
+    // The series are summed while the step times the norm of A is within this. Backwards, noise grows by its
+    // exponential.
     private const double LongestStep = 6;
     private const int MostParts = 200;
 
@@ -18,15 +19,26 @@ internal sealed class Mixing
     private Mixing(Building building, double[] x)
     {
         _volumes = x[..building.Count];
-        _a = [.. building.Each.Select(i => building.Each.Select(j => (i == j ? -building.Outflow(x, i) : x[building.Flow(j, i)]) / x[i]).ToArray())];
+        _a =
+        [
+            .. building.Each.Select(i =>
+                building.Each.Select(j => (i == j ? -building.Outflow(x, i) : x[building.Flow(j, i)]) / x[i])
+                    .ToArray()),
+        ];
         _norm = _a.Max(row => row.Sum(Math.Abs));
     }
 
-    /// <summary>Null if a zone's air changes far too fast to follow over the usual step, as it does when its volume is 0.</summary>
+    /// <summary>
+    /// Null if a zone's air changes far too fast to follow over the usual step, as it does when its volume is 0.
+    /// </summary>
     public static Mixing? Of(Building building, double[] x, double usualStep) =>
-        new Mixing(building, x) is var mixing && Array.TrueForAll(mixing._volumes, volume => volume > 0) && mixing._norm * usualStep < 10 * LongestStep ? mixing : null;
+        new Mixing(building, x) is var mixing && Array.TrueForAll(mixing._volumes, volume => volume > 0)
+            && mixing._norm * usualStep < 10 * LongestStep ? mixing : null;
 
-    /// <summary>The integral of c over a step: the mean of those from its two ends (equation 2.29), or from the first if it is long.</summary>
+    /// <summary>
+    /// The integral of c over a step: the mean of those from its two ends (equation 2.29), or from the first if it is
+    /// long.
+    /// </summary>
     public double[] Integral(double[] first, double[] last, double[] injections, double step)
     {
         double[] forward = Forward(first, injections, step);
@@ -42,7 +54,9 @@ internal sealed class Mixing
         if (_last is not { } known || Math.Abs(known.Step - step) > 1e-11 * step)
         {
             double[] none = new double[_a.Length];
-            _last = known = (step, Matrix<double>.Build.DenseOfColumnArrays(none.Select((_, i) => Forward(Vectors.Unit(none.Length, i), none, step))).Inverse() * step);
+            _last = known = (step,
+                Matrix<double>.Build.DenseOfColumnArrays(
+                    none.Select((_, i) => Forward(Vectors.Unit(none.Length, i), none, step))).Inverse() * step);
         }
         return known.Inverse.Multiply(Vector<double>.Build.Dense(change)).ToArray();
     }
@@ -65,12 +79,14 @@ internal sealed class Mixing
         return area;
     }
 
-    private double[] Rates(double[] level, double[] injections) => [.. _a.Select((row, i) => Vectors.Dot(row, level) + injections[i] / _volumes[i])];
+    private double[] Rates(double[] level, double[] injections) =>
+        [.. _a.Select((row, i) => Vectors.Dot(row, level) + injections[i] / _volumes[i])];
 
     // The sum of (A step)^k v / (k + order)!, for an order of 1 or 2.
     private double[] Series(double[] v, double step, int order)
     {
-        double[] sum = new double[v.Length], term = Array.ConvertAll(v, entry => entry / order), next = new double[v.Length];
+        double[] sum = new double[v.Length], term = Array.ConvertAll(v, entry => entry / order),
+            next = new double[v.Length];
         double negligible = 1e-16 * Vectors.Length(term);
         for (int k = order + 1; Vectors.Length(term) > negligible; k++, (term, next) = (next, term))
         {

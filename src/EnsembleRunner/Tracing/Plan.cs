@@ -6,7 +6,9 @@ using EnsembleRunner.Studies.Yaml;
 
 namespace EnsembleRunner.Tracing;
 
-/// <summary>An experiment for a building that is roughly known. Each zone follows one maximal-length sequence, at its own shift.</summary>
+/// <summary>
+/// An experiment for a building that is roughly known. Each zone follows one maximal-length sequence, at its own shift.
+/// </summary>
 internal sealed record Plan(double[] Point, Recording Experiment, double Sd)
 {
     private const int MostRows = 100_000;
@@ -18,24 +20,37 @@ internal sealed record Plan(double[] Point, Recording Experiment, double Sd)
     {
         plan.Allowing("values", "duration", "every", "rate", "sd");
         Mapping values = plan.Required("values").AsMapping().Allowing(building.Names[..building.Size]);
-        double[] x = [.. building.Names[..building.Size].Select((name, k) => k < building.Count ? values.Required(name).AsPositive() : values[name]?.AsNumber() ?? 0)];
-        if (building.Names.Where((_, k) => Vectors.Dot(building.Terms[k], x) < -1e-9 * x.Max()).FirstOrDefault() is { } negative)
-            throw values.Error($"With these values '{negative}' is below 0. As much air must leave a zone as enters it.");
+        double[] x =
+        [
+            .. building.Names[..building.Size].Select(
+                (name, k) => k < building.Count ? values.Required(name).AsPositive() : values[name]?.AsNumber() ?? 0),
+        ];
+        if (building.Names.Where((_, k) => Vectors.Dot(building.Terms[k], x) < -1e-9 * x.Max())
+            .FirstOrDefault() is { } negative)
+            throw values.Error(
+                $"With these values '{negative}' is below 0. As much air must leave a zone as enters it.");
         if (building.Zones.Where((_, i) => building.Outflow(x, i) == 0).FirstOrDefault() is { } closed)
             throw values.Error($"No air leaves '{closed}'. Give a flow such as 'Q.{closed}.{Building.Outside}'.");
 
-        double every = clock.PositiveDuration(plan.Required("every")), steps = Math.Round(clock.PositiveDuration(plan.Required("duration")) / every);
+        double every = clock.PositiveDuration(plan.Required("every")),
+            steps = Math.Round(clock.PositiveDuration(plan.Required("duration")) / every);
         if (steps > MostRows || steps < 2 * (building.Count + 1))
             throw plan.Required("duration").Mismatch($"from {2 * (building.Count + 1)} to {MostRows} times 'every'");
-        double rate = plan.Required("rate").AsPositive(), fastest = building.Each.Min(i => x[i] / building.Outflow(x, i));
+        double rate = plan.Required("rate").AsPositive(),
+            fastest = building.Each.Min(i => x[i] / building.Outflow(x, i));
 
         // A switch about twice in the shortest time constant shows both the volumes and the flows.
         int hold = (int)Math.Clamp(Math.Round(fastest / 2 / every), 1, Math.Max(1, steps / (4 * building.Count)));
-        bool[] bits = Sequence(Math.Clamp(BitOperations.Log2((uint)Math.Max(steps / hold + 1, 4 * building.Count)), 3, 2 + Taps.Length));
+        bool[] bits = Sequence(
+            Math.Clamp(BitOperations.Log2((uint)Math.Max(steps / hold + 1, 4 * building.Count)), 3, 2 + Taps.Length));
         double[] times = [.. Enumerable.Range(0, (int)steps + 1).Select(row => row * every)];
         return new Plan(x, new Recording(
             times, [.. times.Select(_ => new double[building.Count])],
-            [.. times.Select((_, row) => building.Each.Select(i => bits[(row / hold + i * bits.Length / building.Count) % bits.Length] ? rate : 0).ToArray())],
+            [
+                .. times.Select((_, row) =>
+                    building.Each.Select(
+                        i => bits[(row / hold + i * bits.Length / building.Count) % bits.Length] ? rate : 0).ToArray()),
+            ],
             Array.ConvertAll(times, _ => 1.0), [.. building.Each.Select(_ => 1.0)]), plan.Required("sd").AsPositive());
     }
 
@@ -43,7 +58,9 @@ internal sealed record Plan(double[] Point, Recording Experiment, double Sd)
     {
         uint register = (1u << degree) - 1;
         bool[] bits = new bool[register];
-        for (int i = 0; i < bits.Length; i++, register = (register >> 1) | ((uint)BitOperations.PopCount(register & Taps[degree - 3]) % 2 << (degree - 1)))
+        for (int i = 0; i < bits.Length;
+            i++, register =
+                (register >> 1) | ((uint)BitOperations.PopCount(register & Taps[degree - 3]) % 2 << (degree - 1)))
             bits[i] = register % 2 == 1;
         return bits;
     }
@@ -51,6 +68,7 @@ internal sealed record Plan(double[] Point, Recording Experiment, double Sd)
     public Table Injections(Building building) => new("injections", Experiment.Times.Length,
     [
         new Column.Numbers("t", Experiment.Times),
-        .. building.Zones.Select((zone, i) => new Column.Numbers($"p.{zone}", Array.ConvertAll(Experiment.Injections, row => row[i]))),
+        .. building.Zones.Select(
+            (zone, i) => new Column.Numbers($"p.{zone}", Array.ConvertAll(Experiment.Injections, row => row[i]))),
     ]);
 }

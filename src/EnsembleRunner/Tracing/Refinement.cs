@@ -17,29 +17,41 @@ internal sealed class Refinement : IDisposable
     public Refinement(TracerSettings settings, double[] x, Action<string> warn)
     {
         (Building building, Recording data) = (settings.Building, settings.Data);
-        int thinning = (int)Math.Ceiling(4.0 * data.Times.Length * building.Count * (building.Size + building.Count) / MostValues);
+        int thinning = (int)Math.Ceiling(
+            4.0 * data.Times.Length * building.Count * (building.Size + building.Count) / MostValues);
         if (thinning > 1)
             warn($"To fit in memory, the simulation uses one in {thinning} of each zone's measurements.");
         WriteTables(building, data, thinning);
 
         double level = settings.Plan is null ? data.Excess.SelectMany(row => row).Where(double.IsFinite).Max(Math.Abs)
             : data.Injections.Max(row => row.Max()) / building.Each.Max(i => building.Outflow(x, i));
-        (double volume, double flow) = (x[..building.Count].Average(), building.Each.Average(i => building.Outflow(x, i)));
-        (volume, flow) = (volume > 0 ? volume : flow * (data.Times[^1] - data.Times[0]) / 10, flow > 0 ? flow : volume / (data.Times[^1] - data.Times[0]));
+        (double volume, double flow) = (x[..building.Count].Average(),
+            building.Each.Average(i => building.Outflow(x, i)));
+        (volume, flow) = (volume > 0 ? volume : flow * (data.Times[^1] - data.Times[0]) / 10,
+            flow > 0 ? flow : volume / (data.Times[^1] - data.Times[0]));
 
         // A fit measures its steps in the unknowns' own sizes, so none starts at 0.
-        double[] start = [.. x.Select((value, k) => Math.Max(value, LeastShareAtStart * (k < building.Count ? volume : flow)))];
-        double[] levels = [.. building.Each.Select(i => 1 + data.Excess.Select(row => row[i]).FirstOrDefault(double.IsFinite) / level)];
-        (Unknowns, Guess) = ([.. building.Names[..building.Size], .. building.Zones.Select(zone => $"first.{zone}")], [.. x, .. levels]);
+        double[] start =
+        [
+            .. x.Select((value, k) => Math.Max(value, LeastShareAtStart * (k < building.Count ? volume : flow))),
+        ];
+        double[] levels =
+        [
+            .. building.Each.Select(i => 1 + data.Excess.Select(row => row[i]).FirstOrDefault(double.IsFinite) / level),
+        ];
+        (Unknowns, Guess) = ([.. building.Names[..building.Size], .. building.Zones.Select(zone => $"first.{zone}")],
+            [.. x, .. levels]);
         Units = [.. start, .. levels.Select(_ => 1.0)];
-        Constraints = settings.Constraints.ConvertAll(constraint => constraint with { A = [.. constraint.A, .. new double[building.Count]] });
+        Constraints = settings.Constraints.ConvertAll(
+            constraint => constraint with { A = [.. constraint.A, .. new double[building.Count]] });
         string model = building.Model(
             start, 0, building.Zones.Select(zone => Say($"{level:R} * (first.{zone} - 1)")), null,
             building.Zones.Zip(levels, (zone, first) => Say($"first.{zone}: {first:R}")), ["row_sd: 1"]);
         File.WriteAllText(PathOf("model.yaml"), model);
 
         string Joined(IEnumerable<string> parts) => string.Join(", ", parts);
-        string Written(Constraint one) => string.Join(" + ", one.A.Index().Where(term => term.Item != 0).Select(term => Say($"{term.Item:R} * {Unknowns[term.Index]}")))
+        string Written(Constraint one) => string.Join(" + ",
+            one.A.Index().Where(term => term.Item != 0).Select(term => Say($"{term.Item:R} * {Unknowns[term.Index]}")))
             + Say($" {(one.IsEquality ? "=" : "<=")} {one.Limit:R}");
         Study = Study.Parse(Say($$"""
             model: model.yaml
@@ -68,13 +80,17 @@ internal sealed class Refinement : IDisposable
 
     private void WriteTables(Building building, Recording data, int thinning)
     {
-        void Write(string name, IEnumerable<string> columns, Func<int, IEnumerable<double>> values) => File.WriteAllLines(PathOf(name), data.Times
-            .Select((time, row) => string.Join(",", values(row).Prepend(time).Select(value => double.IsFinite(value) ? Say($"{value:E17}") : "")))
+        void Write(string name, IEnumerable<string> columns, Func<int, IEnumerable<double>> values) =>
+            File.WriteAllLines(PathOf(name), data.Times
+            .Select((time, row) =>
+                string.Join(
+                    ",", values(row).Prepend(time).Select(value => double.IsFinite(value) ? Say($"{value:E17}") : "")))
             .Prepend(string.Join(",", columns.Prepend("t"))));
 
         int[] seen = new int[building.Count];
         Write("levels.csv", building.Zones.Select(zone => $"c.{zone}"), row =>
-            data.Excess[row].Select((value, i) => double.IsFinite(value) && seen[i]++ % thinning == 0 ? value : double.NaN));
+            data.Excess[row]
+                .Select((value, i) => double.IsFinite(value) && seen[i]++ % thinning == 0 ? value : double.NaN));
         Write("inputs.csv", building.Zones.Select(zone => $"p.{zone}").Append("row_sd"), row =>
             data.Injections[row].Append(data.RowWeights[row] > 0 ? 1 / Math.Sqrt(data.RowWeights[row]) : 1));
     }

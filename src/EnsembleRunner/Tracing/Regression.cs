@@ -2,7 +2,10 @@ using EnsembleRunner.Numerics;
 
 namespace EnsembleRunner.Tracing;
 
-/// <summary>Least squares over balances. Each zone's rows are reduced apart, in its volume and its row of Q, which is far cheaper.</summary>
+/// <summary>
+/// Least squares over balances. Each zone's rows are reduced apart, in its volume and its row of Q, which is far
+/// cheaper.
+/// </summary>
 internal sealed class Regression(Building building)
 {
     private const double Ridge = 1e-9, Resolution = 1e-7;
@@ -39,7 +42,8 @@ internal sealed class Regression(Building building)
                 double[] row = new double[building.Size + 1];
                 (row[zone], row[^1]) = (reduced[0], reduced[^1]);
                 foreach (int other in building.Each)
-                    (row[building.Flow(other, zone)], row[building.Flow(zone, other)]) = (reduced[1 + other], -reduced[1 + zone]);
+                    (row[building.Flow(other, zone)], row[building.Flow(zone, other)]) = (reduced[1 + other],
+                        -reduced[1 + zone]);
                 all.Add(row);
             }
             all.Add(Vectors.Unit(building.Size + 1, building.Size, Math.Sqrt(own.Rest)));
@@ -61,16 +65,20 @@ internal sealed class Regression(Building building)
             double size = Vectors.Length([.. equality.A.Zip(lengths, (a, length) => a / length)]);
             squares.Add([.. equality.A.Append(equality.Limit).Select(entry => size > 0 ? entry / size : 0)]);
         }
-        return QuadraticProgram.Solve(squares.Ridged(Array.ConvertAll(lengths, length => Ridge * length)), constraints)?.X is { } x
+        return QuadraticProgram.Solve(
+            squares.Ridged(Array.ConvertAll(lengths, length => Ridge * length)), constraints)?.X is { } x
             ? Array.ConvertAll(x, value => Math.Max(0, value))
             : null;
     }
 
-    /// <summary>The covariance for residuals of unit variance, and the unknowns that the data and the equalities leave open.</summary>
+    /// <summary>
+    /// The covariance for residuals of unit variance, and the unknowns that the data and the equalities leave open.
+    /// </summary>
     public static (double[,] Covariance, int[] Open) Precision(Triangle squares, IEnumerable<Constraint> constraints)
     {
         Precision precision = Numerics.Precision.Of(
-            squares, constraints.Where(one => one.IsEquality).Select(one => one.A.Concat(new double[squares.Size - one.A.Length]).ToArray()), [], Resolution);
+            squares, constraints.Where(one => one.IsEquality)
+                .Select(one => one.A.Concat(new double[squares.Size - one.A.Length]).ToArray()), [], Resolution);
         foreach (int pinned in precision.Pinned)
         {
             for (int k = 0; k < squares.Size; k++)

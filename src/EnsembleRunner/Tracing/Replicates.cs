@@ -8,7 +8,9 @@ using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Tracing;
 
-/// <summary>How a refinement's optimum moves with its measurements: to first order, and by a bootstrap of the residuals.</summary>
+/// <summary>
+/// How a refinement's optimum moves with its measurements: to first order, and by a bootstrap of the residuals.
+/// </summary>
 internal sealed class Replicates : IDisposable
 {
     private const double Shift = 1e-4;
@@ -28,14 +30,26 @@ internal sealed class Replicates : IDisposable
         CpuDevice cpu = CpuDevice.Create(options.Threads, options.Lanes);
         List<Problem> problems = new ProblemBuilder(_experiment.From(study.Start, 0), refinement.Unknowns)
         {
-            Observe = (model, system) => system with { Outputs = [.. _experiment.Observed.Select(one => model.Build(one.Value)), model.Running("row_sd")] },
+            Observe = (model, system) =>
+                system with
+                {
+                    Outputs = [.. _experiment.Observed.Select(one => model.Build(one.Value)), model.Running("row_sd")],
+                },
         }.Build();
         Workload workload = new Planner(problems, study.Solver, study.Seed, cpu).Plan(point, cancel);
         _devices = DeviceChoice.Make(options.Device, cpu, workload, count, options.Warn ?? (_ => { }));
         _simulator = new Simulator(workload, _devices.Devices[0], cancel);
 
-        double[][] shifted = Residuals([point, .. point.Select((_, k) => point.Select((value, j) => value + (j == k ? Shift * refinement.Units[k] : 0)).ToArray())]);
-        _slopes = [.. point.Select((_, k) => shifted[0].Zip(shifted[k + 1], (a, b) => (a - b) / (Shift * refinement.Units[k])).ToArray())];
+        double[][] shifted = Residuals(
+        [
+            point, .. point.Select(
+                (_, k) => point.Select((value, j) => value + (j == k ? Shift * refinement.Units[k] : 0)).ToArray()),
+        ]);
+        _slopes =
+        [
+            .. point.Select(
+                (_, k) => shifted[0].Zip(shifted[k + 1], (a, b) => (a - b) / (Shift * refinement.Units[k])).ToArray()),
+        ];
         Squares = new Triangle(point.Length);
         for (int row = 0; row < shifted[0].Length; row++)
             Squares.Add([.. _slopes.Select(column => column[row]), 0]);
@@ -43,24 +57,41 @@ internal sealed class Replicates : IDisposable
 
     public Triangle Squares { get; }
 
-    /// <summary>The optimum for each of many resamplings. All are corrected together, by the first optimum's slopes.</summary>
+    /// <summary>
+    /// The optimum for each of many resamplings. All are corrected together, by the first optimum's slopes.
+    /// </summary>
     public List<double[]> Bootstrap(int count, ulong seed)
     {
         double[] fitted = Residuals([_point])[0];
         double widening = Math.Sqrt(fitted.Length / Math.Max(1.0, fitted.Length - _point.Length));
-        int[][] ofZone = [.. _experiment.Observed.Select((_, zone) => Enumerable.Range(0, fitted.Length).Where(row => _experiment.Measurements[row].Quantity == zone).ToArray())];
+        int[][] ofZone =
+        [
+            .. _experiment.Observed.Select((_, zone) =>
+                Enumerable.Range(0, fitted.Length).Where(row => _experiment.Measurements[row].Quantity == zone)
+                    .ToArray()),
+        ];
         double[] Resampled(int replicate)
         {
             Dice dice = new(seed, replicate, Dice.Shared);
-            return [.. _experiment.Measurements.Select((one, row) => widening * fitted[ofZone[one.Quantity][dice.Below(ofZone[one.Quantity].Length)]] - fitted[row])];
+            return
+            [
+                .. _experiment.Measurements.Select((one, row) =>
+                    widening * fitted[ofZone[one.Quantity][dice.Below(ofZone[one.Quantity].Length)]] - fitted[row]),
+            ];
         }
 
         List<double[]> optima = [];
-        foreach (int[] batch in Enumerable.Range(0, count).Chunk(Math.Max(1, MostValuesInBatch / _simulator.Workload.Layout.Columns)))
+        foreach (int[] batch in Enumerable.Range(0, count)
+            .Chunk(Math.Max(1, MostValuesInBatch / _simulator.Workload.Layout.Columns)))
         {
-            (double[][] changes, double[][] points) = (Array.ConvertAll(batch, Resampled), Array.ConvertAll(batch, _ => _point));
+            (double[][] changes, double[][] points) = (Array.ConvertAll(batch, Resampled),
+                Array.ConvertAll(batch, _ => _point));
             for (int i = 0; i < Corrections; i++)
-                points = [.. Residuals(points).Select((residuals, k) => Corrected(points[k], [.. residuals.Zip(changes[k], (a, b) => a + b)]))];
+                points =
+                [
+                    .. Residuals(points).Select(
+                        (residuals, k) => Corrected(points[k], [.. residuals.Zip(changes[k], (a, b) => a + b)])),
+                ];
             optima.AddRange(points.Where(point => Array.TrueForAll(point, double.IsFinite)));
         }
         return optima;
@@ -71,9 +102,13 @@ internal sealed class Replicates : IDisposable
     private double[] Corrected(double[] point, double[] residuals)
     {
         Triangle squares = Squares.Ridged([.. point.Select((_, k) => 1e-6 * Squares.ColumnLength(k))]);
-        foreach ((int k, double right) in squares.SolveTransposed(Array.ConvertAll(_slopes, column => Vectors.Dot(column, residuals))).Index())
+        foreach ((int k,
+            double right) in squares.SolveTransposed(
+                Array.ConvertAll(_slopes, column => Vectors.Dot(column, residuals))).Index())
             squares.Rows[k][^1] = right;
-        double[]? step = Array.TrueForAll(residuals, double.IsFinite) ? QuadraticProgram.Solve(squares, _refinement.Constraints.ConvertAll(one => one.From(point)))?.X : null;
+        double[]? step = Array.TrueForAll(residuals, double.IsFinite)
+            ? QuadraticProgram.Solve(squares, _refinement.Constraints.ConvertAll(one => one.From(point)))?.X
+            : null;
         return [.. point.Select((value, k) => value + (step?[k] ?? double.NaN))];
     }
 
@@ -81,7 +116,12 @@ internal sealed class Replicates : IDisposable
     {
         Batch batch = _simulator.Solve(points);
         int width = _experiment.Observed.Length + 1;
-        return [.. points.Select((_, member) => Array.ConvertAll(_experiment.Measurements, one => batch.Reports[member] != Status.Ok ? double.NaN : Fitting.Misfit.Standardised(
-            _experiment.Observed[one.Quantity], one.Value, batch.Output(one.Time * width + one.Quantity, member), batch.Output((one.Time + 1) * width - 1, member))))];
+        return [.. points.Select(
+            (_, member) =>
+                Array.ConvertAll(
+                    _experiment.Measurements,
+                    one => batch.Reports[member] != Status.Ok ? double.NaN : Fitting.Misfit.Standardised(
+            _experiment.Observed[one.Quantity], one.Value, batch.Output(one.Time * width + one.Quantity, member),
+            batch.Output((one.Time + 1) * width - 1, member))))];
     }
 }

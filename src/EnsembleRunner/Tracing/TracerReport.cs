@@ -16,36 +16,57 @@ internal sealed class TracerReport
     /// <param name="squares">The least-squares problem there.</param>
     /// <param name="variance">That of a residual.</param>
     /// <param name="replicates">The bootstrap's optima, which give the intervals if there are any.</param>
-    public TracerReport(TracerSettings settings, double[] point, Triangle squares, double variance, List<double[]> replicates)
+    public TracerReport(
+        TracerSettings settings, double[] point, Triangle squares, double variance, List<double[]> replicates)
     {
         (_building, _variance) = (settings.Building, variance);
-        (Point, _covariance) = (point[.._building.Size], Regression.Precision(squares, settings.Constraints).Covariance);
+        (Point, _covariance) = (point[.._building.Size],
+            Regression.Precision(squares, settings.Constraints).Covariance);
         double[][] terms = _building.Terms;
         Estimates = Estimates.Normal(
-            _building.Names, [.. terms.Select(term => Math.Max(0, Vectors.Dot(term, Point)))], (i, j) => Covariance(terms[i], terms[j]), 1.959963984540054, new double[terms.Length]);
+            _building.Names, [.. terms.Select(term => Math.Max(0, Vectors.Dot(term, Point)))],
+            (i, j) => Covariance(terms[i], terms[j]), 1.959963984540054, new double[terms.Length]);
         double[] Quantiles(double[] values) => [values.Quantile(0.025), values.Quantile(0.5), values.Quantile(0.975)];
         if (replicates.Count > 0)
-            Estimates = Estimates with { Quantiles = [.. terms.Select(term => Quantiles([.. replicates.Select(x => Math.Max(0, Vectors.Dot(term, x)))]))] };
+            Estimates = Estimates with
+            {
+                Quantiles =
+                [
+                    .. terms.Select(term => Quantiles([.. replicates.Select(x => Math.Max(0, Vectors.Dot(term, x)))])),
+                ],
+            };
     }
 
     public double[] Point { get; }
 
     public Estimates Estimates { get; }
 
-    /// <summary>The names whose standard error is over half their volume, or half the largest zone's whole flow.</summary>
+    /// <summary>
+    /// The names whose standard error is over half their volume, or half the largest zone's whole flow.
+    /// </summary>
     public string[] Vague => [.. _building.Names.Where((_, k) =>
-        !(Estimates.Sd(k) <= 0.5 * (k < _building.Count ? Point[k] : _building.Each.Max(zone => _building.Outflow(Point, zone)))))];
+        !(Estimates.Sd(k)
+            <= 0.5 * (k < _building.Count ? Point[k] : _building.Each.Max(zone => _building.Outflow(Point, zone)))))];
 
     public (double Value, double Sd) TimeConstant(int zone) =>
         Ratio(_building.Terms[zone], [.. Point.Select((_, k) => k / _building.Count == zone + 1 ? 1.0 : 0)]);
 
-    public (double Value, double Sd) AirChanges(int zone) => Ratio(_building.Terms[_building.Size + zone], _building.Terms[zone]);
+    public (double Value, double Sd) AirChanges(int zone) =>
+        Ratio(_building.Terms[_building.Size + zone], _building.Terms[zone]);
 
     public Table Zones()
     {
         Column[] Both(string name, Func<int, (double Value, double Sd)> of) =>
-            [new Column.Numbers(name, [.. _building.Each.Select(zone => of(zone).Value)]), new Column.Numbers($"{name}_sd", [.. _building.Each.Select(zone => of(zone).Sd)])];
-        return new("zones", _building.Count, [new Column.Texts("zone", zone => _building.Zones[zone]), .. Both("time_constant", TimeConstant), .. Both("air_changes", AirChanges)]);
+            [
+                new Column.Numbers(name, [.. _building.Each.Select(zone => of(zone).Value)]),
+                new Column.Numbers($"{name}_sd", [.. _building.Each.Select(zone => of(zone).Sd)]),
+            ];
+        return new(
+            "zones", _building.Count,
+            [
+                new Column.Texts("zone", zone => _building.Zones[zone]), .. Both("time_constant", TimeConstant),
+                .. Both("air_changes", AirChanges),
+            ]);
     }
 
     private (double, double) Ratio(double[] above, double[] below)

@@ -34,7 +34,10 @@ internal sealed class TracerRun(Study study, RunOptions options, CancellationTok
     private const string ModelFile = "building.yaml";
 
     private static readonly string[] TableNames =
-        [.. Estimates.TableNames, "statistics", "zones", "tracked", "injections", Predictions.CurvesName, Predictions.ObservationsName];
+        [
+            .. Estimates.TableNames, "statistics", "zones", "tracked", "injections", Predictions.CurvesName,
+            Predictions.ObservationsName,
+        ];
 
     // The measurements are read only now, and their hash and warnings join the study's.
     private readonly int _warnedAlready = study.Warnings.Count;
@@ -55,23 +58,30 @@ internal sealed class TracerRun(Study study, RunOptions options, CancellationTok
         writer.Record.Content["origin"] = _settings.Origin;
         string modelPath = Path.Combine(options.Output, ModelFile);
         if (Path.Exists(modelPath) && writer.Earlier?.Content["verb"]?.ToString() != "tracer")
-            throw new Location(options.Output).Error($"This folder holds a '{ModelFile}' that is not from an earlier run. Move it, or choose another folder with --out.");
+            throw new Location(options.Output).Error($"This folder holds a '{ModelFile}' that is not from an earlier "
+                + "run. Move it, or choose another folder with --out.");
         CheckConstraints();
         writer.Record.Content["device"] = "cpu";
         TracerReport report = _settings.Plan is { } plan ? Foresee(plan) : Identify(writer.Record);
         if (report.Vague is [_, ..] vague)
-            _warn($"These are barely identifiable: {Spelling.List(vague)}. Inject a different pattern into each zone, measure for longer, or add constraints.");
+            _warn($"These are barely identifiable: {Spelling.List(vague)}. "
+                + "Inject a different pattern into each zone, measure for longer, or add constraints.");
 
         writer.Begin();
         foreach (Table table in (Table[])[.. report.Estimates.Tables(), report.Zones(), .. _tables])
             writer.Write(table);
-        string model = Building.Model(report.Point, _settings.Background, Building.Zones.Select(_ => "background"), _settings.TimeUnit, [], []);
+        string model = Building.Model(
+            report.Point, _settings.Background, Building.Zones.Select(_ => "background"), _settings.TimeUnit, [], []);
         AtomicFile.Write(modelPath, stream => stream.Write(Encoding.UTF8.GetBytes(model)));
         return new TracerOutcome(writer.End(RunRecord.Complete), report, _converged,
         [
-            .. Building.Each.Select(i => Say($"{Building.Zones[i]} has a time constant of {report.TimeConstant(i).Value:G3}, ")
-                + Say($"and {report.AirChanges(i).Value:G3} changes of outside air each {_settings.TimeUnit ?? "unit of time"}.")),
-            _settings.Plan is null ? $"Model: {modelPath}" : "The errors above are those to expect from the table 'injections'.",
+            .. Building.Each.Select(
+                i => Say($"{Building.Zones[i]} has a time constant of {report.TimeConstant(i).Value:G3}, ")
+                + Say($"and {report.AirChanges(i).Value:G3} changes of outside air each ")
+                + Say($"{_settings.TimeUnit ?? "unit of time"}.")),
+            _settings.Plan is null
+                ? $"Model: {modelPath}"
+                : "The errors above are those to expect from the table 'injections'.",
         ]);
     }
 
@@ -82,7 +92,8 @@ internal sealed class TracerRun(Study study, RunOptions options, CancellationTok
             throw Fitter.Contradiction(origin, units, _settings.Constraints);
         if (!_settings.Data.HasInjection && Array.TrueForAll(nearest, value => Math.Abs(value) < 1e-12))
         {
-            throw new NoAnswerException("Nothing is injected, and a decay test gives the flows only once the volumes are fixed. "
+            throw new NoAnswerException(
+                "Nothing is injected, and a decay test gives the flows only once the volumes are fixed. "
                 + $"Give them under 'constraints', such as '{Building.Names[0]} = 30'.");
         }
     }
@@ -99,7 +110,8 @@ internal sealed class TracerRun(Study study, RunOptions options, CancellationTok
     {
         Identification first = new(_settings, _warn, cancel);
         if (!first.Converged)
-            _warn("The iteration of the exact formulation did not converge, so its first estimate is used. Sample faster, or lengthen 'interval' if the data are noisy.");
+            _warn("The iteration of the exact formulation did not converge, so its first estimate is used. "
+                + "Sample faster, or lengthen 'interval' if the data are noisy.");
         if (_settings.Forgetting is { } forgetting)
             _tables.Add(first.Tracked(forgetting));
         if (!_settings.Refines)
@@ -107,35 +119,47 @@ internal sealed class TracerRun(Study study, RunOptions options, CancellationTok
             _converged = first.Converged;
             using Refinement simulation = new(_settings, first.Point, _ => { });
             Simulate(simulation, simulation.Guess);
-            return Report(first.Point, first.Squares, first.SumOfSquares, first.Objective, first.Equations, first.Iterations, []);
+            return Report(
+                first.Point, first.Squares, first.SumOfSquares, first.Objective, first.Equations, first.Iterations, []);
         }
 
         using Refinement refinement = new(_settings, first.Point, _warn);
         if (refinement.Study.Experiments[0].Measurements.Length < refinement.Unknowns.Length)
-            throw new NoAnswerException("There are too few rows: the volumes and flows are not identifiable together with the first concentrations. Set 'refine: false'.");
-        (FitReport fit, _, record.Content["device"]) = new Fitter(refinement.Study, options with { Warn = null }, cancel).Find();
+            throw new NoAnswerException("There are too few rows: the volumes and flows are not identifiable together "
+                + "with the first concentrations. Set 'refine: false'.");
+        (FitReport fit, _,
+            record.Content["device"]) = new Fitter(refinement.Study, options with { Warn = null }, cancel).Find();
         _converged = fit.Converged;
         Simulate(refinement, fit.Point);
-        using Replicates? replicates = _settings.Replicates > 0 ? new(refinement, fit.Point, _settings.Replicates, options, cancel) : null;
+        using Replicates? replicates = _settings.Replicates > 0
+            ? new(refinement, fit.Point, _settings.Replicates, options, cancel)
+            : null;
         List<double[]> optima = replicates?.Bootstrap(_settings.Replicates, study.Seed) ?? [];
         if (optima.Count < _settings.Replicates)
-            _warn($"{_settings.Replicates - optima.Count} of the bootstrap's replicates could not be solved, so its intervals are too narrow.");
-        return Report(fit.Point, fit.Best.Squares, fit.Best.SumOfSquares, fit.Best.Objective, fit.Settings.Observations, fit.History.Count - 1, optima);
+            _warn($"{_settings.Replicates - optima.Count} of the bootstrap's replicates could not be solved, so its "
+                + "intervals are too narrow.");
+        return Report(fit.Point, fit.Best.Squares, fit.Best.SumOfSquares, fit.Best.Objective, fit.Settings.Observations,
+            fit.History.Count - 1, optima);
     }
 
     private void Simulate(Refinement refinement, double[] point)
     {
         CpuDevice cpu = CpuDevice.Create(options.Threads, options.Lanes);
-        Predictions predictions = new(refinement.Study, refinement.Unknowns, cpu, cancel) { Offset = _settings.Background };
+        Predictions predictions = new(refinement.Study, refinement.Unknowns, cpu, cancel)
+        {
+            Offset = _settings.Background,
+        };
         _tables.AddRange([predictions.At(point), predictions.Observations()]);
     }
 
-    private TracerReport Report(double[] point, Triangle squares, double sumOfSquares, double objective, int equations, int iterations, List<double[]> optima)
+    private TracerReport Report(double[] point, Triangle squares, double sumOfSquares, double objective, int equations,
+        int iterations, List<double[]> optima)
     {
         int freedom = equations - point.Length + _settings.Constraints.Count(constraint => constraint.IsEquality);
         double variance = freedom > 0 ? sumOfSquares / freedom : double.NaN;
         _tables.Add(Table.Statistics(
-            ("objective", objective), ("iterations", iterations), ("converged", _converged ? 1 : 0), ("observations", equations), ("residual_sd", Math.Sqrt(variance))));
+            ("objective", objective), ("iterations", iterations), ("converged", _converged ? 1 : 0),
+            ("observations", equations), ("residual_sd", Math.Sqrt(variance))));
         return new TracerReport(_settings, point, squares, variance, optima);
     }
 }

@@ -11,7 +11,8 @@ internal sealed class TracerSettings
     {
         Mapping tracer = study.Resolved.Required("tracer").AsMapping().Allowing(
         [
-            .. StudyFiles.TableKeys, "time", "time_unit", "zones", "background", "weight", "formulation", "interval", "norm", "constraints",
+            .. StudyFiles.TableKeys, "time", "time_unit", "zones", "background", "weight", "formulation", "interval",
+            "norm", "constraints",
             "forgetting", "refine", "bootstrap", "plan",
         ]);
         TimeUnit = tracer["time_unit"]?.AsChoice("second", "minute", "hour", "day");
@@ -20,14 +21,17 @@ internal sealed class TracerSettings
         Constraints = Building.Constraints(tracer.ItemsOf("constraints"));
         Background = tracer["background"]?.AsNumber() ?? 0;
         string[] formulations = ["difference", "exact-difference", "trapezoid", "exact-integral"];
-        Formulation = (Formulation)Array.IndexOf(formulations, tracer["formulation"]?.AsChoice(formulations) ?? formulations[^1]);
+        Formulation = (Formulation)Array.IndexOf(
+            formulations, tracer["formulation"]?.AsChoice(formulations) ?? formulations[^1]);
         Interval = tracer["interval"] is { } interval ? clock.PositiveDuration(interval) : 0;
         IsL1 = tracer["norm"]?.AsChoice("l2", "l1") == "l1";
-        Forgetting = tracer["forgetting"] is not { } factor ? null : factor.AsPositive() <= 1 ? factor.AsPositive() : throw factor.Mismatch("above 0 and at most 1");
+        Forgetting = tracer["forgetting"] is not { } factor ? null : factor.AsPositive() <= 1 ? factor.AsPositive()
+            : throw factor.Mismatch("above 0 and at most 1");
         Refines = tracer["refine"]?.AsFlag() ?? true;
         Replicates = (int)(tracer["bootstrap"]?.AsCount(20, 100_000) ?? 0);
         if (Replicates > 0 && !Refines)
-            throw tracer.Required("bootstrap").Error("The bootstrap repeats the refinement, so it needs 'refine: true'.");
+            throw tracer.Required("bootstrap")
+                .Error("The bootstrap repeats the refinement, so it needs 'refine: true'.");
         if (tracer["plan"] is { } both && tracer["file"] is not null)
             throw both.Error("A plan comes before the measurements. Give 'plan' or 'file', not both.");
         Plan = tracer["plan"] is { } plan ? Plan.Read(plan.AsMapping(), Building, clock) : null;

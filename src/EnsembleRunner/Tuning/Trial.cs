@@ -5,7 +5,8 @@ using EnsembleRunner.Studies;
 namespace EnsembleRunner.Tuning;
 
 /// <summary>How one setting of the solver did on the sample. Work is the mean over its members.</summary>
-internal sealed record Trial(SolverSettings Solver, string Status, double Seconds, Work Work, double MaxError, double MeanError)
+internal sealed record Trial(
+    SolverSettings Solver, string Status, double Seconds, Work Work, double MaxError, double MeanError)
 {
     public const string Accurate = "ok", Inaccurate = "inaccurate", Failed = "failed", TooSlow = "too_slow";
 
@@ -13,7 +14,8 @@ internal sealed record Trial(SolverSettings Solver, string Status, double Second
     public (string Key, double Value)[] Settings => Solver.Method switch
     {
         Method.Rk4 => [("step", Solver.Step)],
-        Method.Abdf => [("rtol", Solver.Rtol), ("atol", Solver.Atol), ("rho", Solver.Rho), ("gamma", Solver.Gamma), ("kmax", Solver.Kmax)],
+        Method.Abdf => [("rtol", Solver.Rtol), ("atol", Solver.Atol), ("rho", Solver.Rho), ("gamma", Solver.Gamma),
+            ("kmax", Solver.Kmax)],
         _ => [("rtol", Solver.Rtol), ("atol", Solver.Atol)],
     };
 
@@ -25,12 +27,14 @@ internal sealed record Trial(SolverSettings Solver, string Status, double Second
 
     public static Table ToTable(List<Trial> trials, int members)
     {
-        Column Numbers(string name, Func<Trial, double> value) => new Column.Numbers(name, trials.ConvertAll(trial => value(trial)));
+        Column Numbers(string name, Func<Trial, double> value) =>
+            new Column.Numbers(name, trials.ConvertAll(trial => value(trial)));
         string[] keys = ["rtol", "atol", "step", "rho", "gamma", "kmax"];
         return new Table("trials", trials.Count,
         [
             new Column.Texts("method", i => trials[i].Solver.Method.Name()),
-            .. keys.Select(key => Numbers(key, trial => trial.Settings.ToDictionary().GetValueOrDefault(key, double.NaN))),
+            .. keys.Select(
+                key => Numbers(key, trial => trial.Settings.ToDictionary().GetValueOrDefault(key, double.NaN))),
             new Column.Texts("status", i => trials[i].Status),
             Numbers("max_error", trial => trial.MaxError),
             Numbers("mean_error", trial => trial.MeanError),

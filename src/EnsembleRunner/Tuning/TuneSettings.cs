@@ -30,7 +30,9 @@ internal sealed class TuneSettings
 
     public int Members { get; }
 
-    /// <summary>Runs of settings from cheap to dear. A run is left once a setting is accurate enough, or far too slow.</summary>
+    /// <summary>
+    /// Runs of settings from cheap to dear. A run is left once a setting is accurate enough, or far too slow.
+    /// </summary>
     public List<SolverSettings[]> Ladders { get; }
 
     private double[] Values(string key, Func<Entry, double> read, IEnumerable<double> otherwise) =>
@@ -48,9 +50,11 @@ internal sealed class TuneSettings
         }
         double interval = (_study.Times.End - _study.Times.Start) / Math.Max(1, _study.Times.At.Length - 1);
         (string key, IEnumerable<SolverSettings> rungs) = method == Method.Rk4
-            ? ("step", Values("step", _study.Clock.PositiveDuration, Enumerable.Range(0, interval > 0 ? MostHalvings : 0).Select(k => interval / (1 << k)))
+            ? ("step", Values("step", _study.Clock.PositiveDuration,
+                Enumerable.Range(0, interval > 0 ? MostHalvings : 0).Select(k => interval / (1 << k)))
                 .Select(step => basis with { Step = step }))
-            : ("rtol", Values("rtol", SolverSettings.ReadRtol, [1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10, 1e-11])
+            : ("rtol", Values("rtol", SolverSettings.ReadRtol,
+                [1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10, 1e-11])
                 .Select(rtol => basis with { Rtol = rtol }));
         // Values that the study lists are all tried.
         return _tune[key] is null ? [[.. rungs]] : rungs.Select(rung => new[] { rung });

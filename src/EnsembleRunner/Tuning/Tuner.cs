@@ -33,7 +33,9 @@ public sealed class TuneOutcome
     private string Aim => Say($"within {Settings.Accuracy:g} on {Counted(Settings.Members, "member")}");
 }
 
-/// <summary>The verb <c>tune</c>: times solver settings on a sample of the members, against a tight reference.</summary>
+/// <summary>
+/// The verb <c>tune</c>: times solver settings on a sample of the members, against a tight reference.
+/// </summary>
 internal sealed class Tuner(Study study, RunOptions options, CancellationToken cancel)
 {
     private const double ReferenceShareOfAccuracy = 1e-5, TightestReference = 1e-13, LeastSecondsTimed = 0.05;
@@ -54,25 +56,35 @@ internal sealed class Tuner(Study study, RunOptions options, CancellationToken c
             throw study.Resolved.Error("'tune' measures the error of the recorded names, and the study records none.");
         List<Problem> problems = Problem.Of(study, study.Members.Names);
         double[][] sample = [.. Enumerable.Range(0, _settings.Members).Select(i => study.Members.Values(MemberAt(i)))];
-        Workload Plan(SolverSettings solver) => new Planner(problems, solver, study.Seed, _cpu).Plan(study.Members.Nominal(), cancel);
+        Workload Plan(SolverSettings solver) =>
+            new Planner(problems, solver, study.Seed, _cpu).Plan(study.Members.Nominal(), cancel);
 
         double rtol = Math.Max(TightestReference, Math.Min(1e-8, _settings.Accuracy * ReferenceShareOfAccuracy));
-        Workload tight = Plan(study.Solver with { Method = Method.Auto, Rtol = rtol, Atol = study.Solver.Atol * 1e-3, MostSteps = null });
-        using DeviceChoice devices = DeviceChoice.Make(options.Device, _cpu, tight, sample.Length, options.Warn ?? (_ => { }));
+        Workload tight = Plan(
+            study.Solver with { Method = Method.Auto, Rtol = rtol, Atol = study.Solver.Atol * 1e-3, MostSteps = null });
+        using DeviceChoice devices = DeviceChoice.Make(
+            options.Device, _cpu, tight, sample.Length, options.Warn ?? (_ => { }));
         Batch reference = new Simulator(tight, devices.Devices[0], cancel).Solve(sample);
         int[] usable = [.. Enumerable.Range(0, sample.Length).Where(i => reference.Reports[i] == Status.Ok)];
         if (usable.Length < sample.Length)
-            options.Warn?.Invoke($"{Counted(sample.Length - usable.Length, "member")} of the sample failed at a tight tolerance, and cannot be compared.");
+            options.Warn?.Invoke($"{Counted(sample.Length - usable.Length, "member")} of the sample failed at a tight "
+                + "tolerance, and cannot be compared.");
 
         List<Trial> trials = [];
         double allowed = Math.Max(OperationsAlwaysAllowed, MostTimesReference * tight.Operations);
         foreach ((int done, SolverSettings[] ladder) in usable.Length > 0 ? _settings.Ladders.Index() : [])
         {
-            options.Progress?.Report(new RunProgress((long)done * sample.Length, (long)_settings.Ladders.Count * sample.Length));
-            foreach (SolverSettings solver in ladder.Where(solver => !solver.Method.IsImplicit() || problems.TrueForAll(problem => problem.Model.MayBeFactored)))
+            options.Progress?.Report(
+                new RunProgress((long)done * sample.Length, (long)_settings.Ladders.Count * sample.Length));
+            foreach (SolverSettings solver in ladder.Where(
+                solver => !solver.Method.IsImplicit() || problems.TrueForAll(problem => problem.Model.MayBeFactored)))
             {
-                double steps = Math.Min(int.MaxValue, 4 * allowed / WorkModel.Step(problems[^1].Model, solver.Method == Method.Auto ? Method.Rk45 : solver.Method));
-                Simulator simulator = new(Plan(solver with { MostSteps = solver.MostSteps ?? (long)steps }), devices.Devices[0], cancel);
+                double steps = Math.Min(
+                    int.MaxValue,
+                    4 * allowed / WorkModel.Step(
+                        problems[^1].Model, solver.Method == Method.Auto ? Method.Rk45 : solver.Method));
+                Simulator simulator = new(
+                    Plan(solver with { MostSteps = solver.MostSteps ?? (long)steps }), devices.Devices[0], cancel);
                 trials.Add(Try(solver, simulator, sample, reference, usable));
                 if (trials[^1].Status is Trial.Accurate or Trial.TooSlow)
                     break;
@@ -83,14 +95,17 @@ internal sealed class Tuner(Study study, RunOptions options, CancellationToken c
 
         // The steps of each method's fastest accurate trial, on one member.
         StepHistory history = new(_cpu.Lanes);
-        foreach (Trial trial in trials.Where(trial => trial.Status == Trial.Accurate && trial.Work.Steps <= MostStepsFollowed)
+        foreach (Trial trial in trials.Where(
+            trial => trial.Status == Trial.Accurate && trial.Work.Steps <= MostStepsFollowed)
             .OrderBy(trial => trial.Seconds).DistinctBy(trial => trial.Solver.Method))
         {
             history.Follow(Plan(trial.Solver), MemberAt(usable[0]), sample[usable[0]], cancel);
         }
-        TuneOutcome outcome = new(writer.Store([Trial.ToTable(trials, sample.Length), history.ToTable()]), trials, _settings);
+        TuneOutcome outcome = new(
+            writer.Store([Trial.ToTable(trials, sample.Length), history.ToTable()]), trials, _settings);
         if (outcome.Fastest?.Solver.Method is (Method.Abdf or Method.Rk4) and var blind)
-            options.Warn?.Invoke($"{blind.Name()} has no error estimate, so members unlike those tried may be less accurate.");
+            options.Warn?.Invoke(
+                $"{blind.Name()} has no error estimate, so members unlike those tried may be less accurate.");
         return outcome;
     }
 
@@ -112,11 +127,14 @@ internal sealed class Tuner(Study study, RunOptions options, CancellationToken c
 
         double Mean(int counter) => usable.Average(i => (double)batch.Reported(Report.FirstCounter + counter)[i]);
         Work work = new(Mean(0), Mean(1), Mean(2), Mean(3), Mean(4));
-        if (usable.Select(i => batch.Reports[i]).FirstOrDefault(status => status != Status.Ok, Status.Ok) is var failure && failure != Status.Ok)
-            return new Trial(solver, failure == Status.TooMuchWork ? Trial.TooSlow : Trial.Failed, double.NaN, work, double.NaN, double.NaN);
+        if (usable.Select(i => batch.Reports[i]).FirstOrDefault(status => status != Status.Ok, Status.Ok) is var failure
+            && failure != Status.Ok)
+            return new Trial(solver, failure == Status.TooMuchWork ? Trial.TooSlow : Trial.Failed, double.NaN, work,
+                double.NaN, double.NaN);
         double[] errors = [.. usable.SelectMany(member => Errors(batch, reference, member))];
         double most = errors.DefaultIfEmpty().Max();
-        return new Trial(solver, most <= _settings.Accuracy ? Trial.Accurate : Trial.Inaccurate, best, work, most, errors.DefaultIfEmpty().Average());
+        return new Trial(solver, most <= _settings.Accuracy ? Trial.Accurate : Trial.Inaccurate, best, work, most,
+            errors.DefaultIfEmpty().Average());
     }
 
     // Each value's distance from the reference, as a share of that name's peak in that member.
@@ -127,7 +145,8 @@ internal sealed class Tuner(Study study, RunOptions options, CancellationToken c
         {
             int[] outputs = [.. Enumerable.Range(0, study.Times.At.Length).Select(time => time * names + name)
                 .Where(output => double.IsFinite(reference.Output(output, member)))];
-            double peak = outputs.Select(output => Math.Abs(reference.Output(output, member))).Append(study.Solver.Atol).Max();
+            double peak = outputs.Select(output => Math.Abs(reference.Output(output, member)))
+                .Append(study.Solver.Atol).Max();
             foreach (int output in outputs)
             {
                 double error = Math.Abs(batch.Output(output, member) - reference.Output(output, member)) / peak;

@@ -54,7 +54,8 @@ public class EmulatorTests : Lab
         Assert.Contains(reason, run.Errors);
         Assert.DoesNotContain("   at ", run.Errors);
         Assert.InRange(run.Results.Read("members").RowCount, 64, 2999);
-        Assert.Equal(0, Command("run", PathOf("study.yaml"), "--out", run.Results.Path, "--resume", "--device", "cpu").Status);
+        Assert.Equal(
+            0, Command("run", PathOf("study.yaml"), "--out", run.Results.Path, "--resume", "--device", "cpu").Status);
         GpuCodeTests.AssertAgree(Run(Decay).Results, ResultFolder.Open(run.Results.Path));
     }
 
@@ -73,7 +74,8 @@ public class EmulatorTests : Lab
     [EmulatorFact]
     public void Only_what_is_stored_comes_back_and_its_summary_is_the_processors()
     {
-        var study = Decay.Replace("every: 0.5", "every: 0.1").Replace("3000", "200000").Replace("method: rk45", "method: rk4, step: 1");
+        var study = Decay.Replace("every: 0.5", "every: 0.1").Replace("3000", "200000")
+            .Replace("method: rk45", "method: rk4, step: 1");
         var run = OnCards(study, "--device cuda", ("STATS", PathOf("launches")));
         // A member's status, counters and end time are 40 bytes, and its outputs would be 88.
         Assert.InRange(Launches().Sum(launch => (double)launch["bytes_to_host"]!) / 200_000, 20, 40 + 88 * 0.7);
@@ -83,7 +85,8 @@ public class EmulatorTests : Lab
     [EmulatorFact]
     public void Devices_lists_each_card_and_why_one_is_skipped()
     {
-        string Listed(params (string, string)[] settings) => Programs.Run([Programs.Emulator!, .. Programs.Ensemble, "devices"], settings).Output;
+        string Listed(params (string, string)[] settings) =>
+            Programs.Run([Programs.Emulator!, .. Programs.Ensemble, "devices"], settings).Output;
         Assert.Matches(@"cuda:1 .* 4 GiB, double precision\n", Listed(("CUDA_EMULATOR_DEVICES", "2")));
         Assert.Contains("skipped: the NVIDIA driver reports no device", Listed(("CUDA_EMULATOR_DEVICES", "0")));
         Assert.Matches("cuda:0 .* skipped: its driver.* too old", Listed(("CUDA_EMULATOR_DRIVER", "10.0")));
@@ -94,7 +97,9 @@ public class EmulatorTests : Lab
     public void The_functions_keep_their_bounds_in_PTX()
     {
         double[] x = [.. FunctionTests.Arguments(5000).Where(value => double.IsFinite(value) && value != 0)];
-        Write("x.csv", "x\n" + string.Join("\n", x.Select(value => value.ToString("E17", System.Globalization.CultureInfo.InvariantCulture))));
+        Write("x.csv",
+            "x\n" + string.Join(
+                "\n", x.Select(value => value.ToString("E17", System.Globalization.CultureInfo.InvariantCulture))));
         string[] names = ["exp", "log", "log10", "sin", "cos", "tanh"];
         var results = OnCards($$"""
             model:
@@ -110,20 +115,26 @@ public class EmulatorTests : Lab
         foreach (var name in names)
         {
             var (reference, bound) = FunctionTests.Function(name);
-            Assert.InRange(x.Zip(results.Numbers(name + "_"), (a, b) => FunctionTests.Ulps(reference(a), b)).Max(), 0, bound);
+            Assert.InRange(
+                x.Zip(results.Numbers(name + "_"), (a, b) => FunctionTests.Ulps(reference(a), b)).Max(), 0, bound);
         }
         Assert.InRange(x.Zip(results.Numbers("power"), (a, b) => FunctionTests.Ulps(Math.Pow(a, 0.37), b)).Max(), 0, 2);
         Assert.Equal(x.Select(a => a < 0), results.Numbers("nan").Select(double.IsNaN));
         Assert.Equal(x.Select(a => a > 1 ? 1.0 : 0), results.Numbers("less"));
     }
 
-    private IEnumerable<JsonNode> Launches() => File.ReadLines(PathOf("launches")).Select(line => JsonNode.Parse(line)!);
+    private IEnumerable<JsonNode> Launches() =>
+        File.ReadLines(PathOf("launches")).Select(line => JsonNode.Parse(line)!);
 
-    private (int Status, string Output, string Errors, ResultFolder Results) OnCards(string study, string flags, params (string Name, string Value)[] settings)
+    private (int Status, string Output, string Errors, ResultFolder Results) OnCards(
+        string study, string flags, params (string Name, string Value)[] settings)
     {
         var folder = PathOf($"gpu{_runs++}");
         var (status, output, errors) = Programs.Run(
-            [Programs.Emulator!, .. Programs.Ensemble, "run", Write("study.yaml", study), "--out", folder, .. flags.Split(' ', StringSplitOptions.RemoveEmptyEntries)],
+            [
+                Programs.Emulator!, .. Programs.Ensemble, "run", Write("study.yaml", study), "--out", folder,
+                .. flags.Split(' ', StringSplitOptions.RemoveEmptyEntries),
+            ],
             [.. settings.Select(setting => ($"CUDA_EMULATOR_{setting.Name}", setting.Value))]);
         Assert.True(Directory.Exists(folder), errors);
         return (status, output, errors, ResultFolder.Open(folder));

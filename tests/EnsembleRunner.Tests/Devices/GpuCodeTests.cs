@@ -37,14 +37,17 @@ public class GpuCodeTests : Lab
 
     public static TheoryData<string> Kernels => ["rk4", "rk23", "rk3s", "rk45", "rosenbrock", "bdf", "abdf"];
 
-    /// <summary>Devices differ in fused operations, so in the steps that they take, but not in what they find.</summary>
+    /// <summary>
+    /// Devices differ in fused operations, so in the steps that they take, but not in what they find.
+    /// </summary>
     internal static void AssertAgree(ResultFolder expected, ResultFolder actual)
     {
         Assert.Equal(expected.Read("members").Texts("status"), actual.Read("members").Texts("status"));
         foreach (var table in expected.Tables)
         {
             var (a, b) = (expected.Read(table), actual.Read(table));
-            foreach (var column in a.Columns.Where(name => !name.StartsWith("solver_", StringComparison.Ordinal)).Except(["status", "name"]))
+            foreach (var column in a.Columns.Where(name => !name.StartsWith("solver_", StringComparison.Ordinal))
+                .Except(["status", "name"]))
                 Assert.Equal(a.Numbers(column), b.Numbers(column), (x, y) => x.Equals(y) || Math.Abs(x - y) < 1e-5);
         }
     }
@@ -62,7 +65,10 @@ public class GpuCodeTests : Lab
     {
         var expected = Run(EveryFeature, method, options => options with { Device = "cpu" }).Results;
         var (status, _, errors) = Programs.Run(
-            [Programs.Emulator!, .. Programs.Ensemble, "run", PathOf("study.yaml"), "--method", method, "--device", "cuda", "--out", PathOf("gpu")]);
+            [
+                Programs.Emulator!, .. Programs.Ensemble, "run", PathOf("study.yaml"), "--method", method, "--device",
+                "cuda", "--out", PathOf("gpu"),
+            ]);
         Assert.True(status == 0, errors);
         AssertAgree(expected, ResultFolder.Open(PathOf("gpu")));
     }
@@ -73,26 +79,33 @@ public class GpuCodeTests : Lab
     public void The_OpenCL_C_of_each_solver_passes_a_real_front_end(string method)
     {
         var study = Load(EveryFeature, method);
-        var workload = new Planner(Problem.Of(study, study.Members.Names), study.Solver, 1, CpuDevice.Create()).Plan(study.Members.Nominal(), default);
-        AssertCompiles(EntryPointDescription.FromImplicitlyGroupedKernel(GpuKernels.EntryOf(GpuKernels.SolverOf(workload.Passes[^1]))));
+        var workload = new Planner(Problem.Of(study, study.Members.Names), study.Solver, 1, CpuDevice.Create())
+            .Plan(study.Members.Nominal(), default);
+        AssertCompiles(EntryPointDescription.FromImplicitlyGroupedKernel(
+            GpuKernels.EntryOf(GpuKernels.SolverOf(workload.Passes[^1]))));
     }
 
     [NeedsTheory("clang")]
     [InlineData(nameof(ResultKernels.Pack))]
     [InlineData(nameof(ResultKernels.Summarise))]
     [Trait("Category", "Slow")]
-    public void The_OpenCL_C_of_the_reductions_passes_a_real_front_end(string kernel) => AssertCompiles(kernel == nameof(ResultKernels.Pack)
+    public void The_OpenCL_C_of_the_reductions_passes_a_real_front_end(string kernel) => AssertCompiles(
+        kernel == nameof(ResultKernels.Pack)
         ? EntryPointDescription.FromImplicitlyGroupedKernel(typeof(ResultKernels).GetMethod(kernel)!)
         : EntryPointDescription.FromExplicitlyGroupedKernel(typeof(ResultKernels).GetMethod(kernel)!));
 
     private void AssertCompiles(EntryPointDescription entry)
     {
         using var context = Context.Create(builder => GpuCatalog.Configure(builder));
-        var capabilities = new CLCapabilityContext(float16: false, float64: true, genericAddressSpace: true, int64_Atomics: false, subGroups: false);
+        var capabilities = new CLCapabilityContext(
+            float16: false, float64: true, genericAddressSpace: true, int64_Atomics: false, subGroups: false);
         using var backend = new CLBackend(context, capabilities, CLDeviceVendor.Other, CLCVersion.CL20);
         var source = Write("kernel.cl", ((CLCompiledKernel)backend.Compile(entry, default)).Source);
         var (status, _, errors) = Programs.Run(
-            ["clang", "-cl-std=CL2.0", "-Xclang", "-finclude-default-header", "-target", "spir64", "-emit-llvm", "-O0", "-c", source, "-o", PathOf("kernel.bc")]);
+            [
+                "clang", "-cl-std=CL2.0", "-Xclang", "-finclude-default-header", "-target", "spir64", "-emit-llvm",
+                "-O0", "-c", source, "-o", PathOf("kernel.bc"),
+            ]);
         Assert.True(status == 0, errors);
     }
 }

@@ -79,8 +79,14 @@ public class FitTests : Lab
         Assert.Equal(1.5, outcome.Values["b"]);
         Near(5 - 2 * 1.5, outcome.Values["a"], 1e-6);
         Assert.Equal([false, true, true], outcome.Results.Read("estimates").Numbers("sd").Select(double.IsNaN));
-        Assert.Contains(Warnings, warning => warning.StartsWith("No effect", StringComparison.Ordinal) && warning.EndsWith(": c.", StringComparison.Ordinal));
-        Assert.Contains(Warnings, warning => warning.StartsWith("On a bound", StringComparison.Ordinal) && warning.EndsWith(": b.", StringComparison.Ordinal));
+        Assert.Contains(
+            Warnings, warning =>
+                warning.StartsWith("No effect", StringComparison.Ordinal)
+                    && warning.EndsWith(": c.", StringComparison.Ordinal));
+        Assert.Contains(
+            Warnings, warning =>
+                warning.StartsWith("On a bound", StringComparison.Ordinal)
+                    && warning.EndsWith(": b.", StringComparison.Ordinal));
     }
 
     [Theory]
@@ -106,15 +112,18 @@ public class FitTests : Lab
     public void So_is_the_optimum_from_a_start_that_blows_up()
     {
         Sample("growth.csv", 0.1, 50, t => 1 / (1 - 0.1 * t));
-        Near(0.1, Fit("model: {states: {y: 1}, parameters: {k: 1}, equations: {y: k * y^2}}\ndata: [{file: growth.csv, observe: y}]\nfit: {estimate: k}").Values["k"], 1e-5);
+        Near(0.1, Fit("model: {states: {y: 1}, parameters: {k: 1}, equations: {y: k * y^2}}\ndata: [{file: "
+            + "growth.csv, observe: y}]\nfit: {estimate: k}").Values["k"], 1e-5);
     }
 
     [Fact]
     public void Many_starts_list_each_optimum_and_count_those_that_fail()
     {
-        var outcome = Fit(Line.Replace("{a: b}", "{a: b^2 + 1e-30 * sqrt(b + 3)}") + "fit: {estimate: [a, b], starts: 41}\nbounds: {a: [-5, 5], b: [-4, 4]}\nset: {b: 1}");
+        var outcome = Fit(Line.Replace("{a: b}", "{a: b^2 + 1e-30 * sqrt(b + 3)}")
+            + "fit: {estimate: [a, b], starts: 41}\nbounds: {a: [-5, 5], b: [-4, 4]}\nset: {b: 1}");
         var optima = outcome.Results.Read("optima");
-        Assert.Equal([-Math.Sqrt(Regression.B), Math.Sqrt(Regression.B)], optima.Numbers("b").Order(), (a, b) => Math.Abs(a - b) < 1e-5);
+        Assert.Equal([-Math.Sqrt(Regression.B), Math.Sqrt(Regression.B)], optima.Numbers("b").Order(),
+            (a, b) => Math.Abs(a - b) < 1e-5);
         Assert.Equal((5, 36), (outcome.Report.Unsolved, optima.Numbers("starts").Sum()));
     }
 
@@ -154,13 +163,15 @@ public class FitTests : Lab
     {
         double[] truth = [-0.25, 0.04, -9, -2.4, 0.7, 12, 3.5, -0.09, -0.35, 0.4, -2.8];
         var outcome = Ensemble.Fit(Study.Load(Repository.PathOf("examples/aircraft/study.yaml")), Options());
-        Assert.All(truth.Index(), value => Near(value.Item, Estimate(outcome, "value", value.Index), 3.5 * Estimate(outcome, "sd", value.Index)));
+        Assert.All(truth.Index(), value =>
+            Near(value.Item, Estimate(outcome, "value", value.Index), 3.5 * Estimate(outcome, "sd", value.Index)));
         Near(-9, outcome.Results.Read("iterations").Numbers("Lb")[0], 1);
         Assert.InRange(outcome.Report.History.Count, 2, 8);
     }
 
     [Theory]
-    [InlineData("fit: {estimate: [a, b], constraints: [a + b >= 3, b <= 9, a <= 1]}\nbounds: {b: [0, 1]}", 3, "'b <= 1' and 'a + b >= 3' and 'a <= 1'.")]
+    [InlineData("fit: {estimate: [a, b], constraints: [a + b >= 3, b <= 9, a <= 1]}\nbounds: {b: [0, 1]}", 3,
+        "'b <= 1' and 'a + b >= 3' and 'a <= 1'.")]
     [InlineData("fit: {estimate: [a, b], constraints: [a * b <= 3]}", 2, "not linear")]
     [InlineData("fit: {estimate: [a, b], starts: 5}", 2, "'a' has neither")]
     [InlineData("fit: {estimate: [a, bb]}", 2, "Did you mean 'b'")]
@@ -177,10 +188,15 @@ public class FitTests : Lab
     public void Too_few_observations_are_refused_and_too_few_iterations_exit_3_with_the_best_point()
     {
         Write("one.csv", "t,y\n1,1\n");
-        Assert.Contains("fewer observations", Assert.Throws<InputException>(() => Fit(Line.Replace("line.csv", "one.csv") + "fit: {estimate: [a, b]}")).Message);
-        var study = Write("study.yaml", Line.Replace("{a: b}", "{a: b^9}") + "fit: {estimate: [a, b], max_iterations: 1}\nset: {b: 5}");
+        Assert.Contains(
+            "fewer observations",
+            Assert.Throws<InputException>(
+                () => Fit(Line.Replace("line.csv", "one.csv") + "fit: {estimate: [a, b]}")).Message);
+        var study = Write("study.yaml",
+            Line.Replace("{a: b}", "{a: b^9}") + "fit: {estimate: [a, b], max_iterations: 1}\nset: {b: 5}");
         Assert.Equal(3, Command("fit", study, "--out", PathOf("out")).Status);
-        Assert.InRange(EnsembleRunner.Results.ResultFolder.Open(PathOf("out")).Read("estimates").Numbers("value")[1], 1.2, 4.9);
+        Assert.InRange(
+            EnsembleRunner.Results.ResultFolder.Open(PathOf("out")).Read("estimates").Numbers("value")[1], 1.2, 4.9);
     }
 
     [Fact]
@@ -194,10 +210,12 @@ public class FitTests : Lab
         Assert.Equal(100, study.Bounds["a"].High);
     }
 
-    private static double Estimate(FitOutcome outcome, string column, int place) => outcome.Results.Read("estimates").Numbers(column)[place];
+    private static double Estimate(FitOutcome outcome, string column, int place) =>
+        outcome.Results.Read("estimates").Numbers(column)[place];
 
     private FitOutcome Fit(string yaml) => Ensemble.Fit(Load(yaml), Options());
 
     private void Sample(string file, double every, int count, Func<double, double> value) =>
-        Write(file, "t,y\n" + string.Concat(Enumerable.Range(1, count).Select(i => $"{Text(i * every)},{Text(value(i * every))}\n")));
+        Write(file, "t,y\n"
+            + string.Concat(Enumerable.Range(1, count).Select(i => $"{Text(i * every)},{Text(value(i * every))}\n")));
 }

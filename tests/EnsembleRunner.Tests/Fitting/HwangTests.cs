@@ -1,6 +1,8 @@
 namespace EnsembleRunner.Tests.Fitting;
 
-/// <summary>The tables of Hwang 1970, chapter 3: from each of his starts, his four digits in no more of his iterations.</summary>
+/// <summary>
+/// The tables of Hwang 1970, chapter 3: from each of his starts, his four digits in no more of his iterations.
+/// </summary>
 public class HwangTests : Lab
 {
     // B and D in turn, at 21 equally spaced times: his Tables 5 and 10.
@@ -68,13 +70,18 @@ public class HwangTests : Lab
     [InlineData(4, 0.5, new[] { 0.3306, 0.8861, 0.3100, 1.0175 })]
     [InlineData(6, 1, new[] { 0.3762, 1.0227, 0.2964, 1.0436 })]
     public void With_two_unknowns_the_iterates_themselves_agree(int table, double start, double[] firstTwo) =>
-        Assert.Equal(firstTwo, Fit(table, start, 0).Reached[1..3].SelectMany(point => point), (a, b) => Math.Abs(a - b) < 2e-4);
+        Assert.Equal(
+            firstTwo, Fit(table, start, 0).Reached[1..3].SelectMany(point => point), (a, b) => Math.Abs(a - b) < 2e-4);
 
     // His Table 2, from the closed form.
     private static IEnumerable<double> Exact(double t)
     {
         double rest = 0.15 / 0.34, lag = 0.31 * (7 - rest) / (1.02 - 0.34), level = (0.31 * rest - 0.85) / 1.02;
-        return [rest + (7 - rest) * Math.Exp(-0.34 * t), level + lag * Math.Exp(-0.34 * t) + (5.7 - level - lag) * Math.Exp(-1.02 * t)];
+        return
+        [
+            rest + (7 - rest) * Math.Exp(-0.34 * t),
+            level + lag * Math.Exp(-0.34 * t) + (5.7 - level - lag) * Math.Exp(-1.02 * t),
+        ];
     }
 
     private (double[] Published, List<double[]> Reached) Fit(int table, double start, double constants)
@@ -89,7 +96,8 @@ public class HwangTests : Lab
             11 => (Table10, [0.3086, 1.0161, 0.0307]),
             _ => (exact, new[] { 0.31, 1.02, 0.03, 0.85, 0.15 }),
         };
-        Write("data.csv", "t,B,D\n" + string.Concat(data.Chunk(2).Select((row, i) => $"{Text(i * every)},{Text(row[0])},{Text(row[1])}\n")));
+        Write("data.csv", "t,B,D\n"
+            + string.Concat(data.Chunk(2).Select((row, i) => $"{Text(i * every)},{Text(row[0])},{Text(row[1])}\n")));
         string[] names = Unknowns[..published.Length];
         var iterations = Ensemble.Fit(Load($$"""
             model: camp-dobbins
@@ -101,6 +109,10 @@ public class HwangTests : Lab
               trajectory: {{(constants > 0 ? $"{{B: {constants}, D: {constants}}}" : "constant")}}
             solver: {rtol: 1e-10, atol: 1e-12}
             """), Options()).Results.Read("iterations");
-        return (published, [.. Enumerable.Range(0, iterations.RowCount).Select(i => Array.ConvertAll(names, name => iterations.Numbers(name)[i]))]);
+        return (published,
+            [
+                .. Enumerable.Range(0, iterations.RowCount)
+                    .Select(i => Array.ConvertAll(names, name => iterations.Numbers(name)[i])),
+            ]);
     }
 }

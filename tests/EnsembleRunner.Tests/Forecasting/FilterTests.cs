@@ -18,8 +18,10 @@ public class FilterTests : Lab
     public void A_linear_system_with_gaps_and_noise_gives_the_textbook_filter(int seed, double k, string method)
     {
         var random = new Random(seed);
-        var rows = Enumerable.Range(1, 40).Where(_ => random.Next(3) > 0).Select(i => (T: i * 0.5, Z: 2 + random.NextDouble())).ToArray();
-        Write("data.csv", "t,y\n" + string.Concat(rows.Select(row => $"{Text(row.T)},{Text(row.Z)}\n{Text(row.T + 0.25)},\n")));
+        var rows = Enumerable.Range(1, 40).Where(_ => random.Next(3) > 0)
+            .Select(i => (T: i * 0.5, Z: 2 + random.NextDouble())).ToArray();
+        Write("data.csv",
+            "t,y\n" + string.Concat(rows.Select(row => $"{Text(row.T)},{Text(row.Z)}\n{Text(row.T + 0.25)},\n")));
         var results = Filter($$"""
             model: {states: {y: 0}, parameters: {u: 0}, equations: {y: {{Text(k)}} * (u - y)} }
             uncertain: {y: 'normal(1, 2)', u: 'normal(3, 0.5)'}
@@ -31,16 +33,19 @@ public class FilterTests : Lab
         double y = 1, u = 3, yy = 4, yu = 0, uu = 0.25, likelihood = 0, a = Math.Exp(-k * 0.5), b = 1 - a;
         for (var t = 0.5; t <= rows[^1].T; t += 0.5)
         {
-            (y, yy, yu, uu) = (a * y + b * u, a * a * yy + 2 * a * b * yu + b * b * uu + 0.02, a * yu + b * uu, uu + 0.005);
+            (y, yy, yu, uu) = (a * y + b * u, a * a * yy + 2 * a * b * yu + b * b * uu + 0.02, a * yu + b * uu,
+                uu + 0.005);
             foreach (var row in rows.Where(row => row.T == t))
             {
                 double s = yy + 0.09, e = row.Z - y;
                 likelihood -= 0.5 * (e * e / s + Math.Log(Math.Tau * s));
-                (y, u, yy, yu, uu) = (y + yy / s * e, u + yu / s * e, yy - yy * yy / s, yu - yy * yu / s, uu - yu * yu / s);
+                (y, u, yy, yu, uu) = (y + yy / s * e, u + yu / s * e, yy - yy * yy / s, yu - yy * yu / s,
+                    uu - yu * yu / s);
             }
         }
         var estimates = results.Read("estimates");
-        Assert.Equal([y, u, Math.Sqrt(yy), Math.Sqrt(uu)], [.. estimates.Numbers("value"), .. estimates.Numbers("sd")], (x, z) => Math.Abs(x - z) < 1e-7);
+        Assert.Equal([y, u, Math.Sqrt(yy), Math.Sqrt(uu)], [.. estimates.Numbers("value"), .. estimates.Numbers("sd")],
+            (x, z) => Math.Abs(x - z) < 1e-7);
         Near(likelihood, results.Read("members").Numbers("log_likelihood")[0], 1e-6);
     }
 
@@ -58,17 +63,22 @@ public class FilterTests : Lab
     {
         Write("data.csv", "t,y\n1,2\n");
         double[] noises = [0.1, 0.5, 1, 2, 3, 4, 5];
-        var members = Filter(Level + "uncertain: {y: 'normal(0, 1)'}\nmembers: {grid: {s: [0.1, 0.5, 1, 2, 3, 4, 5]}}").Read("members");
-        Assert.Equal(noises.Select(s => 2 / (1 + s * s)), members.Numbers("final.y"), (a, b) => Math.Abs(a - b) < 1e-12);
+        var members = Filter(Level + "uncertain: {y: 'normal(0, 1)'}\nmembers: {grid: {s: [0.1, 0.5, 1, 2, 3, 4, 5]}}")
+            .Read("members");
+        Assert.Equal(
+            noises.Select(s => 2 / (1 + s * s)), members.Numbers("final.y"), (a, b) => Math.Abs(a - b) < 1e-12);
     }
 
     [Theory]
     [InlineData(1, 0, "^$")]
     [InlineData(4, 0, "is overconfident: ")]
     [InlineData(1, 0.004, "is diverging")]
-    public void The_innovations_tell_an_overconfident_filter_from_a_diverging_one(double noise, double curve, string warning)
+    public void The_innovations_tell_an_overconfident_filter_from_a_diverging_one(
+        double noise, double curve, string warning)
     {
-        Write("data.csv", "t,y\n" + string.Concat(Enumerable.Range(1, 60).Select(t => $"{t},{Text(noise * (t % 2 * 2 - 1) + curve * t * t)}\n")));
+        Write("data.csv",
+            "t,y\n" + string.Concat(
+                Enumerable.Range(1, 60).Select(t => $"{t},{Text(noise * (t % 2 * 2 - 1) + curve * t * t)}\n")));
         Filter(Level + "uncertain: {y: 'normal(0, 1)'}");
         Assert.Matches(warning, string.Concat(Warnings));
     }
@@ -76,7 +86,8 @@ public class FilterTests : Lab
     [Theory]
     [InlineData("uncertain: {y: 'cauchy(0, 1)'}", "{sd: 1}", "'y'")]
     [InlineData("uncertain: {y: 'normal(0, 1)'}", "{}", "sd")]
-    [InlineData("uncertain: {y: 'normal(0, 1)', k: 'normal(0, 1)', s: 'normal(1, 1)'}\ncorrelation: [[y, k, 0.9], [y, s, 0.9], [k, s, -0.9]]", "{sd: 1}", "positive")]
+    [InlineData("uncertain: {y: 'normal(0, 1)', k: 'normal(0, 1)', s: 'normal(1, 1)'}\ncorrelation: "
+        + "[[y, k, 0.9], [y, s, 0.9], [k, s, -0.9]]", "{sd: 1}", "positive")]
     public void What_has_no_covariance_is_refused(string prior, string sensor, string named)
     {
         Write("data.csv", "t,y\n1,2\n");
@@ -94,7 +105,8 @@ public class FilterTests : Lab
     [InlineData("K1, K2", 0.5, 2)]
     [InlineData("K1, K2", 1, 5)]
     public void Imbedding_finds_Hwangs_rates_from_his_starts(string unknowns, double k1, double k2) =>
-        Assert.All(Imbed(unknowns, $"K1: {Text(k1)}, K2: {Text(k2)}").Zip([0.31, 1.02]), pair => Near(pair.Second, pair.First, 0.05 * pair.Second));
+        Assert.All(Imbed(unknowns, $"K1: {Text(k1)}, K2: {Text(k2)}").Zip([0.31, 1.02]),
+            pair => Near(pair.Second, pair.First, 0.05 * pair.Second));
 
     // K3 is a tenth of K1, and the two differ only in how they feed D.
     [Fact]

@@ -15,7 +15,8 @@ public class ForecastTests : Lab
         """;
 
     // The derivatives of y = 1 / (1 + 9 exp(-3)) by its start and its rate, each times that one's sd.
-    private static readonly double End = 1 / (1 + 9 * Math.Exp(-3)), ByStart = End * (1 - End) / 0.09 * 0.01, ByRate = End * (1 - End) * 3 * 0.1;
+    private static readonly double End = 1 / (1 + 9 * Math.Exp(-3)), ByStart = End * (1 - End) / 0.09 * 0.01,
+        ByRate = End * (1 - End) * 3 * 0.1;
 
     [Fact]
     public void The_variance_splits_as_the_closed_form_does()
@@ -31,7 +32,9 @@ public class ForecastTests : Lab
     {
         var exact = Math.Sqrt(ByStart * ByStart + ByRate * ByRate - 0.8 * ByStart * ByRate);
         double Error(double step) =>
-            Math.Abs(Forecast(Logistic + $"forecast: {{transition: frozen, step: {Text(step)}}}").Results.Read("forecast").Numbers("sd")[^1] / exact - 1);
+            Math.Abs(
+                Forecast(Logistic + $"forecast: {{transition: frozen, step: {Text(step)}}}").Results.Read("forecast")
+                    .Numbers("sd")[^1] / exact - 1);
         Assert.InRange(Error(0.1) / Error(0.01), 8, 120);
         Assert.InRange(Error(0.001), 0, 1e-3);
     }
@@ -54,10 +57,12 @@ public class ForecastTests : Lab
             solver: {rtol: 1e-10, atol: 1e-12}
             """;
         const string Rates = "x: a * x - x * y, y: x * y - b * y";
-        IReadOnlyList<double> Sd(string model) => Forecast($"model: {{{model}}}\n{rest}").Results.Read("forecast").Numbers("sd");
+        IReadOnlyList<double> Sd(string model) =>
+            Forecast($"model: {{{model}}}\n{rest}").Results.Read("forecast").Numbers("sd");
         Assert.Equal(
             Sd($"states: {{x: 1, y: 2, a: 1, b: 1}}, equations: {{{Rates}, a: 0, b: 0}}"),
-            Sd($"states: {{x: 1, y: 2}}, parameters: {{a: 1, b: 1}}, equations: {{{Rates}}}"), (a, b) => Math.Abs(a - b) <= 1e-7 * a);
+            Sd($"states: {{x: 1, y: 2}}, parameters: {{a: 1, b: 1}}, equations: {{{Rates}}}"),
+            (a, b) => Math.Abs(a - b) <= 1e-7 * a);
     }
 
     [Theory]
@@ -100,7 +105,8 @@ public class ForecastTests : Lab
             members: 20000
             """);
         var v = 4 * sd * sd;
-        Near(Math.Sqrt(Math.Exp(v) * (Math.Exp(v) - 1) / v), outcome.Results.Read("forecast").Numbers("sd_ratio")[^1], 0.03);
+        Near(Math.Sqrt(Math.Exp(v) * (Math.Exp(v) - 1) / v),
+            outcome.Results.Read("forecast").Numbers("sd_ratio")[^1], 0.03);
         Assert.Contains(verdict, outcome.Findings[^1]);
     }
 
@@ -119,7 +125,8 @@ public class ForecastTests : Lab
             """);
         IReadOnlyList<double> Sd(string device)
         {
-            var (status, _, errors) = Programs.Run([Programs.Emulator!, .. Programs.Ensemble, verb, study, "--device", device, "--out", PathOf(device)]);
+            var (status, _, errors) = Programs.Run(
+                [Programs.Emulator!, .. Programs.Ensemble, verb, study, "--device", device, "--out", PathOf(device)]);
             Assert.True(status == 0, errors);
             return ResultFolder.Open(PathOf(device)).Read(verb == "filter" ? "filtered" : "forecast").Numbers("sd");
         }

@@ -1,6 +1,8 @@
 namespace EnsembleRunner.Tests.Kernels;
 
-/// <summary>Each rate is integrated with no output on the way, so only break points keep a solver from missing it.</summary>
+/// <summary>
+/// Each rate is integrated with no output on the way, so only break points keep a solver from missing it.
+/// </summary>
 public class BreakPointTests : Lab
 {
     public static TheoryData<string, double> Rates => new()
@@ -39,7 +41,8 @@ public class BreakPointTests : Lab
             time: {at: [100]}
             solver: {step: 10}
             """, method);
-        foreach (var (period, width, y) in OfMembers(outcome, "period").Zip(OfMembers(outcome, "width"), Course(outcome, "y")))
+        foreach (var (period, width, y) in OfMembers(outcome, "period")
+            .Zip(OfMembers(outcome, "width"), Course(outcome, "y")))
             Near(Math.Floor(100 / period), y / width, 1e-5);
     }
 
@@ -69,7 +72,8 @@ public class BreakPointTests : Lab
     public void An_input_crossing_a_threshold_is_a_break_point_and_one_that_falls_to_zero_stays_a_number()
     {
         Write("u.csv", "t,u\n0,0.1\n30,0.7\n100,0\n");
-        Near(0.012 * (30 / 0.6 + 100), Integral("'if(u > 0.688, 1, 0) + 1e-30 * sqrt(u)'", "series: [{file: u.csv}]", "rk45"), 1e-9);
+        Near(0.012 * (30 / 0.6 + 100),
+            Integral("'if(u > 0.688, 1, 0) + 1e-30 * sqrt(u)'", "series: [{file: u.csv}]", "rk45"), 1e-9);
     }
 
     [Fact]

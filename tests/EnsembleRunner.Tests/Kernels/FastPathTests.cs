@@ -18,7 +18,8 @@ public class FastPathTests : Lab
         foreach (var (member, k) in OfMembers(outcome, "k").Index())
         {
             var z = -k / 8;
-            Near(Math.Pow(1 + z + z * z / 2 + z * z * z / 6 + z * z * z * z / 24, 8), Course(outcome, "y0")[2 * member + 1], 1e-14);
+            Near(Math.Pow(1 + z + z * z / 2 + z * z * z / 6 + z * z * z * z / 24, 8),
+                Course(outcome, "y0")[2 * member + 1], 1e-14);
             if (size > 1)
                 Near(size, Course(outcome, $"y{size - 1}")[2 * member + 1], 1e-12);
         }
@@ -36,7 +37,8 @@ public class FastPathTests : Lab
         var outcome = Run(study);
         foreach (var (k, failedAt) in OfMembers(outcome, "k").Zip(OfMembers(outcome, "failed_at")))
             Assert.Equal(k > 1 ? double.NaN : k + 0.0005, failedAt, 1e-9);
-        Assert.Equal(Everything(outcome.Results), Everything(Run(study, change: options => options with { Lanes = 2, Threads = 1 }).Results));
+        Assert.Equal(Everything(outcome.Results),
+            Everything(Run(study, change: options => options with { Lanes = 2, Threads = 1 }).Results));
     }
 
     // Every state is drawn fast to a weighted mean m of all, for which m' = inflow - m.
@@ -48,7 +50,8 @@ public class FastPathTests : Lab
     {
         var weights = Enumerable.Range(1, size).Select(i => 2.0 * i / (size * (size + 1))).ToArray();
         var mean = string.Join(" + ", weights.Select((weight, j) => $"{Text(weight)} * y{j}"));
-        var outcome = Run(Model(size, i => $"1e6 * ({mean} - y{i}) - k * y{i} + {i}") + "time: {at: [1]}", "rosenbrock");
+        var outcome = Run(
+            Model(size, i => $"1e6 * ({mean} - y{i}) - k * y{i} + {i}") + "time: {at: [1]}", "rosenbrock");
         var inflow = weights.Select((weight, j) => weight * j).Sum();
         Near(inflow + (1 - inflow) / Math.E + (3 - inflow) / (1e6 + 1), Course(outcome, "y3")[0], 1e-4);
         Assert.InRange(OfMembers(outcome, "solver_steps")[0], 1, 100);
@@ -61,13 +64,15 @@ public class FastPathTests : Lab
         var study = Model(1, _ => "-2000 * (y0 - cos(t)) - sin(t)") + "time: {at: [1]}\nsolver: {rtol: 1e-3}";
         var outcome = Run(study, "rk3s");
         Near(Math.Cos(1), Course(outcome, "y0")[0], 2e-3);
-        Assert.InRange(OfMembers(outcome, "solver_rates")[0] / OfMembers(Run(study, "rk23"), "solver_rates")[0], 0.35, 0.55);
+        Assert.InRange(
+            OfMembers(outcome, "solver_rates")[0] / OfMembers(Run(study, "rk23"), "solver_rates")[0], 0.35, 0.55);
     }
 
     private static string Model(int size, Func<int, string> rate)
     {
         var places = Enumerable.Range(0, size);
-        return $"model:\n  parameters: {{k: 1}}\n  states: {{{string.Join(", ", places.Select(i => $"y{i}: 1"))}}}\n  equations:\n"
+        return $"model:\n  parameters: {{k: 1}}\n  states: {{{string.Join(", ", places.Select(i => $"y{i}: 1"))}}}\n"
+            + "  equations:\n"
             + string.Concat(places.Select(i => $"    y{i}: {rate(i)}\n"));
     }
 }

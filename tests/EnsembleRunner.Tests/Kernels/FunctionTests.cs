@@ -9,7 +9,8 @@ public class FunctionTests
 {
     public static readonly double[] Special =
     [
-        0, -0.0, 1, -1, 2, -2, 3, -3, 0.5, -0.5, 4, 10, double.Epsilon, -double.Epsilon, 2.2250738585072014e-308, 1e-310, 709.78,
+        0, -0.0, 1, -1, 2, -2, 3, -3, 0.5, -0.5, 4, 10, double.Epsilon, -double.Epsilon, 2.2250738585072014e-308,
+        1e-310, 709.78,
         709.79, -745.13, -745.14, -1e6, 400, -400, 1e22, 9007199254740993, double.MaxValue, double.MinValue,
         double.PositiveInfinity, double.NegativeInfinity, double.NaN, Math.PI, Math.PI / 2,
     ];
@@ -40,7 +41,9 @@ public class FunctionTests
         _ => (Math.Tanh, 4),
     };
 
-    /// <summary>Special values, then random bit patterns, which cover every exponent, then the ranges in daily use.</summary>
+    /// <summary>
+    /// Special values, then random bit patterns, which cover every exponent, then the ranges in daily use.
+    /// </summary>
     public static double[] Arguments(int count)
     {
         var random = new Random(1);
@@ -91,7 +94,8 @@ public class FunctionTests
     // The double nearest to a multiple of pi/2. The value is from 2000-bit arithmetic, as glibc's is 8 ulps off.
     [Fact]
     public void The_hardest_angle_is_reduced() =>
-        Assert.InRange(Ulps(-4.6871659242546276111e-19, Apply("cos", 1, [6381956970095103 * Math.Pow(2, 797)])[0]), 0, 3);
+        Assert.InRange(
+            Ulps(-4.6871659242546276111e-19, Apply("cos", 1, [6381956970095103 * Math.Pow(2, 797)])[0]), 0, 3);
 
     [Fact]
     public void Log10_is_exact_at_powers_of_ten()

@@ -11,7 +11,8 @@ public class HiddenErrorTests : Lab
     [InlineData("auto", 1e8)]
     public void Stiffness_that_fades_leaves_no_state_frozen(string method, double k) => Near(
         11 - (Math.Log(k / 10) + 0.5772156649) / 10,
-        Last("{x: 1, z: 1}", $"{{x: 1 - {Text(k)} * exp(-10 * t) * (x - 1), z: -z^2}}", "time: {at: [10]}", method), 1e-3);
+        Last("{x: 1, z: 1}", $"{{x: 1 - {Text(k)} * exp(-10 * t) * (x - 1), z: -z^2}}", "time: {at: [10]}",
+            method), 1e-3);
 
     [Theory]
     [InlineData("rosenbrock")]
@@ -44,17 +45,20 @@ public class HiddenErrorTests : Lab
     [InlineData("bdf", "time: {at: [1000]}")]
     [InlineData("auto", "time: {at: [0]}\nwarmup: steady")]
     public void An_inoculum_below_the_tolerance_grows(string method, string time) => Near(
-        29.0 / 6, Last("{x: 1e-12, S: 10}", "{x: x * (2 * S / (1 + S) - 0.5), S: 0.5 * (10 - S) - 4 * x * S / (1 + S)}", time, method), 1e-4);
+        29.0 / 6, Last("{x: 1e-12, S: 10}", "{x: x * (2 * S / (1 + S) - 0.5), S: 0.5 * (10 - S) - 4 * x * S / (1 + S)}",
+            time, method), 1e-4);
 
     [Theory]
     [InlineData("rosenbrock")]
     [InlineData("bdf")]
     public void A_steep_logistic_switch_has_a_Jacobian(string method) =>
-        Near(1, Last("{x: 0, c: 0}", "{x: -1e7 * (x - 1 / (1 + exp(-200 * (c - 5)))), c: 1}", "time: {at: [10]}", method), 1e-6);
+        Near(1, Last(
+            "{x: 0, c: 0}", "{x: -1e7 * (x - 1 / (1 + exp(-200 * (c - 5)))), c: 1}", "time: {at: [10]}", method), 1e-6);
 
     [Fact]
     public void Two_terms_that_coincide_do_not_stall_the_search_for_switches() => Near(
-        1 - Math.Cos(10), Last("{x: 0}", "{x: 'max(sin(t), sin(t - lag))'}", "time: {at: [10]}\nmembers: {grid: {lag: [0]}}", "rk45"), 1e-5);
+        1 - Math.Cos(10), Last("{x: 0}", "{x: 'max(sin(t), sin(t - lag))'}",
+            "time: {at: [10]}\nmembers: {grid: {lag: [0]}}", "rk45"), 1e-5);
 
     [Fact]
     public void A_switch_that_falls_on_an_output_time_is_recorded_as_it_is_written()
@@ -71,7 +75,9 @@ public class HiddenErrorTests : Lab
 
     [Fact]
     public void The_last_kick_is_not_lost_to_rounding_after_a_late_start() =>
-        Assert.NotEqual(0, Last("{x: 0}", "{x: 0}", "time: {start: 2000, at: [2000.1]}\ndisturbances: {step: 0.1, sd: {x: 1}}", "rk45"));
+        Assert.NotEqual(
+            0, Last("{x: 0}", "{x: 0}",
+                "time: {start: 2000, at: [2000.1]}\ndisturbances: {step: 0.1, sd: {x: 1}}", "rk45"));
 
     [Fact]
     public void An_initial_value_sees_an_inputs_series()
@@ -81,5 +87,6 @@ public class HiddenErrorTests : Lab
     }
 
     private double Last(string states, string equations, string more, string method) => Course(
-        Run($"model: {{states: {states}, parameters: {{lag: 1}}, inputs: {{u: 0}}, equations: {equations}}}\n{more}", method), "x")[^1];
+        Run($"model: {{states: {states}, parameters: {{lag: 1}}, inputs: {{u: 0}}, equations: {equations}}}\n{more}",
+            method), "x")[^1];
 }

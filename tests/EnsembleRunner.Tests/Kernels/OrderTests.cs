@@ -4,7 +4,9 @@ using EnsembleRunner.Kernels.Steppers;
 
 namespace EnsembleRunner.Tests.Kernels;
 
-/// <summary>Each method's order, on a nonlinear system that depends on time and has the solution x = exp 4t, y = 1 / (1 + t).</summary>
+/// <summary>
+/// Each method's order, on a nonlinear system that depends on time and has the solution x = exp 4t, y = 1 / (1 + t).
+/// </summary>
 public class OrderTests : Lab
 {
     private const string Model = """
@@ -26,7 +28,8 @@ public class OrderTests : Lab
     public void Halving_the_step_divides_the_error_by_two_to_the_order(string method, int order)
     {
         // The tolerance is so loose that the largest step rules.
-        double Error(double step) => Solve($"solver: {{step: {Text(step)}, max_step: {Text(step)}, atol: 1e9}}", method).Error;
+        double Error(double step) =>
+            Solve($"solver: {{step: {Text(step)}, max_step: {Text(step)}, atol: 1e9}}", method).Error;
         Near(order, Math.Log2(Error(1.0 / 128) / Error(1.0 / 256)), 0.3);
     }
 

@@ -56,7 +56,8 @@ public class SolverTests : Lab
             Assert.True(OfMembers(outcome, "solver_factorizations")[0] * 3 < OfMembers(outcome, "solver_steps")[0]);
     }
 
-    // Each of n states relaxes to the mean of all, which fills the matrix: 6 are unrolled, and 40 use the plan's tables.
+    // Each of n states relaxes to the mean of all, which fills the matrix: 6 are unrolled, and 40 use the plan's
+    // tables.
     [Theory]
     [InlineData("rosenbrock", 6)]
     [InlineData("rosenbrock", 40)]
@@ -86,7 +87,8 @@ public class SolverTests : Lab
             members: {grid: {k: [0.5, 1, 2, 1e9, 1]}}
             time: {at: [3]}
             """);
-        Assert.Equal(["rk45", "rk45", "rk45", "rosenbrock", "rk45"], outcome.Results.Read("members").Texts("solver_method"));
+        Assert.Equal(
+            ["rk45", "rk45", "rk45", "rosenbrock", "rk45"], outcome.Results.Read("members").Texts("solver_method"));
         Assert.All(Course(outcome, "y"), y => Near(Math.Cos(3), y, 1e-5));
     }
 

@@ -17,19 +17,25 @@ public class ExpressionTests : Lab
     private static readonly (string Pattern, Func<double, double, double> Value)[] Forms =
     [
         ("({0} + {1})", (a, b) => a + b), ("({0} - {1})", (a, b) => a - b), ("{0} * {1}", (a, b) => a * b),
-        ("({0} / (2 + ({1})^2))", (a, b) => a / (2 + b * b)), ("(-{0})", (a, _) => -a), ("({0})^3", (a, _) => a * a * a),
-        ("(1 + ({0})^2)^sin({1})", (a, b) => Math.Pow(1 + a * a, Math.Sin(b))), ("exp(cos({0}))", (a, _) => Math.Exp(Math.Cos(a))),
-        ("log(1 + ({0})^2)", (a, _) => Math.Log(1 + a * a)), ("log10(2 + tanh({0}))", (a, _) => Math.Log10(2 + Math.Tanh(a))),
+        ("({0} / (2 + ({1})^2))", (a, b) => a / (2 + b * b)), ("(-{0})", (a, _) => -a),
+        ("({0})^3", (a, _) => a * a * a),
+        ("(1 + ({0})^2)^sin({1})", (a, b) => Math.Pow(1 + a * a, Math.Sin(b))),
+        ("exp(cos({0}))", (a, _) => Math.Exp(Math.Cos(a))),
+        ("log(1 + ({0})^2)", (a, _) => Math.Log(1 + a * a)),
+        ("log10(2 + tanh({0}))", (a, _) => Math.Log10(2 + Math.Tanh(a))),
         ("sqrt(1 + ({0})**2)", (a, _) => Math.Sqrt(1 + a * a)), ("abs({0} + 0.137)", (a, _) => Math.Abs(a + 0.137)),
-        ("min({0}, {1} + 0.071)", (a, b) => Math.Min(a, b + 0.071)), ("max({0}, {1} - 0.053)", (a, b) => Math.Max(a, b - 0.053)),
+        ("min({0}, {1} + 0.071)", (a, b) => Math.Min(a, b + 0.071)),
+        ("max({0}, {1} - 0.053)", (a, b) => Math.Max(a, b - 0.053)),
         ("if({0} > 0.0123, sqrt({0}), {1})", (a, b) => a > 0.0123 ? Math.Sqrt(a) : b),
         ("mod({0} + 0.0371, 0.7)", (a, _) => a + 0.0371 - 0.7 * Math.Floor((a + 0.0371) / 0.7)),
     ];
 
-    private static readonly Gen<Formula> Formulas = Gen.Recursive<Formula>((depth, inner) => depth >= 4 ? Leaf : Gen.Frequency(
+    private static readonly Gen<Formula> Formulas = Gen.Recursive<Formula>(
+        (depth, inner) => depth >= 4 ? Leaf : Gen.Frequency(
         (1, Leaf),
         (4, Gen.Select(Gen.OneOfConst(Forms), inner, inner, (form, a, b) => new Formula(
-            form.Pattern.Replace("{0}", $"({a.Text})").Replace("{1}", $"({b.Text})"), (x, y) => form.Value(a.Value(x, y), b.Value(x, y)))))));
+            form.Pattern.Replace("{0}", $"({a.Text})").Replace("{1}", $"({b.Text})"),
+            (x, y) => form.Value(a.Value(x, y), b.Value(x, y)))))));
 
     [Theory]
     [InlineData("2^3^2", 512)]
@@ -70,7 +76,8 @@ public class ExpressionTests : Lab
                 if (Math.Abs(Difference(1e-6) - Difference(1e-5)) > 1e-6 * scale)
                     continue;
                 var exact = graph.Substitute(
-                    [gradient.GetValueOrDefault(i, graph.Zero)], term => term.Op == Op.Variable ? graph.Constant(term.Index == 0 ? x : y) : null);
+                    [gradient.GetValueOrDefault(i, graph.Zero)],
+                    term => term.Op == Op.Variable ? graph.Constant(term.Index == 0 ? x : y) : null);
                 Assert.True(Math.Abs(exact[0].Value - Difference(1e-6)) <= 1e-6 * scale, $"{formula.Text} at {x}, {y}");
                 compared++;
             }
@@ -88,7 +95,8 @@ public class ExpressionTests : Lab
     {
         var random = new PCG(2, (ulong)lanes);
         Formula[] formulas = [.. Enumerable.Range(0, 150).Select(_ => Formulas.Generate(random, null, out Size _))];
-        string Each(Func<Formula, int, string> line) => string.Concat(formulas.Select((formula, i) => $"    z{i}: {line(formula, i)}\n"));
+        string Each(Func<Formula, int, string> line) =>
+            string.Concat(formulas.Select((formula, i) => $"    z{i}: {line(formula, i)}\n"));
         var outcome = Run($$"""
             model:
               parameters: {y: 0}
@@ -103,7 +111,8 @@ public class ExpressionTests : Lab
             time: {at: [1]}
             solver: {method: rk4, step: 1}
             """, change: options => options with { Lanes = lanes });
-        var (results, xs, ys) = (outcome.Results.Read("trajectories"), OfMembers(outcome, "x"), OfMembers(outcome, "y"));
+        var (results, xs, ys) = (outcome.Results.Read("trajectories"), OfMembers(outcome, "x"),
+            OfMembers(outcome, "y"));
         foreach (var (i, formula) in formulas.Index())
         {
             foreach (var (x, y, actual) in xs.Zip(ys, results.Numbers($"z{i}")))
@@ -152,7 +161,8 @@ public class ExpressionTests : Lab
     {
         const int N = 20_000;
         var chain = string.Concat(Enumerable.Range(1, N).Reverse().Select(i => $"    a{i}: a{i - 1} + 1\n"));
-        var study = Load($"model:\n  states: {{a0: 0}}\n  let:\n{chain}  equations:\n    a0: a{N}{string.Concat(Enumerable.Repeat(" - a0", N))}\n");
+        var study = Load($"model:\n  states: {{a0: 0}}\n  let:\n{chain}  equations:\n    a0: "
+            + $"a{N}{string.Concat(Enumerable.Repeat(" - a0", N))}\n");
         var bound = new BoundModel(study.Model, new Graph(), 0, _ => null, (_, value) => value);
         Assert.Equal(1 - N, Derivatives.By(bound.Rates, bound.States[0])[0].Value);
     }

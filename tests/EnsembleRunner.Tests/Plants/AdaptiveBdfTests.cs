@@ -4,7 +4,8 @@ namespace EnsembleRunner.Tests.Plants;
 
 public class AdaptiveBdfTests : Lab
 {
-    private const string Decay = "model: {time_unit: hour, states: {y: 1}, equations: {y: -y}}\ntime: {at: [1]}\nsteps: [0]\n";
+    private const string Decay = "model: {time_unit: hour, states: {y: 1}, equations: {y: -y}}\ntime: {at: [1]}\n"
+        + "steps: [0]\n";
 
     [Fact]
     public void The_step_starts_at_a_hundred_thousandth_of_a_day_and_grows_by_rho_on_recycled_factors()
@@ -20,7 +21,8 @@ public class AdaptiveBdfTests : Lab
     public void It_is_of_second_order()
     {
         double Error(double step) => Math.Abs(
-            Course(Run(Decay + $"solver: {{method: abdf, rho: 1, max_step: {Text(step)}, rtol: 1e-12, atol: 1e-12}}"), "y")[0] - 1 / Math.E);
+            Course(Run(Decay + $"solver: {{method: abdf, rho: 1, max_step: {Text(step)}, rtol: 1e-12, atol: 1e-12}}"),
+                "y")[0] - 1 / Math.E);
         Near(2, Math.Log2(Error(0.004) / Error(0.002)), 0.1);
     }
 
@@ -30,7 +32,11 @@ public class AdaptiveBdfTests : Lab
     {
         var study = $"model: three-tank\nseries: [{Repository.PathOf("examples/data/three-tank-influent.csv")}]\n"
             + "time: {end: 120, every: 1}\nrecord: [tank1.S_O]\nsolver: {step: 4e-4, rho: 0.01, gamma: 0.01, kmax: 10}";
-        double[] errors = [.. Course(Run(study, "abdf"), "tank1.S_O").Zip(Course(Run(study, "rk4"), "tank1.S_O"), (a, b) => Math.Abs(a / b - 1))];
+        double[] errors =
+        [
+            .. Course(Run(study, "abdf"), "tank1.S_O")
+                .Zip(Course(Run(study, "rk4"), "tank1.S_O"), (a, b) => Math.Abs(a / b - 1)),
+        ];
         Assert.InRange(errors.Max(), 1e-7, 0.02);
         Assert.InRange(errors.Average(), 0, 0.003);
     }
@@ -57,16 +63,20 @@ public class AdaptiveBdfTests : Lab
     public void Tune_measures_the_true_error_and_offers_a_block_that_meets_it()
     {
         const string Model = "model: {states: {y: 1}, equations: {y: -y}}\ntime: {at: [0, 1]}\n";
-        var outcome = Ensemble.Tune(Load(Model + "tune: {accuracy: 1e-5, step: [0.5, 0.1], rho: [0.01], gamma: [0.1], kmax: [4]}"), Options());
+        var outcome = Ensemble.Tune(
+            Load(Model + "tune: {accuracy: 1e-5, step: [0.5, 0.1], rho: [0.01], gamma: [0.1], kmax: [4]}"), Options());
         var trials = outcome.Results.Read("trials");
-        Assert.Equal(["abdf", "bdf", "rk23", "rk3s", "rk4", "rk45", "rosenbrock"], trials.Texts("method").Distinct().Order(StringComparer.Ordinal));
+        Assert.Equal(["abdf", "bdf", "rk23", "rk3s", "rk4", "rk45", "rosenbrock"],
+            trials.Texts("method").Distinct().Order(StringComparer.Ordinal));
         // Two steps of RK4 multiply by the square of the exponential's Taylor polynomial.
         int coarse = trials.Numbers("step").ToList().IndexOf(0.5);
-        Near(Math.Pow(1 - 0.5 + 0.125 - 0.125 / 6 + 0.0625 / 24, 2) - 1 / Math.E, trials.Numbers("max_error")[coarse], 1e-9);
+        Near(Math.Pow(1 - 0.5 + 0.125 - 0.125 / 6 + 0.0625 / 24, 2) - 1 / Math.E,
+            trials.Numbers("max_error")[coarse], 1e-9);
         Assert.Equal("inaccurate", trials.Texts("status")[coarse]);
         Near(1 / Math.E, Course(Ensemble.Run(Study.Parse(Model + outcome.Solver), Options()), "y")[1], 1e-5);
 
-        var hopeless = Command("tune", Write("study.yaml", Model + "tune: {methods: [rk4], step: [1]}"), "--out", PathOf("none"), "--accuracy", "1e-8");
+        var hopeless = Command("tune", Write("study.yaml", Model + "tune: {methods: [rk4], step: [1]}"), "--out",
+            PathOf("none"), "--accuracy", "1e-8");
         Assert.Equal(3, hopeless.Status);
     }
 }

@@ -50,9 +50,11 @@ public class BundledModelTests : Lab
             time: {at: [{{Text(end)}}]}
             solver: {method: rk4, step: 1e-4}
             """;
-        var (expected, actual) = (Run(Study(written)).Results.Read("trajectories"), Run(Study(name)).Results.Read("trajectories"));
+        var (expected, actual) = (Run(Study(written)).Results.Read("trajectories"),
+            Run(Study(name)).Results.Read("trajectories"));
         foreach (var column in expected.Columns)
-            Assert.Equal(expected.Numbers(column), actual.Numbers(column), (a, b) => Math.Abs(a - b) <= 1e-7 * (1 + Math.Abs(a)));
+            Assert.Equal(expected.Numbers(column), actual.Numbers(column),
+                (a, b) => Math.Abs(a - b) <= 1e-7 * (1 + Math.Abs(a)));
     }
 
     // What enters, less what leaves, is consumed or escapes as gas, is what accumulates.
@@ -110,7 +112,8 @@ public class BundledModelTests : Lab
     [Fact]
     public void The_controllers_reach_their_set_points()
     {
-        var study = Study.Load(Repository.PathOf("examples/bsm1-control/study.yaml"), new StudyOverrides { Members = "1" });
+        var study = Study.Load(
+            Repository.PathOf("examples/bsm1-control/study.yaml"), new StudyOverrides { Members = "1" });
         var outcome = Ensemble.Run(study, Options());
         Near(1, Course(outcome, "tank5.S_O")[0], 1e-5);
         Near(1, Course(outcome, "tank2.S_NO")[0], 1e-5);
@@ -121,10 +124,12 @@ public class BundledModelTests : Lab
     [InlineData("streeter-phelps", 0.31, 0)]
     [InlineData("camp-dobbins", 0.34, 0.15)]
     public void The_river_models_have_their_closed_forms(string name, double decay, double source) => Near(
-        source / decay + (7 - source / decay) * Math.Exp(-2 * decay), Course(Run($"model: {name}\ntime: {{at: [2]}}"), "B")[0], 1e-5);
+        source / decay + (7 - source / decay) * Math.Exp(-2 * decay),
+        Course(Run($"model: {name}\ntime: {{at: [2]}}"), "B")[0], 1e-5);
 
     [Fact]
     public void Every_example_can_be_read() => Assert.All(
         Directory.GetFiles(Repository.PathOf("examples"), "*.yaml", SearchOption.AllDirectories),
-        study => Assert.Equal((0, ""), Command("check", study) is var (status, _, errors) ? (status, errors) : default));
+        study =>
+            Assert.Equal((0, ""), Command("check", study) is var (status, _, errors) ? (status, errors) : default));
 }

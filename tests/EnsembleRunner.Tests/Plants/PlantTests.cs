@@ -49,35 +49,44 @@ public class PlantTests : Lab
 
     [Theory]
     [InlineData("\tS\tX\tS_NH\tS_O\tS_ALK\t\ngrowth\t(-1)\tY\t?\t?\t?\tk*S\n")]
-    [InlineData("My model\n\nNo;Process;Rate;S;X;S_NH;S_O;S_ALK;Note\n1;Aerobic growth;k × S;−1,0;0,5;?;?;?;from the book\n")]
+    [InlineData(
+        "My model\n\nNo;Process;Rate;S;X;S_NH;S_O;S_ALK;Note\n1;Aerobic growth;k × S;−1,0;0,5;?;?;?;from the book\n")]
     public void A_matrix_in_a_file_is_the_same_as_one_inline(string matrix)
     {
         Write("matrix.txt", matrix);
-        Assert.Equal(Course(Run(Decay), "effluent.S_ALK"), Course(Run(WithMatrix("matrix.txt")), "effluent.S_ALK"), (a, b) => Math.Abs(a - b) < 1e-9);
+        Assert.Equal(Course(Run(Decay), "effluent.S_ALK"), Course(Run(WithMatrix("matrix.txt")), "effluent.S_ALK"),
+            (a, b) => Math.Abs(a - b) < 1e-9);
     }
 
     [Theory]
-    [InlineData("p,S,X,S_NH4,S_O,rate\ngrowth,-1,Y,?,?,k*S\n", "line 1: The matrix's column 4, 'S_NH4', is not one of the components. Did you mean 'S_NH'?")]
+    [InlineData("p,S,X,S_NH4,S_O,rate\ngrowth,-1,Y,?,?,k*S\n",
+        "line 1: The matrix's column 4, 'S_NH4', is not one of the components. Did you mean 'S_NH'?")]
     [InlineData("p,S,X,S_NH,S_O,rate\ngrowth,-1,Y,?,?,k*S\ndecay,1,-1,?,,\n", "line 3: The row 'decay' has no rate")]
     [InlineData("p,S,X,S_NH,S_O,rate\ngrowth,-1,yield,?,?,k*S\n", "line 2: The model has no name 'yield'")]
     public void A_wrong_matrix_is_refused_with_its_row(string matrix, string words)
     {
         Write("matrix.csv", matrix);
-        Assert.Contains("matrix.csv, " + words, Assert.Throws<InputException>(() => Load(WithMatrix("matrix.csv"))).Message);
+        Assert.Contains(
+            "matrix.csv, " + words, Assert.Throws<InputException>(() => Load(WithMatrix("matrix.csv"))).Message);
     }
 
     [Fact]
     public void Rates_are_corrected_for_temperature() => Near(
         Remaining(2 * Math.Pow(1.08, -8)),
-        Course(Run(Decay.Replace("    processes:", "    temperature: {reference: 20, theta: {growth: 1.08}}\n    processes:") + "set: {T: 12}"), "effluent.S")[0],
+        Course(
+            Run(Decay.Replace(
+                "    processes:", "    temperature: {reference: 20, theta: {growth: 1.08}}\n    processes:")
+                    + "set: {T: 12}"), "effluent.S")[0],
         1e-6);
 
     [Fact]
     public void Check_reports_each_balance() => Assert.Contains(
-        "growth: COD -1e-1 (NOT CONSERVED), N 0, charge 0", Command("check", Write("study.yaml", Decay.Replace("S_O: '?'", "S_O: -0.4"))).Output);
+        "growth: COD -1e-1 (NOT CONSERVED), N 0, charge 0",
+        Command("check", Write("study.yaml", Decay.Replace("S_O: '?'", "S_O: -0.4"))).Output);
 
     [Theory]
-    [InlineData("pump: 5", "pump: 150", "line 14: The flow from b to effluent, which is what the other flows leave, is -50")]
+    [InlineData(
+        "pump: 5", "pump: 150", "line 14: The flow from b to effluent, which is what the other flows leave, is -50")]
     [InlineData("pump: 5", "pump: -1", "line 17: The flow 'draw' is -1")]
     [InlineData("warmup: steady", "series: [pump.csv]", "is -100 at t = 1")]
     [InlineData("volume: 50", "volume: 0", "line 13: The volume of a is 0")]
@@ -101,7 +110,8 @@ public class PlantTests : Lab
     [InlineData("pump * clock", "bdf")]
     public void A_member_whose_flow_goes_negative_ends_there_with_its_name(string flow, string method)
     {
-        var study = Decay.Replace("Q: pump", $"Q: {flow}").Replace("warmup: steady", "  states: {clock: 0}\n  equations: {clock: 1}");
+        var study = Decay.Replace("Q: pump", $"Q: {flow}")
+            .Replace("warmup: steady", "  states: {clock: 0}\n  equations: {clock: 1}");
         var outcome = Run(study + "members: {grid: {pump: [10, 80]}}", method);
         Assert.Equal(["ok", "negative:b.Q_onward"], outcome.Results.Read("members").Texts("status"));
         Near(1.25, OfMembers(outcome, "failed_at")[1], 1e-4);

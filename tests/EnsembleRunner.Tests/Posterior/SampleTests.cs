@@ -14,7 +14,8 @@ public class SampleTests : Lab
     [Fact]
     public void Distant_modes_get_their_weights()
     {
-        var a = Sample(Residuals("(abs(a) - 2) / 0.01", "b / 0.01") + "uncertain: {a: 'normal(0.5, 3)', b: 'normal(0, 3)'}").Read("draws").Numbers("a");
+        var a = Sample(Residuals("(abs(a) - 2) / 0.01", "b / 0.01") + "uncertain: {a: 'normal(0.5, 3)', b: "
+            + "'normal(0, 3)'}").Read("draws").Numbers("a");
         Near(1 / (1 + Math.Exp(-4.0 / 18)), a.Count(value => value > 0) / (double)a.Count, 0.02);
     }
 
@@ -25,14 +26,16 @@ public class SampleTests : Lab
         Near(Math.Sqrt(4.5), results.Read("estimates").Numbers("sd")[0], 0.06);
         var draws = results.Read("draws");
         double a = draws.Numbers("a")[7], b = draws.Numbers("b")[7];
-        Near(-0.5 * (Math.Pow((a + b - 1) / 0.001, 2) + (a * a + b * b) / 9) - 2 * Math.Log(Math.Tau * 3), draws.Numbers("log_posterior")[7], 1e-6);
+        Near(-0.5 * (Math.Pow((a + b - 1) / 0.001, 2) + (a * a + b * b) / 9) - 2 * Math.Log(Math.Tau * 3),
+            draws.Numbers("log_posterior")[7], 1e-6);
     }
 
     // a is standard normal, and b is its square.
     [Fact]
     public void A_banana_has_its_moments()
     {
-        var estimates = Sample(Residuals("a", "(b - a^2) / 0.1") + "uncertain: {a: 'uniform(-9, 9)', b: 'uniform(-9, 99)'}").Read("estimates");
+        var estimates = Sample(Residuals("a", "(b - a^2) / 0.1") + "uncertain: {a: 'uniform(-9, 9)', b: "
+            + "'uniform(-9, 99)'}").Read("estimates");
         Near(1, estimates.Numbers("value")[1], 0.05);
         Near(Math.Sqrt(2.01), estimates.Numbers("sd")[1], 0.1);
     }
@@ -60,7 +63,8 @@ public class SampleTests : Lab
         for (var trial = 0; trial < 100; trial++)
         {
             double k = Math.Exp(0.5 * Normal()), s = 0.2 * Math.Exp(0.5 * Normal());
-            Write("decay.csv", "t,y\n" + string.Concat(Enumerable.Range(1, 4).Select(t => $"{t},{Text(Math.Exp(-k * t + s * Normal()))}\n")));
+            Write("decay.csv", "t,y\n"
+                + string.Concat(Enumerable.Range(1, 4).Select(t => $"{t},{Text(Math.Exp(-k * t + s * Normal()))}\n")));
             var draws = Ensemble.Sample(Load($$"""
                 model: {states: {y: 1}, parameters: {k: 1, s: 1}, equations: {y: -k * y} }
                 uncertain: {k: 'lognormal(0, 0.5)', s: 'lognormal(log(0.2), 0.5)'}
@@ -69,7 +73,8 @@ public class SampleTests : Lab
                 sample: {evaluations: 3000}
                 seed: {{trial}}
                 """), Options()).Results.Read("draws");
-            covered += new[] { ("k", k), ("s", s) }.Count(truth => draws.Numbers(truth.Item1).Average(draw => draw < truth.Item2 ? 1 : 0) is > 0.05 and < 0.95);
+            covered += new[] { ("k", k), ("s", s) }.Count(
+                truth => draws.Numbers(truth.Item1).Average(draw => draw < truth.Item2 ? 1 : 0) is > 0.05 and < 0.95);
         }
         // Three standard errors either side of 180.
         Assert.InRange(covered, 167, 193);
@@ -93,8 +98,11 @@ public class SampleTests : Lab
         Near(1, posterior.Read("estimates").Numbers("value")[0], 0.025);
         Near(Math.Sqrt(1 / 3.0), posterior.Read("estimates").Numbers("sd")[0], 0.02);
 
-        Assert.Equal((0, ""), Command("run", study, "--from", PathOf("sample"), "--out", PathOf("run")) is var run ? (run.Status, run.Errors) : default);
-        Assert.Subset(posterior.Read("draws").Numbers("a").ToHashSet(), ResultFolder.Open(PathOf("run")).Read("members").Numbers("a").ToHashSet());
+        Assert.Equal((0, ""), Command("run", study, "--from", PathOf("sample"), "--out", PathOf("run")) is var run
+            ? (run.Status, run.Errors)
+            : default);
+        Assert.Subset(posterior.Read("draws").Numbers("a").ToHashSet(),
+            ResultFolder.Open(PathOf("run")).Read("members").Numbers("a").ToHashSet());
     }
 
     [Theory]
@@ -105,9 +113,11 @@ public class SampleTests : Lab
         var study = Load(Residuals("a", "(b - a^2) / 0.3") + Wide + "sample: {evaluations: 30000, stop: budget}");
         using var stop = new CancellationTokenSource();
         var options = Options() with { Threads = 1 };
-        Assert.Throws<OperationCanceledException>(() => Ensemble.Sample(study, options with { Progress = new StopAt(stopAt, stop) }, stop.Token));
+        Assert.Throws<OperationCanceledException>(
+            () => Ensemble.Sample(study, options with { Progress = new StopAt(stopAt, stop) }, stop.Token));
         Assert.Equal(
-            Everything(Ensemble.Sample(study, Options() with { Threads = 3 }).Results), Everything(Ensemble.Sample(study, options with { Resume = true }).Results));
+            Everything(Ensemble.Sample(study, Options() with { Threads = 3 }).Results),
+            Everything(Ensemble.Sample(study, options with { Resume = true }).Results));
     }
 
     [Fact]
@@ -119,7 +129,8 @@ public class SampleTests : Lab
         Assert.Matches("These lag: .*a", errors);
         Assert.NotEqual(0, ResultFolder.Open(PathOf("out")).Read("draws").RowCount);
         Assert.Equal(0, Command("sample", study, "--out", PathOf("out"), "--evaluations", "50000", "--resume").Status);
-        Assert.Contains("after 59,9", Command("sample", study, "--out", PathOf("out"), "--evaluations", "59999", "--resume").Output);
+        Assert.Contains("after 59,9",
+            Command("sample", study, "--out", PathOf("out"), "--evaluations", "59999", "--resume").Output);
         Assert.Equal(2, Command("sample", study, "--out", PathOf("out"), "--seed", "2", "--resume").Status);
     }
 
@@ -129,7 +140,8 @@ public class SampleTests : Lab
     [InlineData("a", "fit: {estimate: [a, c]}", 2, "'c' has no prior")]
     public void Failures_and_missing_priors_are_named(string residual, string more, int expected, string message)
     {
-        var (status, _, errors) = Command("sample", Write("study.yaml", Residuals(residual, "0") + Wide + more), "--out", PathOf("out"));
+        var (status, _, errors) = Command(
+            "sample", Write("study.yaml", Residuals(residual, "0") + Wide + more), "--out", PathOf("out"));
         Assert.Equal(expected, status);
         Assert.Matches(message, errors);
     }
@@ -139,7 +151,11 @@ public class SampleTests : Lab
     public void The_diagnostics_match_an_autoregression_and_see_a_chain_that_differs()
     {
         var (random, x) = (new Random(1), 0.0);
-        double[] draws = [.. Enumerable.Range(0, 80_000).Select(_ => x = 0.6 * x + MathNet.Numerics.Distributions.Normal.Sample(random, 0, 1))];
+        double[] draws =
+        [
+            .. Enumerable.Range(0, 80_000)
+                .Select(_ => x = 0.6 * x + MathNet.Numerics.Distributions.Normal.Sample(random, 0, 1)),
+        ];
         Near(20_000, Diagnosis.Of(draws, 4).Bulk, 1500);
         Assert.True(Diagnosis.Of(draws, 4).HasConverged);
         Assert.True(Diagnosis.Of([.. draws.Select((value, i) => i < 20_000 ? value + 1 : value)], 4).Rhat > 1.03);

@@ -34,13 +34,17 @@ public class CommandTests : Lab
     [Fact]
     public void Flags_override_the_study_and_the_record_says_what_was_run()
     {
-        var (status, output, _) = Command("run", "--set", "y=2", "--set", "c=0", _study, "--out", _out, "--members=3", "--seed", "7", "--method", "bdf");
+        var (status, output, _) = Command("run", "--set", "y=2", "--set", "c=0", _study, "--out", _out, "--members=3",
+            "--seed", "7", "--method", "bdf");
         Assert.Equal(0, status);
         Assert.Contains("3 of 3 members finished", output);
         var record = JsonNode.Parse(File.ReadAllText(Path.Combine(_out, "run.json")))!;
-        Assert.Equal((1, "complete", "7", "2"), ((int)record["format_version"]!, $"{record["state"]}", (string?)record["seed"], $"{record["study"]!["set"]!["y"]}"));
         Assert.Equal(
-            Convert.ToHexStringLower(System.Security.Cryptography.SHA256.HashData(File.ReadAllBytes(PathOf("u.csv")))), $"{record["inputs"]![1]!["sha256"]}");
+            (1, "complete", "7", "2"), ((int)record["format_version"]!, $"{record["state"]}", (string?)record["seed"],
+                $"{record["study"]!["set"]!["y"]}"));
+        Assert.Equal(
+            Convert.ToHexStringLower(System.Security.Cryptography.SHA256.HashData(File.ReadAllBytes(PathOf("u.csv")))),
+            $"{record["inputs"]![1]!["sha256"]}");
         Assert.Equal(
             ["members", "report.html", "run.json", "summary.parquet", "trajectories"],
             Directory.GetFileSystemEntries(_out).Select(Path.GetFileName).Order());
@@ -101,12 +105,14 @@ public class CommandTests : Lab
         var study = Load(Decay);
         using var stop = new CancellationTokenSource();
         var options = Options() with { BatchSize = 32, Threads = 1 };
-        Assert.ThrowsAny<OperationCanceledException>(() => Ensemble.Run(study, options with { Progress = new StopAt(100, stop) }, stop.Token));
+        Assert.ThrowsAny<OperationCanceledException>(
+            () => Ensemble.Run(study, options with { Progress = new StopAt(100, stop) }, stop.Token));
         Assert.False(ResultFolder.Open(options.Output).IsComplete);
         int kept = ResultFolder.Open(options.Output).Read("members").RowCount;
         Assert.InRange(kept, 32, 199);
 
-        Assert.Contains("the study's 'seed'", Command("run", _study, "--out", options.Output, "--resume", "--seed", "2").Errors);
+        Assert.Contains(
+            "the study's 'seed'", Command("run", _study, "--out", options.Output, "--resume", "--seed", "2").Errors);
         Write("u.csv", "t,u\n0,0\n1,1\n");
         Assert.Contains("u.csv has changed", Command("run", _study, "--out", options.Output, "--resume").Errors);
         Write("u.csv", "t,u\n0,0\n1,0\n");
@@ -120,7 +126,8 @@ public class CommandTests : Lab
     [InlineData("-TERM", 143)]
     public void A_signal_stops_a_run_in_order(string signal, int status)
     {
-        using var process = Programs.Start([.. Programs.Ensemble, "run", _study, "--out", _out, "--members", "1e9", "--device", "cpu"]);
+        using var process = Programs.Start(
+            [.. Programs.Ensemble, "run", _study, "--out", _out, "--members", "1e9", "--device", "cpu"]);
         Assert.Contains(" of 1,000,000,000", process.StandardError.ReadLine());
         Programs.Run(["kill", signal, $"{process.Id}"]);
         Assert.Contains("--resume", process.StandardError.ReadToEnd());
@@ -131,7 +138,9 @@ public class CommandTests : Lab
     [Fact]
     public void When_every_member_fails_the_status_is_3()
     {
-        var (status, _, errors) = Command("run", Write("bad.yaml", "model: {states: {y: -1}, equations: {y: sqrt(y)}}\ntime: {at: [1]}"), "--out", _out, "--quiet");
+        var (status, _, errors) = Command(
+            "run", Write("bad.yaml", "model: {states: {y: -1}, equations: {y: sqrt(y)}}\ntime: {at: [1]}"), "--out",
+            _out, "--quiet");
         Assert.Equal(3, status);
         Assert.Contains("1 member failed with nan", errors);
     }
@@ -140,12 +149,15 @@ public class CommandTests : Lab
     public void Export_gives_every_bit_under_any_locale_and_null_as_an_empty_cell()
     {
         var commas = (CultureInfo)CultureInfo.InvariantCulture.Clone();
-        (commas.NumberFormat.NumberDecimalSeparator, commas.NumberFormat.NumberGroupSeparator, commas.NumberFormat.NegativeSign) = (",", ".", "−");
+        (commas.NumberFormat.NumberDecimalSeparator, commas.NumberFormat.NumberGroupSeparator,
+            commas.NumberFormat.NegativeSign) = (",", ".", "−");
         CultureInfo.CurrentCulture = commas;
-        var study = Write("third.yaml", "model: {states: {y: -1/3}, equations: {y: 0}}\ntime: {at: [0.5]}\nmetrics: {m: {final: y}}");
+        var study = Write(
+            "third.yaml", "model: {states: {y: -1/3}, equations: {y: 0}}\ntime: {at: [0.5]}\nmetrics: {m: {final: y}}");
         Assert.Equal(0, Command("run", study, "--out", _out).Status);
         const string Third = "-0.3333333333333333", Row = $"1,{Third},,{Third},{Third},{Third}";
-        Assert.Equal($"t,name,n,mean,sd,q025,q500,q975\n0.5,y,{Row}\n,m,{Row}\n", Command("export", _out, "summary").Output);
+        Assert.Equal(
+            $"t,name,n,mean,sd,q025,q500,q975\n0.5,y,{Row}\n,m,{Row}\n", Command("export", _out, "summary").Output);
         Assert.Contains("to 0.5,", Command("check", study).Output);
     }
 
@@ -161,7 +173,8 @@ public class CommandTests : Lab
         Write("u.csv", "Logger 7\nt;u\n1;2,5\n0,5;NA\n0;-1,5\n");
         var (status, output, _) = Command("check", _study);
         Assert.Equal(0, status);
-        Assert.All(["1 state", "semicolon", "3 rows", "sorted", "-1.5 to 2.5", "1 gap", "median 1,"], words => Assert.Contains(words, output));
+        Assert.All(["1 state", "semicolon", "3 rows", "sorted", "-1.5 to 2.5", "1 gap", "median 1,"],
+            words => Assert.Contains(words, output));
     }
 
     private sealed class StopAt(long members, CancellationTokenSource stop) : IProgress<RunProgress>

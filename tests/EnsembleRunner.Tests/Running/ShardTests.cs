@@ -31,25 +31,29 @@ public class ShardTests : Lab
     [InlineData("forecast", "forecast shares")]
     public void Merged_shards_equal_one_run_after_a_missing_a_damaged_and_a_doubled_one(string verb, string tables)
     {
-        int Shard(int index, string batch = "200") => Command(verb, Study, "--out", Out, "--shard", $"{index}/3", "--batch", batch).Status;
+        int Shard(int index, string batch = "200") =>
+            Command(verb, Study, "--out", Out, "--shard", $"{index}/3", "--batch", batch).Status;
         Assert.Equal([0, 0], new[] { Shard(2), Shard(0) });
         Assert.Matches("1 shard of 3 is missing or damaged: 1", Command("merge", Out).Errors);
         Assert.Contains("shard 1: not started", Command("status", Out).Output);
 
         var part = Directory.GetFiles(Path.Combine(Out, verb == "run" ? "members" : ".digests")).Order().First();
         File.WriteAllBytes(part, [.. File.ReadAllBytes(part).Select((one, i) => i == 100 ? (byte)~one : one)]);
-        Assert.All(new[] { "70", "330" }.AsParallel().Select(batch => Shard(1, batch)), status => Assert.Equal(0, status));
+        Assert.All(
+            new[] { "70", "330" }.AsParallel().Select(batch => Shard(1, batch)), status => Assert.Equal(0, status));
         Assert.Matches("missing or damaged: 0", Command("merge", Out).Errors);
         Assert.Equal([0, 0, 0], new[] { Shard(0), Shard(1), Command("merge", Out).Status });
         Assert.Equal(0, Command(verb, Study, "--out", PathOf("one")).Status);
-        Assert.All(tables.Split(' '), table => Assert.Equal(Command("export", PathOf("one"), table).Output, Command("export", Out, table).Output));
+        Assert.All(tables.Split(' '), table =>
+            Assert.Equal(Command("export", PathOf("one"), table).Output, Command("export", Out, table).Output));
     }
 
     [Fact]
     public void A_shard_of_another_study_is_refused()
     {
         Assert.Equal(0, Command("run", Study, "--out", Out, "--shard", "0/2").Status);
-        Assert.Contains("'seed' has changed", Command("run", Study, "--out", Out, "--shard", "1/2", "--seed", "5").Errors);
+        Assert.Contains(
+            "'seed' has changed", Command("run", Study, "--out", Out, "--shard", "1/2", "--seed", "5").Errors);
         Write("y.csv", "t,y\n1,0.8\n");
         Assert.Contains("y.csv has changed", Command("run", Study, "--out", Out, "--shard", "1/2").Errors);
     }
@@ -57,11 +61,13 @@ public class ShardTests : Lab
     [Fact]
     public void The_shards_of_a_sample_are_independent_and_pooled()
     {
-        Assert.All(["0/2", "1/2"], shard => Assert.Equal(0, Command("sample", Study, "--out", Out, "--shard", shard).Status));
+        Assert.All(
+            ["0/2", "1/2"], shard => Assert.Equal(0, Command("sample", Study, "--out", Out, "--shard", shard).Status));
         Assert.Equal(0, Command("merge", Out).Status);
         var draws = ResultFolder.Open(Out).Read("draws");
         Assert.Equal(255, draws.Numbers("chain")[^1]);
-        Assert.Empty(draws.Numbers("k").Take(draws.RowCount / 2).Intersect(draws.Numbers("k").Skip(draws.RowCount / 2)));
+        Assert.Empty(
+            draws.Numbers("k").Take(draws.RowCount / 2).Intersect(draws.Numbers("k").Skip(draws.RowCount / 2)));
     }
 
     [Theory]
@@ -70,11 +76,13 @@ public class ShardTests : Lab
     [Trait("Category", "Slow")]
     public void Kills_at_random_moments_change_no_bit(string verb, string table)
     {
-        var study = Write("long.yaml", Decay.Replace("3000", verb == "run" ? "60000" : "15000") + "solver: {method: rk4, step: 0.0005}");
+        var study = Write("long.yaml",
+            Decay.Replace("3000", verb == "run" ? "60000" : "15000") + "solver: {method: rk4, step: 0.0005}");
         var random = new Random(1);
         for (var kill = 0; kill < 4; kill++)
         {
-            using var process = Programs.Start([.. Programs.Ensemble, verb, study, "--out", Out, "--resume", "--batch", "500", "--threads", "1"]);
+            using var process = Programs.Start(
+                [.. Programs.Ensemble, verb, study, "--out", Out, "--resume", "--batch", "500", "--threads", "1"]);
             process.WaitForExit(random.Next(500, 1400));
             process.Kill();
             process.WaitForExit();
@@ -87,8 +95,10 @@ public class ShardTests : Lab
     [Fact]
     public void A_dry_run_splits_a_long_array_and_writes_nothing()
     {
-        var scripts = Command("submit", "run", Study, "--out", Out, "--shards", "1200", "--partition", "a b", "--sbatch=--qos=long", "--dry-run").Output;
-        Assert.Matches("(?s)--array=0-999\n.*--partition=\"a b\"\n#SBATCH --qos=long\n.*--array=0-199\n.*ID \\+ 1000.*\nexec .* merge ", scripts);
+        var scripts = Command("submit", "run", Study, "--out", Out, "--shards", "1200", "--partition", "a b",
+            "--sbatch=--qos=long", "--dry-run").Output;
+        Assert.Matches("(?s)--array=0-999\n.*--partition=\"a b\"\n#SBATCH --qos=long\n.*--array=0-199\n"
+            + ".*ID \\+ 1000.*\nexec .* merge ", scripts);
         Assert.False(Directory.Exists(Out));
     }
 
@@ -99,7 +109,8 @@ public class ShardTests : Lab
     {
         var study = Write("long.yaml", Decay.Replace("3000", "60000") + "solver: {method: rk4, step: 0.0001}");
         Assert.Equal(0, Command("run", study, "--out", PathOf("one")).Status);
-        using var submit = Programs.Start([.. Programs.Ensemble, "submit", "run", study, "--out", Out, "--shards", "3", "--cpus", "1", "--wait"]);
+        using var submit = Programs.Start(
+            [.. Programs.Ensemble, "submit", "run", study, "--out", Out, "--shards", "3", "--cpus", "1", "--wait"]);
         Assert.True(SpinWait.SpinUntil(() => File.Exists(Path.Combine(Out, "shards", "0.txt")), 60_000));
         File.Delete(PathOf("y.csv"));
         var job = File.ReadLines(Path.Combine(Out, "shards", "jobs.txt")).First().Split(' ')[0];
@@ -113,5 +124,7 @@ public class ShardTests : Lab
 
 public sealed class SlurmFactAttribute : FactAttribute
 {
-    public SlurmFactAttribute() => Skip = Environment.GetEnvironmentVariable("ENSEMBLE_TEST_SLURM") is null ? "ENSEMBLE_TEST_SLURM is not set." : null;
+    public SlurmFactAttribute() => Skip = Environment.GetEnvironmentVariable("ENSEMBLE_TEST_SLURM") is null
+        ? "ENSEMBLE_TEST_SLURM is not set."
+        : null;
 }

@@ -39,7 +39,8 @@ public class StudyFeatureTests : Lab
             time: {at: [0]}
             solver: {step: 0.01}
             """;
-        Assert.Equal([4 * (1 - Math.Exp(-1)), 0.5 * (1 - Math.Exp(-8))], Course(Run(Study("2"), method), "y"), (a, b) => Math.Abs(a - b) < 1e-4);
+        Assert.Equal([4 * (1 - Math.Exp(-1)), 0.5 * (1 - Math.Exp(-8))], Course(Run(Study("2"), method), "y"),
+            (a, b) => Math.Abs(a - b) < 1e-4);
         Assert.Equal([4, 0.5], Course(Run(Study("steady"), method), "y"), (a, b) => Math.Abs(a - b) < 1e-6);
     }
 
@@ -62,7 +63,8 @@ public class StudyFeatureTests : Lab
     [InlineData("{x: v, v: -x}")]
     public void A_model_that_never_settles_says_so(string equations)
     {
-        var outcome = Run($"model: {{states: {{x: 1, v: 0}}, equations: {equations}}}\nwarmup: steady\ntime: {{at: [1]}}");
+        var outcome = Run(
+            $"model: {{states: {{x: 1, v: 0}}, equations: {equations}}}\nwarmup: steady\ntime: {{at: [1]}}");
         Assert.Equal("no_steady_state", Assert.Single(outcome.Failures).Cause);
     }
 

@@ -20,7 +20,8 @@ public class SummaryTests : Lab
 
         """;
 
-    private static readonly (string Column, double Share)[] Quantile = [("q025", 0.025), ("q500", 0.5), ("q975", 0.975)];
+    private static readonly (string Column, double Share)[] Quantile =
+        [("q025", 0.025), ("q500", 0.5), ("q975", 0.975)];
 
     [Fact]
     public void Selection_gives_the_quantiles_of_sorting() =>
@@ -41,8 +42,10 @@ public class SummaryTests : Lab
     [InlineData(300_001, "uncertain: {y: 'lognormal(0, 5)'}", 1e-3)]
     public void Summaries_are_those_of_the_members(int count, string uncertain, double rankError)
     {
-        var outcome = Run($"model: {{states: {{y: 0}}, equations: {{y: 0}}}}\ntime: {{at: [0]}}\nmembers: {count}\n{uncertain}");
-        double[] values = [.. OfMembers(outcome, "y").Order()], centred = [.. values.Select(y => y - values[count / 2])];
+        var outcome = Run(
+            $"model: {{states: {{y: 0}}, equations: {{y: 0}}}}\ntime: {{at: [0]}}\nmembers: {count}\n{uncertain}");
+        double[] values = [.. OfMembers(outcome, "y").Order()],
+            centred = [.. values.Select(y => y - values[count / 2])];
         Assert.Equal(count, Statistic(outcome, "y", "n"));
         Near(centred.Mean(), Statistic(outcome, "y", "mean") - values[count / 2], 2e-3 * centred.StandardDeviation());
         Near(1, Statistic(outcome, "y", "sd") / centred.StandardDeviation(), 1e-5);
@@ -50,7 +53,8 @@ public class SummaryTests : Lab
         {
             double At(double p) => SortedArrayStatistics.QuantileCustom(values, p, QuantileDefinition.R7);
             var rounding = 1e-13 * Math.Abs(At(share));
-            Assert.InRange(Statistic(outcome, "y", column), At(share - rankError) - rounding, At(share + rankError) + rounding);
+            Assert.InRange(
+                Statistic(outcome, "y", column), At(share - rankError) - rounding, At(share + rankError) + rounding);
         }
     }
 
@@ -71,7 +75,8 @@ public class SummaryTests : Lab
     public void Threads_batches_and_vector_width_change_no_bit(string method)
     {
         string With(int threads, int lanes, int? batch) => Everything(
-            Run(Noisy + "members: 301", method, options => options with { Threads = threads, Lanes = lanes, BatchSize = batch }).Results);
+            Run(Noisy + "members: 301", method,
+                options => options with { Threads = threads, Lanes = lanes, BatchSize = batch }).Results);
         var first = With(1, 4, null);
         Assert.Contains(",nan,", first);
         Assert.Equal(first, With(3, 4, 48));
@@ -82,9 +87,11 @@ public class SummaryTests : Lab
     [Fact]
     public void Thinned_summaries_do_not_depend_on_batches_either()
     {
-        const string Study = "model: {states: {y: 0}, equations: {y: 0}}\nuncertain: {y: 'gamma(2, 1)'}\ntime: {at: [0]}\nmembers: 140000";
+        const string Study = "model: {states: {y: 0}, equations: {y: 0}}\nuncertain: {y: 'gamma(2, 1)'}\ntime: {at: "
+            + "[0]}\nmembers: 140000";
         Assert.Equal(
-            Everything(Run(Study).Results), Everything(Run(Study, change: options => options with { BatchSize = 9000, Threads = 3 }).Results));
+            Everything(Run(Study).Results),
+            Everything(Run(Study, change: options => options with { BatchSize = 9000, Threads = 3 }).Results));
     }
 
     [Fact]

@@ -11,10 +11,15 @@ public class SensitivityTests : Lab
     public void Sobols_indices_and_intervals_hold_the_closed_form_whatever_the_mean(double mean)
     {
         var table = Indices(Of($"{Text(mean)} + a + 2 * b + a * c") + "members: 4096");
-        foreach (var (column, expected) in new[] { ("first", new[] { 1 / 6.0, 4 / 6.0, 0 }), ("total", [2 / 6.0, 4 / 6.0, 1 / 6.0]) })
+        foreach (var (column, expected) in new[]
+        {
+            ("first", new[] { 1 / 6.0, 4 / 6.0, 0 }),
+            ("total", [2 / 6.0, 4 / 6.0, 1 / 6.0]),
+        })
         {
             Assert.Equal(expected, table.Numbers(column).Take(3), (a, b) => Math.Abs(a - b) < 0.02);
-            Assert.All(Enumerable.Range(0, 3), k => Assert.InRange(expected[k], table.Numbers($"{column}_low")[k], table.Numbers($"{column}_high")[k]));
+            Assert.All(Enumerable.Range(0, 3), k =>
+                Assert.InRange(expected[k], table.Numbers($"{column}_low")[k], table.Numbers($"{column}_high")[k]));
             Assert.All(table.Numbers(column).Skip(3), index => Assert.True(double.IsNaN(index)));
         }
     }
@@ -22,7 +27,8 @@ public class SensitivityTests : Lab
     [Fact]
     public void A_hundred_unknowns_of_a_sum_share_its_variance()
     {
-        string Each(Func<int, string> text, string between) => string.Join(between, Enumerable.Range(0, 100).Select(text));
+        string Each(Func<int, string> text, string between) =>
+            string.Join(between, Enumerable.Range(0, 100).Select(text));
         var table = Indices($$"""
             model: {states: {y: {{Each(i => $"p{i}", " + ")}} }, parameters: { {{Each(i => $"p{i}: 0", ", ")}} }, equations: {y: 0} }
             uncertain: { {{Each(i => $"p{i}: 'uniform(0, 1)'", ", ")}} }
@@ -32,7 +38,8 @@ public class SensitivityTests : Lab
         Assert.All(table.Numbers("total"), index => Near(0.01, index, 0.002));
     }
 
-    // The levels of a standard normal are at 1/8 and 5/8, or their mirror image: 1.469 apart, over half the probability.
+    // The levels of a standard normal are at 1/8 and 5/8, or their mirror image: 1.469 apart, over half the
+    // probability.
     [Fact]
     public void Morris_has_finite_levels_and_sees_an_interaction()
     {
@@ -53,18 +60,22 @@ public class SensitivityTests : Lab
             sensitivity: {method: local}
             """), Options()).Results;
         double[] atEnd = [1 / Math.E, -6 / Math.E, -6 / Math.E];
-        Assert.Equal([1, 0, 0, .. atEnd, .. atEnd, 1 + atEnd[0], .. atEnd[1..]], results.Read("indices").Numbers("derivative"), (a, b) => Math.Abs(a - b) < 1e-5);
+        Assert.Equal([1, 0, 0, .. atEnd, .. atEnd, 1 + atEnd[0], .. atEnd[1..]],
+            results.Read("indices").Numbers("derivative"), (a, b) => Math.Abs(a - b) < 1e-5);
         Near(-0.4, results.Read("indices").Numbers("scaled")[4], 1e-5);
-        Assert.Equal([false, false, true, true], results.Read("collinearity").Numbers("index").Select(index => index > 1e6));
+        Assert.Equal(
+            [false, false, true, true], results.Read("collinearity").Numbers("index").Select(index => index > 1e6));
     }
 
     [Fact]
     public void Failures_a_small_sample_and_correlation_are_told()
     {
-        var outcome = Ensemble.Sensitivity(Load(Of("a + b").Replace("equations: {y: 0}", "equations: {y: sqrt(1.5 - c)}") + "members: 64"), Options());
+        var outcome = Ensemble.Sensitivity(
+            Load(Of("a + b").Replace("equations: {y: 0}", "equations: {y: sqrt(1.5 - c)}") + "members: 64"), Options());
         Assert.Contains("can bias", Warnings[^1]);
         Assert.Contains("too small to rank", outcome.Findings[0]);
-        Assert.Contains("correlated", Assert.Throws<InputException>(() => Indices(Of("a") + "correlation: [[a, b, 0.5]]")).Message);
+        Assert.Contains(
+            "correlated", Assert.Throws<InputException>(() => Indices(Of("a") + "correlation: [[a, b, 0.5]]")).Message);
     }
 
     private static string Of(string output) => $$"""

@@ -90,7 +90,9 @@ public class BadStudyTests : Lab
         Assert.Contains("nests", Refusal("model: " + string.Concat(Enumerable.Repeat("[", 100_000))));
         Assert.Contains("nests", Refusal(Good.Replace("+ load", "+ " + new string('(', 100_000))));
         Assert.Contains("nests", Refusal(Good.Replace("+ load", "+ " + new string('-', 100_000) + "1")));
-        Assert.Contains("nests", Refusal("a0: &a0 [1]\n" + string.Concat(Enumerable.Range(1, 100).Select(i => $"a{i}: &a{i} [*a{i - 1}]\n"))));
+        Assert.Contains(
+            "nests", Refusal(
+                "a0: &a0 [1]\n" + string.Concat(Enumerable.Range(1, 100).Select(i => $"a{i}: &a{i} [*a{i - 1}]\n"))));
         Assert.Contains("aliases", Refusal("a0: &a0 [1, 1]\n" + string.Concat(
             Enumerable.Range(1, 20).Select(i => $"a{i}: &a{i} [*a{i - 1}, *a{i - 1}, *a{i - 1}, *a{i - 1}]\n"))));
     }
@@ -104,7 +106,8 @@ public class BadStudyTests : Lab
             return string.Join("\n", StudyDescription.Of(Study.Load(PathOf("saved.yaml"))));
         }
         var study = Good.Replace("K3", "µ") + "bounds: {\u03BC: [-1, 1]}\nrecord: [\"B\", 'sag']\n";
-        var pasted = study.Replace("-1", "−1").Replace("- K2", "– K2").Replace("\"B\"", "“B”").Replace("'sag'", "‘sag’");
+        var pasted = study.Replace("-1", "−1").Replace("- K2", "– K2").Replace("\"B\"", "“B”")
+            .Replace("'sag'", "‘sag’");
         Assert.All(
             new byte[][]
             {
@@ -132,7 +135,11 @@ public class BadStudyTests : Lab
             warmup: 10
             solver: {method: bdf, rtol: 1e-6}
             """;
-        string[] pieces = [.. "{}[](),:-&*!|>'\"#%@\\^/.0\n\t\0é".Select(c => c.ToString()), "inf", "1e308", "1e-320", "1e9", " ", "t", "~", "? "];
+        string[] pieces =
+        [
+            .. "{}[](),:-&*!|>'\"#%@\\^/.0\n\t\0é".Select(c => c.ToString()), "inf", "1e308", "1e-320", "1e9", " ",
+            "t", "~", "? ",
+        ];
         var random = new PCG(3, 1);
         int understood = 0;
         for (int trial = 0; trial < 3000; trial++)
@@ -141,7 +148,8 @@ public class BadStudyTests : Lab
             for (uint edits = 1 + random.Next(2); edits > 0; edits--)
             {
                 int at = (int)random.Next((uint)text.Length - 3);
-                text = text.Remove(at, (int)random.Next(3)).Insert(at, random.Next(4) == 0 ? "" : pieces[random.Next((uint)pieces.Length)]);
+                text = text.Remove(at, (int)random.Next(3))
+                    .Insert(at, random.Next(4) == 0 ? "" : pieces[random.Next((uint)pieces.Length)]);
             }
             var fault = Record.Exception(() => StudyDescription.Of(Study.Parse(text, Folder)));
             Assert.True(fault is null or InputException, $"{fault}\n{text}");

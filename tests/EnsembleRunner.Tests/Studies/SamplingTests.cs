@@ -34,7 +34,8 @@ public class SamplingTests : Lab
     {
         var whole = Load($"{Model}uncertain: {{a: '{law}'}}").Members.Uncertainty.Laws[0];
         var (low, high) = (whole.Quantile(Share.Of(0.2)), whole.Quantile(Share.Of(0.7)));
-        var cut = Load($"{Model}uncertain: {{a: '{law}'}}\nbounds: {{a: [{Text(low)}, {Text(high)}]}}").Members.Uncertainty.Laws[0];
+        var cut = Load($"{Model}uncertain: {{a: '{law}'}}\nbounds: {{a: [{Text(low)}, {Text(high)}]}}")
+            .Members.Uncertainty.Laws[0];
         foreach (var share in new[] { 1e-9, 1e-4, 0.025, 0.3, 0.5, 0.8, 0.999, 1 - 1e-6 })
         {
             Near(share, Cdfs[law](whole.Quantile(Share.Of(share))), 1e-10);
@@ -45,7 +46,8 @@ public class SamplingTests : Lab
     // Far out, a normal's tail beyond c is nearly exponential with rate c + 1/c.
     [Fact]
     public void Bounds_far_out_in_a_tail_keep_their_digits() => Near(
-        20 + Math.Log(2) / 20.05, new Truncated(new Normal(0, 1), 20, double.PositiveInfinity).Quantile(Share.Of(0.5)), 1e-4);
+        20 + Math.Log(2) / 20.05,
+        new Truncated(new Normal(0, 1), 20, double.PositiveInfinity).Quantile(Share.Of(0.5)), 1e-4);
 
     [Theory]
     [InlineData("latin", 1000)]
@@ -53,8 +55,10 @@ public class SamplingTests : Lab
     [InlineData("sobol", 1024)]
     public void Each_stratum_gets_one_member(string sampling, int count)
     {
-        var draws = Draw($"uncertain: {{a: 'uniform(0, 1)', b: 'uniform(0, 1)', c: 'uniform(0, 1)'}}\nsampling: {sampling}\nmembers: {count}");
-        Assert.All(draws, values => Assert.Equal(Enumerable.Range(0, count), values.Select(u => (int)(u * count)).Order()));
+        var draws = Draw($"uncertain: {{a: 'uniform(0, 1)', b: 'uniform(0, 1)', c: 'uniform(0, 1)'}}\nsampling: "
+            + $"{sampling}\nmembers: {count}");
+        Assert.All(
+            draws, values => Assert.Equal(Enumerable.Range(0, count), values.Select(u => (int)(u * count)).Order()));
         Assert.InRange(Correlation.Pearson(draws[0], draws[2]) * Math.Sqrt(count), -3, 3);
     }
 
@@ -75,7 +79,8 @@ public class SamplingTests : Lab
     [InlineData(1)]
     public void Correlation_is_a_Gaussian_copula(double r)
     {
-        var draws = Draw($"uncertain: {{a: 'gamma(2, 1)', b: 'normal(0, 1)', c: 'loguniform(1, 9)'}}\ncorrelation: [[c, a, {Text(r)}]]\nmembers: 20000");
+        var draws = Draw($"uncertain: {{a: 'gamma(2, 1)', b: 'normal(0, 1)', c: 'loguniform(1, 9)'}}\ncorrelation: "
+            + $"[[c, a, {Text(r)}]]\nmembers: 20000");
         Near(6 / Math.PI * Math.Asin(r / 2), Correlation.Spearman(draws[0], draws[2]), 0.015);
         Near(0, Correlation.Spearman(draws[0], draws[1]), 0.025);
         Near(2, draws[0].Mean(), 0.04);

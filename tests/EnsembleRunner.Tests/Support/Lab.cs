@@ -31,7 +31,8 @@ public abstract class Lab : IDisposable
     protected static string Text(double value) => value.ToString("R", CultureInfo.InvariantCulture);
 
     protected static void Near(double expected, double actual, double tolerance) =>
-        Assert.True(Math.Abs(expected - actual) <= tolerance, $"Expected {expected} within {tolerance}, but got {actual}.");
+        Assert.True(
+            Math.Abs(expected - actual) <= tolerance, $"Expected {expected} within {tolerance}, but got {actual}.");
 
     protected static IReadOnlyList<double> Course(RunOutcome outcome, string name) =>
         outcome.Results.Read("trajectories").Numbers(name);

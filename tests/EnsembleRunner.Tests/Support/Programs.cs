@@ -15,13 +15,18 @@ internal static class Programs
 
     public static Process Start(string[] command, params (string Name, string Value)[] environment)
     {
-        var start = new ProcessStartInfo(command[0], command[1..]) { RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(command[0], command[1..])
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         foreach (var (name, value) in environment)
             start.Environment[name] = value;
         return Process.Start(start)!;
     }
 
-    public static (int Status, string Output, string Errors) Run(string[] command, params (string, string)[] environment)
+    public static (int Status, string Output, string Errors) Run(
+        string[] command, params (string, string)[] environment)
     {
         using var process = Start(command, environment);
         var errors = process.StandardError.ReadToEndAsync();

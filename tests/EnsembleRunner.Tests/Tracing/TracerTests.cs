@@ -6,7 +6,8 @@ namespace EnsembleRunner.Tests.Tracing;
 
 public class TracerTests(ITestOutputHelper output) : Lab
 {
-    private const string Zones = "zones: {a: {concentration: c1, injection: p1}, b: {concentration: c2, injection: p2}, c: {concentration: c3, injection: p3}}";
+    private const string Zones = "zones: {a: {concentration: c1, injection: p1}, b: {concentration: c2, injection: "
+        + "p2}, c: {concentration: c3, injection: p3}}";
 
     [Theory]
     [InlineData("formulation: exact-difference, refine: false")]
@@ -16,7 +17,8 @@ public class TracerTests(ITestOutputHelper output) : Lab
     public void Uneven_rows_with_gaps_and_a_background_are_recovered_exactly(string settings)
     {
         var random = new Random(2);
-        var rows = ThreeCells.Table(ThreeCells.Every(0.1, 30).Where(t => t == 0 || random.Next(3) == 0), background: 4).Split('\n');
+        var rows = ThreeCells.Table(ThreeCells.Every(0.1, 30).Where(t => t == 0 || random.Next(3) == 0), background: 4)
+            .Split('\n');
         rows[9] = string.Join(',', rows[9].Split(',').Select((cell, i) => i == 2 ? "" : cell));
         AssertTrue(Trace(string.Join('\n', rows), $"background: 4, {settings}"), 1e-3);
     }
@@ -25,13 +27,19 @@ public class TracerTests(ITestOutputHelper output) : Lab
     public void An_analyser_that_visits_the_zones_in_turn_is_enough()
     {
         var rows = ThreeCells.Table(ThreeCells.Every(0.1)).Split('\n');
-        AssertTrue(Trace(string.Join('\n', rows.Select((row, k) => string.Join(',', row.Split(',').Select((cell, i) => k > 0 && i is > 0 and < 4 && i % 3 != k % 3 ? "" : cell))))), 1e-3);
+        AssertTrue(
+            Trace(string.Join(
+                '\n',
+                rows.Select((row, k) =>
+                    string.Join(',', row.Split(',')
+                        .Select((cell, i) => k > 0 && i is > 0 and < 4 && i % 3 != k % 3 ? "" : cell))))), 1e-3);
     }
 
     [Fact]
     public void The_l1_norm_or_a_weight_of_zero_passes_over_a_wild_row()
     {
-        var rows = ThreeCells.Table(ThreeCells.Every(0.5, 30)).TrimEnd().Split('\n').Select((row, k) => row + (k == 0 ? ",w" : k == 20 ? ",0" : ",1")).ToArray();
+        var rows = ThreeCells.Table(ThreeCells.Every(0.5, 30)).TrimEnd().Split('\n')
+            .Select((row, k) => row + (k == 0 ? ",w" : k == 20 ? ",0" : ",1")).ToArray();
         rows[20] = string.Join(',', rows[20].Split(',').Select((cell, i) => i == 1 ? "0.5" : cell));
         AssertTrue(Trace(string.Join('\n', rows), "norm: l1, refine: false"), 1e-3);
         AssertTrue(Trace(string.Join('\n', rows), "weight: w"), 1e-3);
@@ -43,9 +51,16 @@ public class TracerTests(ITestOutputHelper output) : Lab
     {
         double Bias(double noise, double period, string settings)
         {
-            var found = Enumerable.Range(0, 30).Select(seed => Values(Trace(ThreeCells.Table(ThreeCells.Every(period), noise, seed), settings))).ToArray();
-            double[] biases = [.. Enumerable.Range(0, 3).Select(i => 100 * (found.Average(values => values[i]) / ThreeCells.Truth[i] - 1))];
-            output.WriteLine($"| {noise} | {period} | {settings} | {string.Join(" | ", biases.Select(bias => $"{bias:0.0}"))} |");
+            var found = Enumerable.Range(0, 30)
+                .Select(seed => Values(Trace(ThreeCells.Table(ThreeCells.Every(period), noise, seed), settings)))
+                .ToArray();
+            double[] biases =
+            [
+                .. Enumerable.Range(0, 3)
+                    .Select(i => 100 * (found.Average(values => values[i]) / ThreeCells.Truth[i] - 1)),
+            ];
+            output.WriteLine(
+                $"| {noise} | {period} | {settings} | {string.Join(" | ", biases.Select(bias => $"{bias:0.0}"))} |");
             return biases.Average(Math.Abs);
         }
         const string Plain = "refine: false";
@@ -59,7 +74,8 @@ public class TracerTests(ITestOutputHelper output) : Lab
     [Fact]
     public void The_bootstrap_and_the_standard_errors_agree_with_repeated_experiments()
     {
-        var repeated = Enumerable.Range(0, 40).Select(seed => Values(Trace(ThreeCells.Table(ThreeCells.Every(0.2), 0.02, seed)))[0]);
+        var repeated = Enumerable.Range(0, 40)
+            .Select(seed => Values(Trace(ThreeCells.Table(ThreeCells.Every(0.2), 0.02, seed)))[0]);
         var spread = Math.Sqrt(repeated.Average(volume => (volume - 10) * (volume - 10)));
         var estimates = Trace(ThreeCells.Table(ThreeCells.Every(0.2), 0.02), "bootstrap: 300").Read("estimates");
         Near(1, estimates.Numbers("sd")[0] / spread, 0.35);
@@ -69,7 +85,8 @@ public class TracerTests(ITestOutputHelper output) : Lab
     [Fact]
     public void Forgetting_follows_a_window_that_is_opened()
     {
-        var tracked = Trace(ThreeCells.Table(ThreeCells.Every(0.25, 60), opensAt: 30), "forgetting: 0.9, refine: false").Read("tracked");
+        var tracked = Trace(ThreeCells.Table(ThreeCells.Every(0.25, 60), opensAt: 30), "forgetting: 0.9, refine: false")
+            .Read("tracked");
         double Exhaust(double t) => tracked.Numbers("value")[tracked.Numbers("t").ToList().IndexOf(t) + 3];
         Near(4, Exhaust(29), 0.01);
         Near(7, Exhaust(60), 0.01);
@@ -87,7 +104,10 @@ public class TracerTests(ITestOutputHelper output) : Lab
     [InlineData(2, "", "not identifiable.*too few rows")]
     [InlineData(15, "constraints: [V.a + V.b = 5, V.a >= 6]", "contradict.*V.a >= 6")]
     public void What_has_no_answer_is_named(double end, string settings, string message) =>
-        Assert.Matches(message, Assert.Throws<NoAnswerException>(() => Trace(ThreeCells.Table(ThreeCells.Every(1, end)), settings)).Message);
+        Assert.Matches(
+            message,
+            Assert.Throws<NoAnswerException>(
+                () => Trace(ThreeCells.Table(ThreeCells.Every(1, end)), settings)).Message);
 
     [Fact]
     public void The_building_runs_as_a_model_and_forecasts_with_its_errors()
@@ -97,25 +117,31 @@ public class TracerTests(ITestOutputHelper output) : Lab
         Near(0.35, traced.Read("zones").Numbers("air_changes")[1], 0.005);
 
         // With each zone's injection equal to its supply of outside air, every concentration tends to 1.
-        var study = Write("ahead.yaml", $"model: {traced.Path}/building.yaml\nset: {{p.a: 3, p.b: 7, p.c: 5}}\ntime: {{at: [99]}}");
+        var study = Write(
+            "ahead.yaml", $"model: {traced.Path}/building.yaml\nset: {{p.a: 3, p.b: 7, p.c: 5}}\ntime: {{at: [99]}}");
         Assert.Equal(0, Command("forecast", study, "--from", traced.Path, "--out", PathOf("ahead")).Status);
         var forecast = ResultFolder.Open(PathOf("ahead")).Read("forecast");
         Near(1, forecast.Numbers("mean")[^1], 0.002);
         Assert.InRange(forecast.Numbers("sd")[^1], 1e-5, 0.002);
     }
 
-    // One zone at rest under a steady injection shows p / Q, so n rows give Q an sd near sd Q^2 / (p sqrt n); here half the rows inject.
+    // One zone at rest under a steady injection shows p / Q, so n rows give Q an sd near sd Q^2 / (p sqrt n); here half
+    // the rows inject.
     [Fact]
     public void A_plan_gives_balanced_sequences_and_the_precision_to_expect()
     {
-        Assert.All(Enumerable.Range(3, 8), degree => Assert.Equal(1 << (degree - 1), Plan.Sequence(degree).Count(bit => bit)));
-        var results = Ensemble.Tracer(Load("tracer: {zones: {a: {}}, plan: {values: {V.a: 0.2, Q.a.outside: 2}, duration: 254, every: 1, rate: 4, sd: 0.1}}"), Options()).Results;
-        Near(0.1 / Math.Sqrt(results.Read("injections").Numbers("p.a").SkipLast(1).Count(rate => rate > 0)), results.Read("estimates").Numbers("sd")[1], 0.002);
+        Assert.All(
+            Enumerable.Range(3, 8), degree => Assert.Equal(1 << (degree - 1), Plan.Sequence(degree).Count(bit => bit)));
+        var results = Ensemble.Tracer(Load("tracer: {zones: {a: {}}, plan: {values: {V.a: 0.2, Q.a.outside: "
+            + "2}, duration: 254, every: 1, rate: 4, sd: 0.1}}"), Options()).Results;
+        Near(0.1 / Math.Sqrt(results.Read("injections").Numbers("p.a").SkipLast(1).Count(rate => rate > 0)),
+            results.Read("estimates").Numbers("sd")[1], 0.002);
     }
 
     private static IReadOnlyList<double> Values(ResultFolder results) => results.Read("estimates").Numbers("value");
 
-    private static void AssertTrue(ResultFolder results, double tolerance) => Assert.Equal(ThreeCells.Truth, Values(results), (a, b) => Math.Abs(a - b) <= tolerance);
+    private static void AssertTrue(ResultFolder results, double tolerance) =>
+        Assert.Equal(ThreeCells.Truth, Values(results), (a, b) => Math.Abs(a - b) <= tolerance);
 
     private ResultFolder Trace(string table, string settings = "")
     {

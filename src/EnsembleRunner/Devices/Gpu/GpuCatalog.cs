@@ -14,11 +14,14 @@ namespace EnsembleRunner.Devices.Gpu;
 /// <param name="Obstacle">Why it cannot be used, or null.</param>
 internal sealed record DeviceListing(string Id, string Description, string? Obstacle);
 
-/// <summary>Finds and opens devices through ILGPU. Nothing here is touched on the CPU path, as it is slow to start.</summary>
+/// <summary>
+/// Finds and opens devices through ILGPU. Nothing here is touched on the CPU path, as it is slow to start.
+/// </summary>
 internal static class GpuCatalog
 {
     // One a process: ILGPU registers a library resolver under WSL, which can be done only once.
-    private static readonly Lazy<Context> Cards = new(() => Context.Create(builder => Configure(builder).Cuda(_ => true).OpenCL(_ => true)));
+    private static readonly Lazy<Context> Cards = new(
+        () => Context.Create(builder => Configure(builder).Cuda(_ => true).OpenCL(_ => true)));
 
     public static Context.Builder Configure(Context.Builder builder) => builder.Optimize(OptimizationLevel.O1);
 
@@ -46,18 +49,25 @@ internal static class GpuCatalog
             ? $"the devices are numbered from 0 to {devices.Length - 1}"
             : listed[asked.FirstOrDefault()].Obstacle!;
         throw new Location("--device").Error(
-            $"{kind}{(number is null ? "" : $":{number}")} cannot be used: {reason}. See 'ensemble devices', or use '--device cpu'.");
+            $"{kind}{(number is null ? "" : $":{number}")} cannot be used: {reason}. "
+                + "See 'ensemble devices', or use '--device cpu'.");
     }
 
-    /// <summary>The usable CUDA devices. OpenCL is not chosen unasked, since its code has been compiled but never run.</summary>
+    /// <summary>
+    /// The usable CUDA devices. OpenCL is not chosen unasked, since its code has been compiled but never run.
+    /// </summary>
     public static List<IDevice> OpenBest(Action<string> warn) =>
         HasCudaDriver() && List("cuda").Exists(listing => listing.Obstacle is null) ? Open("cuda", null, 1, warn) : [];
 
     private static bool HasCudaDriver() =>
-        Array.Exists(["libcuda.so.1", "libcuda.so", "nvcuda", "/usr/lib/wsl/lib/libcuda.so.1"], name => NativeLibrary.TryLoad(name, out _));
+        Array.Exists(["libcuda.so.1", "libcuda.so", "nvcuda", "/usr/lib/wsl/lib/libcuda.so.1"],
+            name => NativeLibrary.TryLoad(name, out _));
 
     private static Device[] Devices(string kind) =>
-        [.. Cards.Value.Devices.Where(device => device.AcceleratorType == (kind == "cuda" ? AcceleratorType.Cuda : AcceleratorType.OpenCL))];
+        [
+            .. Cards.Value.Devices.Where(
+                device => device.AcceleratorType == (kind == "cuda" ? AcceleratorType.Cuda : AcceleratorType.OpenCL)),
+        ];
 
     private static List<DeviceListing> List(string kind)
     {
@@ -77,9 +87,11 @@ internal static class GpuCatalog
 
     private static string? Obstacle(Device device) => device switch
     {
-        CudaDevice { InstructionSet: null } card => $"its driver, version {card.DriverVersion}, is too old for {card.Architecture}",
+        CudaDevice { InstructionSet: null } card =>
+            $"its driver, version {card.DriverVersion}, is too old for {card.Architecture}",
         CLDevice { Capabilities.Float64: false } => "it has no double precision, and nothing here runs in single",
-        CLDevice card when card.CLStdVersion < CLBackend.MinimumVersion => $"it has {card.CLStdVersion}, and ILGPU needs OpenCL C 2.0",
+        CLDevice card when card.CLStdVersion < CLBackend.MinimumVersion =>
+            $"it has {card.CLStdVersion}, and ILGPU needs OpenCL C 2.0",
         CLDevice { Capabilities.GenericAddressSpace: false } => "it lacks the generic address space, which ILGPU needs",
         _ => null,
     };

@@ -6,7 +6,9 @@ using ILGPU.Runtime.OpenCL;
 
 namespace EnsembleRunner.Devices.Gpu;
 
-/// <summary>One accelerator. It sizes its work to its free memory, and halves it whenever memory runs out even so.</summary>
+/// <summary>
+/// One accelerator. It sizes its work to its free memory, and halves it whenever memory runs out even so.
+/// </summary>
 internal sealed class GpuDevice : IDevice
 {
     private const long MostBytesOnHost = 1L << 30, LeastMembersInBatch = 1 << 14, MostMembersInBatch = 1 << 21;
@@ -31,7 +33,9 @@ internal sealed class GpuDevice : IDevice
         _opened = new(() =>
         {
             Accelerator accelerator = device.CreateAccelerator(context);
-            long free = accelerator is CudaAccelerator card ? card.GetFreeMemory() : Math.Min(device.MemorySize, 2L << 30);
+            long free = accelerator is CudaAccelerator card
+                ? card.GetFreeMemory()
+                : Math.Min(device.MemorySize, 2L << 30);
             return (accelerator, new GpuKernels(accelerator), free);
         });
     }
@@ -51,13 +55,21 @@ internal sealed class GpuDevice : IDevice
         GpuStream? stream = null;
         try
         {
-            stream = _idle.TryTake(out GpuStream? idle) ? idle : new GpuStream(_opened.Value.Accelerator, _opened.Value.Kernels);
+            stream = _idle.TryTake(out GpuStream? idle)
+                ? idle
+                : new GpuStream(_opened.Value.Accelerator, _opened.Value.Kernels);
             for (int done = 0; done < batch.Count;)
                 done += SolveSome(stream, workload, batch, done, finished, cancel);
         }
         catch (Exception fault) when (fault is AcceleratorException or InternalCompilerException)
         {
-            string code = fault switch { CudaException cuda => $" ({cuda.Error})", CLException cl => $" ({cl.Error})", _ => "" };
+            string code = fault switch
+            {
+                CudaException cuda => $" ({cuda.Error})",
+                CLException cl =>
+                $" ({cl.Error})",
+                _ => ""
+            };
             throw new DeviceException($"{Name} failed: {fault.GetBaseException().Message.TrimEnd('.')}{code}.", fault);
         }
         finally
@@ -81,21 +93,27 @@ internal sealed class GpuDevice : IDevice
             or CLException { Error: CLError.CL_MEM_OBJECT_ALLOCATION_FAILURE or CLError.CL_OUT_OF_RESOURCES };
 
     // Solves as many members from the given one on as fit, and returns how many that was: none if memory ran out.
-    private int SolveSome(GpuStream stream, Workload workload, Batch batch, int from, Action<int> finished, CancellationToken cancel)
+    private int SolveSome(
+        GpuStream stream, Workload workload, Batch batch, int from, Action<int> finished, CancellationToken cancel)
     {
         int halvings = Volatile.Read(ref _halvings), block = workload.Digests?.BlockSize ?? 1, counted = 0;
         double bytes = _opened.Value.FreeBytes * ShareOfMemory;
         // Outputs may be there three times: as solved, as packed for the host, and as digests.
         long fitting = (long)(bytes / 2 / (3 * workload.Layout.BytesPerMember));
-        int members = (int)Math.Min(batch.Count - from, Math.Max(1, (Math.Min(fitting, batch.Count) >> halvings) / block) * block);
+        int members = (int)Math.Min(
+            batch.Count - from, Math.Max(1, (Math.Min(fitting, batch.Count) >> halvings) / block) * block);
         long workspaceBytes = (long)(bytes / 2) >> halvings;
-        int threads = IsProcessor ? _device.NumMultiprocessors * 2 : Math.Max(LeastThreads, Math.Min(_device.MaxNumThreads, batch.Count) >> halvings);
+        int threads = IsProcessor
+            ? _device.NumMultiprocessors * 2
+            : Math.Max(LeastThreads, Math.Min(_device.MaxNumThreads, batch.Count) >> halvings);
         try
         {
-            stream.Solve(workload, batch, new GpuShare(from, members, threads, workspaceBytes), more => { counted += more; finished(more); }, cancel);
+            stream.Solve(workload, batch, new GpuShare(from, members, threads, workspaceBytes),
+                more => { counted += more; finished(more); }, cancel);
             return members;
         }
-        catch (Exception fault) when (IsOutOfMemory(fault) && (halvings == 0 || members > block || threads > LeastThreads))
+        catch (Exception fault) when (IsOutOfMemory(fault)
+            && (halvings == 0 || members > block || threads > LeastThreads))
         {
             stream.ReleaseMemory();
             finished(-counted);

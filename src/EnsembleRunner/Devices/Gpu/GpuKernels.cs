@@ -22,10 +22,16 @@ internal sealed class GpuKernels(Accelerator accelerator)
     private readonly Dictionary<Type, SolveLauncher> _solvers = [];
 
     private readonly Lazy<Action<AcceleratorStream, Index1D, ArrayView<double>, int, int, ArrayView<double>>> _pack =
-        new(() => Compile(() => accelerator.LoadAutoGroupedKernel<Index1D, ArrayView<double>, int, int, ArrayView<double>>(ResultKernels.Pack)));
+        new(() =>
+            Compile(() =>
+                accelerator.LoadAutoGroupedKernel<Index1D, ArrayView<double>, int, int, ArrayView<double>>(
+                    ResultKernels.Pack)));
 
     private readonly Lazy<Action<AcceleratorStream, KernelConfig, DigestSettings, ArrayView<double>, ArrayView<int>, ArrayView<double>>> _summarise =
-        new(() => Compile(() => accelerator.LoadKernel<DigestSettings, ArrayView<double>, ArrayView<int>, ArrayView<double>>(ResultKernels.Summarise)));
+        new(() =>
+            Compile(() =>
+                accelerator.LoadKernel<DigestSettings, ArrayView<double>, ArrayView<int>, ArrayView<double>>(
+                    ResultKernels.Summarise)));
 
     // Devices share a context, whose compiler is not safe for two threads.
     private static readonly Lock Compiling = new();
@@ -46,9 +52,11 @@ internal sealed class GpuKernels(Accelerator accelerator)
         if (_solvers.TryGetValue(solver.GetType(), out SolveLauncher? known))
             return known;
         // Small groups, since a group's registers are held until its last member is done.
-        Kernel kernel = accelerator.LoadImplicitlyGroupedKernel(EntryOf(solver), Math.Min(64, accelerator.MaxNumThreadsPerGroup));
+        Kernel kernel = accelerator.LoadImplicitlyGroupedKernel(
+            EntryOf(solver), Math.Min(64, accelerator.MaxNumThreadsPerGroup));
         return _solvers[solver.GetType()] = new SolveLauncher(
-            kernel.CreateLauncherDelegate<Action<AcceleratorStream, Index1D, JobSettings, JobBuffers, int>>(), solver.Rows);
+            kernel.CreateLauncherDelegate<Action<AcceleratorStream, Index1D, JobSettings, JobBuffers, int>>(),
+            solver.Rows);
     });
 
     private static TKernel Compile<TKernel>(Func<TKernel> load)

@@ -5,7 +5,9 @@ namespace EnsembleRunner.Devices.Gpu;
 
 internal static class GpuMemory
 {
-    /// <summary>Disposes of something on a device. After a fault that throws too, and the fault is already reported.</summary>
+    /// <summary>
+    /// Disposes of something on a device. After a fault that throws too, and the fault is already reported.
+    /// </summary>
     public static void Release(IDisposable? owned)
     {
         try

@@ -26,7 +26,8 @@ internal sealed class GpuStream : IDisposable
     public GpuStream(Accelerator accelerator, GpuKernels kernels)
     {
         (_stream, _kernels) = (accelerator.CreateStream(), kernels);
-        (_workspaces, _stops, _noises, _columns, _outbound) = (new(_stream), new(_stream), new(_stream), new(_stream), new(_stream));
+        (_workspaces, _stops, _noises, _columns, _outbound) = (new(_stream), new(_stream), new(_stream), new(_stream),
+            new(_stream));
         (_fields, _plan, _reports, _counters) = (new(_stream), new(_stream), new(_stream), new(_stream));
     }
 
@@ -40,17 +41,20 @@ internal sealed class GpuStream : IDisposable
         ArrayView<int> reports = _reports.Zeroed(Report.Count * capacity);
         Span<double> OnHost(int column) => batch.Column(column).Slice(share.From, share.Members);
         void FetchReport(int field) =>
-            reports.SubView(field * capacity, share.Members).CopyToCPU(_stream, batch.Reported(field).Slice(share.From, share.Members));
+            reports.SubView(field * capacity, share.Members)
+                .CopyToCPU(_stream, batch.Reported(field).Slice(share.From, share.Members));
 
         for (int column = layout.ValueColumn; column < layout.StateColumn; column++)
-            columns.SubView(column * capacity, share.Members).CopyFromCPU(_stream, (ReadOnlySpan<double>)OnHost(column));
+            columns.SubView(column * capacity, share.Members)
+                .CopyFromCPU(_stream, (ReadOnlySpan<double>)OnHost(column));
         Span<int> status = batch.Reported(Report.Status).Slice(share.From, share.Members);
         status.Clear();
         foreach (Pass pass in workload.Passes)
         {
             if (status.Count(pass.Settings.Takes) is not (> 0 and int waiting))
                 continue;
-            Run(pass, pass.For(batch.First + share.From, share.Members, capacity, 1), columns, reports, share with { Members = waiting }, finished, cancel);
+            Run(pass, pass.For(batch.First + share.From, share.Members, capacity, 1), columns, reports,
+                share with { Members = waiting }, finished, cancel);
             FetchReport(Report.Status);
         }
 
@@ -65,7 +69,10 @@ internal sealed class GpuStream : IDisposable
 
     public void ReleaseMemory()
     {
-        foreach (IDisposable buffer in new IDisposable[] { _workspaces, _stops, _noises, _columns, _outbound, _fields, _plan, _reports, _counters })
+        foreach (IDisposable buffer in new IDisposable[]
+        {
+            _workspaces, _stops, _noises, _columns, _outbound, _fields, _plan, _reports, _counters,
+        })
             buffer.Dispose();
     }
 
@@ -76,7 +83,8 @@ internal sealed class GpuStream : IDisposable
     }
 
     private void Run(
-        Pass pass, JobSettings settings, ArrayView<double> columns, ArrayView<int> reports, GpuShare share, Action<int> finished,
+        Pass pass, JobSettings settings, ArrayView<double> columns, ArrayView<int> reports, GpuShare share,
+        Action<int> finished,
         CancellationToken cancel)
     {
         SolveLauncher solver = _kernels.Solve(pass);
@@ -107,7 +115,8 @@ internal sealed class GpuStream : IDisposable
             int paused = after[Counter.Paused] - before[Counter.Paused];
             if (paused == 0)
                 return;
-            double growth = Math.Min(MostGrowthOfLaunch, SecondsInLaunch / Stopwatch.GetElapsedTime(began).TotalSeconds);
+            double growth = Math.Min(
+                MostGrowthOfLaunch, SecondsInLaunch / Stopwatch.GetElapsedTime(began).TotalSeconds);
             steps = (int)Math.Clamp(steps * growth, 1, 1 << 24);
             // What a few stragglers can do in the time says nothing of a full launch.
             if (paused == threads && (threads == share.Threads || steps < solver.Steps))
@@ -128,7 +137,8 @@ internal sealed class GpuStream : IDisposable
             staged.Slice(i * kept, kept).CopyTo(batch.Column(layout.OutputColumn + i)[share.From..]);
     }
 
-    private void FetchDigests(DigestShape shape, Batch batch, GpuShare share, ArrayView<double> columns, ArrayView<int> reports, int capacity)
+    private void FetchDigests(
+        DigestShape shape, Batch batch, GpuShare share, ArrayView<double> columns, ArrayView<int> reports, int capacity)
     {
         int blocks = shape.BlocksIn(share.Members), summarised = batch.Layout.Summarised;
         DigestSettings settings = new()
@@ -145,14 +155,17 @@ internal sealed class GpuStream : IDisposable
         Accelerator accelerator = _stream.Accelerator;
         int group = accelerator.AcceleratorType == AcceleratorType.CPU
             ? 1
-            : Math.Clamp(shape.BlockSize / ValuesPerSortingThread, 1, Math.Min(MostThreadsInSort, accelerator.MaxNumThreadsPerGroup));
+            : Math.Clamp(shape.BlockSize / ValuesPerSortingThread, 1,
+                Math.Min(MostThreadsInSort, accelerator.MaxNumThreadsPerGroup));
         ArrayView<double> digests = _outbound.Zeroed((long)summarised * blocks * shape.Length);
-        _kernels.Summarise(_stream, (summarised * blocks, group), settings, columns.SubView(BatchLayout.TallyColumn * capacity), reports, digests);
+        _kernels.Summarise(_stream, (summarised * blocks, group), settings,
+            columns.SubView(BatchLayout.TallyColumn * capacity), reports, digests);
 
         Span<double> staged = Fetch(digests);
         int here = blocks * shape.Length, whole = shape.BlocksIn(batch.Count) * shape.Length;
         for (int i = 0; i < summarised; i++)
-            staged.Slice(i * here, here).CopyTo(batch.Digests.AsSpan(i * whole + share.From / shape.BlockSize * shape.Length));
+            staged.Slice(i * here, here)
+                .CopyTo(batch.Digests.AsSpan(i * whole + share.From / shape.BlockSize * shape.Length));
     }
 
     private Span<double> Fetch(ArrayView<double> view)

@@ -19,17 +19,21 @@ internal sealed class FilterPage(ResultFolder results) : Page(results)
         // In a large model, what is measured and what is estimated beside the states matter most.
         HashSet<string> measured = [.. innovations.Texts("name")];
         List<(string Key, ResultTable Rows)> courses = [.. Read("filtered").Where("member", member).ByText("name")
-            .OrderBy(course => !measured.Contains(course.Key) && Record.Content["study"]?["uncertain"]?[course.Key] is null)];
+            .OrderBy(course =>
+                !measured.Contains(course.Key) && Record.Content["study"]?["uncertain"]?[course.Key] is null)];
         string whose = Read("members").RowCount > 1 ? Say($" This is member {member}.") : "";
         return
         [
             Estimates("After the last measurement."),
-            Section.Of("Estimates over time", "After the update at each time of measurement." + whose, courses, course => Course(course.Key, course.Rows, innovations)),
+            Section.Of("Estimates over time", "After the update at each time of measurement." + whose, courses,
+                course => Course(course.Key, course.Rows, innovations)),
             Shrinking(courses),
             Section.Of(
-                "Innovations", "Each measurement less its prediction, in predicted standard deviations. About 95% should lie between the outer lines, with no trend.",
+                "Innovations", "Each measurement less its prediction, in predicted standard deviations. "
+                    + "About 95% should lie between the outer lines, with no trend.",
                 innovations.ByText("name"), one => OverTime(one.Key, one.Rows, new Scale("innovation / sd"))
-                    .Points(one.Rows.Numbers("t"), one.Rows.Map(row => row["innovation"] / row["sd"]), Palette.Blue).Levels(-Reach95, 0, Reach95)),
+                    .Points(one.Rows.Numbers("t"), one.Rows.Map(row => row["innovation"] / row["sd"]), Palette.Blue)
+                    .Levels(-Reach95, 0, Reach95)),
         ];
     }
 
@@ -49,13 +53,16 @@ internal sealed class FilterPage(ResultFolder results) : Page(results)
 
     private Section Shrinking(List<(string Key, ResultTable Rows)> courses) => Section.Of(
         "Variances", "Each variance as a share of its largest. One that stays near 1 is not informed by the data.",
-        courses.Where(course => course.Rows.Numbers("sd").Any(sd => sd > 0)).Take(3 * MostLines).Chunk(MostLines), group =>
+        courses.Where(course => course.Rows.Numbers("sd").Any(sd => sd > 0)).Take(3 * MostLines)
+            .Chunk(MostLines), group =>
         {
-            Chart chart = OverTime(Spelling.List([.. group.Select(course => course.Key)]), group[0].Rows, new Scale("share of the largest variance") { IsLogarithmic = true });
+            Chart chart = OverTime(Spelling.List([.. group.Select(course => course.Key)]), group[0].Rows,
+                new Scale("share of the largest variance") { IsLogarithmic = true });
             foreach ((int place, (string name, ResultTable rows)) in group.Index())
             {
                 double largest = rows.Numbers("sd").Where(double.IsFinite).Max();
-                chart.Line(rows.Numbers("t"), rows.Map(row => Math.Pow(row["sd"] / largest, 2)), Palette.Of(place), name);
+                chart.Line(
+                    rows.Numbers("t"), rows.Map(row => Math.Pow(row["sd"] / largest, 2)), Palette.Of(place), name);
             }
             return chart;
         });

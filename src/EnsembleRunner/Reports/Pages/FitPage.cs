@@ -17,10 +17,13 @@ internal sealed class FitPage(ResultFolder results) : Page(results)
         CurvesAndData("Data and model", "The model at the estimates.", "residuals", (chart, curve) =>
             chart.Line(curve.Numbers("t"), curve.Numbers("value"), Palette.Blue, "model")),
         Section.Of(
-            "Residuals", "Measured less modelled, divided by the sd where one is given. A trend or a run of one sign means that the model misses something.",
+            "Residuals", "Measured less modelled, divided by the sd where one is given. "
+                + "A trend or a run of one sign means that the model misses something.",
             Observed(Read("residuals")), one => OverTime(one.Caption, one.Rows, new Scale("residual"))
                 .Points(one.Rows.Numbers("t"), one.Rows.Numbers("standardized"), Palette.Blue).Levels(0)),
-        new("Convergence and correlation", "Two unknowns with a correlation near 1 or -1 can hardly be told apart by these data.", [.. Convergence(), .. Correlations()]),
+        new("Convergence and correlation",
+            "Two unknowns with a correlation near 1 or -1 can hardly be told apart by these data.",
+            [.. Convergence(), .. Correlations()]),
         Optima(),
     ];
 
@@ -29,7 +32,8 @@ internal sealed class FitPage(ResultFolder results) : Page(results)
         ResultTable steps = Read("iterations");
         Scale iteration = new("iteration") { IsWhole = true };
         IReadOnlyList<double> counts = steps.Numbers("iteration"), objectives = steps.Numbers("objective");
-        yield return new Chart("Objective", iteration, new("objective") { IsLogarithmic = objectives.Min() > 0 && objectives.Max() > 30 * objectives.Min() })
+        yield return new Chart("Objective", iteration,
+            new("objective") { IsLogarithmic = objectives.Min() > 0 && objectives.Max() > 30 * objectives.Min() })
             .Line(counts, objectives, Palette.Blue).Points(counts, objectives, Palette.Blue);
 
         Chart paths = new("Unknowns", iteration, new("share of the largest value"));
@@ -46,7 +50,8 @@ internal sealed class FitPage(ResultFolder results) : Page(results)
         IReadOnlyList<string> names = Read("estimates").Texts("name");
         IReadOnlyList<double> entries = Read("covariance").Numbers("correlation");
         if (names.Count > 1)
-            yield return HeatMap.OfCorrelations([.. names.Take(MostCorrelated)], (row, column) => entries[row * names.Count + column]);
+            yield return HeatMap.OfCorrelations(
+                [.. names.Take(MostCorrelated)], (row, column) => entries[row * names.Count + column]);
     }
 
     private Section Optima()
@@ -55,6 +60,8 @@ internal sealed class FitPage(ResultFolder results) : Page(results)
         string[] columns = [.. optima.Columns.Skip(1)];
         return Section.OfTable(
             "Optima", "Where the starts ended, the best first.", columns,
-            Statistic("starts") > 1 ? optima.Each().Select(row => Array.ConvertAll(columns, column => Number(row[column], 6))) : []);
+            Statistic("starts") > 1
+                ? optima.Each().Select(row => Array.ConvertAll(columns, column => Number(row[column], 6)))
+                : []);
     }
 }

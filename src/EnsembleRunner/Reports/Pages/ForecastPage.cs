@@ -8,7 +8,8 @@ internal sealed class ForecastPage(ResultFolder results) : Page(results)
 {
     private static readonly (string Column, string Name)[] Sources =
     [
-        ("var_initial", "initial values"), ("var_parameters", "parameters"), ("var_inputs", "inputs"), ("var_noise", "noise"),
+        ("var_initial", "initial values"), ("var_parameters", "parameters"), ("var_inputs", "inputs"),
+        ("var_noise", "noise"),
         ("var_cross", "covariance"),
     ];
 
@@ -20,10 +21,14 @@ internal sealed class ForecastPage(ResultFolder results) : Page(results)
         string whose = Read("members").RowCount > 1 ? " This is the first scenario." : "";
         return
         [
-            Section.Of("Forecast", "The linear forecast with its 95% band. Where Monte Carlo's band differs, trust that." + whose, courses, course => Bands(course.Key, course.Rows)),
             Section.Of(
-                "Variance by source", "The covariance of initial values and parameters lies below 0 where it takes variance away.",
-                courses.Where(course => course.Rows.Numbers("sd").Any(sd => sd > 0)), course => Stack(course.Key, course.Rows)),
+                "Forecast", "The linear forecast with its 95% band. Where Monte Carlo's band differs, trust that."
+                    + whose, courses, course => Bands(course.Key, course.Rows)),
+            Section.Of(
+                "Variance by source",
+                "The covariance of initial values and parameters lies below 0 where it takes variance away.",
+                courses.Where(course => course.Rows.Numbers("sd").Any(sd => sd > 0)),
+                course => Stack(course.Key, course.Rows)),
         ];
     }
 
@@ -32,21 +37,26 @@ internal sealed class ForecastPage(ResultFolder results) : Page(results)
         (Chart chart, IReadOnlyList<double> times) = (OverTime(name, rows), rows.Numbers("t"));
         if (rows.Columns.Contains("mc_mean"))
         {
-            chart.Band(times, rows.Numbers("mc_q025"), rows.Numbers("mc_q975"), Palette.Orange.Faint(0.35), "Monte Carlo")
+            chart.Band(
+                times, rows.Numbers("mc_q025"), rows.Numbers("mc_q975"), Palette.Orange.Faint(0.35), "Monte Carlo")
                 .Line(times, rows.Numbers("mc_mean"), Palette.Orange, width: 3);
         }
-        double[] lows = rows.Map(row => row["mean"] - Reach95 * row["sd"]), highs = rows.Map(row => row["mean"] + Reach95 * row["sd"]);
+        double[] lows = rows.Map(row => row["mean"] - Reach95 * row["sd"]),
+            highs = rows.Map(row => row["mean"] + Reach95 * row["sd"]);
         return chart.Band(times, lows, highs, Palette.Blue.Faint(0.12))
-            .Line(times, lows, Palette.Blue, width: 1.2, style: LineStyle.Dash).Line(times, highs, Palette.Blue, width: 1.2, style: LineStyle.Dash)
+            .Line(times, lows, Palette.Blue, width: 1.2, style: LineStyle.Dash)
+            .Line(times, highs, Palette.Blue, width: 1.2, style: LineStyle.Dash)
             .Line(times, rows.Numbers("mean"), Palette.Blue, "linear", 1.6);
     }
 
     private Chart Stack(string name, ResultTable rows)
     {
-        Chart chart = OverTime(name, rows, new Scale($"variance of {name}" + (UnitOf(name) is { } unit ? $" ({unit})²" : "")) { HasZero = true });
+        Chart chart = OverTime(name, rows,
+            new Scale($"variance of {name}" + (UnitOf(name) is { } unit ? $" ({unit})²" : "")) { HasZero = true });
         IReadOnlyList<double> times = rows.Numbers("t");
         double[] top = new double[rows.RowCount];
-        foreach ((int place, (string column, string source)) in Sources.Index().Where(one => rows.Numbers(one.Item.Column).Any(part => Math.Abs(part) > 0)))
+        foreach ((int place, (string column, string source)) in Sources.Index()
+            .Where(one => rows.Numbers(one.Item.Column).Any(part => Math.Abs(part) > 0)))
         {
             (double[] below, OxyColor fill) = (top, Palette.Of(place).Faint(0.75));
             top = rows.Map(row => below[row.Place] + Math.Max(0, row[column]));

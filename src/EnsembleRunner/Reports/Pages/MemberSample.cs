@@ -4,7 +4,9 @@ using EnsembleRunner.Running;
 
 namespace EnsembleRunner.Reports.Pages;
 
-/// <summary>As much of a run's table <c>members</c> as its plots need, read from parts that are spread over it.</summary>
+/// <summary>
+/// As much of a run's table <c>members</c> as its plots need, read from parts that are spread over it.
+/// </summary>
 internal sealed class MemberSample
 {
     // A grid is read whole if it can be, since a heat map would show the gaps.
@@ -13,19 +15,28 @@ internal sealed class MemberSample
     public MemberSample(ResultFolder results, IReadOnlyList<string> metrics)
     {
         RunRecord record = results.Record;
-        (Count, Listed, Metrics) = ((long?)record.Content["members"] ?? 1, record.Texts("listed"), [.. metrics.Take(Section.MostCharts)]);
+        (Count, Listed, Metrics) = ((long?)record.Content["members"] ?? 1, record.Texts("listed"),
+            [.. metrics.Take(Section.MostCharts)]);
         Failures = Failure.FromJson(record.Content["failures"]);
         HashSet<string> named = ["member", .. Listed, .. Metrics];
-        bool Wanted(string column) => named.Contains(column) || (Failures.Count > 0 && !column.StartsWith("solver_", StringComparison.Ordinal));
+        bool Wanted(string column) =>
+            named.Contains(column) || (Failures.Count > 0 && !column.StartsWith("solver_", StringComparison.Ordinal));
 
         List<(long First, string Path)> files = results.Files(RunTables.Members);
         ResultTable first = ResultFolder.Groups(files[0].Path, Wanted).First();
-        int most = Listed.Length > 0 ? MostValuesListed / first.Columns.Count : Math.Min(MostRowsDrawn, MostValues / first.Columns.Count);
+        int most = Listed.Length > 0
+            ? MostValuesListed / first.Columns.Count
+            : Math.Min(MostRowsDrawn, MostValues / first.Columns.Count);
         IEnumerable<int> parts = Count <= most
             ? Enumerable.Range(0, files.Count)
             : Vectors.Spread(files.Count, Math.Max(1, most / first.RowCount))
-                .Union(Failures.Select(failure => files.FindLastIndex(file => file.First <= failure.FirstMember))).Order();
-        Rows = ResultTable.Join([.. parts.SelectMany(part => ResultFolder.Groups(files[part].Path, Wanted).Take(Count <= most ? int.MaxValue : 1))]);
+                .Union(Failures.Select(failure => files.FindLastIndex(file => file.First <= failure.FirstMember)))
+                .Order();
+        Rows = ResultTable.Join(
+        [
+            .. parts.SelectMany(
+                part => ResultFolder.Groups(files[part].Path, Wanted).Take(Count <= most ? int.MaxValue : 1)),
+        ]);
         Varied = [.. Rows.Columns.Except([.. metrics, "member", "status", "failed_at"])];
     }
 

@@ -12,9 +12,18 @@ internal sealed partial class RunPage
         if (_members.Failures.Count == 0)
             yield break;
         Section causes = Section.OfTable(
-            "Failures", "The plots show the names that best set the failed members apart.", ["cause", "members", "first member", "at t"],
-            _members.Failures.Select(failure => new[] { failure.Cause, Say($"{failure.Count:N0}"), Say($"{failure.FirstMember}"), Number(failure.FirstTime, 6) }));
-        List<(string Key, ResultTable Rows)> groups = [.. _members.Rows.ByText("status").OrderBy(group => group.Key != "ok")];
+            "Failures", "The plots show the names that best set the failed members apart.",
+            ["cause", "members", "first member", "at t"],
+            _members.Failures.Select(failure =>
+                new[]
+                {
+                    failure.Cause, Say(
+                        $"{failure.Count:N0}"), Say($"{failure.FirstMember}"), Number(failure.FirstTime, 6),
+                }));
+        List<(string Key, ResultTable Rows)> groups =
+        [
+            .. _members.Rows.ByText("status").OrderBy(group => group.Key != "ok"),
+        ];
         string[] suspects = [.. _members.Varied.OrderByDescending(Separation).Take(MostSuspects)];
         IEnumerable<(string X, string Y)> pairs = suspects is [string only]
             ? [(only, "member")]
@@ -22,7 +31,8 @@ internal sealed partial class RunPage
         yield return causes with { Charts = [.. pairs.Select(pair => Scatter(pair.X, pair.Y, groups))] };
     }
 
-    // The largest gap between a name's distributions among the failed and among all, as in Kolmogorov and Smirnov's test.
+    // The largest gap between a name's distributions among the failed and among all, as in Kolmogorov and Smirnov's
+    // test.
     private double Separation(string name)
     {
         double[] values = [.. _members.Rows.Numbers(name)];
@@ -45,7 +55,8 @@ internal sealed partial class RunPage
         foreach ((string status, ResultTable rows) in groups)
         {
             int cause = _members.Failures.FindIndex(failure => failure.Cause == status);
-            chart.Points(rows.Numbers(x), rows.Numbers(y), cause < 0 ? Palette.Grey.Faint(0.45) : cause == 0 ? Palette.Red : Palette.Of(cause - 1), status);
+            chart.Points(rows.Numbers(x), rows.Numbers(y),
+                cause < 0 ? Palette.Grey.Faint(0.45) : cause == 0 ? Palette.Red : Palette.Of(cause - 1), status);
         }
         return chart;
     }

@@ -40,16 +40,22 @@ internal sealed partial class RunPage : Page
     private Section Courses()
     {
         List<(double Key, ResultTable Rows)> drawn = _members.Count == 1 ? [] : FirstTrajectories();
-        string note = _members.Count == 1 ? "The one member." : "The median and the central 95% of the members that finished.";
-        return Section.Of("Over time", note, _courses.Where(course => course.Rows.Numbers("n").Any(n => n > 0)), course =>
+        string note = _members.Count == 1
+            ? "The one member."
+            : "The median and the central 95% of the members that finished.";
+        return Section.Of(
+            "Over time", note, _courses.Where(course => course.Rows.Numbers("n").Any(n => n > 0)), course =>
         {
             (string name, ResultTable rows) = course;
             Chart chart = OverTime(name, rows);
             if (_members.Count > 1)
-                chart.Band(rows.Numbers("t"), rows.Numbers("q025"), rows.Numbers("q975"), Palette.Blue.Faint(), "95% of members");
+                chart.Band(rows.Numbers("t"), rows.Numbers("q025"), rows.Numbers("q975"), Palette.Blue.Faint(),
+                    "95% of members");
             foreach ((double member, ResultTable own) in drawn.Where(one => one.Rows.Columns.Contains(name)))
-                chart.Line(own.Numbers("t"), own.Numbers(name), Palette.Grey.Faint(0.7), member == 0 ? "first members" : null, 0.8);
-            return chart.Line(rows.Numbers("t"), rows.Numbers("q500"), Palette.Blue, _members.Count > 1 ? "median" : null);
+                chart.Line(own.Numbers("t"), own.Numbers(name), Palette.Grey.Faint(0.7),
+                    member == 0 ? "first members" : null, 0.8);
+            return chart.Line(
+                rows.Numbers("t"), rows.Numbers("q500"), Palette.Blue, _members.Count > 1 ? "median" : null);
         });
     }
 
@@ -69,10 +75,14 @@ internal sealed partial class RunPage : Page
 
     private Section Metrics()
     {
-        string note = _members.IsWhole ? "" : Say($"The histograms are of {_members.Rows.RowCount:N0} of the members; the table is of all.");
-        Section table = Section.OfTable("Metrics", note, ["metric", "members", "mean", "sd", "2.5%", "median", "97.5%"], _metrics.Each().Select(row => (string[])
+        string note = _members.IsWhole
+            ? ""
+            : Say($"The histograms are of {_members.Rows.RowCount:N0} of the members; the table is of all.");
+        Section table = Section.OfTable("Metrics", note,
+            ["metric", "members", "mean", "sd", "2.5%", "median", "97.5%"], _metrics.Each().Select(row => (string[])
             [Titled(row.Text("name")), Say($"{row["n"]:N0}"), .. Statistics.Select(column => Number(row[column]))]));
-        IEnumerable<string> spread = _members.Metrics.Where(name => _members.Rows.Numbers(name).Count(double.IsFinite) >= FewestBinned);
+        IEnumerable<string> spread = _members.Metrics.Where(
+            name => _members.Rows.Numbers(name).Count(double.IsFinite) >= FewestBinned);
         return table with { Charts = [.. spread.Select(name => Histogram(name, _members.Rows.Numbers(name)))] };
     }
 
@@ -89,6 +99,7 @@ internal sealed partial class RunPage : Page
         foreach (double value in sorted.Where(value => value >= low && value <= high))
             shares[Math.Min(bins - 1, (int)((value - low) / width))] += 100.0 / sorted.Length;
         return new Chart(name, new Scale(Titled(name)), new Scale("% of members") { HasZero = true })
-            .Bars(shares.Select((share, bin) => (low + bin * width, low + (bin + 0.94) * width, share)), Palette.Blue.Faint(0.8));
+            .Bars(shares.Select((share, bin) => (low + bin * width, low + (bin + 0.94) * width, share)),
+                Palette.Blue.Faint(0.8));
     }
 }

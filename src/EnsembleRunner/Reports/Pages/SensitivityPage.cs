@@ -10,11 +10,15 @@ internal sealed class SensitivityPage(ResultFolder results) : Page(results)
     // For each method: what its plots measure, how to read them, and its columns, of which the first ranks.
     private static readonly (string Title, string Note, (string Column, string Name)[] Indices)[] Methods =
     [
-        ("share of the variance", "A first-order index is a name's share of the variance on its own. The total adds its interactions. Lines are 95% intervals.",
+        ("share of the variance", "A first-order index is a name's share of the variance on its own. "
+            + "The total adds its interactions. Lines are 95% intervals.",
             [("total", "total"), ("first", "first order")]),
-        ("elementary effect", "Mu-star is the mean size of a name's effect, with its 95% interval. A large sigma means that the effect is not linear, or interacts.",
+        ("elementary effect", "Mu-star is the mean size of a name's effect, with its 95% interval. "
+            + "A large sigma means that the effect is not linear, or interacts.",
             [("mu_star", "mu-star"), ("sigma", "sigma")]),
-        ("scaled derivative", "The relative change of the output for a relative change of the name, at the values that are set.", [("scaled", "scaled")]),
+        ("scaled derivative",
+            "The relative change of the output for a relative change of the name, at the values that are set.",
+            [("scaled", "scaled")]),
     ];
 
     public override string Title => "Sensitivity";
@@ -22,19 +26,28 @@ internal sealed class SensitivityPage(ResultFolder results) : Page(results)
     public override IEnumerable<Section> Sections()
     {
         ResultTable all = Read("indices");
-        (string title, string note, (string Column, string Name)[] indices) = Array.Find(Methods, method => all.Columns.Contains(method.Indices[0].Column));
+        (string title, string note, (string Column, string Name)[] indices) = Array.Find(
+            Methods, method => all.Columns.Contains(method.Indices[0].Column));
         ResultTable defined = all.Where(indices[0].Column, double.IsFinite);
         List<(string Key, ResultTable Rows)> courses = defined.Where("t", double.IsFinite).ByText("output");
-        IEnumerable<(string Key, ResultTable Rows)> ranked = defined.Where("t", double.IsNaN).ByText("output").Concat(courses.Select(course =>
-            course.Rows.Numbers("t")[^1] is var end ? ($"{course.Key} at t = {Number(end, 6)}", course.Rows.Where("t", end)) : default));
+        IEnumerable<(string Key, ResultTable Rows)> ranked = defined.Where("t", double.IsNaN).ByText("output")
+            .Concat(courses.Select(course =>
+            course.Rows.Numbers("t")[^1] is var end
+                ? ($"{course.Key} at t = {Number(end, 6)}", course.Rows.Where("t", end))
+                : default));
         return
         [
             Section.Of("What matters", note, ranked, one => Bars(one.Key, one.Rows, title, indices)),
-            Section.Of("Over time", "The names that matter most at any time.", courses.Where(course => course.Rows.Numbers("t").Distinct().Skip(1).Any()),
-                course => Lines(course.Key, course.Rows, indices.Length > 1 ? $"{title}, {indices[0].Name}" : title, indices[0].Column)),
+            Section.Of("Over time", "The names that matter most at any time.",
+                courses.Where(course => course.Rows.Numbers("t").Distinct().Skip(1).Any()),
+                course => Lines(course.Key, course.Rows, indices.Length > 1 ? $"{title}, {indices[0].Name}" : title,
+                    indices[0].Column)),
             Section.OfTable(
-                "Collinearity", "The best subset of each size. One with an index above about 15 cannot be calibrated together.", ["subset", "size", "index"],
-                (Has("collinearity") ? Read("collinearity").ByNumber("size") : []).Select(size => size.Rows.Each().MinBy(row => row["index"]))
+                "Collinearity",
+                "The best subset of each size. One with an index above about 15 cannot be calibrated together.",
+                ["subset", "size", "index"],
+                (Has("collinearity") ? Read("collinearity").ByNumber("size") : [])
+                    .Select(size => size.Rows.Each().MinBy(row => row["index"]))
                     .Select(row => new[] { row.Text("subset"), Number(row["size"]), Number(row["index"], 3) })),
         ];
     }
@@ -45,8 +58,10 @@ internal sealed class SensitivityPage(ResultFolder results) : Page(results)
         Ranking chart = new(caption, title, Array.ConvertAll(largest, row => row.Text("name")));
         foreach ((int place, (string column, string name)) in indices.Index())
         {
-            double Edge(TableRow row, string side) => rows.Columns.Contains($"{column}_{side}") ? row[$"{column}_{side}"] : double.NaN;
-            chart.Add(largest.Select(row => (row[column], Edge(row, "low"), Edge(row, "high"))), place, indices.Length, indices.Length > 1 ? name : null);
+            double Edge(TableRow row, string side) =>
+                rows.Columns.Contains($"{column}_{side}") ? row[$"{column}_{side}"] : double.NaN;
+            chart.Add(largest.Select(row => (row[column], Edge(row, "low"), Edge(row, "high"))), place, indices.Length,
+                indices.Length > 1 ? name : null);
         }
         return chart;
     }
@@ -54,5 +69,6 @@ internal sealed class SensitivityPage(ResultFolder results) : Page(results)
     private Chart Lines(string output, ResultTable rows, string title, string column) => rows.ByText("name")
         .OrderByDescending(name => name.Rows.Numbers(column).Max(Math.Abs)).Take(MostLines).Index()
         .Aggregate(OverTime(output, rows, new Scale(title) { HasZero = true }), (chart, name) =>
-            chart.Line(name.Item.Rows.Numbers("t"), name.Item.Rows.Numbers(column), Palette.Of(name.Index), name.Item.Key));
+            chart.Line(
+                name.Item.Rows.Numbers("t"), name.Item.Rows.Numbers(column), Palette.Of(name.Index), name.Item.Key));
 }

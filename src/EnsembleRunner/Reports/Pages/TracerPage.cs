@@ -9,17 +9,23 @@ internal sealed class TracerPage(ResultFolder results) : Page(results)
 
     public override IEnumerable<Section> Sections()
     {
-        Dictionary<string, double> values = Read("estimates").Each().ToDictionary(row => row.Text("name"), row => row["value"]);
-        yield return new("Zones and flows", "The outer arrows lead to and from the outside. Flows below 1% of the largest are left out.", [new ZoneDiagram(Read("zones").Texts("zone"), values)]);
+        Dictionary<string, double> values = Read("estimates").Each()
+            .ToDictionary(row => row.Text("name"), row => row["value"]);
+        yield return new(
+            "Zones and flows",
+            "The outer arrows lead to and from the outside. Flows below 1% of the largest are left out.",
+            [new ZoneDiagram(Read("zones").Texts("zone"), values)]);
         yield return Estimates("V is a volume, and Q.FROM.TO a flow.");
         if (Has("curves"))
         {
-            yield return CurvesAndData("Data and model", "Concentrations, simulated with the estimates.", "observations", (chart, curve) =>
+            yield return CurvesAndData(
+                "Data and model", "Concentrations, simulated with the estimates.", "observations", (chart, curve) =>
                 chart.Line(curve.Numbers("t"), curve.Numbers("value"), Palette.Blue, "model"));
         }
         if (Has("tracked"))
         {
-            yield return Section.Of("Flows over time", "As tracked with forgetting.", Read("tracked").ByText("name").Where(one => one.Key[0] == 'Q'), one =>
+            yield return Section.Of("Flows over time", "As tracked with forgetting.",
+                Read("tracked").ByText("name").Where(one => one.Key[0] == 'Q'), one =>
                 OverTime(one.Key, one.Rows).Line(one.Rows.Numbers("t"), one.Rows.Numbers("value"), Palette.Blue));
         }
         if (Has("injections"))
@@ -28,7 +34,8 @@ internal sealed class TracerPage(ResultFolder results) : Page(results)
             double[] times = [.. plan.Numbers("t").SelectMany(t => new[] { t, t }).Skip(1)];
             yield return Section.Of("Injections", "Each rate holds until the next row.", plan.Columns.Skip(1), name =>
                 new Chart(name, Time(times), new("injection rate")) { Size = (420, 170) }
-                    .Line(times, [.. plan.Numbers(name).SelectMany(rate => new[] { rate, rate }).SkipLast(1)], Palette.Blue, width: 1.2));
+                    .Line(times, [.. plan.Numbers(name).SelectMany(rate => new[] { rate, rate }).SkipLast(1)],
+                        Palette.Blue, width: 1.2));
         }
     }
 }

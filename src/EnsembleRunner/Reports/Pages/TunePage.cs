@@ -14,30 +14,38 @@ internal sealed class TunePage(ResultFolder results) : Page(results)
     {
         ResultTable trials = Read("trials");
         List<string> methods = [.. trials.Texts("method").Distinct()];
-        Chart errors = new("Error against time", new("seconds for the sample") { IsLogarithmic = true }, new("largest error") { IsLogarithmic = true });
+        Chart errors = new("Error against time", new("seconds for the sample") { IsLogarithmic = true },
+            new("largest error") { IsLogarithmic = true });
         foreach ((string method, ResultTable rows) in trials.Where("max_error", double.IsFinite).ByText("method"))
         {
-            errors.Points(rows.Numbers("seconds"), rows.Numbers("max_error"), Palette.Of(methods.IndexOf(method)), method, 3.5);
+            errors.Points(
+                rows.Numbers("seconds"), rows.Numbers("max_error"), Palette.Of(methods.IndexOf(method)), method, 3.5);
             if (method != "abdf")
-                errors.Line(rows.Numbers("seconds"), rows.Numbers("max_error"), Palette.Of(methods.IndexOf(method)), width: 1);
+                errors.Line(
+                    rows.Numbers("seconds"), rows.Numbers("max_error"), Palette.Of(methods.IndexOf(method)), width: 1);
         }
         errors.Levels((double)Record.Content["accuracy"]!);
 
         ResultTable history = Read(StepHistory.Name);
         Chart steps = OverTime("Step size against time", history, new Scale("step") { IsLogarithmic = true });
         foreach ((string method, ResultTable rows) in history.ByText("method"))
-            steps.Line(rows.Numbers("t"), rows.Numbers("step"), Palette.Of(methods.IndexOf(method) is >= 0 and int place ? place : methods.Count), method, 1.2);
+            steps.Line(rows.Numbers("t"), rows.Numbers("step"),
+                Palette.Of(methods.IndexOf(method) is >= 0 and int place ? place : methods.Count), method, 1.2);
         return
         [
             new(
                 "Work and precision",
-                "Errors are shares of each name's peak, and the dashed line is the accuracy asked for. The steps are those of one member, in each method's fastest accurate trial.",
+                "Errors are shares of each name's peak, and the dashed line is the accuracy asked for. "
+                    + "The steps are those of one member, in each method's fastest accurate trial.",
                 history.RowCount > 0 ? [errors, steps] : [errors]),
-            Section.OfTable("Trials", "", ["method", "status", "members/s", "steps", "largest error"], trials.Each().Select(row => new[]
+            Section.OfTable("Trials", "",
+                ["method", "status", "members/s", "steps", "largest error"], trials.Each().Select(row => new[]
             {
-                string.Join(' ', Settings.Skip(row.Text("method") == "abdf" ? 2 : 0).Where(key => double.IsFinite(row[key]))
+                string.Join(
+                    ' ', Settings.Skip(row.Text("method") == "abdf" ? 2 : 0).Where(key => double.IsFinite(row[key]))
                     .Select(key => $"{key} {Number(row[key], 3)}").Prepend(row.Text("method"))),
-                row.Text("status"), Number(row["members_per_second"], 7).Split('.')[0], Number(Math.Round(row["steps"]), 9), Number(row["max_error"], 2),
+                row.Text("status"), Number(row["members_per_second"], 7)
+                    .Split('.')[0], Number(Math.Round(row["steps"]), 9), Number(row["max_error"], 2),
             })),
         ];
     }

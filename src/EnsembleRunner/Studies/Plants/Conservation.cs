@@ -13,23 +13,34 @@ internal sealed class Conservation(Kinetics kinetics, Func<Expression, double> n
 
     public Dictionary<string, Expression> Coefficients(Process process)
     {
-        Dictionary<string, Expression> known = process.Coefficients.Where(cell => cell.Value is not null).ToDictionary(cell => cell.Key, cell => cell.Value!);
-        Component[] unknowns = [.. kinetics.Components.Where(component => process.Coefficients.GetValueOrDefault(component.Name, process.Rate) is null)];
+        Dictionary<string, Expression> known = process.Coefficients.Where(cell => cell.Value is not null)
+            .ToDictionary(cell => cell.Key, cell => cell.Value!);
+        Component[] unknowns =
+        [
+            .. kinetics.Components.Where(
+                component => process.Coefficients.GetValueOrDefault(component.Name, process.Rate) is null),
+        ];
         if (unknowns.Length > MostUnknowns)
-            throw process.Where.Error($"The process '{Spelling.Shorten(process.Name)}' has more than {MostUnknowns} '?'. Write some out.");
+            throw process.Where.Error(
+                $"The process '{Spelling.Shorten(process.Name)}' has more than {MostUnknowns} '?'. Write some out.");
 
-        // A row for each quantity: what each unknown holds of it, then what the known coefficients produce. Null is zero.
+        // A row for each quantity: what each unknown holds of it, then what the known coefficients produce. Null is
+        // zero.
         List<Expression?[]> rows = [.. kinetics.Conserved.Select(quantity => (Expression?[])
-            [.. unknowns.Select(unknown => unknown.Content.GetValueOrDefault(quantity)), Expression.Sum(Terms(known, quantity), process.Where)])];
+            [.. unknowns.Select(unknown => unknown.Content.GetValueOrDefault(quantity)),
+                Expression.Sum(Terms(known, quantity), process.Where)])];
         List<Expression?[]> pivots = [];
         for (int k = 0; k < unknowns.Length; k++)
         {
-            // A plain number is the safest pivot, since no parameter can make it zero; then the row with fewest unknowns.
+            // A plain number is the safest pivot, since no parameter can make it zero; then the row with fewest
+            // unknowns.
             Expression?[] pivot = rows.Where(row => row[k] is { } entry && Math.Abs(nominal(entry)) > 1e-12)
                 .MinBy(row => (row[k]!.Names.Any() ? 100 : 0) + row.Count(entry => entry is not null))
                 ?? throw process.Where.Error(
-                    $"In the process '{Spelling.Shorten(process.Name)}', conservation of {Spelling.List(kinetics.Conserved)} does not "
-                    + $"settle the '?' of {unknowns[k].Name}. Give that component its composition, or write the coefficient out.");
+                    $"In the process '{Spelling.Shorten(process.Name)}', conservation of "
+                        + $"{Spelling.List(kinetics.Conserved)} does not "
+                    + $"settle the '?' of {unknowns[k].Name}. "
+                    + "Give that component its composition, or write the coefficient out.");
             rows.Remove(pivot);
             pivots.Add(pivot);
             rows.ForEach(row => Eliminate(row, pivot, k));
@@ -42,10 +53,13 @@ internal sealed class Conservation(Kinetics kinetics, Func<Expression, double> n
         return known;
     }
 
-    /// <summary>What each component's coefficient produces of a conserved quantity. They should add up to nothing.</summary>
+    /// <summary>
+    /// What each component's coefficient produces of a conserved quantity. They should add up to nothing.
+    /// </summary>
     public List<Expression> Terms(Dictionary<string, Expression> coefficients, string quantity) =>
     [
-        .. kinetics.Components.Where(component => coefficients.ContainsKey(component.Name) && component.Content.ContainsKey(quantity))
+        .. kinetics.Components.Where(
+            component => coefficients.ContainsKey(component.Name) && component.Content.ContainsKey(quantity))
             .Select(component => coefficients[component.Name] * component.Content[quantity]),
     ];
 

@@ -15,7 +15,8 @@ internal sealed record Pipe(string From, string? To, string Rate);
 /// </summary>
 internal sealed class Flowsheet
 {
-    public const string Influent = "influent", Settler = "settler", Underflow = "underflow", Overflow = "overflow", Effluent = "effluent";
+    public const string Influent = "influent", Settler = "settler", Underflow = "underflow", Overflow = "overflow",
+        Effluent = "effluent";
 
     private readonly List<Pipe> _pipes = [];
 
@@ -23,8 +24,10 @@ internal sealed class Flowsheet
     {
         IReadOnlyList<Pair> tanks = plant.Required("tanks").AsMapping().Pairs, flows = plant.PairsOf("flows");
         HashSet<string> taken = [Influent, Settler, Underflow, Overflow, Effluent];
-        if (tanks.Concat(flows).FirstOrDefault(named => !Tokenizer.IsName(named.Key) || !taken.Add(named.Key)) is { } bad)
-            throw bad.Where.Error($"'{Spelling.Shorten(bad.Key)}' cannot name a tank or a flow: it is in use, or not a plain name.");
+        if (tanks.Concat(flows)
+            .FirstOrDefault(named => !Tokenizer.IsName(named.Key) || !taken.Add(named.Key)) is { } bad)
+            throw bad.Where.Error(
+                $"'{Spelling.Shorten(bad.Key)}' cannot name a tank or a flow: it is in use, or not a plain name.");
         if (tanks.Count == 0)
             throw plant.Required("tanks").Error("A plant needs at least one tank, such as 'tank1: {volume: 1000}'.");
 
@@ -35,9 +38,11 @@ internal sealed class Flowsheet
         foreach (Pair flow in flows)
         {
             Mapping entry = flow.Value.AsMapping().Allowing("from", "to", "Q");
-            Pipe pipe = new(entry.Required("from").AsChoice(sources), entry["to"]?.AsChoice(destinations), $"{flow.Key}.Q");
+            Pipe pipe = new(
+                entry.Required("from").AsChoice(sources), entry["to"]?.AsChoice(destinations), $"{flow.Key}.Q");
             if (pipe is { From: Underflow, To: Settler })
-                throw flow.Where.Error($"The flow '{flow.Key}' takes the underflow straight back to the settler. Send it to a tank.");
+                throw flow.Where.Error(
+                    $"The flow '{flow.Key}' takes the underflow straight back to the settler. Send it to a tank.");
             Add(pipe, entry.Required("Q").AsExpression(), $"The flow '{flow.Key}'", flow.Where, model);
             NamedFlows.Add((flow, pipe));
         }
@@ -46,16 +51,19 @@ internal sealed class Flowsheet
         foreach ((int i, Pair tank) in tanks.Index())
             next[tank.Key] = tank.Value.AsMapping()["to"]?.AsChoice(destinations) ?? destinations[i + 1];
         CheckLeadsOut(tanks, next);
-        foreach ((string place, Location where) in tanks.Select(tank => (tank.Key, tank.Where)).Prepend((Influent, plant.Where)))
+        foreach ((string place, Location where) in tanks.Select(tank => (tank.Key, tank.Where))
+            .Prepend((Influent, plant.Where)))
         {
             Expression rest = Expression.Named($"{place}.Q", where) - Total(pipe => pipe.From == place, where);
-            Add(new(place, next[place], $"{place}.Q_onward"), rest, $"The flow from {place} to {next[place]}, which is what the other flows leave,", where, model);
+            Add(new(place, next[place], $"{place}.Q_onward"), rest,
+                $"The flow from {place} to {next[place]}, which is what the other flows leave,", where, model);
         }
         if (plant[Settler] is { Where: var at })
         {
             model.Let($"{Underflow}.Q", Total(pipe => pipe.From == Underflow, at));
             Expression rest = Expression.Named($"{Settler}.Q", at) - Expression.Named($"{Underflow}.Q", at);
-            Add(new(Overflow, Effluent, $"{Overflow}.Q"), rest, "The settler's overflow, which is what the underflow leaves,", at, model);
+            Add(new(Overflow, Effluent, $"{Overflow}.Q"), rest,
+                "The settler's overflow, which is what the underflow leaves,", at, model);
         }
         foreach (string place in destinations)
             model.Let($"{place}.Q", Total(pipe => pipe.To == place, plant.Where));
@@ -75,7 +83,8 @@ internal sealed class Flowsheet
             if (next.ContainsKey(place))
             {
                 throw tank.Where.Error(
-                    $"The flow out of '{tank.Key}' cannot balance: following 'to' leads round in a circle. A recycle goes under 'flows'.");
+                    $"The flow out of '{tank.Key}' cannot balance: following 'to' leads round in a circle. "
+                        + "A recycle goes under 'flows'.");
             }
         }
     }

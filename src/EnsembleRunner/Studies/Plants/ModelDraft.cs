@@ -13,7 +13,8 @@ internal sealed class ModelDraft(IEnumerable<Definition> own)
 
     public List<Guard> Guards { get; } = [];
 
-    public void Let(string name, Expression value) => Definitions.Add(new Definition(name, Role.Let, value, value.Where));
+    public void Let(string name, Expression value) =>
+        Definitions.Add(new Definition(name, Role.Let, value, value.Where));
 
     public void State(string name, Expression initial, Expression rate)
     {

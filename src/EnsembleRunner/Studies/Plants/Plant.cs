@@ -3,7 +3,9 @@ using EnsembleRunner.Studies.Yaml;
 
 namespace EnsembleRunner.Studies.Plants;
 
-/// <summary>Expands kinetics and a flow diagram into a model's names and equations (Alikhani et al. 2016, equation 8).</summary>
+/// <summary>
+/// Expands kinetics and a flow diagram into a model's names and equations (Alikhani et al. 2016, equation 8).
+/// </summary>
 internal sealed class Plant
 {
     private readonly Mapping _plant;
@@ -25,7 +27,8 @@ internal sealed class Plant
 
         _local = [.. kinetics.InWater.Select(component => component.Name)];
         Dictionary<string, Definition> byName = [];
-        foreach (Definition definition in kinetics.Definitions.Where(definition => !byName.TryAdd(definition.Name, definition)))
+        foreach (Definition definition in kinetics.Definitions.Where(
+            definition => !byName.TryAdd(definition.Name, definition)))
             throw definition.Where.Error($"The kinetics define '{definition.Name}' twice. Keep one.");
         foreach (Definition definition in DependencyOrder.Sort(kinetics.Definitions, byName.GetValueOrDefault))
         {
@@ -42,14 +45,20 @@ internal sealed class Plant
     private IReadOnlyList<Pair> Tanks => _plant.PairsOf("tanks");
 
     /// <summary>The plant's model, with the definitions and equations that the model's own sections add.</summary>
-    public static Model Expand(Mapping plant, Kinetics kinetics, IReadOnlyList<Definition> own, Dictionary<string, Expression> equations, double? timeUnit)
+    public static Model Expand(Mapping plant, Kinetics kinetics, IReadOnlyList<Definition> own,
+        Dictionary<string, Expression> equations, double? timeUnit)
     {
         Plant expansion = new(plant, kinetics, own);
         ModelDraft model = expansion._model;
         expansion.DefineStreams(timeUnit);
-        string[] concentrations = [.. expansion.Tanks.SelectMany(tank => kinetics.InWater.Select(component => $"{tank.Key}.{component.Name}"))];
-        foreach ((string name, Expression equation) in equations.Where(equation => !model.Equations.TryAdd(equation.Key, equation.Value)))
-            throw equation.Where.Error($"The plant already gives '{name}' its equation. To add to a tank's, use 'dose'.");
+        string[] concentrations =
+        [
+            .. expansion.Tanks.SelectMany(tank => kinetics.InWater.Select(component => $"{tank.Key}.{component.Name}")),
+        ];
+        foreach ((string name, Expression equation) in equations.Where(
+            equation => !model.Equations.TryAdd(equation.Key, equation.Value)))
+            throw equation.Where.Error(
+                $"The plant already gives '{name}' its equation. To add to a tank's, use 'dose'.");
         return new Model([.. model.Definitions, .. own], model.Equations, plant.Where)
         {
             TimeUnit = timeUnit,
@@ -61,27 +70,34 @@ internal sealed class Plant
     private static Func<Expression, double> Evaluator(List<Definition> definitions)
     {
         Graph graph = new();
-        Dictionary<string, Definition> byName = definitions.DistinctBy(definition => definition.Name).ToDictionary(definition => definition.Name);
+        Dictionary<string, Definition> byName = definitions.DistinctBy(definition => definition.Name)
+            .ToDictionary(definition => definition.Name);
         Dictionary<string, Node> values = [];
         Node Value(Expression expression) =>
-            expression.Build(graph, name => values.GetValueOrDefault(name) ?? graph.Constant(Expression.BuiltIn(name) ?? double.NaN));
-        foreach (Definition definition in DependencyOrder.Sort(definitions.FindAll(definition => definition.Role == Role.Parameter), byName.GetValueOrDefault))
+            expression.Build(graph,
+                name => values.GetValueOrDefault(name) ?? graph.Constant(Expression.BuiltIn(name) ?? double.NaN));
+        foreach (Definition definition in DependencyOrder.Sort(
+            definitions.FindAll(definition => definition.Role == Role.Parameter), byName.GetValueOrDefault))
             values[definition.Name] = Value(definition.Value);
         foreach (Definition definition in definitions.Where(definition => !values.ContainsKey(definition.Name)))
             values[definition.Name] = Value(definition.Value);
         return expression => Value(expression).Value;
     }
 
-    private Expression In(string stream, Expression expression) => expression.Renamed(name => _local.Contains(name) ? $"{stream}.{name}" : name);
+    private Expression In(string stream, Expression expression) =>
+        expression.Renamed(name => _local.Contains(name) ? $"{stream}.{name}" : name);
 
     private void DefineStreams(double? timeUnit)
     {
         string[] components = [.. _kinetics.InWater.Select(component => component.Name)];
-        Mapping influent = (_plant["influent"]?.AsMapping() ?? new Mapping(_plant.Where, [])).Allowing(["Q", .. components]);
+        Mapping influent = (_plant["influent"]?.AsMapping() ?? new Mapping(_plant.Where, []))
+            .Allowing(["Q", .. components]);
         foreach (string name in components.Append("Q"))
-            _model.Default(new Definition($"influent.{name}", Role.Input, influent[name]?.AsExpression() ?? Expression.Of(0, influent.Where), influent.Where));
+            _model.Default(new Definition($"influent.{name}", Role.Input,
+                influent[name]?.AsExpression() ?? Expression.Of(0, influent.Where), influent.Where));
 
-        Mapping initial = (_plant["initial"]?.AsMapping() ?? new Mapping(_plant.Where, [])).Allowing([.. components, Flowsheet.Settler]);
+        Mapping initial = (_plant["initial"]?.AsMapping() ?? new Mapping(_plant.Where, []))
+            .Allowing([.. components, Flowsheet.Settler]);
         foreach ((int place, Pair tank) in Tanks.Index())
             DefineTank(tank, place, initial);
         List<string> streams = [Flowsheet.Influent, .. Tanks.Select(tank => tank.Key), Flowsheet.Effluent];
@@ -94,12 +110,14 @@ internal sealed class Plant
         Mix(Flowsheet.Effluent);
         foreach ((Pair flow, Pipe pipe) in _flows.NamedFlows)
         {
-            Array.ForEach(components, name => _model.Let($"{flow.Key}.{name}", Expression.Named($"{pipe.From}.{name}", flow.Where)));
+            Array.ForEach(components,
+                name => _model.Let($"{flow.Key}.{name}", Expression.Named($"{pipe.From}.{name}", flow.Where)));
             streams.Add(flow.Key);
         }
         foreach (string stream in streams)
         {
-            foreach (Definition definition in _kinetics.Definitions.Where(definition => _local.Contains(definition.Name)))
+            foreach (Definition definition in _kinetics.Definitions.Where(
+                definition => _local.Contains(definition.Name)))
                 _model.Let($"{stream}.{definition.Name}", In(stream, definition.Value));
         }
     }
@@ -112,13 +130,16 @@ internal sealed class Plant
         foreach (string name in _kinetics.InWater.Select(component => component.Name))
         {
             string loads = string.Join(" + ", pipes.Select(pipe => $"{pipe.Rate} * {pipe.From}.{name}"));
-            _model.Let($"{place}.{name}", Expression.Parse(pipes is [Pipe only] ? $"{only.From}.{name}" : $"({loads}) / ({place}.Q + 1e-100)", _plant.Where));
+            _model.Let(
+                $"{place}.{name}", Expression.Parse(
+                    pipes is [Pipe only] ? $"{only.From}.{name}" : $"({loads}) / ({place}.Q + 1e-100)", _plant.Where));
         }
     }
 
     private void DefineTank(Pair tank, int place, Mapping initial)
     {
-        Mapping entry = (tank.Value.AsMapping() with { Label = $"The tank '{tank.Key}'" }).Allowing("volume", "kLa", "dose", "to");
+        Mapping entry = (tank.Value.AsMapping() with { Label = $"The tank '{tank.Key}'" })
+            .Allowing("volume", "kLa", "dose", "to");
         Expression Own(string name) => Expression.Named($"{tank.Key}.{name}", tank.Where);
         _model.Let($"{tank.Key}.volume", entry.Required("volume").AsExpression());
         _model.Guards.Add(Guard.Positive($"{tank.Key}.volume", $"The volume of {tank.Key}", tank.Where));
@@ -129,19 +150,23 @@ internal sealed class Plant
                 _model.Let($"{tank.Key}.{process.Name}", Expression.Named($"{tank.Key}.rho{i + 1}", process.Where));
         }
 
-        Dictionary<string, Expression> doses = entry.PairsOf("dose").ToDictionary(dose => _kinetics.Find(dose.Key, dose.Where).Name, dose => dose.Value.AsExpression());
+        Dictionary<string, Expression> doses = entry.PairsOf("dose")
+            .ToDictionary(dose => _kinetics.Find(dose.Key, dose.Where).Name, dose => dose.Value.AsExpression());
         Expression? aeration = entry["kLa"] is { } kLa ? Aeration(tank.Key, kLa) : null;
         foreach (string name in _kinetics.InWater.Select(component => component.Name))
         {
             IEnumerable<Expression> terms =
             [
                 .. _flows.Into(tank.Key).Select(pipe =>
-                    Expression.Named(pipe.Rate, tank.Where) / Own("volume") * (Expression.Named($"{pipe.From}.{name}", tank.Where) - Own(name))),
-                .. _stoichiometry.Index().Where(row => row.Item.ContainsKey(name)).Select(row => In(tank.Key, row.Item[name]) * Own($"rho{row.Index + 1}")),
+                    Expression.Named(pipe.Rate, tank.Where) / Own("volume")
+                        * (Expression.Named($"{pipe.From}.{name}", tank.Where) - Own(name))),
+                .. _stoichiometry.Index().Where(row => row.Item.ContainsKey(name))
+                    .Select(row => In(tank.Key, row.Item[name]) * Own($"rho{row.Index + 1}")),
                 .. doses.TryGetValue(name, out Expression? dose) ? [dose / Own("volume")] : Array.Empty<Expression>(),
                 .. aeration is not null && name == _kinetics.Oxygen ? [aeration] : Array.Empty<Expression>(),
             ];
-            _model.State($"{tank.Key}.{name}", Initial(initial[name], place) ?? Expression.Named($"influent.{name}", tank.Where), Expression.Sum(terms, tank.Where));
+            _model.State($"{tank.Key}.{name}", Initial(initial[name], place)
+                ?? Expression.Named($"influent.{name}", tank.Where), Expression.Sum(terms, tank.Where));
         }
     }
 
@@ -149,19 +174,24 @@ internal sealed class Plant
     {
         if (_kinetics.Oxygen is not { } oxygen)
             throw kLa.Error("Aeration needs to know the oxygen. Name that component under the kinetics' 'oxygen'.");
-        Entry saturation = _plant["saturation"] ?? throw kLa.Error("Aeration needs the plant's 'saturation', such as 8 g/m3.");
+        Entry saturation = _plant["saturation"]
+            ?? throw kLa.Error("Aeration needs the plant's 'saturation', such as 8 g/m3.");
         _model.Let($"{tank}.kLa", kLa.AsExpression());
-        return Expression.Named($"{tank}.kLa", kLa.Where) * (saturation.AsExpression() - Expression.Named($"{tank}.{oxygen}", kLa.Where));
+        return Expression.Named($"{tank}.kLa", kLa.Where)
+            * (saturation.AsExpression() - Expression.Named($"{tank}.{oxygen}", kLa.Where));
     }
 
     private Expression? Initial(Entry? values, int place) => values is not Sequence each ? values?.AsExpression()
         : each.Items.Count == Tanks.Count ? each.Items[place].AsExpression()
-        : throw values.Error($"{values.Label} has {Counted(each.Items.Count, "value")}. Give one for all tanks, or one for each of the {Tanks.Count}.");
+        : throw values.Error($"{values.Label} has {Counted(each.Items.Count, "value")}. "
+            + $"Give one for all tanks, or one for each of the {Tanks.Count}.");
 
     private List<Balance> Balances() =>
     [
         .. _kinetics.Processes.Zip(_stoichiometry).SelectMany(row => _kinetics.Conserved
             .Where(quantity => _kinetics.Components.Exists(component => component.Content.ContainsKey(quantity)))
-            .Select(quantity => new Balance(row.First.Name, quantity, Conservation.Terms(row.Second, quantity).ConvertAll(term => In(Tanks[0].Key, term))))),
+            .Select(quantity =>
+                new Balance(row.First.Name, quantity,
+                    Conservation.Terms(row.Second, quantity).ConvertAll(term => In(Tanks[0].Key, term))))),
     ];
 }

@@ -26,7 +26,8 @@ internal abstract record Entry(Location Where)
     public Expression AsExpression() => Expression.Parse(AsText(), Where);
 
     /// <summary>A constant expression's value, which may be infinite.</summary>
-    public double AsLimit() => Expression.Parse(AsText().Replace(".inf", "inf", StringComparison.Ordinal), Where).Constant();
+    public double AsLimit() => Expression.Parse(AsText().Replace(".inf", "inf", StringComparison.Ordinal), Where)
+        .Constant();
 
     public double AsNumber() =>
         AsLimit() is var value && double.IsFinite(value) ? value : throw Mismatch("a finite number");
@@ -106,9 +107,13 @@ internal sealed record Mapping(Location Where, IReadOnlyList<Pair> Pairs) : Entr
     public Mapping With(string key, Entry value)
     {
         Pair pair = new(key, value.Where, value);
-        return this with { Pairs = this[key] is null ? [.. Pairs, pair] : [.. Pairs.Select(old => old.Key == key ? pair : old)] };
+        return this with
+        {
+            Pairs = this[key] is null ? [.. Pairs, pair] : [.. Pairs.Select(old => old.Key == key ? pair : old)],
+        };
     }
 
     public Mapping With(string section, string key, Entry value) =>
-        With(section, (this[section]?.AsMapping() ?? new Mapping(Where, []) { Label = $"'{section}'" }).With(key, value));
+        With(section,
+            (this[section]?.AsMapping() ?? new Mapping(Where, []) { Label = $"'{section}'" }).With(key, value));
 }

@@ -4,7 +4,9 @@ using YamlScalar = YamlDotNet.Core.Events.Scalar;
 
 namespace EnsembleRunner.Studies.Yaml;
 
-/// <summary>Reads YAML into entries that know their lines. Tags are refused, so no text can name a type to create.</summary>
+/// <summary>
+/// Reads YAML into entries that know their lines. Tags are refused, so no text can name a type to create.
+/// </summary>
 internal sealed class YamlReader
 {
     public const int DeepestNesting = 32, MostValues = 2_000_000;
@@ -61,7 +63,9 @@ internal sealed class YamlReader
             throw new Location(_file).Error("The file is empty.");
         Entry root = ReadValue("", 0, inBraces: false);
         _parser.Consume<DocumentEnd>();
-        return _parser.Accept<StreamEnd>(out _) ? root : throw Here.Error("A second document begins here. Remove the '---'.");
+        return _parser.Accept<StreamEnd>(out _)
+            ? root
+            : throw Here.Error("A second document begins here. Remove the '---'.");
     }
 
     private Entry ReadValue(string path, int depth, bool inBraces)
@@ -72,7 +76,8 @@ internal sealed class YamlReader
         if (next is AnchorAlias alias)
         {
             if (!_anchors.TryGetValue(alias.Value, out (Entry Value, long Size, int Depth) anchored))
-                throw where.Error($"'*{Spelling.Shorten(alias.Value.Value)}' refers to no finished '&' anchor above it.");
+                throw where.Error(
+                    $"'*{Spelling.Shorten(alias.Value.Value)}' refers to no finished '&' anchor above it.");
             Count(anchored.Size, depth + anchored.Depth, where);
             return anchored.Value with { Label = label };
         }
@@ -102,7 +107,8 @@ internal sealed class YamlReader
         if (depth > DeepestNesting)
             throw where.Error($"The file nests more than {DeepestNesting} deep. Check its brackets and indentation.");
         if ((_values += values) > MostValues)
-            throw where.Error($"The file holds more than {MostValues} values, aliases expanded. Move long lists to tables.");
+            throw where.Error(
+                $"The file holds more than {MostValues} values, aliases expanded. Move long lists to tables.");
     }
 
     private static Scalar ReadScalar(YamlScalar scalar, Location where, bool inBraces)
@@ -134,16 +140,19 @@ internal sealed class YamlReader
         while (!_parser.TryConsume<MappingEnd>(out _))
         {
             Entry read = ReadValue(path, depth + 1, inBraces);
-            Scalar key = read as Scalar ?? throw read.Error("A key must be a plain name, not a list or a set of pairs.");
+            Scalar key = read as Scalar
+                ?? throw read.Error("A key must be a plain name, not a list or a set of pairs.");
             key = key with { Text = Spelling.AsName(key.Text) };
             if (!lines.TryAdd(key.Text, key.Where.Line))
             {
                 throw key.Error(
-                    $"The key '{Spelling.Shorten(key.Text)}' is a duplicate of the one on line {lines[key.Text]}. Keep one.");
+                    $"The key '{Spelling.Shorten(key.Text)}' is a duplicate of the one on line {lines[key.Text]}. "
+                        + "Keep one.");
             }
             Entry value = ReadValue(path.Length == 0 ? key.Text : $"{path}.{key.Text}", depth + 1, inBraces);
             if (inBraces && value.IsEmpty && key.Text.Length > 0 && char.IsAsciiDigit(key.Text[0]))
-                throw key.Error($"'{Spelling.Shorten(key.Text)}' stands alone after a comma. The decimal mark in a study is a point.");
+                throw key.Error($"'{Spelling.Shorten(key.Text)}' stands alone after a comma. "
+                    + "The decimal mark in a study is a point.");
             pairs.Add(new Pair(key.Text, key.Where, value));
         }
         return new Mapping(where, pairs);

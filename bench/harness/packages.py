@@ -19,6 +19,7 @@ def has_header(name: str) -> bool:
 PROBES: dict[str, Callable[[], object]] = {
     "python3-numpy": lambda: importlib.util.find_spec("numpy"),
     "python3-yaml": lambda: importlib.util.find_spec("yaml"),
+    "python3-matplotlib": lambda: importlib.util.find_spec("matplotlib"),
     "libsundials-dev": lambda: has_header("sunlinsol/sunlinsol_klu.h"),
     "libsuitesparse-dev": lambda: has_header("suitesparse/klu.h"),
     "libboost-dev": lambda: has_header("boost/numeric/odeint.hpp"),

@@ -9,6 +9,8 @@ Study = dict[str, Any]
 
 FOLDER = ROOT / "bench" / "workloads"
 GENERATED = {"river": shapes.river, "network": shapes.network}
+# Tolerances that reach the accuracy of the section `peers`. Lorenz has a fixed step.
+RTOLS = {"three-tank": 3e-4, "bsm1": 3e-4, "pollu": 1e-2, "lorenz": 1e-2}
 THREE_TANK_NOTE = "The three-tank plant's values are illustrative."
 
 

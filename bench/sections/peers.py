@@ -37,10 +37,11 @@ def adaptive(bench: Bench, name: str) -> list[Speed]:
 def lorenz(bench: Bench) -> list[Speed]:
     study = workloads.load("lorenz") | {"trajectories": CHECKED} | ({"members": 4096} if bench.smoke else {})
     members, step = study["members"], study["solver"]["step"]
-    solver, seconds = time_ensemble(bench, study, REPEATS)
-
     by_hand = compile_program("lorenz.c", bench.scratch)
-    runs = [json.loads(execute([by_hand, members], {"OMP_NUM_THREADS": str(THREADS)}).output) for _ in range(REPEATS)]
+    # In turns, since a shared machine's speed drifts by more than the two differ.
+    ours, runs = zip(*((time_ensemble(bench, study, 1), json.loads(execute([by_hand, members], {"OMP_NUM_THREADS": str(THREADS)}).output))
+                       for _ in range(REPEATS + 1)))
+    solver, seconds = min(ours)
     summary = bench.table("summary")[0]
     if not abs(float(summary["mean"]) - runs[0]["mean_x"]) <= 5 * float(summary["sd"]) / math.sqrt(members):
         raise BenchError(f"The mean of Lorenz's x is {summary['mean']}, but {runs[0]['mean_x']} by hand.")

@@ -1,8 +1,8 @@
-"""Speed at each vector width and on one thread, and time and memory at ten times the members and the states."""
+"""Speed at each vector width, and time and memory at ten times the members and the states."""
 from collections.abc import Iterator
 from dataclasses import replace
 
-from harness import THREADS, shapes, workloads
+from harness import shapes, workloads
 from harness.bench import Bench
 from harness.markdown import Cell, Table
 from harness.process import execute, seconds_and_megabytes
@@ -10,22 +10,16 @@ from harness.workloads import Study
 
 PACKAGES = ["time"]
 
-# The tolerances are those that reach the accuracy of `peers`. Lorenz has a fixed step.
-RTOLS = {"three-tank": 3e-4, "bsm1": 3e-4, "pollu": 1e-2, "lorenz": 1e-2}
-
 
 def measure(bench: Bench) -> Iterator[Table]:
-    def rate(name: str, lanes: int | None, threads: int) -> float:
+    def rate(name: str, lanes: int) -> float:
         study = workloads.load(name)
-        members = 8 if bench.smoke else study["members"] * (lanes or 8) // 8
-        own = replace(bench, tool=replace(bench.tool, lanes=lanes or bench.tool.lanes, threads=threads))
-        return float(members / execute(own.command(study, "--members", members, "--rtol", RTOLS[name])).seconds)
+        members = 8 if bench.smoke else study["members"] * lanes // 8
+        own = replace(bench, tool=replace(bench.tool, lanes=lanes))
+        return float(members / execute(own.command(study, "--members", members, "--rtol", workloads.RTOLS[name])).seconds)
 
-    rows: list[list[Cell]] = []
-    for name in RTOLS:
-        widths = [rate(name, lanes, THREADS) for lanes in (1, 2, 4, 8)]
-        rows.append([name, *widths, rate(name, None, THREADS) / rate(name, None, 1)])
-    yield Table(["members a second", "1 lane", "2 lanes", "4 lanes", "8 lanes", f"{THREADS} threads over one"], rows)
+    yield Table(["members a second", "1 lane", "2 lanes", "4 lanes", "8 lanes"],
+                [[name, *(rate(name, lanes) for lanes in (1, 2, 4, 8))] for name in workloads.RTOLS])
 
     def cost(study: Study, members: int) -> list[Cell]:
         members = 8 if bench.smoke else members

@@ -16,7 +16,11 @@ internal readonly unsafe struct WithCovariance<T, TModel, TSpread> : IModel
 {
     public static int States => N * (1 + TSpread.Columns);
 
-    public static int End => Scratch + (TSpread.Frozen ? FrozenTransition<T, TModel, TSpread>.RowCount : 0);
+    public static int End
+    {
+        [MethodImpl(Jit.Inline)]
+        get => Scratch + (TSpread.Frozen ? FrozenTransition<T, TModel, TSpread>.RowCount : 0);
+    }
 
     private static int N => TModel.States;
 

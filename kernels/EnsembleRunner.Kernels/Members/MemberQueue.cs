@@ -78,16 +78,20 @@ internal static unsafe class MemberQueue<T, TModel>
         w.Set(Row.Phase, ended, Phase.Empty);
     }
 
-    /// <summary>Copies one lane of some rows to consecutive columns of the batch.</summary>
+    /// <summary>
+    /// Copies one lane of some rows to consecutive columns of the batch. The next such copy will go
+    /// <paramref name="ahead"/> numbers further on.
+    /// </summary>
     [MethodImpl(Jit.Inline)]
-    public static void Store(in Job job, int member, int column, Rows<T> rows, int lane, int count)
+    public static void Store(
+        in Job job, int member, int column, Rows<T> rows, int lane, int count, int ahead = MembersAhead)
     {
         int capacity = job.Settings.Capacity;
         double* first = job.Columns + (column * capacity + member);
         for (int i = 0; i < count; i++)
         {
             first[i * capacity] = rows.At(i, lane);
-            T.Prefetch(first + (i * capacity + MembersAhead));
+            T.Prefetch(first + (i * capacity + ahead));
         }
     }
 

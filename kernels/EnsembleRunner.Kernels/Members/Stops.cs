@@ -92,7 +92,8 @@ internal static unsafe class Stops<T, TModel>
             if (!chosen.Holds(lane))
                 continue;
             int column = job.Settings.OutputColumn + w.WholeAt(Row.Spare, lane) * count;
-            MemberQueue<T, TModel>.Store(job, w.WholeAt(Row.Member, lane), column, results, lane, count);
+            MemberQueue<T, TModel>.Store(
+                job, w.WholeAt(Row.Member, lane), column, results, lane, count, count * job.Settings.Capacity);
         }
         w.Set(Row.OutputsRecorded, recording, output + 1);
         Rows<T>.Copy(results.From(count), w.From(job.Settings.Model.Tallies), job.Settings.Model.TallyCount, recording);

@@ -19,6 +19,8 @@ internal sealed class CpuDevice(int threads, LaneKind lanes) : IDevice
     // Progress and cancellation are looked at after about this much work.
     private const int OperationsInSlice = 5_000_000;
 
+    private const int MembersInCacheLine = 8;
+
     private readonly Lock _busy = new();
 
     public string Name => $"cpu ({Description})";
@@ -95,7 +97,10 @@ internal sealed class CpuDevice(int threads, LaneKind lanes) : IDevice
     private void Run(Pass pass, Batch batch, int waiting, Action<int> finished, CancellationToken cancel)
     {
         int[] unclaimed = [0];
-        int membersInClaim = Math.Clamp(waiting / (ThreadCount * 512), 1, 128), slice = Slice(pass);
+
+        // Threads that write neighbouring members fight over cache lines, and long claims leave one of them idle.
+        int each = waiting / ThreadCount, least = each < 256 ? 1 : MembersInCacheLine;
+        int membersInClaim = Math.Clamp(each / 512, least, 128), slice = Slice(pass);
         Threads.Each(Math.Min(ThreadCount, (waiting + Lanes.Count - 1) / Lanes.Count), _ =>
         {
             using CpuWorker worker = new(pass, batch, Lanes, unclaimed, membersInClaim);

@@ -40,6 +40,7 @@ internal sealed class Filter
     private readonly LongTable _innovations = new("innovations", ["name"], "observed", "innovation", "sd");
     private readonly ScenarioTable _members;
     private (long Member, Innovations Fit, Estimates Estimates)? _best;
+    private double[] _likelihoods = [];
 
     public Filter(Study study)
     {
@@ -76,7 +77,8 @@ internal sealed class Filter
         List<Problem> problems = _isKalman ? Kalman() : Imbedded();
         Spread? spread = problems[^1].Model.System.Spread;
         writer.Record.Content["device"] = Scenarios.Solve(
-            _study, _prior, problems, options, (batch, member) => Read(batch, member, spread), cancel);
+            _study, _prior, problems, options, (batch, member) => Read(batch, member, spread), cancel,
+            (batch, threads) => _likelihoods = spread is null ? [] : LogLikelihoods(batch, spread, threads));
 
         (long best, Innovations fit, Estimates estimates) = _best!.Value;
         foreach (string warning in fit.Warnings())
@@ -156,6 +158,33 @@ internal sealed class Filter
         }.Build();
     }
 
+    private static double LogStretch(Sensor sensor, double reading) =>
+        sensor.Quantity.IsLognormal ? Math.Log(reading) : 0;
+
+    // Along the batch's columns, since following each member across them would take longer than filtering it.
+    private double[] LogLikelihoods(Batch batch, Spread spread, int threads)
+    {
+        double?[] sums = new double?[batch.Count];
+        int sensors = spread.Measured.Count, outputs = 2 * sensors + spread.OutputsEach * _reported.Length;
+        Threads.Ranges(threads, batch.Count, (batch.Count + threads - 1) / threads, (from, to) =>
+        {
+            for (int place = 0; place < _sensors.Times.Length * sensors; place++)
+            {
+                (int time, int sensor) = Math.DivRem(place, sensors);
+                double reading = _sensors.All[sensor].Readings[time];
+                double stretch = LogStretch(_sensors.All[sensor], reading);
+                int column = batch.Layout.OutputColumn + time * outputs + 2 * sensor;
+                ReadOnlySpan<double> innovations = batch.Column(column), variances = batch.Column(column + 1);
+                for (int i = from; i < to && !double.IsNaN(reading); i++)
+                {
+                    if (Innovations.LogDensity(innovations[i], Math.Sqrt(variances[i]), stretch) is { } density)
+                        sums[i] = (sums[i] ?? 0) + density;
+                }
+            }
+        });
+        return Array.ConvertAll(sums, sum => sum ?? double.NaN);
+    }
+
     private void Read(Batch batch, int member, Spread? spread)
     {
         long number = batch.First + member;
@@ -164,8 +193,10 @@ internal sealed class Filter
         double Output(int time, int output) =>
             Scenarios.Output(batch, member, time, first + each * _reported.Length, output);
 
+        double likelihood = ok && spread is not null ? _likelihoods[member] : double.NaN;
+        bool isBest = ok && (_best is not { } best || likelihood > best.Fit.LogLikelihood);
         Innovations fit = new();
-        foreach ((int time, double t) in _sensors.Times.Index())
+        foreach ((int time, double t) in stored || isBest ? _sensors.Times.Index() : [])
         {
             for (int i = 0; i < first / 2; i++)
             {
@@ -173,7 +204,7 @@ internal sealed class Filter
                     Math.Sqrt(Output(time, 2 * i + 1)));
                 if (double.IsNaN(reading))
                     continue;
-                fit.Add(t, innovation, sd, _sensors.All[i].Quantity.IsLognormal ? Math.Log(reading) : 0);
+                fit.Add(t, innovation, sd, LogStretch(_sensors.All[i], reading));
                 if (stored)
                     _innovations.Add(number, t, [_sensors.All[i].Quantity.Name], reading, innovation, sd);
             }
@@ -182,8 +213,8 @@ internal sealed class Filter
                     spread is null ? double.NaN : Math.Sqrt(Output(time, first + i * each + 1)));
         }
         double[] last = [.. _estimated.Select((_, i) => Output(_sensors.Times.Length - 1, first + i * each))];
-        _members.Add(batch, member, [ok ? fit.LogLikelihood : double.NaN, .. last]);
-        if (ok && (_best is not { } best || fit.LogLikelihood > best.Fit.LogLikelihood))
+        _members.Add(batch, member, [likelihood, .. last]);
+        if (isBest)
             _best = (number, fit,
                 Estimates.Normal(_estimated, last, Covariance(batch, member, spread), 1.959963984540054));
     }

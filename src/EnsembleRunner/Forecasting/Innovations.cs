@@ -24,15 +24,20 @@ internal sealed class Innovations
     /// </param>
     public void Add(double time, double innovation, double sd, double logStretch)
     {
-        double square = innovation * innovation / (sd * sd);
-        if (!double.IsFinite(square))
+        if (LogDensity(innovation, sd, logStretch) is not { } density)
         {
             _skipped++;
             return;
         }
-        _taken.Add((time, square));
-        _logLikelihood -= 0.5 * (square + Math.Log(Math.Tau * sd * sd)) + logStretch;
+        _taken.Add((time, innovation * innovation / (sd * sd)));
+        _logLikelihood += density;
     }
+
+    /// <summary>One measurement's share of the log-likelihood, or null if it cannot be used.</summary>
+    public static double? LogDensity(double innovation, double sd, double logStretch) =>
+        innovation * innovation / (sd * sd) is var square && double.IsFinite(square)
+            ? -0.5 * (square + Math.Log(Math.Tau * sd * sd)) - logStretch
+            : null;
 
     public IEnumerable<string> Warnings()
     {

@@ -10,9 +10,9 @@ namespace EnsembleRunner.Forecasting;
 /// <summary>Solves a filter's or a forecast's scenarios in batches, and shows each to the caller in order.</summary>
 internal static class Scenarios
 {
-    /// <summary>Returns the name of the device.</summary>
+    /// <summary>Returns the device's name. <c>prepare</c> first sees each batch, with the threads it may use.</summary>
     public static string Solve(Study study, Prior prior, List<Problem> problems, RunOptions options,
-        Action<Batch, int> inspect, CancellationToken cancel)
+        Action<Batch, int> inspect, CancellationToken cancel, Action<Batch, int>? prepare = null)
     {
         CpuDevice cpu = CpuDevice.Create(options.Threads, options.Lanes);
         Workload workload = new Planner(problems, study.Solver, study.Seed, cpu)
@@ -32,6 +32,7 @@ internal static class Scenarios
                 [.. Enumerable.Range(0, (int)Math.Min(size, prior.Scenarios - first))
                     .Select(i => prior.Values(first + i))], first);
             failures.AddRange(Failure.In(batch, study.Model));
+            prepare?.Invoke(batch, cpu.ThreadCount);
             for (int i = 0; i < batch.Count; i++)
                 inspect(batch, i);
         }

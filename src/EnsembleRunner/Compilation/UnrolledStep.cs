@@ -98,9 +98,8 @@ internal sealed class UnrolledStep
         emitter.Constant(nameof(IFixedStep.Ways), isCpu ? WaysOnCpu : 1);
         emitter.Constant(nameof(IFixedStep.IsPaired), isPaired ? 1 : 0);
         emitter.Constant(nameof(IFixedStep.Drifts), take.Given.ContainsKey(Graph.Time) ? 1 : 0);
-        emitter.Method(
-            nameof(IFixedStep.Size),
-            _model.Schedule([.. sized.Select(one => new Assignment(one.Key, one.Value))], Level.Piece));
+        emitter.Method(nameof(IFixedStep.Size), Scheduler.Schedule(
+            [.. sized.Select(one => new Assignment(one.Key, one.Value))], node => _model.Find(node, Level.Piece), end));
         emitter.Method(nameof(IFixedStep.Take), take, inline: isPaired);
         return emitter.Finish().Type;
     }

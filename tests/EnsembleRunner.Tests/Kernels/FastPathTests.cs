@@ -41,6 +41,16 @@ public class FastPathTests : Lab
             Everything(Run(study, change: options => options with { Lanes = 2, Threads = 1 }).Results));
     }
 
+    // So many factors of the step's size that computing them spills, which must not overwrite any.
+    [Fact]
+    public void Each_of_a_hundred_unrolled_rates_keeps_its_own_factor()
+    {
+        var study = Model(100, i => $"{Text(2 + i / 100.0)} * y{i}") + "time: {at: [1]}\nsolver: {step: 0.01}";
+        var outcome = Run(study, "rk4");
+        for (var i = 0; i < 100; i++)
+            Near(Math.Exp(2 + i / 100.0), Course(outcome, $"y{i}")[0], 1e-6);
+    }
+
     // Every state is drawn fast to a weighted mean m of all, for which m' = inflow - m.
     [Theory]
     [InlineData(14)]

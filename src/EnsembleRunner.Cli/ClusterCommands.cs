@@ -23,9 +23,8 @@ internal static class ClusterCommands
     public static Command Merge(Terminal terminal)
     {
         Argument<string> folder = new("results") { Description = "The shards' folder" };
-        Option<string> threads = new("--threads") { HelpName = "N", Description = "CPU threads [default: every core]" };
-        Option<bool> quiet = RunArguments.Switch("--quiet", "Print warnings and errors only"),
-            noReport = RunArguments.Switch("--no-report", "Write tables only");
+        Option<string> threads = RunArguments.ThreadsFlag();
+        Option<bool> quiet = RunArguments.QuietFlag(), noReport = RunArguments.NoReportFlag();
         Command command = new("merge", "Check the shards of a result and join them. Example: "
             + "ensemble merge study.results") { folder, threads, quiet, noReport };
         command.SetAction(parsed =>

@@ -17,11 +17,7 @@ internal sealed class RunArguments
         HelpName = "D",
         Description = "auto, cpu, cuda[:N], opencl[:N] or ilgpu-cpu [default: auto]",
     };
-    private readonly Option<string> _threads = new("--threads")
-    {
-        HelpName = "N",
-        Description = "CPU threads [default: every core]",
-    };
+    private readonly Option<string> _threads = ThreadsFlag();
     private readonly Option<string> _lanes = new("--lanes")
     {
         HelpName = "N",
@@ -39,8 +35,8 @@ internal sealed class RunArguments
     };
     private readonly Option<bool> _resume = Switch("--resume", "Finish an interrupted run");
     private readonly Option<bool> _overwrite = Switch("--overwrite", "Replace earlier results in the folder");
-    private readonly Option<bool> _noReport = Switch("--no-report", "Write tables only");
-    private readonly Option<bool> _quiet = Switch("--quiet", "Print warnings and errors only");
+    private readonly Option<bool> _noReport = NoReportFlag();
+    private readonly Option<bool> _quiet = QuietFlag();
 
     public RunArguments(Command command)
     {
@@ -71,6 +67,13 @@ internal sealed class RunArguments
         Report = !parsed.GetValue(_noReport),
         Command = [.. parsed.Tokens.Select(token => token.Value)],
     };
+
+    public static Option<string> ThreadsFlag() =>
+        new("--threads") { HelpName = "N", Description = "CPU threads [default: every core]" };
+
+    public static Option<bool> NoReportFlag() => Switch("--no-report", "Write tables only");
+
+    public static Option<bool> QuietFlag() => Switch("--quiet", "Print warnings and errors only");
 
     public static Option<bool> Switch(string name, string description) =>
         new(name) { Description = description, Arity = ArgumentArity.Zero };

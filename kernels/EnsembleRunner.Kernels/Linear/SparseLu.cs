@@ -20,6 +20,9 @@ internal static class PlanFormat
     /// products. A count and the nine targets follow, and then that many times three entries of L and three of U.
     /// </summary>
     public const int Tile = -1, TileSide = 3;
+
+    /// <summary>The numbers before a tile's terms, and those in each term.</summary>
+    public const int TileHead = 2 + TileSide * TileSide, TileTerm = 2 * TileSide;
 }
 
 /// <summary>Factors and solves with shift * I - J, in one pivot order that is planned for all members.</summary>
@@ -104,9 +107,9 @@ internal static unsafe class SparseLu<T, TModel, TLinear>
     private static int FollowTile(int* plan, int at, Rows<T> factors)
     {
         int* targets = plan + (at + 2);
-        int end = at + 11 + 6 * plan[at + 1];
+        int end = at + PlanFormat.TileHead + PlanFormat.TileTerm * plan[at + 1];
         T a0 = 0, a1 = 0, a2 = 0, b0 = 0, b1 = 0, b2 = 0, c0 = 0, c1 = 0, c2 = 0;
-        for (at += 11; at < end; at += 6)
+        for (at += PlanFormat.TileHead; at < end; at += PlanFormat.TileTerm)
         {
             int* entries = plan + at;
             T u0 = factors[entries[3]], u1 = factors[entries[4]], u2 = factors[entries[5]], l = factors[entries[0]];

@@ -65,7 +65,7 @@ internal sealed class LuPlan
 
     private static void Follow(List<int> plan, Node[] factors, Node[] values, Action<int, Node, bool>? assigned = null)
     {
-        foreach (int at in Instructions(plan))
+        for (int at = 0; at < plan.Count; at = After(plan, at))
         {
             if (plan[at] == PlanFormat.Tile)
             {
@@ -81,16 +81,13 @@ internal sealed class LuPlan
         }
     }
 
-    private static IEnumerable<int> Instructions(List<int> plan)
-    {
-        for (int at = 0; at < plan.Count;
-            at += plan[at] == PlanFormat.Tile ? 11 + 6 * plan[at + 1] : 3 + 2 * plan[at + 2])
-            yield return at;
-    }
+    private static int After(List<int> plan, int at) => plan[at] == PlanFormat.Tile
+        ? at + PlanFormat.TileHead + PlanFormat.TileTerm * plan[at + 1]
+        : at + 3 + 2 * plan[at + 2];
 
     private static void FollowTile(List<int> plan, int at, Node[] factors)
     {
-        for (int term = at + 11; term < at + 11 + 6 * plan[at + 1]; term += 6)
+        for (int term = at + PlanFormat.TileHead; term < After(plan, at); term += PlanFormat.TileTerm)
         {
             for (int cell = 0; cell < 9; cell++)
                 factors[plan[at + 2 + cell]] -= factors[plan[term + cell / 3]] * factors[plan[term + 3 + cell % 3]];

@@ -1,5 +1,6 @@
 using EnsembleRunner.Numerics;
 using EnsembleRunner.Results;
+using EnsembleRunner.Sampling;
 using MathNet.Numerics.Distributions;
 
 namespace EnsembleRunner.Fitting;
@@ -40,7 +41,7 @@ internal sealed class FitReport
         _precision = Precision.Of(Best.Squares, _active.Select(constraint => constraint.A), _idle, 10 * settings.Noise);
         double variance = settings.HasSd ? 1 : DegreesOfFreedom > 0 ? Best.SumOfSquares / DegreesOfFreedom : double.NaN;
         double reach = settings.HasSd || DegreesOfFreedom == 0
-            ? 1.959963984540054
+            ? Share.Reach95
             : StudentT.InvCDF(0, 1, DegreesOfFreedom, 0.975);
         Estimates = Estimates.Normal(settings.Unknowns, Point, (i, j) => _precision.Covariance[i, j] * variance, reach,
             settings.Low, settings.High);

@@ -4,6 +4,7 @@ using EnsembleRunner.Kernels.Members;
 using EnsembleRunner.Models;
 using EnsembleRunner.Results;
 using EnsembleRunner.Running;
+using EnsembleRunner.Sampling;
 using EnsembleRunner.Studies;
 using EnsembleRunner.Studies.Yaml;
 
@@ -216,7 +217,7 @@ internal sealed class Filter
         _members.Add(batch, member, [likelihood, .. last]);
         if (isBest)
             _best = (number, fit,
-                Estimates.Normal(_estimated, last, Covariance(batch, member, spread), 1.959963984540054));
+                Estimates.Normal(_estimated, last, Covariance(batch, member, spread), Share.Reach95));
     }
 
     // The tallies are the last states, the columns' states, and the columns' extras.

@@ -4,6 +4,7 @@ using EnsembleRunner.Devices;
 using EnsembleRunner.Models;
 using EnsembleRunner.Results;
 using EnsembleRunner.Running;
+using EnsembleRunner.Sampling;
 using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Forecasting;
@@ -11,7 +12,7 @@ namespace EnsembleRunner.Forecasting;
 /// <summary>Sends the same uncertainty through an ensemble, and judges the linear forecast by it.</summary>
 internal sealed class MonteCarlo
 {
-    private const double Band = 1.959963984540054, Covered = 0.95;
+    private const double Band = Share.Reach95, Covered = 0.95;
 
     // The forecast holds while it is within these, or within so many of Monte Carlo's own standard errors of them.
     private const double MostErrorOfSd = 0.1, MostShiftInSds = 0.2, MostErrorOfCoverage = 0.025, StandardErrors = 3;

@@ -1,5 +1,6 @@
 using System.Globalization;
 using EnsembleRunner.Results;
+using EnsembleRunner.Sampling;
 using EnsembleRunner.Studies;
 using EnsembleRunner.Tables;
 
@@ -8,7 +9,7 @@ namespace EnsembleRunner.Reports;
 /// <summary>What a verb's report shows. It is made from the stored results alone.</summary>
 internal abstract class Page(ResultFolder results)
 {
-    protected const double Reach95 = 1.959963984540054;
+    protected const double Reach95 = Share.Reach95;
 
     private const int MostTold = 4;
 

@@ -5,6 +5,9 @@ namespace EnsembleRunner.Sampling;
 /// <summary>A probability with its complement, each to full precision, so that both tails keep their digits.</summary>
 internal readonly record struct Share(double Below, double Above)
 {
+    /// <summary>The standard deviations to either side that hold 95% of a normal distribution.</summary>
+    public const double Reach95 = 1.959963984540054;
+
     public static Share Of(double below) => new(below, 1 - below);
 
     public static Share OfNormal(double z) =>

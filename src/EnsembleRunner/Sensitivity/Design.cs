@@ -7,7 +7,7 @@ namespace EnsembleRunner.Sensitivity;
 /// </summary>
 internal abstract class Design(Uncertainty uncertainty)
 {
-    protected const double Reach = 1.959963984540054;
+    protected const double Reach = Share.Reach95;
 
     public int Unknowns => Laws.Count;
 

@@ -1,5 +1,6 @@
 using EnsembleRunner.Numerics;
 using EnsembleRunner.Results;
+using EnsembleRunner.Sampling;
 using MathNet.Numerics.Statistics;
 
 namespace EnsembleRunner.Tracing;
@@ -25,7 +26,7 @@ internal sealed class TracerReport
         double[][] terms = _building.Terms;
         Estimates = Estimates.Normal(
             _building.Names, [.. terms.Select(term => Math.Max(0, Vectors.Dot(term, Point)))],
-            (i, j) => Covariance(terms[i], terms[j]), 1.959963984540054, new double[terms.Length]);
+            (i, j) => Covariance(terms[i], terms[j]), Share.Reach95, new double[terms.Length]);
         double[] Quantiles(double[] values) => [values.Quantile(0.025), values.Quantile(0.5), values.Quantile(0.975)];
         if (replicates.Count > 0)
             Estimates = Estimates with

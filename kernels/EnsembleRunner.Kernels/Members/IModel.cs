@@ -22,9 +22,7 @@ internal unsafe interface IModel
 
     static abstract void Rates(double* work, double* state, double* result);
 
-    /// <summary>
-    /// Gives how far the denominators move that have another sign at these states than at the current ones.
-    /// </summary>
+    /// <summary>Gives the <see cref="Inspection"/> of a step from the current states to these.</summary>
     static abstract void Leap(double* work, double* state, double* result);
 
     /// <summary>Is told of a stop, with each lane's disturbance step, or -1, in <see cref="Row.Spare"/>.</summary>
@@ -45,8 +43,21 @@ internal unsafe interface IModel
     static abstract void Switches(double* work, double* unused, double* result);
 
     /// <summary>
-    /// Gives 1 if a switch differs from what it holds, and then a time span within which none can change, valid as
-    /// far as <see cref="Row.Horizon"/>.
+    /// Gives 1 if a switch differs from what it holds, and then for each gap a time span within which it cannot
+    /// close, valid as far as <see cref="Row.Horizon"/>.
     /// </summary>
     static abstract void LookAhead(double* work, double* unused, double* result);
+}
+
+/// <summary>What the model finds in an attempted step that an error estimate would miss.</summary>
+internal static class Inspection
+{
+    /// <summary>How far the denominators move that change their sign.</summary>
+    public const int PoleCrossing = 0;
+
+    /// <summary>How many times too long the step is for the terms that drive the model.</summary>
+    public const int Excess = 1;
+
+    /// <summary>The mean slopes of the states that drive it follow.</summary>
+    public const int FirstSecant = 2;
 }

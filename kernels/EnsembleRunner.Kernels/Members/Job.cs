@@ -68,6 +68,15 @@ internal struct ModelRows
     /// <summary>What the switches on time hold in the current piece.</summary>
     public int Switches, SwitchCount;
 
+    /// <summary>The terms at whose zeros those switches change.</summary>
+    public int GapCount;
+
+    /// <summary>1 if the model has terms that can make a cycle or a pulse.</summary>
+    public int HasDrivers;
+
+    /// <summary>The mean slopes over the last step of the states in those terms.</summary>
+    public int Secants, SecantCount;
+
     /// <summary>Running totals over the output times.</summary>
     public int Tallies, TallyCount;
 

@@ -53,16 +53,22 @@ internal static class Row
     /// <summary>Two rows for passing numbers between lanes and vectors.</summary>
     public const int Spare = 20;
 
+    /// <summary>The size of the step that was attempted, and the tolerances within which a change is noise.</summary>
+    public const int Step = 22, Rtol = 23, Atol = 24;
+
     /// <summary>From here to <see cref="State"/>, a new member starts from zero.</summary>
-    public const int OutputsRecorded = 22;
+    public const int OutputsRecorded = 25;
+
+    /// <summary>The size of the last accepted step.</summary>
+    public const int LastStep = 26;
 
     /// <summary>The controller's memory: log2 of the last accepted error, and 1 just after a rejection.</summary>
-    public const int LastError = 23, JustRejected = 24;
+    public const int LastError = 27, JustRejected = 28;
 
     /// <summary>The work counters, in the order of <see cref="Report"/>.</summary>
-    public const int Steps = 25, Rejected = 26, RateCalls = 27, Jacobians = 28, Factorizations = 29;
+    public const int Steps = 29, Rejected = 30, RateCalls = 31, Jacobians = 32, Factorizations = 33;
 
-    public const int State = 30;
+    public const int State = 34;
 }
 
 /// <summary>What a lane needs next.</summary>

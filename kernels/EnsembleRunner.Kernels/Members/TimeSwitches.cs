@@ -30,15 +30,18 @@ internal static unsafe class TimeSwitches<T, TModel>
             changed |= (results[i] < held[i]) | (results[i] > held[i]);
         Rows<T>.Copy(results, held, job.Settings.Model.SwitchCount, departing);
         w.Set(Row.Break, departing & changed, T.Max(w[Row.Break], Break.Jump));
-        Search(w, results, departing, span);
+        Search(w, results, job.Settings.Model.GapCount, departing, span);
         w.Set(Row.Latest, departing, w[Row.PieceEnd] - ClearanceAt(w[Row.PieceEnd], span));
     }
 
     // An interval Newton iteration from the left: exact at once for straight lines, and never past a root otherwise.
     [MethodImpl(Jit.Unit)]
-    private static void Search(Rows<T> w, Rows<T> results, T searching, T span)
+    private static void Search(Rows<T> w, Rows<T> results, int gaps, T searching, T span)
     {
-        T stop = w[Row.StopTime], clear = w[Row.PieceStart], window = span, stride = 0;
+        T stop = w[Row.StopTime], clear = w[Row.PieceStart], window = span;
+        Rows<T> safeSpans = results.From(1), strides = safeSpans.From(gaps);
+        for (int i = 0; i < gaps; i++)
+            strides[i] = 0;
         for (int look = 0; look < MostLooks; look++)
         {
             T time = w[Row.Time];
@@ -47,17 +50,31 @@ internal static unsafe class TimeSwitches<T, TModel>
             T found = searching & (results[0] > 0) & (clear > w[Row.PieceStart]);
             w.Set(Row.PieceEnd, found, clear);
 
-            // Where the bounds cannot advance, as at a tangent, stride on in doubling steps.
-            T advance = T.Select(results[1] >= 0, T.Min(window, results[1]), 0), least = ClearanceAt(time, span);
-            stride = T.Select(advance > T.Max(least, stride), stride, T.Min(span / 64, T.Max(least, stride + stride)));
-            clear = time + T.Max(advance, stride);
-            window = T.Max(window * 0.125, T.Min(span, T.Max(advance, stride) * 4));
+            T advance = Advance(safeSpans, strides, gaps, window, ClearanceAt(time, span), span / 64);
+            clear = time + advance;
+            window = T.Max(window * 0.125, T.Min(span, advance * 4));
             w[Row.Time] = clear + ClearanceAt(clear, span);
             searching &= !found & (w[Row.Time] < stop);
             if (!searching.Any())
                 return;
         }
         w.Set(Row.PieceEnd, searching, clear);
+    }
+
+    // Where a gap's bounds cannot advance, as at a tangent or a tie, it strides on in doubling steps. Each gap has its
+    // own stride, or one that is stuck would carry the search over another's pulse.
+    [MethodImpl(Jit.Unit)]
+    private static T Advance(Rows<T> safeSpans, Rows<T> strides, int gaps, T window, T least, T longest)
+    {
+        T advance = double.PositiveInfinity;
+        for (int i = 0; i < gaps; i++)
+        {
+            T safe = T.Select(safeSpans[i] >= 0, safeSpans[i], 0), stride = strides[i];
+            T stuck = !(safe > T.Max(least, stride));
+            strides[i] = T.Select(stuck, T.Min(longest, T.Max(least, stride + stride)), stride * 0.5);
+            advance = T.Min(advance, T.Select(stuck, T.Max(safe, strides[i]), T.Max(least, T.Min(window, safe))));
+        }
+        return advance;
     }
 
     [MethodImpl(Jit.Inline)]

@@ -18,6 +18,9 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
     // A step may not leap a pole. One that is harmless, as in sin(x) / x, is passed once the step is this short.
     private const double LeastShareInLeap = 1e-12;
 
+    // A method that sees the rates at the ends of its steps alone would miss a hump from one knot to the next.
+    private const double FirstShareOfPiece = 0.4;
+
     public static int End => TMethod.End;
 
     public static int Ways => 1;
@@ -29,13 +32,13 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
         if (TMethod.EstimatesError)
             w.Set(Row.Proposal, departing & (w[Row.Break] > Break.None), T.Min(w[Row.Proposal], w[Row.ProposalAtKnot]));
         T restarting = departing & (w[Row.Break] >= Break.Jump);
-        if (!restarting.Any())
-            return;
-        w[Row.Time] = w[Row.PieceStart];
-        TModel.Rates(w.Start, w.From(Row.State).Start, w.From(TMethod.SpareVector).Start);
-        w.Add(Row.RateCalls, restarting, 1);
-        ProposeFirstStep(job, w, restarting);
-        TMethod.Restart(job, w, restarting);
+        if (restarting.Any())
+            Restart(job, w, restarting);
+        if (TMethod.MissesHumps)
+        {
+            T longest = (w[Row.PieceEnd] - w[Row.PieceStart]) * FirstShareOfPiece;
+            w.Set(Row.Proposal, departing & (w[Row.Break] > Break.None), T.Min(longest, w[Row.Proposal]));
+        }
     }
 
     [MethodImpl(Jit.Unit)]
@@ -52,12 +55,9 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
                 1, TMethod.EstimatesError ? -T.Floor(Stretch - exact) : T.Max(exact, T.Min(2, -T.Floor(-exact))));
             T step = remaining / needed;
 
-            T error = TMethod.Attempt(job, w, w[Row.PieceStart] + w[Row.Elapsed], step);
-            TModel.Leap(w.Start, w.From(TMethod.SpareVector).Start, w.From(Row.Spare).Start);
-            T leapt = (w[Row.Spare] > job.Settings.Atol) & (step > w[Row.Elapsed] * LeastShareInLeap);
-            error = T.Select(leapt, double.PositiveInfinity, error);
-            T accepted = stepping & (error <= 1);
-            Propose(w, accepted, step, TMethod.Conclude(job, w, accepted, error, step));
+            T time = w[Row.PieceStart] + w[Row.Elapsed];
+            T error = TMethod.Attempt(job, w, time, step);
+            T accepted = Judge(job, w, stepping, time, step, error);
 
             T arrived = accepted & T.Equal(needed, 1), going = stepping & !arrived;
             T stuck = going & !(w[Row.Proposal] > T.Max(SmallestStep, w[Row.Elapsed] * SmallestShareOfElapsed));
@@ -72,6 +72,39 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
             if (taken == most)
                 return taken;
         }
+    }
+
+    [MethodImpl(Jit.Unit)]
+    private static void Restart(in Job job, Rows<T> w, T restarting)
+    {
+        w[Row.Time] = w[Row.PieceStart];
+        TModel.Rates(w.Start, w.From(Row.State).Start, w.From(TMethod.SpareVector).Start);
+        w.Add(Row.RateCalls, restarting, 1);
+        ProposeFirstStep(job, w, restarting);
+        TMethod.Restart(job, w, restarting);
+        if (job.Settings.Model.HasDrivers > 0)
+            Aliasing<T>.Begin(job, w, restarting & T.Equal(w[Row.Break], Break.NewMember));
+    }
+
+    // Takes the step where its error is small and the model finds no fault with it, and returns those lanes.
+    [MethodImpl(Jit.Unit)]
+    private static T Judge(in Job job, Rows<T> w, T stepping, T time, T step, T error)
+    {
+        Rows<T> inspection = w.From(job.Settings.Model.Results);
+        w[Row.Time] = time;
+        w[Row.Step] = step;
+        TModel.Leap(w.Start, w.From(TMethod.SpareVector).Start, inspection.Start);
+        T leapt = (inspection[Inspection.PoleCrossing] > job.Settings.Atol) & (step > w[Row.Elapsed] * LeastShareInLeap);
+        error = T.Select(leapt, double.PositiveInfinity, error);
+
+        bool isDriven = TMethod.EstimatesError && job.Settings.Model.HasDrivers > 0;
+        T excess = isDriven ? Aliasing<T>.Excess(inspection, step, w[Row.PieceEnd] - w[Row.PieceStart]) : 0;
+        T accepted = stepping & (error <= 1) & (excess <= 1);
+        T factor = TMethod.Conclude(job, w, accepted, error, step);
+        if (isDriven)
+            factor = Aliasing<T>.Conclude(job, w, accepted, excess, factor);
+        Propose(w, accepted, step, factor);
+        return accepted;
     }
 
     [MethodImpl(Jit.Unit)]

@@ -18,6 +18,8 @@ internal readonly struct AdaptiveBdf<T, TModel, TLinear> : IMethod<T>
 
     public static bool EstimatesError => false;
 
+    public static bool MissesHumps => false;
+
     public static int SpareVector => Newton<T, TModel, TLinear>.Iterate;
 
     private static int Age => Newton<T, TModel, TLinear>.Age;

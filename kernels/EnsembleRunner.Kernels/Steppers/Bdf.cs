@@ -26,6 +26,8 @@ internal readonly struct Bdf<T, TModel, TLinear> : IMethod<T>
 
     public static bool EstimatesError => true;
 
+    public static bool MissesHumps => TLinear.Drifts;
+
     public static int SpareVector => Newton<T, TModel, TLinear>.Iterate;
 
     private static int Age => Newton<T, TModel, TLinear>.Age;

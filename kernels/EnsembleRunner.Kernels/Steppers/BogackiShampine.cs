@@ -16,6 +16,8 @@ internal readonly struct BogackiShampine<T, TModel> : IMethod<T>
 
     public static bool EstimatesError => true;
 
+    public static bool MissesHumps => false;
+
     public static int SpareVector => Next;
 
     private static int N => TModel.States;

@@ -13,6 +13,8 @@ internal readonly struct DormandPrince<T, TModel> : IMethod<T>
 
     public static bool EstimatesError => true;
 
+    public static bool MissesHumps => false;
+
     public static int SpareVector => Next;
 
     private static int N => TModel.States;

@@ -40,6 +40,9 @@ internal interface IMethod<T>
     /// </summary>
     static abstract bool EstimatesError { get; }
 
+    /// <summary>Whether the rates change with time, and the method sees them at the ends of its steps alone.</summary>
+    static abstract bool MissesHumps { get; }
+
     /// <summary>The rows in which <see cref="Restart"/> gets the rates, and an attempt leaves its new states.</summary>
     static abstract int SpareVector { get; }
 

@@ -20,6 +20,8 @@ internal readonly unsafe struct Rodas<T, TModel, TLinear> : IMethod<T>
 
     public static bool EstimatesError => true;
 
+    public static bool MissesHumps => false;
+
     public static int SpareVector => Next;
 
     private static int N => TModel.States;

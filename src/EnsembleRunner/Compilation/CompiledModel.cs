@@ -32,6 +32,8 @@ internal sealed class CompiledModel
         int seeded = system.Spread is { } spread ? spread.Columns * spread.Extras.Length : system.Tallies.Count;
         int tallies = Row.State + system.Carried, outputs = system.Spread?.OutputCount ?? system.Outputs.Count;
         _end = tallies + seeded;
+        AliasingGuard aliasing = new(graph, switches.Rates, Reserve);
+        Node[] inspection = [Poles.Leap(graph, switches.Rates), aliasing.Excess, .. aliasing.Path.Secants];
         Rows = new ModelRows
         {
             Values = Reserve(system.ValueCount),
@@ -40,6 +42,10 @@ internal sealed class CompiledModel
             ForcingCount = system.ForcingCount,
             Switches = Reserve(switches.Values.Count),
             SwitchCount = switches.Values.Count,
+            GapCount = switches.GapCount,
+            HasDrivers = aliasing.Excess.Is(0) ? 0 : 1,
+            Secants = aliasing.Path.FirstSecantRow,
+            SecantCount = aliasing.Path.Secants.Count,
             Tallies = tallies,
             TallyCount = system.Tallies.Count,
             Reported = system.Spread is null ? tallies : Row.State,
@@ -51,22 +57,24 @@ internal sealed class CompiledModel
                 outputs + system.Tallies.Count,
                 system.Carried + seeded,
                 switches.Values.Count,
-                lookAhead.Length,
+                lookAhead.Length + switches.GapCount,
+                inspection.Length,
             }.Max()),
             OutputCount = outputs,
             EarlierState = system.SeeksSteadyState ? Reserve(system.Carried) : -1,
         };
 
         // Only the rates run late enough to use what holds for a piece.
-        List<Assignment> enter = Hoist(rates, Level.Piece);
-        List<Assignment> prepare = Hoist([.. rates, .. record, .. switches.Values, .. lookAhead], Level.Member);
+        List<Assignment> enter = Hoist([.. rates, .. inspection], Level.Piece);
+        List<Assignment> prepare =
+            Hoist([.. rates, .. inspection, .. record, .. switches.Values, .. lookAhead], Level.Member);
         _spread = system.Spread is null ? null : new CompiledSpread(this, Reserve);
         FirstTemporary = _end;
         _routines[nameof(IModel.Prepare)] = Schedule(prepare, Level.Constant);
         _routines[nameof(IModel.Enter)] = Schedule(enter, Level.Member);
         _routines[nameof(IModel.Start)] = Schedule(Results(start), Level.Member);
         _routines[nameof(IModel.Rates)] = Schedule(Results(rates), Level.Piece);
-        _routines[nameof(IModel.Leap)] = Schedule(Results([Poles.Leap(graph, switches.Rates)]), Level.Piece);
+        _routines[nameof(IModel.Leap)] = Schedule(Results(inspection), Level.Piece);
         _routines[nameof(IModel.Record)] = Schedule(Results(record), Level.Member);
         _routines[nameof(IModel.Blame)] = Schedule(Results(blame), Level.Member);
         _routines[nameof(IModel.Switches)] = Schedule(Results(switches.Values), Level.Member);

@@ -30,10 +30,12 @@ internal sealed class SwitchesOnTime
     /// <summary>What each switch is at the current time.</summary>
     public IReadOnlyList<Node> Values => _values;
 
-    /// <summary>The two results of <see cref="IModel.LookAhead"/>.</summary>
+    public int GapCount => _gaps.Count;
+
+    /// <summary>The results of <see cref="IModel.LookAhead"/>.</summary>
     public Node[] LookAhead()
     {
-        Node changed = _graph.Zero.AsTruth(), never = _graph.Constant(double.PositiveInfinity), advance = never;
+        Node changed = _graph.Zero.AsTruth(), never = _graph.Constant(double.PositiveInfinity);
         for (int i = 0; i < _values.Count; i++)
         {
             Node held = _graph.Variable(Symbol.Switch, i);
@@ -45,6 +47,7 @@ internal sealed class SwitchesOnTime
             _graph.Variable(Symbol.PieceRow, Row.StopTime) - _graph.Variable(Symbol.PieceRow, Row.SegmentStart);
         Interval[] slopes = Interval.Enclose(Derivatives.By(_gaps, _graph.Time), horizon);
         Interval[] ranges = Interval.Enclose(_gaps, horizon);
+        List<Node> results = [changed.AsNumber()];
         for (int i = 0; i < _gaps.Count; i++)
         {
             Node gap = _gaps[i], falling = -slopes[i].Low, rising = slopes[i].High;
@@ -53,9 +56,9 @@ internal sealed class SwitchesOnTime
             if (slopes[i].Low != slopes[i].High)
                 clear |= (ranges[i].Low > zero) | (ranges[i].High < zero);
             Node safe = Node.If(clear, never, gap.Apply(Op.Abs) / closing);
-            advance = Node.Min(advance, Node.If(safe >= zero, safe, segment * (1 / LooksWhileUndefined)));
+            results.Add(Node.If(safe >= zero, safe, segment * (1 / LooksWhileUndefined)));
         }
-        return [changed.AsNumber(), advance];
+        return [.. results];
     }
 
     private Node? Hold(Node node, Node[] held)

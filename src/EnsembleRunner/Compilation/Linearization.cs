@@ -36,8 +36,8 @@ internal sealed class Linearization
     {
         Graph graph = model.System.Graph;
         int size = model.System.StateCount;
-        Dictionary<int, Node>[] gradients =
-            Derivatives.Gradients(model.SmoothRates, [.. graph.Variables(Symbol.State, size), graph.Time]);
+        Dictionary<int, Node>[] gradients = Derivatives.Gradients(
+            Ties.Broken(graph, model.SmoothRates), [.. graph.Variables(Symbol.State, size), graph.Time]);
         List<(int Row, int Column)> others = [];
         for (int i = 0; i < size; i++)
         {

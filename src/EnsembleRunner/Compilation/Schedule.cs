@@ -3,6 +3,8 @@ using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Compilation;
 
+internal sealed record ScheduleSource(OutputTimes Outputs, Forcing Forcing, double? NoiseStep);
+
 /// <summary>
 /// The times at which every member stops, with what happens there and the forcing that follows, in the layout that
 /// <see cref="Job"/> describes. No step crosses a stop.
@@ -26,9 +28,12 @@ internal sealed record Schedule(double[] Stops, int[] Fields, int OutputTimes)
     /// <summary>For each disturbance, the fields of <see cref="NoiseField"/>.</summary>
     public double[] Noises { get; init; } = [];
 
-    /// <summary>A run with no stop on the way.</summary>
-    public static Schedule Plain(double start, double end) =>
-        new([start, end], [-1, -1, Break.NewMember, SteadyCheck.None, -1, -1, Break.None, SteadyCheck.None], 0);
+    /// <summary>What the schedule of a run was made from. A warm-up has none.</summary>
+    public ScheduleSource? Source { get; private init; }
+
+    /// <summary>A run that stops at these times, where nothing happens.</summary>
+    public static Schedule Plain(params double[] times) => new(times, [.. times.SelectMany((_, i) =>
+        new[] { -1, -1, i == 0 ? Break.NewMember : Break.None, SteadyCheck.None })], 0);
 
     /// <summary>
     /// A run from 0 that ends once the states have settled, and not before <paramref name="earliest"/>.
@@ -43,8 +48,16 @@ internal sealed record Schedule(double[] Stops, int[] Fields, int OutputTimes)
             new[] { -1, -1, i == 0 ? Break.NewMember : Break.None, Math.Min(i, SteadyCheck.Compare) })], 0);
     }
 
-    public static Schedule Of(OutputTimes outputs, Forcing forcing, double? noiseStep)
+    public static Schedule Of(OutputTimes outputs, Forcing forcing, double? noiseStep) =>
+        Of(new ScheduleSource(outputs, forcing, noiseStep), []);
+
+    /// <summary>The same run with other output times, and with more stops, at which nothing happens.</summary>
+    public Schedule With(OutputTimes outputs, double[] moreStops) =>
+        Of(Source! with { Outputs = outputs }, moreStops) with { Noises = Noises };
+
+    private static Schedule Of(ScheduleSource source, double[] moreStops)
     {
+        (OutputTimes outputs, Forcing forcing, double? noiseStep) = source;
         double start = outputs.Start, end = outputs.End;
         double Near(double time) => Rounding * Math.Max(Math.Abs(time), Math.Abs(start));
 
@@ -60,13 +73,18 @@ internal sealed record Schedule(double[] Stops, int[] Fields, int OutputTimes)
             times.TrimExcess();
         }
         CheckSize(times.Count, forcing);
+        if (moreStops.Length > 0)
+            times = Merge(times, moreStops, start, end, Near);
 
         // Reading and merging a long series leaves as much garbage as the schedule will take.
         if (times.Count > ManyStops)
             GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         int width = 1 + forcing.Count;
         Schedule schedule = new(
-            new double[times.Count * width], new int[times.Count * StopField.Count], outputs.At.Length);
+            new double[times.Count * width], new int[times.Count * StopField.Count], outputs.At.Length)
+        {
+            Source = source,
+        };
         for (int i = 0, output = 0, noise = 0; i < times.Count; i++)
         {
             Span<double> entry = schedule.Stops.AsSpan(i * width, width);

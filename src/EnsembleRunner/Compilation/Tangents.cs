@@ -22,7 +22,7 @@ internal static class Tangents
         return system with
         {
             Initial = [.. system.Initial, .. Along(system.Initial)],
-            Rates = [.. system.Rates, .. Along(system.Rates)],
+            Rates = [.. system.Rates, .. Along(Ties.Broken(system.Graph, system.Rates))],
             Outputs = [.. system.Outputs, .. Along(system.Outputs)],
             Tallies = [.. system.Tallies, .. tallies],
             ReportedTallies = 2 * system.Tallies.Count,

@@ -1,5 +1,4 @@
 using EnsembleRunner.Compilation;
-using EnsembleRunner.Kernels.Members;
 using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Devices;
@@ -10,8 +9,6 @@ namespace EnsembleRunner.Devices;
 /// </summary>
 internal sealed class Planner(IReadOnlyList<Problem> problems, SolverSettings solver, ulong seed, CpuDevice cpu)
 {
-    private const double StepsAllowed = 1e6, StepsAllowedPerStop = 200, StepsAllowedToSteady = 100_000;
-
     // The pilots end here, at about a quarter of a second each, and are compared by how far they came.
     private const double MostOperationsOfPilot = 5e8;
 
@@ -19,17 +16,14 @@ internal sealed class Planner(IReadOnlyList<Problem> problems, SolverSettings so
     private const double FewSteps = 60, FewStepsPerStop = 1.5;
 
     // A member that needs this many times the pilot's explicit steps counts as stiff.
-    private const double StiffWhenTimes = 8, StiffBeyond = 1000;
+    private const double StiffWhenTimes = 8, StiffBeyond = 1000, HastyStepsToSteady = 2000;
 
     private const double PatienceInPilots = 30, LeastPatience = 10_000;
-
-    // A steady state is judged by the tolerances, and everything after it inherits its error.
-    private const double LoosestRtolToSteady = 1e-6;
 
     // The first differentiates the model, while another thread runs the explicit ones.
     private static readonly Method[] Rivals = [Method.Rosenbrock, Method.Rk23, Method.Rk3s, Method.Bdf];
 
-    private readonly BatchLayout _layout = BatchLayout.Of(problems);
+    private readonly PassFactory _passes = new(problems, solver, seed);
 
     /// <summary>
     /// Whether members are the trial points of a search. Wild ones are then common, and are given up sooner, since one
@@ -44,33 +38,43 @@ internal sealed class Planner(IReadOnlyList<Problem> problems, SolverSettings so
     {
         Batch member = NewMember(null);
         member.SetValues(0, nominal);
-        List<Pass> passes = [];
+        List<List<Pass>> attempts = [];
         double operations = 0;
         bool warmed = false;
         foreach (Problem problem in problems)
         {
             using Pilot chosen = Choose(problem, member, warmed, cancel);
-            bool last = problem == problems[^1];
-            bool redo = solver.Method == Method.Auto && !chosen.Method.IsImplicit() && problem.Model.MayBeFactored;
-            int next = passes.Count + (redo ? 2 : 1), onSuccess = last ? Status.Ok : next;
-
-            Pass first = PassOf(problem, chosen.Method, passes.Count, onSuccess);
-            if (redo)
-            {
-                Pass hasty = first.Within(StiffWhenTimes * chosen.Work.Attempts / chosen.Reached + StiffBeyond);
-                passes.Add(hasty with { Settings = hasty.Settings with { OnFailure = next - 1 } });
-                passes.Add(PassOf(problem, Usable(problem, Method.Rosenbrock), passes.Count, onSuccess));
-            }
-            else
-                passes.Add(first);
-            for (int i = next - (redo ? 2 : 1);
-                i < next && Explores && solver.MostSteps is null && chosen.Succeeded; i++)
-                passes[i] = passes[i].Within(PatienceInPilots * chosen.Work.Attempts + LeastPatience);
-            operations += Math.Min(
-                chosen.Projected, first.Settings.MostSteps * WorkModel.Step(problem.Model, chosen.Method));
+            attempts.Add(Attempts(problem, chosen));
+            double mostSteps = _passes.Of(problem, chosen.Method).Settings.MostSteps;
+            operations += Math.Min(chosen.Projected, mostSteps * WorkModel.Step(problem.Model, chosen.Method));
             (member, warmed) = (chosen.Member, chosen.Succeeded);
         }
-        return new Workload(_layout, passes, Math.Max(1, operations));
+        return _passes.Join(attempts, operations);
+    }
+
+    // The passes that a member is given, one after another, until one of them solves it.
+    private List<Pass> Attempts(Problem problem, Pilot chosen)
+    {
+        Pass first = _passes.Of(problem, chosen.Method);
+        double usualSteps = chosen.Work.Attempts / chosen.Reached;
+        List<Pass> attempts = [first];
+        if (problem.Model.System.SeeksSteadyState)
+        {
+            // Each implicit method crawls on some kinks that the other passes.
+            Method other = Usable(problem, chosen.Method == Method.Bdf ? Method.Rosenbrock : Method.Bdf);
+            Pass hasty = first.Within(StiffWhenTimes * chosen.Work.Attempts + HastyStepsToSteady);
+            if (other != chosen.Method)
+                attempts = [hasty, _passes.Of(problem, other), first];
+        }
+        else if (solver.Method == Method.Auto && !chosen.Method.IsImplicit() && problem.Model.MayBeFactored)
+        {
+            Pass hasty = first.Within(StiffWhenTimes * usualSteps + StiffBeyond);
+            attempts = [hasty, _passes.Of(problem, Usable(problem, Method.Rosenbrock))];
+        }
+
+        bool isImpatient = Explores && solver.MostSteps is null && chosen.Succeeded;
+        double patience = PatienceInPilots * chosen.Work.Attempts + LeastPatience;
+        return isImpatient ? attempts.ConvertAll(pass => pass.Within(patience)) : attempts;
     }
 
     // A covariance's columns borrow the states' factors, which Newton's iteration forgives and a Rosenbrock method does
@@ -83,7 +87,7 @@ internal sealed class Planner(IReadOnlyList<Problem> problems, SolverSettings so
     {
         Pilot Start(Method method)
         {
-            Pass pass = PassOf(problem, Usable(problem, method), 0, Status.Ok);
+            Pass pass = _passes.Of(problem, Usable(problem, method));
             return new(warmed ? pass : pass with { Settings = pass.Settings with { StartStateColumn = -1 } },
                 NewMember(member), cpu.Lanes);
         }
@@ -111,45 +115,9 @@ internal sealed class Planner(IReadOnlyList<Problem> problems, SolverSettings so
 
     private Batch NewMember(Batch? like)
     {
-        Batch member = new(new Workload(_layout, [], 0), 1);
+        Batch member = new(new Workload(_passes.Layout, [], 0), 1);
         like?.Columns.CopyTo(member.Columns, 0);
         member.Begin(0, 1, 0);
         return member;
-    }
-
-    private Pass PassOf(Problem problem, Method method, int takes, int onSuccess)
-    {
-        (CompiledModel model, Schedule schedule) = problem;
-        bool steady = model.System.SeeksSteadyState, last = problem == problems[^1];
-        double longest = steady ? double.PositiveInfinity : method == Method.Rk4 ? solver.Step : solver.LargestStep;
-        double allowed = steady ? StepsAllowedToSteady
-            : StepsAllowed + StepsAllowedPerStop * schedule.Count
-                + Math.Ceiling((schedule.End - schedule.Start) / longest);
-        return new Pass(problem, method, new JobSettings
-        {
-            Rtol = steady ? Math.Min(solver.Rtol, LoosestRtolToSteady) : solver.Rtol,
-            Atol = solver.Atol,
-            FixedStep = method == Method.Abdf ? solver.FirstStep : solver.Step,
-            Inflation = solver.Rho,
-            Depression = solver.Gamma,
-            MostIterations = solver.Kmax,
-            LargestStep = longest,
-            MostSteps = steady ? Math.Max(allowed, solver.MostSteps ?? 0) : solver.MostSteps ?? allowed,
-            Seed = seed,
-            StopCount = schedule.Count,
-            OutputTimes = schedule.OutputTimes,
-            NoiseCount = schedule.Noises.Length / NoiseField.Count,
-            Takes = takes,
-            OnSuccess = onSuccess,
-            OnFailure = Status.Cause,
-            Method = (int)method,
-            EndTimeColumn = BatchLayout.EndTimeColumn,
-            TallyColumn = BatchLayout.TallyColumn,
-            OutputColumn = _layout.OutputColumn,
-            ValueColumn = _layout.ValueColumn,
-            StartStateColumn = problem == problems[0] ? -1 : _layout.StateColumn,
-            EndStateColumn = last ? -1 : _layout.StateColumn,
-            Model = model.Rows,
-        });
     }
 }

@@ -1,0 +1,70 @@
+using EnsembleRunner.Compilation;
+using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Studies;
+
+namespace EnsembleRunner.Devices;
+
+/// <summary>Makes the passes of a study's problems from its solver settings, and joins them into a workload.</summary>
+internal sealed class PassFactory(IReadOnlyList<Problem> problems, SolverSettings solver, ulong seed)
+{
+    private const double StepsAllowed = 1e6, StepsAllowedPerStop = 200, StepsAllowedToSteady = 100_000;
+
+    // A steady state is judged by the tolerances, and everything after it inherits its error.
+    private const double LoosestRtolToSteady = 1e-6;
+
+    public BatchLayout Layout { get; } = BatchLayout.Of(problems);
+
+    /// <summary>A pass that stands alone: it takes new members, and ends them.</summary>
+    public Pass Of(Problem problem, Method method)
+    {
+        (CompiledModel model, Schedule schedule) = problem;
+        bool steady = model.System.SeeksSteadyState, last = problem == problems[^1];
+        double longest = steady ? double.PositiveInfinity : method == Method.Rk4 ? solver.Step : solver.LargestStep;
+        double allowed = steady ? StepsAllowedToSteady
+            : StepsAllowed + StepsAllowedPerStop * schedule.Count
+                + Math.Ceiling((schedule.End - schedule.Start) / longest);
+        return new Pass(problem, method, new JobSettings
+        {
+            Rtol = steady ? Math.Min(solver.Rtol, LoosestRtolToSteady) : solver.Rtol,
+            Atol = solver.Atol,
+            FixedStep = method == Method.Abdf ? solver.FirstStep : solver.Step,
+            Inflation = solver.Rho,
+            Depression = solver.Gamma,
+            MostIterations = solver.Kmax,
+            LargestStep = longest,
+            MostSteps = steady ? Math.Max(allowed, solver.MostSteps ?? 0) : solver.MostSteps ?? allowed,
+            Seed = seed,
+            StopCount = schedule.Count,
+            OutputTimes = schedule.OutputTimes,
+            NoiseCount = schedule.Noises.Length / NoiseField.Count,
+            OnSuccess = Status.Ok,
+            OnFailure = Status.Cause,
+            Method = (int)method,
+            EndTimeColumn = BatchLayout.EndTimeColumn,
+            TallyColumn = BatchLayout.TallyColumn,
+            OutputColumn = Layout.OutputColumn,
+            ValueColumn = Layout.ValueColumn,
+            StartStateColumn = problem == problems[0] ? -1 : Layout.StateColumn,
+            EndStateColumn = last ? -1 : Layout.StateColumn,
+            Model = model.Rows,
+        });
+    }
+
+    /// <param name="attempts">For each problem, the passes that a member is given until one of them solves it.</param>
+    /// <param name="operations">About how much work a member is.</param>
+    public Workload Join(IReadOnlyList<List<Pass>> attempts, double operations)
+    {
+        List<Pass> passes = [];
+        foreach (List<Pass> ofProblem in attempts)
+        {
+            int next = passes.Count + ofProblem.Count;
+            int onSuccess = ofProblem == attempts[^1] ? Status.Ok : next;
+            foreach (Pass attempt in ofProblem)
+            {
+                int onFailure = passes.Count + 1 == next ? Status.Cause : passes.Count + 1;
+                passes.Add(attempt.Between(passes.Count, onSuccess, onFailure));
+            }
+        }
+        return new Workload(Layout, passes, Math.Max(1, operations));
+    }
+}

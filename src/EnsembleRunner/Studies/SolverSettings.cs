@@ -16,6 +16,9 @@ internal sealed record SolverSettings(Method Method, double Rtol, double Atol)
 
     public long? MostSteps { get; init; }
 
+    /// <summary>Whether a few members are solved again to measure the error.</summary>
+    public bool SelfCheck { get; init; } = true;
+
     /// <summary>The first step of <c>abdf</c>, and its three settings.</summary>
     public double FirstStep { get; init; }
 
@@ -32,7 +35,8 @@ internal sealed record SolverSettings(Method Method, double Rtol, double Atol)
 
     public static SolverSettings Read(Mapping solver, Clock clock, double span)
     {
-        solver.Allowing("method", "rtol", "atol", "step", "max_step", "max_steps", "rho", "gamma", "kmax");
+        solver.Allowing(
+            "method", "rtol", "atol", "step", "max_step", "max_steps", "rho", "gamma", "kmax", "self_check");
         Method method = solver["method"]?.AsChoice<Method>() ?? Method.Auto;
         double rtol = solver["rtol"] is { } relative ? ReadRtol(relative) : 1e-6,
             atol = solver["atol"]?.AsNumber() ?? 1e-9;
@@ -60,6 +64,7 @@ internal sealed record SolverSettings(Method Method, double Rtol, double Atol)
             Kmax = (int)(Own(Method.Abdf, "kmax")?.AsCount(1, MostKmax) ?? 10),
             LargestStep = Step(solver["max_step"]) ?? double.PositiveInfinity,
             MostSteps = solver["max_steps"]?.AsCount(1, int.MaxValue),
+            SelfCheck = solver["self_check"]?.AsFlag() ?? true,
         };
     }
 }

@@ -1,0 +1,130 @@
+using EnsembleRunner.Results;
+using EnsembleRunner.Studies;
+
+namespace EnsembleRunner.SelfChecking;
+
+/// <summary>The result of the self-check: the table <c>accuracy</c>, and its warnings.</summary>
+internal sealed class Accuracy(SolverSettings solver, int members)
+{
+    public const string TableName = "accuracy";
+
+    // A loose tolerance asks for a rough answer, so it raises the error that is passed in silence, up to a limit.
+    private const double LeastWarned = 1e-3, AlwaysWarned = 1e-2, WarnedOverRtol = 30;
+
+    // A quantity is small beside atol if that, and not rtol, governs its steps.
+    private const double SuggestedAtolOverPeak = 1e-6;
+
+    private const int MaxNamed = 3;
+
+    private readonly List<(Verdict Verdict, long Member)> _rows = [];
+    private readonly List<(long Member, string? Cause)> _unchecked = [];
+
+    private double WarnedAbove => Math.Clamp(WarnedOverRtol * solver.Rtol, LeastWarned, AlwaysWarned);
+
+    /// <summary>The worst row of each name, from the checks of several experiments.</summary>
+    public static Accuracy? Join(IEnumerable<Accuracy?> parts)
+    {
+        Accuracy? whole = null;
+        foreach (Accuracy part in parts.OfType<Accuracy>())
+        {
+            if (whole is null)
+                whole = part;
+            else
+                whole.Absorb(part);
+        }
+        return whole;
+    }
+
+    public bool IsDoubtful(Verdict verdict) => verdict.Deviation?.Error > WarnedAbove;
+
+    public void Add(Verdict verdict, long member) => _rows.Add((verdict, member));
+
+    /// <summary>Notes a member that has no reference, with the cause of failure, or null if it took too long.</summary>
+    public void AddUnchecked(long member, string? cause) => _unchecked.Add((member, cause));
+
+    /// <summary>Writes the table, and gives the warnings.</summary>
+    public void Store(ResultWriter writer, Action<string>? warn)
+    {
+        writer.Record.Content["self_check_members"] = members;
+        writer.Write(ToTable());
+        foreach (string warning in Warnings())
+            warn?.Invoke(warning);
+    }
+
+    private void Absorb(Accuracy other)
+    {
+        _unchecked.AddRange(other._unchecked);
+        foreach ((Verdict Verdict, long Member) row in other._rows)
+        {
+            int known = _rows.FindIndex(own => own.Verdict.Quantity.Name == row.Verdict.Quantity.Name);
+            if (known < 0)
+                _rows.Add(row);
+            else if (row.Verdict.Error.CompareTo(_rows[known].Verdict.Error) > 0)
+                _rows[known] = row;
+        }
+    }
+
+    private Table ToTable() => new(TableName, _rows.Count,
+    [
+        new Column.Texts("name", i => _rows[i].Verdict.Quantity.Name),
+        new Column.Numbers("error", _rows.ConvertAll(row => row.Verdict.Error)),
+        new Column.Wholes("member", _rows.ConvertAll(row => row.Member)),
+        new Column.Numbers("t", _rows.ConvertAll(row => row.Verdict.Deviation?.Time ?? double.NaN)),
+    ]);
+
+    private IEnumerable<string> Warnings()
+    {
+        List<(Verdict Verdict, long Member)> wrong =
+            [.. _rows.Where(row => row.Verdict.Error > WarnedAbove).OrderByDescending(row => row.Verdict.Error)];
+        foreach ((Verdict verdict, long member) in wrong.Take(MaxNamed))
+            yield return $"{Finding(verdict, member)} {Advice(verdict)}";
+        if (wrong.Count > MaxNamed)
+        {
+            string others = Spelling.List([.. wrong.Skip(MaxNamed).Select(row => row.Verdict.Quantity.Name)]);
+            yield return $"The self-check finds errors in {others} too. See the table '{TableName}'.";
+        }
+
+        foreach (IGrouping<string?, (long Member, string?)> same in _unchecked.GroupBy(one => one.Cause))
+        {
+            string subject = Say($"member {same.First().Member}");
+            yield return same.Key is { } cause
+                ? $"In the self-check, {subject} failed with {cause} under another method, so its results may be "
+                    + "wrong. Try another 'solver.method' and a lower 'solver.rtol'."
+                : $"The self-check could not solve {subject} more tightly in a fair time, so its error is unknown. "
+                    + "A switch on a state may chatter; smooth it with tanh.";
+        }
+    }
+
+    private static string Finding(Verdict verdict, long member)
+    {
+        Deviation found = verdict.Deviation!;
+        string size = found.Error switch
+        {
+            < 1 => Say($"{100 * found.Error:0.0#}% of its peak"),
+            < double.PositiveInfinity => Say($"{found.Error:G3} times its peak"),
+            _ => Say($"{found.Difference:G3}, where it should be 0"),
+        };
+        string when = double.IsNaN(found.Time) ? "" : Say($" at t = {found.Time:G6}");
+        return Say($"The self-check finds {Spelling.Shorten(verdict.Quantity.Name)} wrong by {size}, ")
+            + Say($"in member {member}{when}.");
+    }
+
+    private string Advice(Verdict verdict)
+    {
+        double peak = verdict.Deviation!.Peak;
+        if (solver.Method == Method.Rk4)
+            return "Shorten 'solver.step', or use the method 'auto'.";
+        if (solver.Method == Method.Abdf)
+            return "Lower 'solver.rho', set 'solver.max_step', or use the method 'auto'.";
+        if (peak > 0 && solver.Rtol * peak < solver.Atol)
+        {
+            return Say($"It is small beside atol, which is {solver.Atol:0.#e0}. ")
+                + Say($"Set 'solver.atol' to {SuggestedAtolOverPeak * peak:0e0} or less.");
+        }
+        return verdict.Standing == Standing.Unsettled
+            ? "Tighter solves differ among themselves too, so the model may be chaotic or lie on a threshold. "
+                + "Lower 'solver.rtol', and trust statistics more than single members."
+            : Say($"Lower 'solver.rtol' from {solver.Rtol:0.#e0}, and 'solver.atol' if a state is small beside it. ")
+                + "If that does not help, set 'solver.max_step'.";
+    }
+}

@@ -1,0 +1,141 @@
+using EnsembleRunner.Devices;
+using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Results;
+using EnsembleRunner.Studies;
+
+namespace EnsembleRunner.SelfChecking;
+
+/// <summary>
+/// Measures the error of a few members against a reference solve. A large error is confirmed by still tighter solves
+/// before it is believed, since the reference may be at fault, or the quantity may be zero but for noise.
+/// </summary>
+internal sealed class SelfCheck(Study study, CpuDevice cpu, CancellationToken cancel)
+{
+    private const double RtolFactor = 1e-2, AtolFactor = 1e-3, AtolOverPeak = 1e-7;
+    private const double LoosestRtol = 1e-5, TightestFirstRtol = 1e-10, TightestRtol = 1e-13, TightestAtol = 1e-100;
+    private const int MaxConfirmations = 2;
+
+    // Two references agree on a quantity if they differ by less than this share of its peak.
+    private const double Agreement = 0.1;
+
+    // What is left of a zero, as a multiple of the tolerances and as a share of the largest quantity.
+    private const double NoiseOverAtol = 1e3, NoiseOverRtol = 10, Rounding = 1e-14;
+
+    /// <summary>The settings of the first solve.</summary>
+    public SolverSettings Solver { get; init; } = study.Solver;
+
+    /// <summary>The device of the first solve. The reference is always solved on the processor.</summary>
+    public IDevice Device { get; init; } = cpu;
+
+    /// <summary>The first solve of exactly the checked members, if it is at hand. Otherwise it is repeated.</summary>
+    public Batch? Solved { get; init; }
+
+    /// <summary>Null if the study has turned the check off, or if there is nothing to check.</summary>
+    /// <param name="workload">The first solve.</param>
+    /// <param name="members">The members to check.</param>
+    /// <param name="quantities">What to compare.</param>
+    public Accuracy? Measure(
+        Workload workload, IReadOnlyList<CheckedMember> members, IReadOnlyList<CheckedQuantity> quantities)
+    {
+        if (!Solver.SelfCheck || members.Count == 0 || quantities.Count == 0)
+            return null;
+        ReferencePlan plan = new(workload, Solver, study.Seed);
+        double rtol = Math.Clamp(Solver.Rtol * RtolFactor, TightestFirstRtol, LoosestRtol);
+        double atol = Math.Max(TightestAtol, Math.Min(Solver.Atol, SmallestSeed()) * AtolFactor);
+        (Solutions first, Solutions reference) = SolveBoth(workload, plan.AtOutputs(rtol, atol), members);
+
+        Accuracy accuracy = new(Solver, members.Count);
+        for (int i = 0; i < members.Count; i++)
+        {
+            if (first.IsSolved(i) && !reference.IsSolved(i))
+                accuracy.AddUnchecked(members[i].Number, CauseOf(reference.StatusOf(i)));
+        }
+        List<Verdict> verdicts = [.. quantities.Select(quantity => Compare(quantity, first, reference, null))];
+        if (verdicts.Exists(accuracy.IsDoubtful))
+            Confirm(verdicts, accuracy.IsDoubtful, new Trial(plan, members, first, reference, rtol, atol));
+        foreach (Verdict verdict in verdicts)
+            accuracy.Add(verdict, verdict.Deviation is { } found ? members[found.Member].Number : members[0].Number);
+        return accuracy;
+    }
+
+    // A state that starts below the tolerance can be lost by any method, and with it all that would have grown from it.
+    private double SmallestSeed() => study.Nominal().Initial.Where(value => value.IsConstant && !value.Is(0))
+        .Select(value => Math.Abs(value.Value)).DefaultIfEmpty(double.PositiveInfinity).Min();
+
+    private string? CauseOf(int status) => status == Status.TooMuchWork ? null : Failure.NameOf(status, study.Model);
+
+    // A few members fill one thread's lanes at most, so the two solves run side by side.
+    private (Solutions First, Solutions Reference) SolveBoth(
+        Workload first, Workload reference, IReadOnlyList<CheckedMember> members)
+    {
+        if (Solved is not null)
+            return (new Solutions(first, Solved), new Solutions(reference, cpu, members, cancel));
+        Solutions[] both = new Solutions[2];
+        CpuDevice second = new(cpu.ThreadCount, cpu.Lanes);
+        Threads.Ranges(cpu.ThreadCount, 2, 1, (i, _) =>
+            both[i] = i == 0 ? new(reference, second, members, cancel) : new(first, Device, members, cancel));
+        return (both[1], both[0]);
+    }
+
+    private static Verdict Compare(CheckedQuantity quantity, Solutions first, Solutions reference, Solutions? between)
+    {
+        double[] peaks = reference.Peaks(quantity);
+        if (between is not null && quantity.Tally is null)
+            peaks = [.. peaks.Zip(between.Peaks(quantity), Math.Max)];
+        return new Verdict(quantity, Deviation.Between(quantity, first, reference, peaks), peaks);
+    }
+
+    private void Confirm(List<Verdict> verdicts, Predicate<Verdict> isDoubtful, Trial trial)
+    {
+        Solutions? between = SolveBetween(trial);
+        for (int i = 0; i < verdicts.Count; i++)
+            verdicts[i] = Compare(verdicts[i].Quantity, trial.First, trial.Reference, between);
+
+        List<int> open = [.. Enumerable.Range(0, verdicts.Count).Where(i => isDoubtful(verdicts[i]))];
+        double largestPeak = verdicts.Max(verdict => verdict.Peaks.Max());
+        for (int round = 0; round < MaxConfirmations && open.Count > 0; round++)
+        {
+            Trial tighter = Tighten(trial, open.Min(i => verdicts[i].Deviation!.Peak));
+            between = SolveBetween(tighter);
+            foreach (int i in open)
+                verdicts[i] = Reconsider(verdicts[i], trial, tighter, between, largestPeak);
+            open.RemoveAll(i => !isDoubtful(verdicts[i]) || verdicts[i].Standing == Standing.Measured);
+            trial = tighter;
+        }
+    }
+
+    private Solutions? SolveBetween(Trial trial) => trial.Plan.CanRecordBetween
+        ? new Solutions(trial.Plan.BetweenOutputs(trial.Rtol, trial.Atol), cpu, trial.Members, cancel)
+        : null;
+
+    private Trial Tighten(Trial trial, double smallestPeak)
+    {
+        double rtol = Math.Max(TightestRtol, trial.Rtol * RtolFactor);
+        double atol = trial.Atol * AtolFactor;
+        if (smallestPeak > 0)
+            atol = Math.Min(atol, smallestPeak * AtolOverPeak);
+        atol = Math.Max(TightestAtol, atol);
+        Solutions reference = new(trial.Plan.AtOutputs(rtol, atol), cpu, trial.Members, cancel);
+        return trial with { Reference = reference, Rtol = rtol, Atol = atol };
+    }
+
+    private Verdict Reconsider(Verdict verdict, Trial earlier, Trial tighter, Solutions? between, double largestPeak)
+    {
+        if (!tighter.Reference.IsSolved(verdict.Deviation!.Member))
+            return verdict;
+        Verdict fresh = Compare(verdict.Quantity, tighter.First, tighter.Reference, between);
+        Deviation found = fresh.Deviation ?? verdict.Deviation;
+        Deviation? dispute = Deviation.Between(verdict.Quantity, earlier.Reference, tighter.Reference, fresh.Peaks);
+
+        bool referencesAgree = dispute?.Error < Agreement && found.Peak > Rounding * largestPeak;
+        if (referencesAgree)
+            return fresh;
+        bool isSmall = found.Difference < NoiseOverAtol * Solver.Atol + NoiseOverRtol * Solver.Rtol * largestPeak;
+        bool vanishes = found.Peak < Agreement * verdict.Deviation.Peak;
+        return fresh with { Standing = isSmall || vanishes ? Standing.Noise : Standing.Unsettled };
+    }
+
+    /// <summary>The first solve beside a reference of some tolerances.</summary>
+    private sealed record Trial(ReferencePlan Plan, IReadOnlyList<CheckedMember> Members, Solutions First,
+        Solutions Reference, double Rtol, double Atol);
+}

@@ -1,0 +1,60 @@
+using EnsembleRunner.Devices;
+using EnsembleRunner.Kernels.Members;
+
+namespace EnsembleRunner.SelfChecking;
+
+/// <summary>The checked members, as one workload solves them.</summary>
+internal sealed class Solutions
+{
+    private readonly Workload _workload;
+    private readonly List<(Batch Batch, int Place)> _members = [];
+
+    public Solutions(Workload workload, Batch solved)
+    {
+        _workload = workload;
+        _members.AddRange(Enumerable.Range(0, solved.Count).Select(place => (solved, place)));
+    }
+
+    public Solutions(Workload workload, IDevice device, IReadOnlyList<CheckedMember> members, CancellationToken cancel)
+    {
+        _workload = workload with { Digests = null };
+
+        // A member's disturbances follow from its number, and a batch holds consecutive numbers only.
+        bool isDisturbed = workload.Passes[^1].Settings.NoiseCount > 0;
+        foreach (CheckedMember[] together in members.Chunk(isDisturbed ? 1 : members.Count))
+        {
+            Simulator simulator = new(_workload, device, cancel);
+            Batch batch = simulator.Solve(Array.ConvertAll(together, member => member.Values), together[0].Number);
+            _members.AddRange(together.Select((_, place) => (batch, place)));
+        }
+    }
+
+    public int Count => _members.Count;
+
+    public int StatusOf(int member) => _members[member].Batch.Reports[_members[member].Place];
+
+    public bool IsSolved(int member) => StatusOf(member) == Status.Ok;
+
+    /// <summary>NaN for a member that failed.</summary>
+    public double Value(int member, int column) =>
+        IsSolved(member) ? _members[member].Batch.Column(column)[_members[member].Place] : double.NaN;
+
+    public IEnumerable<(int Column, double Time)> Columns(CheckedQuantity quantity) =>
+        quantity.Columns(_workload.Passes[^1].Problem, _workload.Layout);
+
+    /// <summary>The quantity's largest size in each member.</summary>
+    public double[] Peaks(CheckedQuantity quantity)
+    {
+        double[] peaks = new double[Count];
+        foreach ((int column, _) in Columns(quantity))
+        {
+            for (int member = 0; member < Count; member++)
+            {
+                double size = Math.Abs(Value(member, column));
+                if (double.IsFinite(size))
+                    peaks[member] = Math.Max(peaks[member], size);
+            }
+        }
+        return peaks;
+    }
+}

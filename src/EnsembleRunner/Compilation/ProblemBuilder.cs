@@ -42,13 +42,9 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
     public List<Problem> Build()
     {
         Graph graph = new();
-        BoundModel model = Bind(graph, name => Forcing.ValueAt(name, scenario.Times.Start), (name, constant) =>
-        {
-            Node course = Forcing.Course(name, graph) ?? constant;
-            return Array.IndexOf(_offsets, name) is >= 0 and int i
-                ? course + graph.Variable(Symbol.Value, varied.Count + i)
-                : course;
-        });
+        BoundModel model = Bind(
+            graph, name => Forcing.ValueAt(name, scenario.Times.Start),
+            (name, constant) => Forcing.Course(name, graph) ?? constant, Disturbed);
         Guards guards = new(model);
         Schedule schedule = Schedule.Of(scenario.Times, Forcing, scenario.Disturbances?.Step);
         guards.CheckShared(schedule);
@@ -75,12 +71,21 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
         return scenario.Warmup == 0 ? [run] : [Warmup(), run];
     }
 
-    private BoundModel Bind(Graph graph, Func<string, double?>? firstValue, Func<string, Node, Node> driven)
+    private Node Disturbed(string name, Node course)
+    {
+        int place = Array.IndexOf(_offsets, name);
+        return place < 0 ? course : course + course.Graph.Variable(Symbol.Value, varied.Count + place);
+    }
+
+    private BoundModel Bind(
+        Graph graph, Func<string, double?>? firstValue, Func<string, Node, Node> driven,
+        Func<string, Node, Node>? disturbed = null)
     {
         Dictionary<string, Node> values = varied.Zip(graph.Variables(Symbol.Value, varied.Count))
             .Where(pair => !scenario.Fixed.Contains(pair.First)).ToDictionary();
         return new BoundModel(
-            scenario.Model, graph, scenario.Times.Start, values.GetValueOrDefault, driven, firstValue);
+            scenario.Model, graph, scenario.Times.Start, values.GetValueOrDefault, driven, firstValue,
+            scenario.Scales, disturbed);
     }
 
     private OdeSystem Guarded(BoundModel model, Guards guards) =>

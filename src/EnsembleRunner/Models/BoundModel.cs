@@ -11,9 +11,12 @@ internal sealed class BoundModel
     /// <param name="given">A term that replaces the value or initial value of a name, or null.</param>
     /// <param name="driven">The course over time of a parameter or input, from its name and constant value.</param>
     /// <param name="firstValue">What a series gives an input at the start, if one does.</param>
+    /// <param name="scales">The factors of some inputs, as expressions of parameters.</param>
+    /// <param name="disturbed">The course of a parameter or input with its noise, which is not scaled.</param>
     public BoundModel(
         Model model, Graph graph, double start, Func<string, Node?> given, Func<string, Node, Node> driven,
-        Func<string, double?>? firstValue = null)
+        Func<string, double?>? firstValue = null, IReadOnlyDictionary<string, Expression>? scales = null,
+        Func<string, Node, Node>? disturbed = null)
     {
         (Model, Graph) = (model, graph);
         (_atStart["t"], _running["t"]) = (graph.Constant(start), graph.Time);
@@ -21,16 +24,25 @@ internal sealed class BoundModel
         for (int i = 0; i < States.Length; i++)
             _running[model.States[i]] = States[i];
 
-        foreach ((string name, Role role, Expression value, _) in model.InOrderOfUse)
+        foreach ((string name, Role role, Expression value, _) in InOrderOfUse(model, scales))
         {
+            Expression? scale = scales?.GetValueOrDefault(name);
             Node? replaced = given(name);
             _atStart[name] = firstValue?.Invoke(name) is { } first
                 ? graph.Constant(first)
                 : replaced ?? Build(value, _atStart);
+            if (scale is not null)
+                _atStart[name] = _atStart[name] * AtStart(scale);
+
             if (role == Role.Let)
                 _running[name] = Build(value);
             else if (role != Role.State)
-                _running[name] = driven(name, replaced ?? Constant(name, value));
+            {
+                Node course = driven(name, replaced ?? Constant(name, value));
+                if (scale is not null)
+                    course = course * Build(scale);
+                _running[name] = disturbed?.Invoke(name, course) ?? course;
+            }
         }
         Initial = [.. model.States.Select(name => _atStart[name])];
         Rates = [.. model.States.Select(name => Build(model.Equations[name]))];
@@ -55,6 +67,16 @@ internal sealed class BoundModel
     public Node Running(string name) => _running[name];
 
     public Node Build(Expression expression) => Build(expression, _running);
+
+    // An input must also come after the parameters of its scale.
+    private static IEnumerable<Definition> InOrderOfUse(Model model, IReadOnlyDictionary<string, Expression>? scales)
+    {
+        if (scales is null)
+            return model.InOrderOfUse;
+        Model scaled = model.With(scales.ToDictionary(
+            scale => scale.Key, scale => scale.Value * model.Find(scale.Key)!.Value));
+        return scaled.InOrderOfUse.Select(definition => model.Find(definition.Name)!);
+    }
 
     private Node Build(Expression expression, Dictionary<string, Node> names) => expression.Build(
         Graph, name => names.GetValueOrDefault(name) ?? Graph.Constant(Expression.BuiltIn(name)!.Value));

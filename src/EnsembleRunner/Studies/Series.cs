@@ -48,7 +48,7 @@ internal sealed record Series(string Path, Location Where, IReadOnlyList<Signal>
 
     private static Series Read(Mapping entry, Model model, Clock clock, StudyFiles files)
     {
-        entry.Allowing([.. StudyFiles.TableKeys, "time", "columns", "interpolate", "repeat", "period"]);
+        entry.Allowing([.. StudyFiles.TableKeys, "time", "columns", "interpolate", "repeat", "period", "scale"]);
         Entry file = entry.Required("file");
         bool holds = entry["interpolate"]?.AsChoice("linear", "hold") == "hold";
         string[] inputs = [.. model.Named(Role.Input)];
@@ -74,15 +74,20 @@ internal sealed record Series(string Path, Location Where, IReadOnlyList<Signal>
 
         double[] times = clock.Times(table, file.Where);
         double? period = Period(entry, times, clock);
-        List<Signal> signals =
-        [
-            .. columns.Select(pair => Bridge(pair.Key, times, table.Columns[pair.Value], holds, period)),
-        ];
+        Dictionary<string, Expression> scales = SeriesScales.Read(entry, columns, model);
+        List<Signal> signals = [];
+        foreach ((string input, string column) in columns)
+        {
+            Signal signal = Bridge(input, times, table.Columns[column], holds, period);
+            signals.Add(signal with { Scale = scales.GetValueOrDefault(input) });
+        }
         files.Tables[^1].Facts.Add(
             $"gives {Spelling.List(columns.Keys)}, "
                 + $"{(holds ? "each value held to the next row" : "interpolated linearly")}, "
             + Say($"from t = {times[0]:G9} to {times[^1]:G9}")
             + (period is null ? "" : Say($", repeating every {period:G9}")));
+        foreach ((string input, Expression scale) in scales)
+            files.Tables[^1].Facts.Add($"{input} is multiplied by {Spelling.Shorten(scale.Text)}");
         if (holds && period is not null && entry["period"] is null
             && signals.Exists(signal => signal.Values[0] != signal.Values[^1]))
         {

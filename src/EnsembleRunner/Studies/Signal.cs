@@ -1,3 +1,5 @@
+using EnsembleRunner.Models;
+
 namespace EnsembleRunner.Studies;
 
 /// <summary>An input's course over time, from a series. Times increase, and no value is missing.</summary>
@@ -12,6 +14,9 @@ internal sealed record Signal(string Input, double[] Times, double[] Values, boo
     /// Whether other values will take the place of these, so that nothing may be concluded from them.
     /// </summary>
     public bool IsReplaced { get; init; }
+
+    /// <summary>An expression of parameters that multiplies the input, in a warm-up too.</summary>
+    public Expression? Scale { get; init; }
 
     /// <summary>Whether only outputs use it, so that its jumps are none of the rates'.</summary>
     public bool IsReadOnly { get; init; }

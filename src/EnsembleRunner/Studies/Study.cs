@@ -59,7 +59,7 @@ public sealed class Study
         Followed = [.. study.ItemsOf("steps").Select(item => item.AsCount(0, Members.Count - 1)).Distinct()];
         Disturbances = Disturbances.Read(study["disturbances"], Model, Clock, span);
         ModelReader.CheckValues(Model, start, Members.Names);
-        WarnOfValuesWithoutEffect(study);
+        files.Warnings.AddRange(OverriddenInputs.Warnings(this));
     }
 
     /// <summary>What was read but may not be what was meant.</summary>
@@ -83,6 +83,9 @@ public sealed class Study
     internal IReadOnlyList<Series> Series { get; }
 
     internal IReadOnlyList<Experiment> Experiments { get; }
+
+    /// <summary>The study's series, and then those of each experiment.</summary>
+    internal IEnumerable<Series> AllSeries => Series.Concat(Experiments.SelectMany(experiment => experiment.Series));
 
     internal Uncertainty Uncertainty { get; }
 
@@ -202,17 +205,5 @@ public sealed class Study
             $"{Counted(names.Count, "name")} at {Counted(Times.At.Length, "time")} are more than the "
                 + $"{MostValuesRecorded} "
             + "values that a member can record. Record fewer names, or less often.");
-    }
-
-    private void WarnOfValuesWithoutEffect(Mapping study)
-    {
-        IReadOnlyList<Pair> set = study.PairsOf("set");
-        foreach (Series series in Warmup == 0 ? Series : [])
-        {
-            foreach (string input in series.Signals.Select(signal => signal.Input)
-                .Intersect([.. Members.Names, .. set.Select(pair => pair.Key)]))
-                Files.Warnings.Add(
-                    $"{series.Path} gives the input '{input}', so the values that the study gives it have no effect.");
-        }
     }
 }

@@ -73,7 +73,7 @@ public class SchemaTests : Lab
 
     // The reader's refusals of these have no list.
     private static readonly string[] Unlisted =
-        ["study.version", "study.tracer.refine", "seriesFile.repeat", "decimal"];
+        ["study.version", "study.solver.self_check", "study.tracer.refine", "seriesFile.repeat", "decimal"];
 
     private static readonly JsonSchema OfStudy = JsonSchema.FromFile(Repository.PathOf("schema/study.schema.json"));
     private static readonly JsonSchema OfModel = JsonSchema.FromFile(Repository.PathOf("schema/model.schema.json"));

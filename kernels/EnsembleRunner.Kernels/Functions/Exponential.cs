@@ -4,8 +4,8 @@ using EnsembleRunner.Kernels.Lanes;
 namespace EnsembleRunner.Kernels.Functions;
 
 /// <summary>
-/// exp and tanh over lanes. ILGPU's own are slow loops, up to thousands of ulps off. The methods that take rows
-/// replace each argument by its result.
+/// exp and the hyperbolic functions over lanes. ILGPU's own are slow loops, up to thousands of ulps off. The methods
+/// that take rows replace each argument by its result.
 /// </summary>
 internal static class Exponential<T>
     where T : struct, ILanes<T>
@@ -17,6 +17,9 @@ internal static class Exponential<T>
     public const double ExponentInMantissa = 4503599627370496.0 + 1023;
 
     private const double Log2E = 1.4426950408889634;
+
+    // From here on exp(-x) is below the last place of exp(x).
+    private const double OneSided = 20;
 
     /// <summary>Within 1 ulp everywhere, subnormal results included.</summary>
     [MethodImpl(Jit.Unit)]
@@ -42,9 +45,30 @@ internal static class Exponential<T>
         for (int i = 0; i < count; i++)
         {
             T x = values[i], twice = T.Min(40, T.Abs(x + x));
-            T k = Nearest(twice), scale = PowerOfTwo(k);
-            T grown = T.MulAdd(scale, LessOne(Reduced(twice, k)), scale - 1);
+            T grown = Growth(twice);
             values[i] = (grown / (grown + 2)) | ((x >>> 63) << 63);
+        }
+    }
+
+    /// <summary>Within 4 ulp everywhere.</summary>
+    [MethodImpl(Jit.Unit)]
+    public static void Sinh(Rows<T> values, int count)
+    {
+        for (int i = 0; i < count; i++)
+        {
+            T x = values[i], size = T.Abs(x), grown = Growth(T.Min(OneSided, size));
+            values[i] = OrHalfExp(size, (grown + grown / (grown + 1)) * 0.5) | ((x >>> 63) << 63);
+        }
+    }
+
+    /// <summary>Within 3 ulp everywhere.</summary>
+    [MethodImpl(Jit.Unit)]
+    public static void Cosh(Rows<T> values, int count)
+    {
+        for (int i = 0; i < count; i++)
+        {
+            T size = T.Abs(values[i]), rising = OfSum(size, 0);
+            values[i] = OrHalfExp(size, (rising + 1 / rising) * 0.5);
         }
     }
 
@@ -60,6 +84,22 @@ internal static class Exponential<T>
 
     [MethodImpl(Jit.Inline)]
     public static T PowerOfTwo(T whole) => (whole + ExponentInMantissa) << 52;
+
+    // For a large x, exp(x - ln 2), which is still finite a little beyond where exp(x) is not.
+    [MethodImpl(Jit.Unit)]
+    private static T OrHalfExp(T x, T otherwise)
+    {
+        T large = x > OneSided;
+        return large.Any() ? T.Select(large, OfSum(x - Ln2High, -Ln2Low), otherwise) : otherwise;
+    }
+
+    // exp(x) - 1 for x from 0 to 40.
+    [MethodImpl(Jit.Inline)]
+    private static T Growth(T x)
+    {
+        T k = Nearest(x), scale = PowerOfTwo(k);
+        return T.MulAdd(scale, LessOne(Reduced(x, k)), scale - 1);
+    }
 
     [MethodImpl(Jit.Inline)]
     private static T Nearest(T x) => T.Floor(T.MulAdd(x, Log2E, 0.5));

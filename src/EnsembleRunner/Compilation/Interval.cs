@@ -10,7 +10,7 @@ internal sealed record Interval(Node Low, Node High)
     {
         Dictionary<Node, Interval> bounds = new() { [horizon.Graph.Time] = new(horizon.Graph.Time, horizon) };
         foreach (Node node in Graph.Reachable(roots).Where(node => !node.IsTruth && node.Symbol != Symbol.Time))
-            bounds[node] = node.Level < Level.Time ? new(node, node) : Enclose(node, bounds);
+            bounds[node] = node.Level < Level.Time || node.IsLeaf ? new(node, node) : Enclose(node, bounds);
         return [.. roots.Select(root => bounds[root])];
     }
 
@@ -28,6 +28,19 @@ internal sealed record Interval(Node Low, Node High)
                 return new(-a.High, -a.Low);
             case Op.Min or Op.Max:
                 return new(graph.Apply(node.Op, a.Low, b.Low), graph.Apply(node.Op, a.High, b.High));
+            case Op.ZeroTimes:
+                return a;
+            case Op.AtLeast or Op.AtMost:
+                return b;
+            case Op.Abs:
+                return Size(a);
+            case Op.Multiply when node.A == node.B:
+                // Past a pole this stays unbounded. The slope 1 + tan^2 must not claim that tan only rises there.
+                Interval size = Size(a);
+                Node endless = a.Low.EqualTo(graph.Constant(double.NegativeInfinity));
+                return Unless(endless, new(size.Low * size.Low, size.High * size.High));
+            case Op.MulAdd or Op.MulSubtract or Op.SubtractMul:
+                return Fused(node.Op, Corners(Op.Multiply, a, bounds[node.B]), b);
             case Op.Multiply:
                 return Corners(node.Op, a, b);
             case Op.Divide:
@@ -44,11 +57,47 @@ internal sealed record Interval(Node Low, Node High)
                 return new(Node.Min(a.Low, b.Low), Node.Max(a.High, b.High));
             case Op.Sqrt or Op.Log or Op.Log10:
                 return new(Node.Max(graph.Zero, a.Low).Apply(node.Op), a.High.Apply(node.Op));
-            case Op.Exp or Op.Tanh:
-                return new(a.Low.Apply(node.Op), a.High.Apply(node.Op));
+            case Op.Exp or Op.Tanh or Op.Sinh or Op.Atan or Op.Erf or Op.Floor:
+                return Rising(node.Op, a);
+            case Op.Cosh:
+                return Rising(node.Op, Size(a));
+            case Op.Asin:
+                return Rising(node.Op, WithinOne(a));
+            case Op.Acos:
+                return new(WithinOne(a).High.Apply(node.Op), WithinOne(a).Low.Apply(node.Op));
+            case Op.Tan:
+                // Poles lie pi apart, and the cosine changes its sign at each.
+                Node pole = a.Low.Apply(Op.Cos) * a.High.Apply(Op.Cos) <= graph.Zero;
+                return Unless(pole | (a.High - a.Low >= graph.Constant(Math.PI)), Rising(node.Op, a));
+            case Op.Atan2:
+                return Angles(a, b);
             default:
-                throw new InvalidOperationException($"{node.Op} of time should have become a switch.");
+                throw new InvalidOperationException($"{node.Op} has no bounds.");
         }
+    }
+
+    private static Interval Rising(Op function, Interval x) => new(x.Low.Apply(function), x.High.Apply(function));
+
+    private static Interval Size(Interval x) =>
+        new(Node.Max(x.Low.Graph.Zero, Node.Max(x.Low, -x.High)), Node.Max(-x.Low, x.High));
+
+    private static Interval WithinOne(Interval x) =>
+        new(Node.Max(-x.Low.Graph.One, x.Low), Node.Min(x.Low.Graph.One, x.High));
+
+    private static Interval Fused(Op op, Interval product, Interval addend) => op switch
+    {
+        Op.MulAdd => new(product.Low + addend.Low, product.High + addend.High),
+        Op.MulSubtract => new(product.Low - addend.High, product.High - addend.Low),
+        _ => new(addend.Low - product.High, addend.High - product.Low),
+    };
+
+    // The corners of a box have its extreme angles, unless it touches the jump along the negative x axis.
+    private static Interval Angles(Interval y, Interval x)
+    {
+        Node zero = y.Low.Graph.Zero, pi = zero.Graph.Constant(Math.PI);
+        Node jumps = (x.Low <= zero) & (y.Low <= zero) & (y.High >= zero);
+        Interval corners = Corners(Op.Atan2, y, x);
+        return new(Node.If(jumps, -pi, corners.Low), Node.If(jumps, pi, corners.High));
     }
 
     private static Interval Corners(Op op, Interval a, Interval b)

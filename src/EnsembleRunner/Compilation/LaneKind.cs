@@ -39,6 +39,15 @@ internal abstract class LaneKind(Type lanes, Type element, int count, int stride
     /// <summary>Pushes the node's operands by their places, and applies its operation.</summary>
     public abstract void EmitOperation(ILGenerator il, Tokens tokens, Node node, Action<int> push);
 
+    // Some operations differ from another only in how the compiler treats them.
+    private static Op Computed(Op op) => op switch
+    {
+        Op.ZeroTimes => Op.Multiply,
+        Op.AtLeast => Op.Max,
+        Op.AtMost => Op.Min,
+        _ => op,
+    };
+
     private sealed class ScalarKind(Type lanes, int stride) : LaneKind(lanes, typeof(double), 1, stride)
     {
         public override void EmitConstant(ILGenerator il, Tokens tokens, double value) =>
@@ -48,7 +57,7 @@ internal abstract class LaneKind(Type lanes, Type element, int count, int stride
         {
             for (int i = 0; i < node.Operands.Length; i++)
                 push(i);
-            OpCode? code = node.Op switch
+            OpCode? code = Computed(node.Op) switch
             {
                 Op.Add => OpCodes.Add,
                 Op.Subtract => OpCodes.Sub,
@@ -60,7 +69,7 @@ internal abstract class LaneKind(Type lanes, Type element, int count, int stride
             if (code is { } plain)
                 il.Emit(plain);
             else
-                tokens.Call(il, typeof(ScalarMath).GetMethod(node.Op.ToString())!);
+                tokens.Call(il, typeof(ScalarMath).GetMethod(Computed(node.Op).ToString())!);
         }
     }
 
@@ -100,7 +109,7 @@ internal abstract class LaneKind(Type lanes, Type element, int count, int stride
             });
         }
 
-        private static string NameOf(Node node) => node.Op switch
+        private static string NameOf(Node node) => Computed(node.Op) switch
         {
             // Only the operators are intrinsics. The methods of the same meaning would have to be inlined.
             Op.Add => "op_Addition",
@@ -110,7 +119,8 @@ internal abstract class LaneKind(Type lanes, Type element, int count, int stride
             Op.Negate => "op_UnaryNegation",
             Op.MulAdd or Op.MulSubtract or Op.SubtractMul => "MultiplyAddEstimate",
             // The one-instruction forms keep a NaN in their second operand only.
-            Op.Min or Op.Max when node.A.IsConstant && !double.IsNaN(node.A.Value) => $"{node.Op}Native",
+            Op.Min or Op.Max when node.A.IsConstant && !double.IsNaN(node.A.Value) =>
+                $"{Computed(node.Op)}Native",
             Op.Select => "ConditionalSelect",
             Op.Less => "LessThan",
             Op.LessOrEqual => "LessThanOrEqual",
@@ -118,7 +128,7 @@ internal abstract class LaneKind(Type lanes, Type element, int count, int stride
             Op.And => "op_BitwiseAnd",
             Op.Or => "op_BitwiseOr",
             Op.Not => "op_OnesComplement",
-            _ => node.Op.ToString(),
+            _ => Computed(node.Op).ToString(),
         };
 
         private MethodInfo Method(string name, int arity, Type? owner = null)

@@ -4,8 +4,9 @@ namespace EnsembleRunner.Compilation;
 
 /// <summary>
 /// Trades last bits for speed in the routines that run at every step: it groups a product's factors by how often they
-/// change, shares reciprocals, and fuses multiplications into sums. Whatever feeds a root, a logarithm, a power, a
-/// floor or a comparison is left as written, since there the last bit can turn 0 into a negative number.
+/// change, shares reciprocals, and fuses multiplications into sums. Whatever feeds a root, a logarithm, a power, an
+/// inverse sine or cosine, an angle, a floor or a comparison is left as written, since there the last bit can turn 0
+/// into a negative number.
 /// </summary>
 internal static class Optimizer
 {
@@ -63,7 +64,7 @@ internal static class Optimizer
     [
         .. Graph.Reachable(nodes
             .Where(node => node.Op is Op.Sqrt or Op.Log or Op.Log10 or Op.Pow or Op.Floor or Op.Less or Op.Equal
-                or Op.LessOrEqual)
+                or Op.LessOrEqual or Op.Asin or Op.Acos or Op.Atan2)
             .SelectMany(node => node.Operands)),
     ];
 
@@ -88,8 +89,19 @@ internal static class Optimizer
             pending.Push(term.A);
         }
         // The slowest factors come first, so that their product is hoisted or shared.
-        Node product = factors.OrderBy(factor => factor.Level).Aggregate((a, b) => a * b);
+        if (ConstantsCanBeJoined(factors))
+            factors = [.. factors.OrderBy(factor => factor.Level)];
+        Node product = factors.Aggregate((a, b) => a * b);
         return divisors.Aggregate(product, (a, b) => a / b);
+    }
+
+    // Constants whose own product underflows would become a 0, and take the other factors with it.
+    private static bool ConstantsCanBeJoined(List<Node> factors)
+    {
+        double product = 1;
+        foreach (Node factor in factors)
+            product *= factor.IsConstant ? factor.Value : 1;
+        return double.IsNormal(product);
     }
 
     private static bool HasSafeReciprocal(Node divisor) => !divisor.IsConstant || double.IsNormal(1 / divisor.Value);

@@ -108,8 +108,12 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
         if (double.IsFinite(scenario.Warmup))
             return new Problem(new CompiledModel(Derive(system)), lead);
 
-        Node[] timeless = graph.Substitute(
-            [system.Culprit!, .. system.Rates], node => node == graph.Time ? graph.Constant(start) : null);
+        Node[] timeless = graph.Rewrite([system.Culprit!, .. system.Rates], (node, fresh) =>
+        {
+            if (node == graph.Time)
+                return graph.Constant(start);
+            return node.Op == Op.Multiply ? Composites.Product(fresh[0], fresh[1]) : null;
+        });
         return new Problem(
             new CompiledModel(
                 Derive(system with { Culprit = timeless[0], Rates = timeless[1..], SeeksSteadyState = true })),

@@ -34,6 +34,14 @@ internal sealed class Scheduler
         return new Routine(scheduler._statements, scheduler._given, scheduler._operations, scheduler._end);
     }
 
+    private static int Cost(Op function) => function switch
+    {
+        Op.Exp => 20,
+        Op.Tan or Op.Erf => 75,
+        Op.Pow => 120,
+        _ => 45,
+    };
+
     private bool IsReady(Node node) => node.IsConstant || _computed.Contains(node) || _given.ContainsKey(node);
 
     private void GatherCalls(List<Node> nodes)
@@ -57,7 +65,7 @@ internal sealed class Scheduler
             _statements.Add(new Statement.Call(calls[0].Op, first, calls.Length));
             for (int i = 0; i < calls.Length; i++)
                 _given[calls[i]] = new Address(Area.Work, first + i);
-            _operations += calls.Length * (calls[0].Op switch { Op.Exp => 20, Op.Pow => 120, _ => 45 });
+            _operations += calls.Length * Cost(calls[0].Op);
         }
     }
 

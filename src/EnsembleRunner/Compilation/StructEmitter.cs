@@ -156,8 +156,10 @@ internal sealed class StructEmitter
 
     private MethodInfo Function(Op function) => (function switch
     {
-        Op.Exp or Op.Tanh => typeof(Exponential<>),
-        Op.Sin or Op.Cos => typeof(Trigonometry<>),
+        Op.Exp or Op.Sinh or Op.Cosh or Op.Tanh => typeof(Exponential<>),
+        Op.Sin or Op.Cos or Op.Tan => typeof(Trigonometry<>),
+        Op.Asin or Op.Acos or Op.Atan or Op.Atan2 => typeof(InverseTrigonometry<>),
+        Op.Erf => typeof(ErrorFunction<>),
         _ => typeof(Logarithm<>),
     }).MakeGenericType(_lanes.Lanes).GetMethod(function.ToString())!;
 }

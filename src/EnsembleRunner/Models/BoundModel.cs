@@ -32,7 +32,7 @@ internal sealed class BoundModel
                 ? graph.Constant(first)
                 : replaced ?? Build(value, _atStart);
             if (scale is not null)
-                _atStart[name] = _atStart[name] * AtStart(scale);
+                _atStart[name] = Composites.Product(_atStart[name], AtStart(scale));
 
             if (role == Role.Let)
                 _running[name] = Build(value);
@@ -40,7 +40,7 @@ internal sealed class BoundModel
             {
                 Node course = driven(name, replaced ?? Constant(name, value));
                 if (scale is not null)
-                    course = course * Build(scale);
+                    course = Composites.Product(course, Build(scale));
                 _running[name] = disturbed?.Invoke(name, course) ?? course;
             }
         }

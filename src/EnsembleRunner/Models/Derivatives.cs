@@ -6,6 +6,9 @@ namespace EnsembleRunner.Models;
 /// </summary>
 internal static class Derivatives
 {
+    // Exponential slopes are capped, or the far side of a logistic switch would be zero times infinity.
+    private const double Steepest = 1e150;
+
     /// <summary>
     /// For each root, its derivative by each variable on which it depends, keyed by the variable's place.
     /// </summary>
@@ -17,8 +20,7 @@ internal static class Derivatives
 
         HashSet<Node> dependent = [.. variables];
         List<Node> nodes = Graph.Reachable(roots).FindAll(node =>
-            !node.IsTruth && node.Op != Op.Floor && Array.Exists(node.Operands, dependent.Contains)
-            && dependent.Add(node));
+            !IsFlat(node) && Array.Exists(node.Operands, dependent.Contains) && dependent.Add(node));
 
         // Branches are chained forward too, since in reverse a NaN of the branch not taken would meet a zero.
         Dictionary<Node, int> uses = Graph.Uses(nodes, roots);
@@ -46,8 +48,7 @@ internal static class Derivatives
         Node Change(Node node) => changes.GetValueOrDefault(node, node.Graph.Zero);
         foreach (Node node in Graph.Reachable(roots))
         {
-            if (node.IsTruth || node.Op == Op.Floor
-                || Array.TrueForAll(node.Operands, operand => Change(operand).Is(0)))
+            if (IsFlat(node) || Array.TrueForAll(node.Operands, operand => Change(operand).Is(0)))
                 continue;
             changes[node] = Branches(node)
                 ? Node.If(Choice(node), Change(node.Operands[^2]), Change(node.Operands[^1]))
@@ -56,6 +57,8 @@ internal static class Derivatives
         }
         return [.. roots.Select(Change)];
     }
+
+    private static bool IsFlat(Node node) => node.IsTruth || node.Op is Op.Floor or Op.ZeroTimes;
 
     private static Node Choice(Node branch) =>
         branch.Op switch { Op.Select => branch.A, Op.Min => branch.A <= branch.B, _ => branch.A >= branch.B };
@@ -116,17 +119,37 @@ internal static class Derivatives
             Op.Divide => operand == 0 ? 1 / node.B : -(node * (1 / node.B)),
             Op.Abs => Node.If(a < graph.Zero, -graph.One, graph.One),
             Op.Sqrt => Node.If(a.EqualTo(graph.Zero), graph.Zero, 0.5 / node),
-            // Capped, or the far side of a logistic switch would be zero times infinity.
-            Op.Exp => Node.Min(graph.Constant(1e150), node),
+            Op.AtLeast or Op.AtMost => operand == 0 ? graph.Zero : graph.One,
+            Op.Exp => Node.Min(graph.Constant(Steepest), node),
+            Op.Sinh => Node.Min(graph.Constant(Steepest), a.Apply(Op.Cosh)),
+            Op.Cosh => Node.Max(graph.Constant(-Steepest), Node.Min(graph.Constant(Steepest), a.Apply(Op.Sinh))),
             Op.Log => 1 / a,
             Op.Log10 => 1 / a * (1 / Math.Log(10)),
             Op.Sin => a.Apply(Op.Cos),
             Op.Cos => -a.Apply(Op.Sin),
+            Op.Tan => node * node + 1,
+            Op.Asin => SlopeOfAsin(a),
+            Op.Acos => -SlopeOfAsin(a),
+            Op.Atan => 1 / (a * a + 1),
+            Op.Atan2 => OverSquaredRadius(operand == 0 ? node.B : -a, a, node.B),
+            Op.Erf => (-(a * a)).Apply(Op.Exp) * (2 / Math.Sqrt(Math.PI)),
             Op.Tanh => 1 - node * node,
             Op.Pow when operand == 0 =>
                 Node.If(a.EqualTo(graph.Zero), node.B.EqualTo(graph.One).AsNumber(), node.B * (node / a)),
             Op.Pow => Node.If(a.EqualTo(graph.Zero), graph.Zero, node * a.Apply(Op.Log)),
             _ => throw new InvalidOperationException($"{node.Op} has no derivative."),
         };
+    }
+
+    private static Node SlopeOfAsin(Node x)
+    {
+        Node rest = (1 - x) * (x + 1), zero = x.Graph.Zero;
+        return Node.If(rest.EqualTo(zero), zero, 1 / rest.Apply(Op.Sqrt));
+    }
+
+    private static Node OverSquaredRadius(Node term, Node y, Node x)
+    {
+        Node square = x * x + y * y, zero = x.Graph.Zero;
+        return Node.If(square.EqualTo(zero), zero, term / square);
     }
 }

@@ -27,13 +27,13 @@ internal sealed class Expression(string text, Location where, IReadOnlyList<Term
     private IEnumerable<Term> Placed =>
         postfix.Select(term => term is { Name: not null, Origin: null } ? term with { Origin = Where } : term);
 
-    public static Expression operator +(Expression a, Expression b) => Join(a, "+", b);
+    public static Expression operator +(Expression a, Expression b) => Join(a, Operation.Binary["+"], b);
 
-    public static Expression operator -(Expression a, Expression b) => Join(a, "-", b);
+    public static Expression operator -(Expression a, Expression b) => Join(a, Operation.Binary["-"], b);
 
-    public static Expression operator *(Expression a, Expression b) => Join(a, "*", b);
+    public static Expression operator *(Expression a, Expression b) => Join(a, Operation.GeneratedProduct, b);
 
-    public static Expression operator /(Expression a, Expression b) => Join(a, "/", b);
+    public static Expression operator /(Expression a, Expression b) => Join(a, Operation.Binary["/"], b);
 
     public static Expression operator -(Expression a) =>
         new(a.Text, a.Where, [.. a.Placed, new Term(Operation: Operation.Negate)]);
@@ -44,12 +44,12 @@ internal sealed class Expression(string text, Location where, IReadOnlyList<Term
         new("a sum", where,
             [new Term(0), .. terms.SelectMany(term => term.Placed.Append(new Term(Operation: Operation.Binary["+"])))]);
 
-    /// <summary>A formula in which some names stand for other expressions.</summary>
+    /// <summary>A formula of the program's own, in which some names stand for other expressions.</summary>
     public static Expression From(string formula, Location where, params (string Name, Expression Value)[] parts) =>
         new(
         formula, where,
         [
-            .. Parse(formula, where).Placed.SelectMany(
+            .. Parse(formula, where).Placed.Select(Generated).SelectMany(
                 term => Array.Find(parts, part => part.Name == term.Name).Value?.Placed ?? [term]),
         ]);
 
@@ -99,6 +99,9 @@ internal sealed class Expression(string text, Location where, IReadOnlyList<Term
         return double.IsNaN(value) ? throw Where.Error($"'{Spelling.Shorten(Text)}' is not a number.") : value;
     }
 
-    private static Expression Join(Expression a, string symbol, Expression b) =>
-        new(a.Text, a.Where, [.. a.Placed, .. b.Placed, new Term(Operation: Operation.Binary[symbol])]);
+    private static Term Generated(Term term) =>
+        term.Operation == Operation.Binary["*"] ? new Term(Operation: Operation.GeneratedProduct) : term;
+
+    private static Expression Join(Expression a, Operation operation, Expression b) =>
+        new(a.Text, a.Where, [.. a.Placed, .. b.Placed, new Term(Operation: operation)]);
 }

@@ -90,6 +90,7 @@ internal sealed class ExpressionParser(string text, Location where)
             string hint = name switch
             {
                 "ln" => "The natural logarithm is 'log'.",
+                "arcsin" or "arccos" or "arctan" or "arctan2" => $"Write 'a{name[3..]}'.",
                 "pow" => "Write a power as 'a ^ b'.",
                 _ => Spelling.Hint(name, Operation.Functions.Keys),
             };

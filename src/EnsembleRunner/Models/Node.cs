@@ -5,6 +5,12 @@ internal enum Op : byte
     Constant, Variable,
     Add, Subtract, Multiply, Divide, Negate, Min, Max, Abs, Sqrt, Floor, Select,
 
+    // A constant 0 times a term that may not be finite. Unlike Multiply it is kept, so that a NaN is not lost.
+    ZeroTimes,
+
+    // Max and Min of a bound and a term that passes it by rounding alone. They are no switch, and have no kink.
+    AtLeast, AtMost,
+
     // a * b + c, a * b - c and c - a * b, which only the optimizer makes.
     MulAdd, MulSubtract, SubtractMul,
 
@@ -12,7 +18,7 @@ internal enum Op : byte
     Less, LessOrEqual, Equal, And, Or, Not,
 
     // These are calls into the kernels.
-    Exp, Log, Log10, Sin, Cos, Tanh, Pow,
+    Exp, Log, Log10, Sin, Cos, Tanh, Pow, Tan, Asin, Acos, Atan, Atan2, Sinh, Cosh, Erf,
 }
 
 /// <summary>How often a node's value changes, from never to at every evaluation.</summary>
@@ -69,6 +75,20 @@ internal sealed class Node(Graph graph, int id, Op op, Node[] operands, double v
     public Symbol Symbol { get; } = symbol;
 
     public Level Level { get; } = level;
+
+    /// <summary>
+    /// Whether the term is finite whenever the states are, short of a sum or product that overflows.
+    /// </summary>
+    public bool IsFinite { get; } = op switch
+    {
+        Op.Constant => double.IsFinite(value),
+        Op.Variable => true,
+        Op.Divide => operands[0].IsFinite && operands[1].IsConstant && double.IsNormal(operands[1].Value),
+        Op.Select => operands[1].IsFinite && operands[2].IsFinite,
+        Op.Add or Op.Subtract or Op.Multiply or Op.Negate or Op.Min or Op.Max or Op.Abs or Op.Floor
+            or Op.Sin or Op.Cos or Op.Tanh or Op.Atan or Op.Erf => Array.TrueForAll(operands, term => term.IsFinite),
+        _ => false,
+    };
 
     /// <summary>A variable's place among those of its symbol.</summary>
     public int Index => (int)Value;

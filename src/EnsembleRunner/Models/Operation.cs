@@ -7,13 +7,16 @@ internal sealed record Operation(int Arity, Func<Node[], Node> Build)
 {
     public static readonly Operation Negate = new(1, x => -x[0]);
 
+    /// <summary>A product in equations that the program writes. A constant 0 in it drops the term.</summary>
+    public static readonly Operation GeneratedProduct = Of(Op.Multiply, 2);
+
     public static readonly Operation Not = new(1, x => !x[0].AsTruth());
 
     public static readonly IReadOnlyDictionary<string, Operation> Binary = new Dictionary<string, Operation>
     {
         ["+"] = Of(Op.Add, 2),
         ["-"] = Of(Op.Subtract, 2),
-        ["*"] = Of(Op.Multiply, 2),
+        ["*"] = new(2, x => Composites.Product(x[0], x[1])),
         ["/"] = Of(Op.Divide, 2),
         ["^"] = Of(Op.Pow, 2),
         ["<"] = Of(Op.Less, 2),
@@ -38,9 +41,20 @@ internal sealed record Operation(int Arity, Func<Node[], Node> Build)
         ["log10"] = Of(Op.Log10, 1),
         ["sin"] = Of(Op.Sin, 1),
         ["cos"] = Of(Op.Cos, 1),
+        ["tan"] = Of(Op.Tan, 1),
+        ["asin"] = Of(Op.Asin, 1),
+        ["acos"] = Of(Op.Acos, 1),
+        ["atan"] = Of(Op.Atan, 1),
+        ["atan2"] = new(2, x => Composites.Atan2(x[0], x[1])),
+        ["sinh"] = Of(Op.Sinh, 1),
+        ["cosh"] = Of(Op.Cosh, 1),
         ["tanh"] = Of(Op.Tanh, 1),
+        ["erf"] = Of(Op.Erf, 1),
         ["floor"] = Of(Op.Floor, 1),
-        ["mod"] = new(2, x => x[0] - x[1] * (x[0] / x[1]).Apply(Op.Floor)),
+        ["ceil"] = new(1, x => Composites.Ceiling(x[0])),
+        ["round"] = new(1, x => Composites.Round(x[0])),
+        ["sign"] = new(1, x => Composites.Sign(x[0])),
+        ["mod"] = new(2, x => Composites.Mod(x[0], x[1])),
     };
 
     private static Operation Of(Op op, int arity) => new(arity, x => x[0].Graph.Apply(op, x));

@@ -1,6 +1,11 @@
+using MathNet.Numerics;
+
 namespace EnsembleRunner.Models;
 
-/// <summary>Rewritings that change no finite result by a bit.</summary>
+/// <summary>
+/// Rewritings that change no finite result by a bit, but for the sign of a zero. A product with a constant 0 is 0, as
+/// derivatives and factorizations need; those that the user wrote come through <see cref="Composites.Product"/>.
+/// </summary>
 internal static class Simplifier
 {
     private const int LargestMultipliedPower = 16;
@@ -27,6 +32,7 @@ internal static class Simplifier
             Op.Subtract when b.Op == Op.Negate => a + b.A,
             Op.Subtract when a.Op == Op.Negate => -(a.A + b),
             Op.Multiply when a.Is(0) || b.Is(0) => graph.Zero,
+            Op.ZeroTimes when b.IsFinite => a,
             Op.Multiply when a.Is(1) => b,
             Op.Multiply when a.Is(-1) => -b,
             Op.Multiply or Op.Divide when b.Is(1) => a,
@@ -45,14 +51,14 @@ internal static class Simplifier
     {
         Op.Add => a + b,
         Op.Subtract => a - b,
-        Op.Multiply => a * b,
+        Op.Multiply or Op.ZeroTimes => a * b,
         Op.Divide => a / b,
         Op.Negate => -a,
         Op.MulAdd => Math.FusedMultiplyAdd(a, b, c),
         Op.MulSubtract => Math.FusedMultiplyAdd(a, b, -c),
         Op.SubtractMul => Math.FusedMultiplyAdd(-a, b, c),
-        Op.Min => Math.Min(a, b),
-        Op.Max => Math.Max(a, b),
+        Op.Min or Op.AtMost => Math.Min(a, b),
+        Op.Max or Op.AtLeast => Math.Max(a, b),
         Op.Abs => Math.Abs(a),
         Op.Sqrt => Math.Sqrt(a),
         Op.Floor => Math.Floor(a),
@@ -70,6 +76,14 @@ internal static class Simplifier
         Op.Cos => Math.Cos(a),
         Op.Tanh => Math.Tanh(a),
         Op.Pow => Math.Pow(a, b),
+        Op.Tan => Math.Tan(a),
+        Op.Asin => Math.Asin(a),
+        Op.Acos => Math.Acos(a),
+        Op.Atan => Math.Atan(a),
+        Op.Atan2 => Math.Atan2(a, b),
+        Op.Sinh => Math.Sinh(a),
+        Op.Cosh => Math.Cosh(a),
+        Op.Erf => SpecialFunctions.Erf(a),
         _ => throw new ArgumentOutOfRangeException(nameof(op)),
     };
 

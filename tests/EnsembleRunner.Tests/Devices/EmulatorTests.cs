@@ -100,14 +100,14 @@ public class EmulatorTests : Lab
         Write("x.csv",
             "x\n" + string.Join(
                 "\n", x.Select(value => value.ToString("E17", System.Globalization.CultureInfo.InvariantCulture))));
-        string[] names = ["exp", "log", "log10", "sin", "cos", "tanh"];
+        var names = FunctionTests.Names;
         var results = OnCards($$"""
             model:
               states: {y: 0}
               parameters: {x: 0}
-              let: { {{string.Join(", ", names.Select(name => $"{name}_: {name}(x)"))}}, power: x^0.37, nan: 'max(0, sqrt(x)) + (0 < log(x))', less: 0 < log(x)}
+              let: { {{string.Join(", ", names.Select(name => $"{name}_: {name}(x)"))}}, power: x^0.37, nan: 'max(0, sqrt(x)) + (0 < log(x))', less: 0 < log(x), angle: 'atan2(x, 1 - x)', zero: 0 * sqrt(x), whole: round(x)}
               equations: {y: 0}
-            record: [{{string.Join("_, ", names)}}_, power, nan, less]
+            record: [{{string.Join("_, ", names)}}_, power, nan, less, angle, zero, whole]
             members: {file: x.csv}
             trajectories: all
             time: {at: [0]}
@@ -119,6 +119,10 @@ public class EmulatorTests : Lab
                 x.Zip(results.Numbers(name + "_"), (a, b) => FunctionTests.Ulps(reference(a), b)).Max(), 0, bound);
         }
         Assert.InRange(x.Zip(results.Numbers("power"), (a, b) => FunctionTests.Ulps(Math.Pow(a, 0.37), b)).Max(), 0, 2);
+        Assert.InRange(
+            x.Zip(results.Numbers("angle"), (a, b) => FunctionTests.Ulps(Math.Atan2(a, 1 - a), b)).Max(), 0, 4);
+        Assert.Equal(x.Select(a => a < 0), results.Numbers("zero").Select(double.IsNaN));
+        Assert.Equal(x.Select(a => Math.Round(a, MidpointRounding.AwayFromZero)), results.Numbers("whole"));
         Assert.Equal(x.Select(a => a < 0), results.Numbers("nan").Select(double.IsNaN));
         Assert.Equal(x.Select(a => a > 1 ? 1.0 : 0), results.Numbers("less"));
     }

@@ -20,7 +20,9 @@ public class GpuCodeTests : Lab
           inputs: {u: 0.5}
           let:
             push: if(mod(t, on) < 0.2, tanh(v), cos(x)) + min(x, 0.9) * exp(-abs(x)^1.5) + log10(2 + x^2) - log(1 + k)
-          equations: {x: v, v: -k * (v + x) + 0.1 * push + u + 1e-3 * sqrt(19 - k)}
+            turn: tan(sin(x)) + asin(0.5 * cos(v)) + acos(0.5 * sin(v)) + atan(x) + atan2(v, 9 + x) + erf(v)
+            sway: sinh(sin(v)) / cosh(x) + 0 * log(9 + x) + ceil(t) - round(t) + sign(t - 0.5)
+          equations: {x: v + 0.01 * (turn + sway), v: -k * (v + x) + 0.1 * push + u + 1e-3 * sqrt(19 - k)}
         series: [u.csv]
         uncertain: {k: 'loguniform(1, 20)', on: 'uniform(0.3, 2)'}
         disturbances: {step: 0.7, sd: {v: 0.1, u: 0.1}}

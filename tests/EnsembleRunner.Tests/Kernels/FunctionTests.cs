@@ -15,12 +15,15 @@ public class FunctionTests
         double.PositiveInfinity, double.NegativeInfinity, double.NaN, Math.PI, Math.PI / 2,
     ];
 
+    public static readonly string[] Names =
+        ["exp", "log", "log10", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "erf"];
+
     public static TheoryData<string, int> Cases
     {
         get
         {
             TheoryData<string, int> cases = [];
-            foreach (var name in new[] { "exp", "log", "log10", "sin", "cos", "tanh" })
+            foreach (var name in Names)
                 Array.ForEach([1, 2, 4, 8], lanes => cases.Add(name, lanes));
             return cases;
         }
@@ -38,8 +41,18 @@ public class FunctionTests
         "log10" => (Math.Log10, 2),
         "sin" => (Math.Sin, 3),
         "cos" => (Math.Cos, 3),
+        "tan" => (Math.Tan, 5),
+        "asin" => (Math.Asin, 4),
+        "acos" => (Math.Acos, 4),
+        "atan" => (Math.Atan, 4),
+        "sinh" => (Math.Sinh, 4),
+        "cosh" => (Math.Cosh, 3),
+        "erf" => (Erf, 4),
         _ => (Math.Tanh, 4),
     };
+
+    // MathNet gives 0 for -0.
+    private static double Erf(double x) => Math.CopySign(MathNet.Numerics.SpecialFunctions.Erf(x), x);
 
     /// <summary>
     /// Special values, then random bit patterns, which cover every exponent, then the ranges in daily use.
@@ -91,6 +104,28 @@ public class FunctionTests
         }
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(4)]
+    [InlineData(8)]
+    public void Atan2_is_within_its_bound_and_has_the_special_values_of_IEEE_754(int lanes)
+    {
+        var random = new Random(3);
+        (double Y, double X)[] pairs =
+        [
+            .. Special.SelectMany(y => Special.Select(x => (y, x))),
+            .. Arguments(40_000).Select(y => (y, y * (6 * random.NextDouble() - 3))),
+            .. Arguments(40_000).Zip(Arguments(40_001).Skip(1)),
+        ];
+        var results = Apply("atan2", lanes, [.. pairs.Select(pair => pair.Y), .. pairs.Select(pair => pair.X)]);
+        foreach (var ((y, x), actual) in pairs.Zip(results))
+        {
+            if (Ulps(Math.Atan2(y, x), actual) > 4)
+                Assert.Fail($"atan2({y}, {x}) = {actual}, not {Math.Atan2(y, x)}");
+        }
+    }
+
     // The double nearest to a multiple of pi/2. The value is from 2000-bit arithmetic, as glibc's is 8 ulps off.
     [Fact]
     public void The_hardest_angle_is_reduced() =>
@@ -129,6 +164,14 @@ public class FunctionTests
             "log" => Logarithm<T>.Log,
             "log10" => Logarithm<T>.Log10,
             "pow" => (rows, count) => Logarithm<T>.Pow(rows, count / 2),
+            "tan" => Trigonometry<T>.Tan,
+            "asin" => InverseTrigonometry<T>.Asin,
+            "acos" => InverseTrigonometry<T>.Acos,
+            "atan" => InverseTrigonometry<T>.Atan,
+            "atan2" => (rows, count) => InverseTrigonometry<T>.Atan2(rows, count / 2),
+            "sinh" => Exponential<T>.Sinh,
+            "cosh" => Exponential<T>.Cosh,
+            "erf" => ErrorFunction<T>.Erf,
             "sin" => Trigonometry<T>.Sin,
             _ => Trigonometry<T>.Cos,
         };

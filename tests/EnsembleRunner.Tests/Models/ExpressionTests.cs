@@ -27,6 +27,16 @@ public class ExpressionTests : Lab
         ("min({0}, {1} + 0.071)", (a, b) => Math.Min(a, b + 0.071)),
         ("max({0}, {1} - 0.053)", (a, b) => Math.Max(a, b - 0.053)),
         ("if({0} > 0.0123, sqrt({0}), {1})", (a, b) => a > 0.0123 ? Math.Sqrt(a) : b),
+        ("tan(sin({0}))", (a, _) => Math.Tan(Math.Sin(a))),
+        ("asin(0.9 * sin({0}))", (a, _) => Math.Asin(0.9 * Math.Sin(a))),
+        ("acos(0.9 * sin({0}))", (a, _) => Math.Acos(0.9 * Math.Sin(a))),
+        ("atan({0})", (a, _) => Math.Atan(a)),
+        ("atan2({0} + 0.0173, {1})", (a, b) => Math.Atan2(a + 0.0173, b)),
+        ("sinh(2 * sin({0}))", (a, _) => Math.Sinh(2 * Math.Sin(a))),
+        ("cosh(2 * sin({0}))", (a, _) => Math.Cosh(2 * Math.Sin(a))),
+        ("erf({0})", (a, _) => MathNet.Numerics.SpecialFunctions.Erf(a)),
+        ("(ceil({0} + 0.0173) * {1})", (a, b) => Math.Ceiling(a + 0.0173) * b),
+        ("(round({0} + 0.0173) + sign({1} + 0.0173))", (a, b) => Math.Round(a + 0.0173) + Math.Sign(b + 0.0173)),
         ("mod({0} + 0.0371, 0.7)", (a, _) => a + 0.0371 - 0.7 * Math.Floor((a + 0.0371) / 0.7)),
     ];
 
@@ -48,6 +58,9 @@ public class ExpressionTests : Lab
     [InlineData("1 or 0 and 0", 1)]
     [InlineData("(1 != 1) + (2 == 2) + (3 >= 3) + (3 <= 2)", 2)]
     [InlineData("mod(-1, 3) + floor(-0.5)", 1)]
+    [InlineData("round(2.5) + 10 * round(-0.5) + 100 * round(0.49999999999999994)", -7)]
+    [InlineData("ceil(-1.5) + 10 * ceil(2) + 100 * sign(0)", 19)]
+    [InlineData("mod(2, inf) + mod(1, -4)", -1)]
     [InlineData("min(3, 1, 2) + max(.5, 1e-3, 5.)", 6)]
     [InlineData("if(0, log(-1), cos(pi))", -1)]
     [InlineData("−1e−1 × 20 – 1", -3)]

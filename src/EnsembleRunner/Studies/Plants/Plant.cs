@@ -131,7 +131,7 @@ internal sealed class Plant
         {
             string loads = string.Join(" + ", pipes.Select(pipe => $"{pipe.Rate} * {pipe.From}.{name}"));
             _model.Let(
-                $"{place}.{name}", Expression.Parse(
+                $"{place}.{name}", Expression.From(
                     pipes is [Pipe only] ? $"{only.From}.{name}" : $"({loads}) / ({place}.Q + 1e-100)", _plant.Where));
         }
     }

@@ -7,7 +7,7 @@ namespace EnsembleRunner.Tracing;
 internal sealed class Identification
 {
     private const int MostIterations = 150, MostReweightings = 400, MostTrackedRows = 20_000_000;
-    private const double Settled = 1e-8, SmallestResidual = 1e-8;
+    private const double Settled = 1e-8, SmallestResidual = 1e-8, TolerableBias = 0.02;
 
     private readonly TracerSettings _settings;
     private readonly Building _building;
@@ -48,6 +48,8 @@ internal sealed class Identification
         SumOfSquares = windows.Sum(
             window => _building.Each.Sum(zone => Math.Pow(Residual(window, zone, Point), 2) * Weight(window, zone)));
         Equations = final.Rows;
+        if (!settings.Refines || settings.Forgetting is not null)
+            WarnOfBias(windows, warn);
     }
 
     public double[] Point { get; private set; }
@@ -99,6 +101,50 @@ internal sealed class Identification
                 "t", [.. _steps.SelectMany(row => Enumerable.Repeat(_data.Times[row + 1], names.Length))]),
             new Column.Texts("name", row => names[row % names.Length]), new Column.Numbers("value", values),
         ]);
+    }
+
+    private void WarnOfBias(List<Balance> windows, Action<string> warn)
+    {
+        string subject = _settings.Refines ? "the table 'tracked'" : "the estimates, and their errors leave that out";
+        string refine = _settings.Refines ? "" : ", or set 'refine: true'";
+        if (BiasFromNoise(windows) is > TolerableBias and var noise)
+        {
+            warn(Say($"Noise in the concentrations may make a volume about {100 * noise:0}% too small. ")
+                + $"This bias is in {subject}. Lengthen 'interval'{refine}.");
+        }
+        if (BiasFromSteps() > TolerableBias)
+        {
+            warn("The samples are too far apart for this formulation, beside the zones' time constants. "
+                + $"This bias is in {subject}. Use 'formulation: exact-integral'{refine}.");
+        }
+    }
+
+    // Noise in a regressor shrinks its coefficient, the volume, by the noise's share of the regressor's variance.
+    // The residuals measure that noise, and the covariance is the inverse of that variance.
+    private double BiasFromNoise(List<Balance> windows)
+    {
+        double[,] covariance = Regression.Precision(Squares, _settings.Constraints).Covariance;
+        double worst = 0;
+        foreach (int zone in _building.Each)
+        {
+            double squares = windows.Sum(window => Math.Pow(Residual(window, zone, Point), 2) * Weight(window, zone));
+            double noise = squares * covariance[zone, zone];
+            if (noise > 0)
+                worst = Math.Max(worst, noise / (noise + Point[zone] * Point[zone]));
+        }
+        return worst;
+    }
+
+    // The leading error of Euler's rule or the trapezoid rule in the zone that mixes fastest.
+    private double BiasFromSteps()
+    {
+        double turnover = _usualStep * _building.Each.Max(zone => _building.Outflow(Point, zone) / Point[zone]);
+        return _settings.Formulation switch
+        {
+            Formulation.Difference => turnover / 2,
+            Formulation.Trapezoid => turnover * turnover / 12,
+            _ => 0,
+        };
     }
 
     // If the iteration fails, the approximate formulation's answer stands.

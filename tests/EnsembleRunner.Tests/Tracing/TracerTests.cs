@@ -45,6 +45,20 @@ public class TracerTests(ITestOutputHelper output) : Lab
         AssertTrue(Trace(string.Join('\n', rows), "weight: w"), 1e-3);
     }
 
+    [Theory]
+    [InlineData(0.01, 0.1, "refine: false", true)]
+    [InlineData(0.05, 1, "refine: false", true)]
+    [InlineData(0.01, 0.1, "forgetting: 0.99", true)]
+    [InlineData(0, 1, "refine: false, formulation: difference", true)]
+    [InlineData(0.01, 0.1, "refine: false, interval: 1", false)]
+    [InlineData(0.01, 1, "refine: false", false)]
+    [InlineData(0.01, 0.1, "refine: true", false)]
+    public void A_biased_regression_says_so(double noise, double period, string settings, bool warns)
+    {
+        Trace(ThreeCells.Table(ThreeCells.Every(period), noise), settings);
+        Assert.Equal(warns, Warnings.Exists(warning => warning.Contains("bias")));
+    }
+
     // The table in docs/tracer.md.
     [Fact]
     public void Bias_grows_with_noise_and_faster_sampling_and_is_cured_by_an_interval_or_refinement()

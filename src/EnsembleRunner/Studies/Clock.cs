@@ -53,10 +53,9 @@ internal sealed class Clock
         int split = text.AsSpan().LastIndexOfAnyExceptInRange('a', 'z') + 1;
         if (split == 0 || SecondsIn(text[split..]) is not { } seconds)
             return entry.AsNumber();
-        if (!text.StartsWith('(')
-            && text.Index().Any(c => c.Index > 0 && c.Item is '+' or '-' && text[c.Index - 1] is not ('e' or 'E')))
-            throw entry.Error($"In '{Spelling.Shorten(text)}' the unit would apply to the whole sum. "
-                + "Write one number with its unit.");
+        if (IsSum(text[..split], entry.Where))
+            throw entry.Error($"In '{Spelling.Shorten(text)}', does the unit cover the whole sum? "
+                + "If so, use brackets, as in '(1 + 2) h'. If not, write one number with its unit.");
         double value = Expression.Parse(text[..split], entry.Where).Constant() * seconds
             / Unit(entry.Where, $"'{Spelling.Shorten(text)}'");
         return double.IsFinite(value) ? value : throw entry.Mismatch("a finite duration");
@@ -91,6 +90,26 @@ internal sealed class Clock
         for (int i = 0; i < table.Times.Length; i++)
             table.Times[i] = (table.Times[i] + shift) / unit;
         return table.Times;
+    }
+
+    // Whether a plus or minus stands between two terms, outside all brackets.
+    private static bool IsSum(string text, Location where)
+    {
+        Tokenizer tokens = new(text, where);
+        int depth = 0;
+        bool followsTerm = false;
+        for (tokens.Advance(); tokens.Kind != TokenKind.End; tokens.Advance())
+        {
+            bool isSymbol = tokens.Kind == TokenKind.Symbol;
+            if (isSymbol && tokens.Token is "+" or "-" && followsTerm && depth == 0)
+                return true;
+            if (isSymbol && tokens.Token == "(")
+                depth++;
+            if (isSymbol && tokens.Token == ")")
+                depth--;
+            followsTerm = !isSymbol || tokens.Token == ")";
+        }
+        return false;
     }
 
     // A date without an offset is taken to be on the origin's clock, and an origin without one on the first date's.

@@ -1,5 +1,6 @@
 using EnsembleRunner.Models;
 using EnsembleRunner.Sampling;
+using EnsembleRunner.Studies.Plants;
 using EnsembleRunner.Studies.Yaml;
 
 namespace EnsembleRunner.Studies;
@@ -60,6 +61,7 @@ public sealed class Study
         Disturbances = Disturbances.Read(study["disturbances"], Model, Clock, span);
         ModelReader.CheckValues(Model, start, Members.Names);
         files.Warnings.AddRange(OverriddenInputs.Warnings(this));
+        files.Warnings.AddRange(FixedSizes.Warnings(Model, AllSeries));
     }
 
     /// <summary>What was read but may not be what was meant.</summary>

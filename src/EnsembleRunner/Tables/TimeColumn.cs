@@ -63,7 +63,7 @@ internal sealed class TimeColumn(RowSource rows, Header header, DateFormat? form
     public (double[] Times, DateTime? Earliest, TimeSpan? Offset) Finish(int firstLine, Findings findings)
     {
         if (dates is not null)
-            return dates.Finish(findings);
+            return FinishDates(dates, findings);
         double[] times = Numbers.Values.Drain();
         if (format is null && LookLikeDates(times))
         {
@@ -73,6 +73,18 @@ internal sealed class TimeColumn(RowSource rows, Header header, DateFormat? form
             findings.Warnings.Add(rows.Warning(firstLine, $"{problem}They are read as they are. {HowToReadSerials}"));
         }
         return (times, null, null);
+    }
+
+    // An offset on the rows goes before one in the header.
+    private (double[], DateTime?, TimeSpan?) FinishDates(DateColumn column, Findings findings)
+    {
+        (double[] seconds, DateTime earliest, TimeSpan? offset) = column.Finish(findings);
+        TimeSpan? stated = HeaderOffset.In(header.Names[columns[0]]) ?? HeaderOffset.In(header.Names[columns[^1]]);
+        bool fitsCalendar = earliest.Year is > 1 and < 9999;
+        if (offset is not null || stated is null || !fitsCalendar)
+            return (seconds, earliest, offset);
+        findings.Description.Add(Say($"dates: {stated.Value.TotalHours:+0.##;-0.##} h from UTC, as the header says"));
+        return (seconds, earliest - stated, stated);
     }
 
     // Recent decades as a spreadsheet's days, as yyyyMMdd, and as Unix seconds and milliseconds.

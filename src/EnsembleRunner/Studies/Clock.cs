@@ -9,7 +9,9 @@ namespace EnsembleRunner.Studies;
 internal sealed class Clock
 {
     private readonly double? _unit;
+    private readonly bool _originHasOffset;
     private TimeSpan? _offset;
+    private string? _fileWithOffset, _fileWithoutOffset;
 
     /// <param name="unit">The model's unit of time in seconds, if it has one.</param>
     /// <param name="origin">The date of t = 0. Without it, the first date that is read becomes the origin.</param>
@@ -21,6 +23,7 @@ internal sealed class Clock
         Origin = DateText.TryParseIso(origin.AsText(), out DateTime date, out _offset)
             ? date
             : throw origin.Mismatch("a date with its year first, such as 2024-03-31 or 2024-03-31 08:00");
+        _originHasOffset = _offset is not null;
         Unit(origin.Where, "An origin");
     }
 
@@ -35,6 +38,12 @@ internal sealed class Clock
 
     /// <summary>The length of a day in the model's time, which is taken to be in days if it has no unit.</summary>
     public double Day => 86400 / (_unit ?? 86400);
+
+    /// <summary>A warning if nothing says how the clocks of two files line up, or null.</summary>
+    public string? Doubt => _originHasOffset || _fileWithOffset is null || _fileWithoutOffset is null
+        ? null
+        : $"The dates in {_fileWithOffset} have an offset from UTC, and those in {_fileWithoutOffset} have none. They "
+            + "are taken to be on one clock. Give 'origin' under 'time' the offset of the dates that have none.";
 
     public static double? SecondsIn(string unit) => unit switch
     {
@@ -81,11 +90,15 @@ internal sealed class Clock
     }
 
     /// <summary>A table's times in the model's. Its own array is reused.</summary>
-    public double[] Times(NumberTable table, Location where)
+    public double[] Times(NumberTable table, Location where, string? path = null)
     {
         if (table.FirstDate is not { } first)
             return table.Times;
         double unit = Unit(where, "This file has dates, so it");
+        if (table.Offset is null)
+            _fileWithoutOffset ??= path;
+        else
+            _fileWithOffset ??= path;
         double shift = SecondsSinceOrigin(first + (table.Offset ?? TimeSpan.Zero), table.Offset);
         for (int i = 0; i < table.Times.Length; i++)
             table.Times[i] = (table.Times[i] + shift) / unit;

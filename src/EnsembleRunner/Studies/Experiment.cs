@@ -60,7 +60,7 @@ internal sealed record Experiment(
             throw where.Error(
                 $"This file has more than {MostMeasurements} measurements. Average them over longer steps.");
         (List<double> times, List<Measurement> measurements) = ([], []);
-        foreach ((int row, double time) in clock.Times(table, where).Index())
+        foreach ((int row, double time) in clock.Times(table, where, entry.Required("file").AsPath()).Index())
         {
             foreach ((int quantity, double value) in columns.Select(column => table.Columns[column][row]).Index()
                 .Where(cell => !double.IsNaN(cell.Item)))

@@ -72,7 +72,7 @@ internal sealed record Series(string Path, Location Where, IReadOnlyList<Signal>
             WarnOfNearMisses(table, inputs.Except(columns.Keys), file, files);
         }
 
-        double[] times = clock.Times(table, file.Where);
+        double[] times = clock.Times(table, file.Where, file.AsPath());
         double? period = Period(entry, times, clock);
         Dictionary<string, Expression> scales = SeriesScales.Read(entry, columns, model);
         List<Signal> signals = [];

@@ -62,6 +62,8 @@ public sealed class Study
         ModelReader.CheckValues(Model, start, Members.Names);
         files.Warnings.AddRange(OverriddenInputs.Warnings(this));
         files.Warnings.AddRange(FixedSizes.Warnings(Model, AllSeries));
+        if (Clock.Doubt is { } doubt)
+            files.Warnings.Add(doubt);
     }
 
     /// <summary>What was read but may not be what was meant.</summary>

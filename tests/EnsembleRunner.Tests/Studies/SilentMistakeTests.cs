@@ -34,6 +34,17 @@ public class SilentMistakeTests : Lab
     }
 
     [Theory]
+    [InlineData("2024-01-31T12:00", 1)]
+    [InlineData("2024-01-31T12:00+01:00", 0)]
+    public void An_offset_in_one_file_only_draws_a_warning_unless_the_origin_settles_it(string origin, int warnings)
+    {
+        Write("u.csv", "time,u\n2024-01-31 12:00,1\n2024-02-01 12:00,2\n");
+        Write("y.csv", "time,y\n2024-01-31T15:00Z,1\n");
+        var study = Load(Hourly + $"series: u.csv\ndata: {{file: y.csv, observe: [y]}}\ntime: {{origin: '{origin}'}}");
+        Assert.Equal(warnings, study.Warnings.Count(warning => warning.Contains("u.csv have none")));
+    }
+
+    [Theory]
     [InlineData("100 + t", 1)]
     [InlineData("100 + a.S_S", 1)]
     [InlineData("influent.Q", 1)]

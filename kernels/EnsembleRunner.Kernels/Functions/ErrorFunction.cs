@@ -3,7 +3,7 @@ using EnsembleRunner.Kernels.Lanes;
 
 namespace EnsembleRunner.Kernels.Functions;
 
-/// <summary>erf over lanes, within 2 ulp everywhere.</summary>
+/// <summary>erf over lanes, within 4 ulp everywhere.</summary>
 internal static class ErrorFunction<T>
     where T : struct, ILanes<T>
 {

@@ -60,7 +60,7 @@ internal sealed class AliasingGuard
 
     private IEnumerable<Limit> LimitsOf(Node driver) => driver.Op switch
     {
-        Op.Sin or Op.Cos => [new(driver, driver.A, _ => _graph.Constant(MaxRadians))],
+        Op.Sin or Op.Cos or Op.Tan => [new(driver, driver.A, _ => _graph.Constant(MaxRadians))],
         Op.Divide => [NearSingularity(driver, driver.B)],
         Op.Sqrt or Op.Log or Op.Log10 => driver.Level == Level.Time ? [NearSingularity(driver, driver.A)] : [],
         Op.Pow => LimitsOfPower(driver),

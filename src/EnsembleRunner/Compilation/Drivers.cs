@@ -139,6 +139,8 @@ internal sealed class Drivers
     // What must hold in a piece for a term to use one of its operands, as in if(t < 1, x, 0) or (t < 1) * x.
     private static Node? Condition(Node user, int place)
     {
+        if (user.Op == Op.ZeroTimes)
+            return user.Graph.Zero.AsTruth();
         if (user.Op == Op.Select && place > 0 && user.A.Level < Level.Time)
             return place == 1 ? user.A : !user.A;
         if (user.Op == Op.Multiply && user.Operands[1 - place] is { Op: Op.Select, Level: < Level.Time } gate)

@@ -89,6 +89,7 @@ internal sealed class StepPath
         Op.Less or Op.LessOrEqual or Op.Equal or Op.Floor => _graph.Apply(op, held),
         Op.Min => Node.If(held[0] <= held[1], operands[0], operands[1]),
         Op.Max => Node.If(held[0] >= held[1], operands[0], operands[1]),
+        Op.AtLeast or Op.AtMost => operands[1],
         Op.Abs => Node.If(held[0] < _graph.Zero, -operands[0], operands[0]),
         _ => _graph.Apply(op, operands),
     };

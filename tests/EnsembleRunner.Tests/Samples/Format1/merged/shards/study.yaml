@@ -1,0 +1,31 @@
+{
+  "model": {
+    "states": {
+      "y": "1"
+    },
+    "parameters": {
+      "k": "1"
+    },
+    "equations": {
+      "y": "-k * y"
+    }
+  },
+  "uncertain": {
+    "k": "normal(1, 0.2)",
+    "y": "normal(1, 0.1)"
+  },
+  "time": {
+    "end": "2",
+    "every": "1"
+  },
+  "metrics": {
+    "left": {
+      "final": "y"
+    }
+  },
+  "members": "48",
+  "trajectories": "40",
+  "steps": [
+    "0"
+  ]
+}

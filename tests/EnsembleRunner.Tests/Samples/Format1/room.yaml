@@ -1,0 +1,4 @@
+tracer:
+  file: room.csv
+  time_unit: hour
+  zones: {room: {concentration: c, injection: p}}

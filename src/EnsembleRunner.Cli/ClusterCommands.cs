@@ -31,7 +31,10 @@ internal static class ClusterCommands
         {
             ResultFolder results = ResultFolder.Open(parsed.GetRequiredValue(folder));
             if (results.IsComplete)
+            {
+                results.CheckWhole();
                 return parsed.GetValue(quiet) ? ExitStatus.Done : terminal.Stored(results);
+            }
             if (PartedResult.CountOfShards(results.Record) == 0
                 || results.Record.Content["verb"]?.ToString() is not { } verb || !Shard.Verbs.Contains(verb))
                 throw new Location(results.Path)
@@ -78,5 +81,7 @@ internal static class ClusterCommands
             : states.Length == 0 ? $"The run's state is '{results.Record.State}'."
             : $"{states.Count(state => state == ShardNote.Done)} of {Counted(states.Length, "shard")} done, and not "
                 + "yet merged.");
+        if (results.TablesSeenDamaged() is [_, ..] damaged)
+            terminal.Warn($"Files of {Spelling.List(damaged)} are missing or damaged.");
     }
 }

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
 using EnsembleRunner.Devices;
+using EnsembleRunner.Running;
 
 namespace EnsembleRunner.Cli;
 
@@ -19,16 +20,15 @@ internal static class Commands
         }
         catch (Exception fault)
         {
+            string wayOn = WayOn(terminal.IsMerge ? "merge" : arguments.FirstOrDefault());
             (int status, string message) = fault switch
             {
                 InputException => (ExitStatus.BadInput, fault.Message),
                 NoAnswerException => (ExitStatus.NoAnswer, fault.Message),
-                OperationCanceledException =>
-                    (ExitStatus.Interrupted, "Interrupted. The finished parts are kept; go on with --resume."),
-                DeviceException => (ExitStatus.Fault, $"{fault.Message} The finished parts are kept; "
-                    + "go on with --resume, on another --device if need be."),
-                IOException or UnauthorizedAccessException => (ExitStatus.Fault,
-                    $"{fault.Message.TrimEnd('.')}. Once that is mended, a run can go on with --resume."),
+                OperationCanceledException => (ExitStatus.Interrupted, $"Interrupted. {wayOn}"),
+                DeviceException => (ExitStatus.Fault, $"{fault.Message} {wayOn} Choose another --device if need be."),
+                IOException or UnauthorizedAccessException =>
+                    (ExitStatus.Fault, $"{fault.Message.TrimEnd('.')}. That must be mended first. {wayOn}"),
                 OutOfMemoryException =>
                     (ExitStatus.Fault, "The machine ran out of memory. Record fewer values, or use a smaller --batch."),
                 _ when Environment.GetEnvironmentVariable("ENSEMBLE_TRACE") == "1" =>
@@ -72,6 +72,11 @@ internal static class Commands
         ParseResult parsed = root.Parse(arguments, new() { ResponseFileTokenReplacer = null });
         return parsed.Errors.Count == 0 ? parsed : throw Misuse(parsed, root);
     }
+
+    // The verbs that can be shared out are those that can resume.
+    private static string WayOn(string? verb) => Shard.Verbs.Contains(verb)
+        ? "The finished parts are kept; go on with --resume."
+        : "Run the command again to start over.";
 
     private static int Dispatch(string[] arguments, Terminal terminal)
     {

@@ -34,6 +34,8 @@ internal static class InspectCommands
             IEnumerable<ResultTable> parts = results.ReadInParts(parsed.GetRequiredValue(table));
             if (!results.IsComplete)
                 terminal.Warn("This run is not finished, so members are missing.");
+            else if (results.TablesSeenDamaged() is [_, ..] others)
+                terminal.Warn($"This table is whole, but files of {Spelling.List(others)} are missing or damaged.");
             CsvExport.Write(parts, terminal.Output);
         });
         return command;

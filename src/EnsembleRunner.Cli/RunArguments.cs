@@ -33,8 +33,8 @@ internal sealed class RunArguments
         HelpName = "I/N",
         Description = "Do share I, from 0, of N into a common folder; then use 'merge'",
     };
-    private readonly Option<bool> _resume = Switch("--resume", "Finish an interrupted run");
-    private readonly Option<bool> _overwrite = Switch("--overwrite", "Replace earlier results in the folder");
+    private readonly Option<bool> _resume = Switch("--resume", "Finish an interrupted run, or restore lost files");
+    private readonly Option<bool> _overwrite = OverwriteFlag();
     private readonly Option<bool> _noReport = NoReportFlag();
     private readonly Option<bool> _quiet = QuietFlag();
 
@@ -70,6 +70,8 @@ internal sealed class RunArguments
 
     public static Option<string> ThreadsFlag() =>
         new("--threads") { HelpName = "N", Description = "CPU threads [default: every core]" };
+
+    public static Option<bool> OverwriteFlag() => Switch("--overwrite", "Replace earlier results in the folder");
 
     public static Option<bool> NoReportFlag() => Switch("--no-report", "Write tables only");
 

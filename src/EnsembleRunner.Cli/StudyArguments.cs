@@ -86,7 +86,9 @@ internal sealed class StudyArguments
         };
         Study study = Study.Load(Path(parsed),
             parsed.GetValue(_from) is { } from ? ResultFolder.Open(from).CarryInto(overrides) : overrides);
-        foreach (string warning in study.Warnings)
+
+        // A merge tells the warnings of the study as its shards read it.
+        foreach (string warning in terminal.IsMerge ? [] : study.Warnings)
             terminal.Warn(warning);
         return study;
     }

@@ -43,6 +43,8 @@ internal sealed class SubmitCommand
     private readonly Option<bool> _wait = RunArguments.Switch("--wait", "Return when the jobs have ended");
     private readonly Option<bool> _dryRun = RunArguments.Switch("--dry-run", "Print the scripts, and do nothing");
     private readonly Option<bool> _resume = RunArguments.Switch("--resume", "Send only the shards that are not done");
+    private readonly Option<bool> _overwrite = RunArguments.OverwriteFlag();
+    private readonly Option<bool> _quiet = RunArguments.QuietFlag();
     private readonly StudyArguments _study;
     private readonly Terminal _terminal;
 
@@ -51,7 +53,8 @@ internal sealed class SubmitCommand
         Command = new("submit", "Send a study's shards to Slurm. Example: "
             + "ensemble submit run study.yaml --shards 100 --cpus 8") { _verb };
         (_study, _terminal) = (new StudyArguments(Command), terminal);
-        foreach (Option option in (Option[])[_shards, _out, _device, .. _passed, _extra, _wait, _dryRun, _resume])
+        Option[] options = [_shards, _out, _device, .. _passed, _extra, _wait, _dryRun, _resume, _overwrite, _quiet];
+        foreach (Option option in options)
             Command.Add(option);
         Command.SetAction(Execute);
     }
@@ -68,6 +71,9 @@ internal sealed class SubmitCommand
             folder = Path.GetFullPath(parsed.GetValue(_out) ?? RunArguments.DefaultFolder(_study.Path(parsed), verb));
         if (verb == "sample" && _study.HasEarlier(parsed))
             throw new Location("--from").Error("A submitted sample starts from its prior. Leave out --from.");
+        bool overwrites = parsed.GetValue(_overwrite);
+        if (overwrites && parsed.GetValue(_resume))
+            throw new Location("--resume").Error("It contradicts --overwrite. Keep one.");
         Study study = _study.Load(parsed, _terminal);
         bool resumes = parsed.GetValue(_resume) && File.Exists(FrozenStudy.PathIn(folder));
         int count = RunArguments.Whole(parsed, _shards)
@@ -98,21 +104,29 @@ internal sealed class SubmitCommand
                     + $"I/{count}' for each I from 0, and then 'ensemble merge DIR'.");
         }
 
-        Prepare(verb, study, folder, count, resumes);
+        using (FolderLock.Take(folder, isShared: false, _terminal.Warn))
+            Prepare(verb, study, folder, count, resumes, overwrites);
         List<string> jobs = submission.Send(wanted);
-        _terminal.Output.WriteLine($"Sent {Counted(wanted.Length, "shard")} and their merge as jobs "
+        Terminal closing = parsed.GetValue(_quiet) ? _terminal with { Output = TextWriter.Null } : _terminal;
+        closing.Output.WriteLine($"Sent {Counted(wanted.Length, "shard")} and their merge as jobs "
             + $"{string.Join(", ", jobs)}. Follow them with 'ensemble status' on {folder}.");
-        return parsed.GetValue(_wait) ? Wait(jobs, folder) : ExitStatus.Done;
+        return parsed.GetValue(_wait) ? Wait(jobs, folder, closing) : ExitStatus.Done;
     }
 
-    private static void Prepare(string verb, Study study, string folder, int count, bool resumes)
+    private static void Prepare(string verb, Study study, string folder, int count, bool resumes, bool overwrites)
     {
-        if (!resumes && Directory.Exists(folder) && Directory.EnumerateFileSystemEntries(folder).Any())
-            throw new Location(folder)
-                .Error("This folder is not empty. Use --resume to finish its shards, or choose another with --out.");
+        if (!resumes && !overwrites && HoldsFiles(folder))
+        {
+            throw new Location(folder).Error("This folder is not empty. Use --resume to finish its shards, "
+                + "--overwrite to replace its results, or choose another with --out.");
+        }
         if (Slurm.Queued(Submission.Jobs(folder).Keys).Count > 0)
             throw new Location(folder)
                 .Error("Jobs for this folder are still in the queue. Wait for them, or cancel them.");
+        if (overwrites && IsFrozenIn(folder, study))
+            throw new Location("--overwrite").Error("This would remove the study itself. Choose another --out.");
+        if (overwrites)
+            RemoveEarlier(verb, folder);
 
         // This refuses a study that has changed.
         PartedResult result = new(verb, study, new RunOptions { Output = folder, Shard = new Shard(0, count) }, [],
@@ -121,16 +135,44 @@ internal sealed class SubmitCommand
             FrozenStudy.Write(study, folder, copyTables: true);
     }
 
-    private int Wait(List<string> jobs, string folder)
+    private static bool IsFrozenIn(string folder, Study study) =>
+        study.Resolved.Where.File is { } file && Path.GetFullPath(file) == FrozenStudy.PathIn(folder);
+
+    private static bool HoldsFiles(string folder) => Directory.Exists(folder)
+        && Directory.EnumerateFileSystemEntries(folder).Any(entry => Path.GetFileName(entry) != FolderLock.FileName);
+
+    private static void RemoveEarlier(string verb, string folder)
     {
-        _terminal.Output.Flush();
+        // What would stop the shards later must stop this before anything is removed.
+        OutputFolder output = new(folder);
+        string[] tables = RunRecord.Read(folder) is { } record && record.Text("verb") == verb ? record.Tables : [];
+        RunRecord? earlier = output.CheckFree(verb, tables, replace: true);
+        ShardFolder.CheckFree(folder);
+        string report = Path.Combine(folder, OutputFolder.Report);
+        if (Path.Exists(report) && !Authorship.IsOurReport(report))
+            throw output.Taken(OutputFolder.Report);
+
+        if (earlier is not null)
+            output.RemoveResult(earlier);
+        ShardFolder.Remove(folder, earlier);
+        if (earlier is not null)
+            File.Delete(Path.Combine(folder, RunRecord.FileName));
+    }
+
+    private int Wait(List<string> jobs, string folder, Terminal closing)
+    {
+        closing.Output.Flush();
         for (double pause = 1; Slurm.Queued(jobs).Count > 0; pause = Math.Min(30, pause * 1.1))
             Thread.Sleep(TimeSpan.FromSeconds(pause));
         string log = Path.Combine(folder, OutputFolder.Shards, "merge.log");
-        ClusterCommands.WriteStatus(folder, _terminal);
-        _terminal.Output.Write(File.Exists(log) ? File.ReadAllText(log) : "");
-        return RunRecord.Read(folder)?.State == RunRecord.Complete
-            ? ExitStatus.Done
-            : _terminal.NoAnswer("The shards did not all finish. Mend what their logs name, and use --resume.");
+        ClusterCommands.WriteStatus(folder, closing);
+        closing.Output.Write(File.Exists(log) ? File.ReadAllText(log) : "");
+        if (RunRecord.Read(folder) is not { State: RunRecord.Complete } record)
+            return closing.NoAnswer("The shards did not all finish. Mend what their logs name, and use --resume.");
+
+        // The merge's log has the warnings, but is not shown under --quiet.
+        foreach (string warning in closing.Output == _terminal.Output ? [] : record.Texts("warnings"))
+            closing.Warn(warning);
+        return ExitStatus.Done;
     }
 }

@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using EnsembleRunner.Devices;
 using EnsembleRunner.Fitting;
 using EnsembleRunner.Forecasting;
@@ -17,7 +16,9 @@ namespace EnsembleRunner;
 public static class Ensemble
 {
     /// <summary>Solves every member of a study, and stores the tables members, trajectories and summary.</summary>
-    /// <exception cref="InputException">The study or an option is wrong. Earlier results are untouched.</exception>
+    /// <exception cref="InputException">
+    /// The study or an option is wrong, or another run is using the folder. Earlier results are untouched.
+    /// </exception>
     /// <exception cref="DeviceException">A GPU that was asked for by name failed. The run can be resumed.</exception>
     /// <exception cref="OperationCanceledException">The run was cancelled. It can be resumed.</exception>
     public static RunOutcome Run(Study study, RunOptions options, CancellationToken cancel = default) =>
@@ -76,22 +77,53 @@ public static class Ensemble
     /// <param name="results">The results of any verb.</param>
     /// <param name="plots">A folder in which to save each plot as SVG too.</param>
     /// <exception cref="InputException">The results are not finished, or are damaged.</exception>
-    public static string Report(ResultFolder results, string? plots = null) => ReportWriter.Write(results, plots);
+    public static string Report(ResultFolder results, string? plots = null)
+    {
+        if (results.IsComplete)
+            results.CheckWhole();
+        return WriteReport(results, plots);
+    }
+
+    private static string WriteReport(ResultFolder results, string? plots)
+    {
+        string path = Path.Combine(results.Path, OutputFolder.Report);
+        if (File.Exists(path) && new FileInfo(path).Length > 0 && !Authorship.IsOurReport(path))
+            throw new Location(path).Error("This file is not a report of ours. Move it, and use 'ensemble report'.");
+        return ReportWriter.Write(results, plots);
+    }
 
     // Runs a verb, keeps what it said with its results, and reports on them. Only a shard has no outcome.
     private static TOutcome Told<TOutcome>(
         Study study, RunOptions options, Func<RunOptions, TOutcome?> analyse, Func<TOutcome, Account> account)
         where TOutcome : class
     {
-        ConcurrentQueue<string> warnings = new(study.Warnings);
-        if (analyse(options with { Warn = warnings.Enqueue + options.Warn }) is not { } outcome)
+        using FolderLock held = FolderLock.Take(options.Output, isShared: options.Shard is not null, options.Warn);
+        WarningLog warnings = new(study, options);
+        TOutcome? outcome;
+        try
+        {
+            outcome = analyse(options with { Warn = warnings.Add });
+        }
+        catch (Exception fault) when (fault is OperationCanceledException or DeviceException)
+        {
+            warnings.StoreForMerge();
+            throw;
+        }
+        if (outcome is null)
+        {
+            warnings.StoreForMerge();
             return null!;
+        }
+
+        // What a finished result was warned of still holds when it is resumed.
         Account told = account(outcome);
-        told.Store(warnings, options.Command);
+        foreach (string warning in told.Results.Record.Texts("warnings"))
+            warnings.Add(warning);
+        told.Store(warnings.All, options.Command);
         try
         {
             if (options.Report)
-                Report(told.Results);
+                WriteReport(told.Results, plots: null);
         }
         catch (Exception fault) when (fault is not OperationCanceledException)
         {

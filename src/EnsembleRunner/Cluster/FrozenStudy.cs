@@ -48,6 +48,10 @@ internal static class FrozenStudy
             JsonSerializer.Serialize(stream, WithTables(study, copyTables ? Copy : Path.GetFullPath), Format));
     }
 
+    /// <summary>Whether the text of a frozen study names a file as its copy of a table.</summary>
+    public static bool NamesCopy(string frozen, string name) => name.StartsWith("table-", StringComparison.Ordinal)
+        && frozen.Contains(JsonSerializer.Serialize(name, Format), StringComparison.Ordinal);
+
     private static JsonNode WithTables(Study study, Func<string, string> name) =>
         RunRecord.ToJson(study.Resolved, (Scalar scalar) =>
             study.Files.TablePaths.GetValueOrDefault((scalar.Where, scalar.Text)) is { } path ? name(path) : null);

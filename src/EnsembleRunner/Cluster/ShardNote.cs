@@ -12,6 +12,7 @@ internal sealed class ShardNote(RunOptions options) : IProgress<RunProgress>
 {
     public const string Done = "done", Running = "running";
 
+    private const string Interrupted = "interrupted", Failed = "failed";
     private const double SecondsBetweenNotes = 10;
 
     private long _written;
@@ -28,13 +29,16 @@ internal sealed class ShardNote(RunOptions options) : IProgress<RunProgress>
         }
         catch (Exception fault) when (fault is not InputException)
         {
-            note.Write(fault is OperationCanceledException ? "interrupted" : $"failed: {fault.Message}");
+            note.Write(fault is OperationCanceledException ? Interrupted : $"{Failed}: {fault.Message}");
             throw;
         }
     }
 
     public static string? Read(string folder, int shard) =>
         File.Exists(PathOf(folder, shard)) ? File.ReadAllText(PathOf(folder, shard)).Trim() : null;
+
+    public static bool IsNote(string text) =>
+        text.Split(':')[0].TrimEnd() is Done or Running or Interrupted or Failed;
 
     public static void Withdraw(string folder, int shard)
     {

@@ -12,15 +12,14 @@ internal sealed record Account(ResultFolder Results, IEnumerable<string> Finding
 {
     public void Store(IEnumerable<string> warnings, IReadOnlyList<string> command)
     {
-        static JsonArray List(IEnumerable<string> texts) => [.. texts.Select(text => JsonValue.Create(text))];
-
         // A finished run that is resumed has said all this before, and has nothing new.
         JsonObject content = Results.Record.Content;
         if (content["findings"] is not null)
             return;
-        (content["findings"], content["shortfall"]) = (List(Findings), Shortfall);
-        (content["warnings"], content["command"]) = (List(warnings.Distinct()),
-            command.Count > 0 ? List(command) : null);
+        content["findings"] = RunRecord.ToJson(Findings);
+        content["shortfall"] = Shortfall;
+        content["warnings"] = RunRecord.ToJson(warnings.Distinct());
+        content["command"] = command.Count > 0 ? RunRecord.ToJson(command) : null;
         Results.Record.Write(Results.Path);
     }
 }

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using EnsembleRunner.Devices;
+using EnsembleRunner.Running;
 
 namespace EnsembleRunner.Results;
 
@@ -9,20 +10,27 @@ namespace EnsembleRunner.Results;
 /// </summary>
 internal sealed record DigestFile(string Path, long First, int Members, long Offset, IReadOnlyList<Failure> Failures)
 {
-    private static readonly string[] PartedTables = ["members", "trajectories"];
+    /// <summary>The files of the part's tables.</summary>
+    public IReadOnlyList<StoredFile> Files { get; private init; } = [];
+
+    public NegativeConcentrations Negatives { get; private init; }
 
     /// <param name="folder">The result's folder.</param>
     /// <param name="stamp">What tells this study from others.</param>
     /// <param name="batch">The part's members.</param>
     /// <param name="digests">What they leave for the summary.</param>
     /// <param name="failures">Those that failed.</param>
+    /// <param name="negatives">Those with a negative concentration.</param>
     public static DigestFile Write(
-        OutputFolder folder, string stamp, Batch batch, ReadOnlyMemory<double> digests, List<Failure> failures)
+        OutputFolder folder, string stamp, Batch batch, ReadOnlyMemory<double> digests, List<Failure> failures,
+        NegativeConcentrations negatives)
     {
         using MemoryStream header = new();
         using BinaryWriter writer = new(header);
-        writer.Write(Seal(folder, stamp, batch.First));
+        List<StoredFile> files = FilesOf(folder, batch.First);
+        writer.Write(Seal(stamp, batch.First, files));
         writer.Write(batch.Count);
+        negatives.Write(writer);
         writer.Write(failures.Count);
         foreach (Failure failure in failures)
         {
@@ -39,22 +47,32 @@ internal sealed record DigestFile(string Path, long First, int Members, long Off
             header.WriteTo(stream);
             stream.Write(MemoryMarshal.AsBytes(digests.Span));
         });
-        return new DigestFile(path, batch.First, batch.Count, sizeof(uint) + header.Length, failures);
+        return new DigestFile(path, batch.First, batch.Count, sizeof(uint) + header.Length, failures)
+        {
+            Files = files,
+            Negatives = negatives,
+        };
     }
 
     /// <summary>The file's header, or null if it or one of its tables is damaged, or it is another study's.</summary>
     public static DigestFile? Read(OutputFolder folder, string stamp, long first)
     {
         string path = folder.Part(OutputFolder.Digests, first);
+        List<StoredFile> files = FilesOf(folder, first);
         using BinaryReader reader = new(File.OpenRead(path));
         if (reader.BaseStream.Length <= sizeof(uint) || reader.ReadUInt32() != Checksum.Of(path, sizeof(uint))
-            || reader.ReadString() != Seal(folder, stamp, first))
+            || reader.ReadString() != Seal(stamp, first, files))
             return null;
         int members = reader.ReadInt32();
+        NegativeConcentrations negatives = NegativeConcentrations.Read(reader);
         List<Failure> failures = [];
         for (int left = reader.ReadInt32(); left > 0; left--)
             failures.Add(new(reader.ReadString(), reader.ReadInt64(), reader.ReadInt64(), reader.ReadDouble()));
-        return new DigestFile(path, first, members, reader.BaseStream.Position, failures);
+        return new DigestFile(path, first, members, reader.BaseStream.Position, failures)
+        {
+            Files = files,
+            Negatives = negatives,
+        };
     }
 
     public double[] ReadAll() =>
@@ -68,11 +86,12 @@ internal sealed record DigestFile(string Path, long First, int Members, long Off
         stream.ReadExactly(MemoryMarshal.AsBytes(digests));
     }
 
-    private static string Seal(OutputFolder folder, string stamp, long first) =>
-        string.Join(
-            ' ',
-            [
-                stamp, Say($"{first}"),
-                .. PartedTables.Select(table => Say($"{Checksum.Of(folder.Part(table, first))}")),
-            ]);
+    private static List<StoredFile> FilesOf(OutputFolder folder, long first) =>
+    [
+        .. Manifest.PartedTables("run")
+            .Select(table => StoredFile.Measure(folder.Path, OutputFolder.PartName(table, first))).OfType<StoredFile>(),
+    ];
+
+    private static string Seal(string stamp, long first, List<StoredFile> files) =>
+        string.Join(' ', [stamp, Say($"{first}"), .. files.Select(file => Say($"{file.Name} {file.Crc}"))]);
 }

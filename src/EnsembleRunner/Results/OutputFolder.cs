@@ -1,4 +1,6 @@
 using System.Globalization;
+using EnsembleRunner.Cluster;
+using EnsembleRunner.Running;
 
 namespace EnsembleRunner.Results;
 
@@ -26,18 +28,27 @@ internal sealed class OutputFolder(string path)
             .Where(part => part.First >= 0).OrderBy(part => part.First),
     ];
 
-    public string Table(string name) => Inside($"{name}.parquet");
+    public static string TableName(string table) => $"{table}.parquet";
 
-    public string Part(string table, long first) => System.IO.Path.Combine(
-        Inside(table), PartPrefix + first.ToString($"D{PartDigits}", CultureInfo.InvariantCulture)
-            + (table == Digests ? ".bin" : ".parquet"));
+    public static string PartName(string table, long first) =>
+        $"{table}/{PartPrefix}" + first.ToString($"D{PartDigits}", CultureInfo.InvariantCulture)
+        + (table == Digests ? ".bin" : ".parquet");
+
+    public static void RemoveIfEmpty(string path)
+    {
+        DirectoryInfo folder = new(path);
+        if (folder.Exists && folder.LinkTarget is null && !folder.EnumerateFileSystemInfos().Any())
+            folder.Delete();
+    }
+
+    public string Table(string name) => Inside(TableName(name));
+
+    public string Part(string table, long first) => Inside(PartName(table, first));
 
     public List<(long First, string File)> Parts(string table) => PartsIn(Inside(table));
 
-    /// <summary>
-    /// Refuses a folder that a run may not write its tables to, and returns the record of an earlier one.
-    /// </summary>
-    public RunRecord? CheckFree(string[] tables, bool replace)
+    /// <summary>Refuses a path that cannot be a folder's.</summary>
+    public void CheckPath()
     {
         Location where = new(Path);
         if (Path.Length == 0 || Path.Contains('\0', StringComparison.Ordinal))
@@ -48,32 +59,61 @@ internal sealed class OutputFolder(string path)
             if (File.Exists(above))
                 throw where.Error($"Results need a folder, and {above} is a file. Choose another with --out.");
         }
+    }
+
+    /// <summary>
+    /// Refuses a folder that a verb may not write its tables to, and returns the record of an earlier run.
+    /// </summary>
+    public RunRecord? CheckFree(string verb, string[] tables, bool replace)
+    {
+        CheckPath();
         RunRecord? earlier = RunRecord.Read(Path);
         if (earlier is not null && !replace)
         {
-            throw where.Error(
+            bool canResume = earlier.State != RunRecord.Complete && Shard.Verbs.Contains(earlier.Text("verb"));
+            throw new Location(Path).Error(
                 "This folder already holds results. Use --overwrite to replace them, "
-                + (earlier.State == RunRecord.Complete ? "" : "--resume to finish them, ")
-                + "or choose another folder with --out.");
+                + (canResume ? "--resume to finish them, " : "") + "or choose another folder with --out.");
         }
-        string[] needed =
-        [
-            .. tables.Except(earlier?.Tables ?? []).SelectMany(table => new[] { table, $"{table}.parquet" }),
-        ];
-        if (Array.Find(earlier is null ? [RunRecord.FileName, Report, Digests, .. needed] : needed,
-            name => System.IO.Path.Exists(Inside(name))) is { } taken)
-            throw where.Error($"This folder holds a '{taken}' that is not from an earlier run. "
-                + "Move it, or choose another folder with --out.");
-        return earlier;
+
+        string[] parted = Manifest.PartedTables(verb);
+        List<string> needed = [.. tables.Except(parted).Select(TableName)];
+        if (verb == "tracer")
+            needed.Add(Manifest.Building);
+        if (earlier is null)
+            needed.AddRange([RunRecord.FileName, Report, Digests]);
+        else
+            needed = [.. needed.Except(Manifest.Owned(Path, earlier).Select(file => file.Name))];
+        needed.AddRange(parted.Intersect(tables).Where(table => !MayWriteParts(table, earlier)));
+        return needed.Find(name => System.IO.Path.Exists(Inside(name))) is { } taken ? throw Taken(taken) : earlier;
     }
 
-    public void Remove(IEnumerable<string> tables)
+    public InputException Taken(string name) => new Location(Path).Error(
+        $"This folder holds a '{name}' that is not as an earlier run left it. "
+        + "Move it, or choose another folder with --out.");
+
+    /// <summary>Removes an earlier result's tables, model, digests and report. Its record and shards stay.</summary>
+    public void RemoveResult(RunRecord earlier)
     {
-        foreach (string table in tables)
-        {
-            File.Delete(Table(table));
-            Tidy(table, _ => false);
-        }
+        List<StoredFile> files = Manifest.Owned(Path, earlier);
+
+        // Marked first, so that a kill between two removals leaves nothing that passes for complete.
+        earlier.State = RunRecord.Interrupted;
+        earlier.Write(Path);
+        RemoveReport();
+        foreach (string file in files.Select(file => file.PathIn(Path)).Where(File.Exists))
+            File.Delete(file);
+        foreach (string table in Manifest.PartedTables(earlier.Text("verb")))
+            Tidy(table, _ => true);
+        RemoveDigests();
+    }
+
+    public void RemoveDigests() => Tidy(Digests, _ => false);
+
+    public void RemoveReport()
+    {
+        if (Authorship.IsOurReport(Inside(Report)))
+            File.Delete(Inside(Report));
     }
 
     /// <summary>Removes temporary files, and the table's parts whose first member is not to be kept.</summary>
@@ -81,11 +121,9 @@ internal sealed class OutputFolder(string path)
     {
         foreach ((_, string file) in Parts(table).Where(part => !keep(part.First)))
             File.Delete(file);
-        DirectoryInfo folder = new(Inside(table));
-        RemoveTemporaryFiles(folder.FullName);
+        RemoveTemporaryFiles(Inside(table));
         RemoveTemporaryFiles(Path);
-        if (folder.Exists && folder.LinkTarget is null && !folder.EnumerateFileSystemInfos().Any())
-            folder.Delete();
+        RemoveIfEmpty(Inside(table));
     }
 
     private static void RemoveTemporaryFiles(string folder)
@@ -97,11 +135,22 @@ internal sealed class OutputFolder(string path)
         }
     }
 
-    private static long FirstMemberOf(string name) =>
+    /// <summary>The number in a part's name, or -1 if the name is no part's.</summary>
+    public static long FirstMemberOf(string name) =>
         name.StartsWith(PartPrefix, StringComparison.Ordinal) && name.Length > PartPrefix.Length + PartDigits
         && name[(PartPrefix.Length + PartDigits)..] is ".parquet" or ".bin"
         && long.TryParse(name.AsSpan(PartPrefix.Length, PartDigits), NumberStyles.None, CultureInfo.InvariantCulture,
             out long first) ? first : -1;
 
-    private string Inside(string name) => System.IO.Path.Combine(Path, name);
+    // A folder of this name may hold a user's files beside our parts, once an earlier run or 'submit' has used it.
+    private bool MayWriteParts(string table, RunRecord? earlier)
+    {
+        if (File.Exists(Inside(table)))
+            return false;
+        if (Manifest.PartedTables(earlier?.Text("verb")).Contains(table))
+            return true;
+        return File.Exists(FrozenStudy.PathIn(Path)) && Parts(table).Count == 0;
+    }
+
+    private string Inside(string name) => new StoredFile(name).PathIn(Path);
 }

@@ -1,4 +1,6 @@
+using EnsembleRunner.Running;
 using EnsembleRunner.Studies;
+using EnsembleRunner.Studies.Yaml;
 using Parquet;
 using Parquet.Schema;
 
@@ -17,16 +19,23 @@ public sealed class ResultFolder
     /// </summary>
     public bool IsComplete => Record.State == RunRecord.Complete;
 
-    /// <summary>The names of the tables that are there.</summary>
-    public IReadOnlyList<string> Tables =>
-    [
-        .. Directory.EnumerateFiles(Path, "*.parquet").Select(file => System.IO.Path.GetFileNameWithoutExtension(file))
-            .Concat(Directory.EnumerateDirectories(Path).Where(folder => OutputFolder.PartsIn(folder).Count > 0)
-                .Select(folder => System.IO.Path.GetFileName(folder)))
-            .Where(name => !name.StartsWith('.')).Order(StringComparer.Ordinal),
-    ];
+    /// <summary>The names of the result's tables. Other files in the folder do not count.</summary>
+    public IReadOnlyList<string> Tables
+    {
+        get
+        {
+            SortedSet<string> names = new(Stored.Select(file => file.Table).OfType<string>(), StringComparer.Ordinal);
+            if (LacksManifest)
+                names.UnionWith(UnlistedResult.PartedTables(Record));
+            return [.. names];
+        }
+    }
 
     internal RunRecord Record { get; }
+
+    private List<StoredFile> Stored => Manifest.Of(Path, Record);
+
+    private bool LacksManifest => IsComplete && !Manifest.IsIn(Record);
 
     /// <summary>Opens the results in a folder.</summary>
     /// <exception cref="InputException">The folder holds no results that this version can read.</exception>
@@ -45,19 +54,33 @@ public sealed class ResultFolder
     /// Overrides that also give a study these results' estimates and their joint uncertainty, like <c>--from</c>.
     /// </summary>
     public StudyOverrides CarryInto(StudyOverrides? overrides = null) =>
-        (overrides ?? new()) with { Earlier = study => CarriedKnowledge.Into(study, this) };
+        (overrides ?? new()) with { Earlier = Carry };
 
     /// <summary>A whole table, in memory.</summary>
-    /// <exception cref="InputException">There is no such table, or a part of it is damaged.</exception>
+    /// <exception cref="InputException">There is no such table, or some of it is missing or damaged.</exception>
     public ResultTable Read(string table) => ResultTable.Join([.. ReadInParts(table)]);
 
     /// <summary>A table in order, some thousands of rows at a time.</summary>
-    /// <exception cref="InputException">There is no such table, or a part of it is damaged.</exception>
+    /// <exception cref="InputException">There is no such table, or some of it is missing or damaged.</exception>
     public IEnumerable<ResultTable> ReadInParts(string table) =>
-        Files(table).SelectMany(file => Groups(file.Path, _ => true));
+        Files(table, reading: true).SelectMany(file => Groups(file.Path, _ => true));
+
+    /// <summary>Reads every table, and refuses the result if any is not as it was written.</summary>
+    internal void CheckWhole()
+    {
+        foreach (string table in Tables)
+            Files(table, reading: true);
+    }
+
+    /// <summary>The tables with a file that is gone or has another length. This is quick, as it reads none.</summary>
+    internal List<string> TablesSeenDamaged() =>
+        [.. Stored.Where(file => !file.IsIntact(Path, reading: false)).Select(file => file.Table).OfType<string>()
+            .Distinct()];
 
     /// <summary>A table's files in order, each with the number of its first member.</summary>
-    internal List<(long First, string Path)> Files(string table)
+    /// <param name="table">The table.</param>
+    /// <param name="reading">Whether to check the files' content, and not only their presence and length.</param>
+    internal List<(long First, string Path)> Files(string table, bool reading = false)
     {
         if (!Tables.Contains(table))
         {
@@ -65,8 +88,16 @@ public sealed class ResultFolder
                 $"These results have no table '{Spelling.Shorten(table)}'. {Spelling.Hint(table, Tables)}"
                 + (IsComplete ? "" : " The run is not finished."));
         }
-        OutputFolder folder = new(Path);
-        return File.Exists(folder.Table(table)) ? [(0, folder.Table(table))] : folder.Parts(table);
+        List<StoredFile> stored = [.. Stored.Where(file => file.Table == table).OrderBy(file => file.First)];
+        if (stored.FindAll(file => !file.IsIntact(Path, reading)) is [StoredFile first, ..] lost)
+        {
+            throw Damage(table, $"{first.Name} is {(File.Exists(first.PathIn(Path)) ? "damaged" : "missing")}"
+                + (lost.Count > 1 ? Say($", and {lost.Count - 1} more of its files are missing or damaged") : ""));
+        }
+        List<(long First, string Path)> files = stored.ConvertAll(file => (file.First, file.PathIn(Path)));
+        if (LacksManifest && (reading || files.Count == 0))
+            CheckUnlisted(table, files);
+        return files;
     }
 
     /// <summary>The wanted columns of a file, a group of rows at a time.</summary>
@@ -82,6 +113,32 @@ public sealed class ResultFolder
                 [.. fields.Select(field => field.Name)],
                 [.. fields.Select(field => Await(file, () => ReadAsync(group, field)))]);
         }
+    }
+
+    private void CheckUnlisted(string table, List<(long First, string Path)> files)
+    {
+        if (Manifest.PartedTables(Record.Text("verb")).Contains(table))
+        {
+            if (UnlistedResult.Gap(Record, table, files) is { } gap)
+                throw Damage(table, gap);
+        }
+        else if (Authorship.OfTable(files[0].Path) is not true)
+            throw Damage(table, $"{OutputFolder.TableName(table)} is damaged, or another program has written it");
+    }
+
+    private InputException Damage(string table, string fault)
+    {
+        bool canResume = Manifest.IsIn(Record) && Shard.Verbs.Contains(Record.Text("verb"));
+        return new Location(Path).Error($"The table '{table}' is not whole: {fault}. Run the study again with "
+            + (canResume ? "--resume to restore it." : "--overwrite."));
+    }
+
+    private Mapping Carry(Mapping study)
+    {
+        // The study reads the draws by their path, and would not notice that they have changed.
+        if (IsComplete && Tables.Contains("draws"))
+            Files("draws", reading: true);
+        return CarriedKnowledge.Into(study, this);
     }
 
     private static T Await<T>(string file, Func<Task<T>> read)

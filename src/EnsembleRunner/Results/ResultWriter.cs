@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using System.Text.Json.Nodes;
+using EnsembleRunner.Cluster;
 using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Results;
@@ -21,6 +21,8 @@ internal sealed record Table(string Name, int Rows, IReadOnlyList<Column> Column
 internal sealed class ResultWriter
 {
     private readonly long _began = Stopwatch.GetTimestamp();
+    private readonly string _studyFile;
+    private readonly bool _replace;
 
     /// <summary>Checks that the folder may be written, and changes nothing.</summary>
     /// <param name="verb">The verb.</param>
@@ -31,9 +33,11 @@ internal sealed class ResultWriter
     public ResultWriter(string verb, Study study, string path, string[] tables, bool replace)
     {
         Folder = new OutputFolder(path);
-        Earlier = Folder.CheckFree(tables, replace);
+        Earlier = Folder.CheckFree(verb, tables, replace);
+        _studyFile = study.Resolved.Where.File ?? "";
+        _replace = replace;
         Record = RunRecord.Begin(verb, study);
-        Record.Content["tables"] = new JsonArray([.. tables.Select(table => JsonValue.Create(table))]);
+        Record.Content["tables"] = RunRecord.ToJson(tables);
     }
 
     public OutputFolder Folder { get; }
@@ -42,20 +46,20 @@ internal sealed class ResultWriter
 
     public RunRecord? Earlier { get; }
 
+    /// <summary>Set if the work only mends a complete result.</summary>
+    public Restoration? Restoration { get; set; }
+
     /// <summary>Writes the record, and removes the earlier result unless the work goes on from it.</summary>
     public void Begin(bool resuming = false)
     {
+        if (Restoration is not null)
+            return;
         try
         {
-            // Marked first, so that a kill between two removals leaves nothing that passes for complete.
-            if (Earlier is not null && !resuming)
-            {
-                Earlier.State = RunRecord.Interrupted;
-                Earlier.Write(Folder.Path);
-                Folder.Remove([OutputFolder.Digests, .. Earlier.Tables]);
-            }
-            if (Earlier is not null)
-                File.Delete(Path.Combine(Folder.Path, OutputFolder.Report));
+            if (resuming)
+                TakeOver();
+            else
+                RemoveEarlier();
             Record.Write(Folder.Path);
         }
         catch (Exception fault) when (fault is UnauthorizedAccessException or DirectoryNotFoundException
@@ -66,10 +70,47 @@ internal sealed class ResultWriter
         }
     }
 
-    public void Write(Table table) => TableWriter.Write(Folder.Table(table.Name), table.Rows, table.Columns);
+    /// <summary>Makes the single files of the result that is resumed this one's own.</summary>
+    public void TakeOver()
+    {
+        if (Earlier is null)
+            return;
+        Folder.RemoveReport();
+        foreach (StoredFile file in Manifest.Owned(Folder.Path, Earlier).Where(file => !file.IsPart))
+            Manifest.Put(Record, new StoredFile(file.Name));
+    }
+
+    public void Write(Table table) =>
+        Write(OutputFolder.TableName(table.Name), stream => TableWriter.Write(stream, table.Rows, table.Columns));
+
+    /// <summary>Writes a single file of the result.</summary>
+    public void Write(string name, Action<Stream> write)
+    {
+        if (Restoration?.Lacks(name) == false)
+            return;
+        StoredFile file = new(name);
+        if (Restoration is null && Record.Content[Manifest.Key]![name] is null)
+        {
+            // Listed first, so that the file is known as ours if the run is killed.
+            Manifest.Put(Record, file);
+            Record.Write(Folder.Path);
+        }
+        AtomicFile.Write(file.PathIn(Folder.Path), write);
+    }
+
+    /// <summary>Writes the part of a table that starts at a member. Any thread may call it.</summary>
+    public void WritePart(Table part, long first)
+    {
+        if (Restoration?.Lacks(OutputFolder.PartName(part.Name, first)) != false)
+            TableWriter.Write(Folder.Part(part.Name, first), part.Rows, part.Columns);
+    }
 
     public ResultFolder End(string state)
     {
+        if (Restoration is not null)
+            return state == RunRecord.Complete ? Restoration.End() : new ResultFolder(Folder.Path, Earlier!);
+        if (state == RunRecord.Complete)
+            MeasureFiles();
         Record.State = state;
         Record.Content["seconds"] = Math.Round(Stopwatch.GetElapsedTime(_began).TotalSeconds, 3);
         Record.Write(Folder.Path);
@@ -84,4 +125,33 @@ internal sealed class ResultWriter
             Write(table);
         return End(RunRecord.Complete);
     }
+
+    private void RemoveEarlier()
+    {
+        if (Earlier is not null)
+            Folder.RemoveResult(Earlier);
+
+        // The study that is being run is an input, even if it is the shards' frozen one.
+        bool runsFrozenStudy = _studyFile.Length > 0
+            && Path.GetFullPath(_studyFile) == Path.GetFullPath(FrozenStudy.PathIn(Folder.Path));
+        if (!runsFrozenStudy && _replace)
+            ShardFolder.Remove(Folder.Path, Earlier);
+    }
+
+    private void MeasureFiles()
+    {
+        foreach (StoredFile listed in Manifest.Listed(Record).Where(file => file.Bytes is null))
+        {
+            if (StoredFile.Measure(Folder.Path, listed.Name) is not { } file)
+                Manifest.Drop(Record, listed);
+            else if (HoldsTimings(file))
+                Manifest.Put(Record, file with { Copy = Convert.ToBase64String(ReadAll(file)) });
+            else
+                Manifest.Put(Record, file);
+        }
+    }
+
+    private bool HoldsTimings(StoredFile file) => Record.Text("verb") == "forecast" && file.Table == "statistics";
+
+    private byte[] ReadAll(StoredFile file) => File.ReadAllBytes(file.PathIn(Folder.Path));
 }

@@ -28,8 +28,11 @@ internal sealed class RunRecord(JsonObject content)
     }
 
     /// <summary>The tables that the run may have written. Only plain names count, whatever the file says.</summary>
-    public string[] Tables =>
-        [.. Texts("tables").Where(name => name.Length > 0 && name.All(char.IsAsciiLetterLower))];
+    public string[] Tables => [.. Texts("tables").Where(IsTableName)];
+
+    public static bool IsTableName(string name) => name.Length > 0 && name.All(char.IsAsciiLetterLower);
+
+    public static JsonArray ToJson(IEnumerable<string> texts) => [.. texts.Select(text => JsonValue.Create(text))];
 
     public string? Text(string key) => Content[key]?.ToString();
 
@@ -52,6 +55,7 @@ internal sealed class RunRecord(JsonObject content)
         ["inputs"] = new JsonArray(
             [.. study.Files.Hashes().Select(file => new JsonObject { ["file"] = file.Path, ["sha256"] = file.Hash })]),
         ["study"] = ToJson(study.Resolved),
+        [Manifest.Key] = new JsonObject(),
     });
 
     /// <summary>The record in a folder, or null if the folder has none of ours.</summary>
@@ -112,7 +116,7 @@ internal sealed class RunRecord(JsonObject content)
         // The long parts go last, for whoever opens the file.
         writer.WriteStartObject();
         foreach ((string key, JsonNode? value) in Content.Where(pair => pair.Value is not null)
-            .OrderBy(pair => pair.Key is "study" or "inputs" or "units"))
+            .OrderBy(pair => pair.Key is "study" or "inputs" or "units" or Manifest.Key))
         {
             writer.WritePropertyName(key);
             value!.WriteTo(writer);

@@ -35,7 +35,7 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
         PartedResult result = new("run", study, options, tables);
         (ResultWriter writer, RunRecord record) = (result.Writer, result.Writer.Record);
         if (result.IsFinished)
-            return EarlierOutcome(writer.Earlier!);
+            return EarlierOutcome(writer.Earlier!, solved: 0);
 
         List<Problem> problems = Problem.Of(study, study.Members.Names);
         Workload workload = new Planner(problems, study.Solver, study.Seed, _cpu).Plan(study.Members.Nominal(), cancel);
@@ -49,10 +49,18 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
 
         // Nothing in the folder has changed so far, so a study that is refused loses no earlier result.
         result.Begin();
-        MemberStream stream = new(study, result, options, cancel) { Stored = study.StoredTrajectories };
-        if (Solve(stream, workload, devices) is not { } parts)
+        MemberStream stream = new(study, result, options, cancel)
+        {
+            Stored = study.StoredTrajectories,
+            CountsNegatives = true,
+        };
+        RunTables runTables = new(study, writer);
+        if (Solve(stream, runTables, workload, devices) is not { } parts)
             return null;
-        Summarise(parts, shape, workload.Layout);
+        if (writer.Restoration is { NeedsAllMembers: false })
+            return EarlierOutcome(result.End().Record, stream.Solved);
+        WarnOfNegatives(parts);
+        Summarise(runTables, parts, shape, workload.Layout);
         if (study.Followed.Count > 0)
             writer.Write(FollowSteps(workload));
 
@@ -76,12 +84,13 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
         return methods is [string warmup, string run] ? $"{run}; warm-up by {warmup}" : methods[0];
     }
 
-    private RunOutcome EarlierOutcome(RunRecord earlier)
+    private RunOutcome EarlierOutcome(RunRecord earlier, long solved)
     {
         List<Failure> failures = Failure.FromJson(earlier.Content["failures"]);
         failures.ForEach(failure => _warn(failure.Sentence));
         return new RunOutcome(new ResultFolder(_folder.Path, earlier), study.Members.Count, failures)
         {
+            Solved = solved,
             Device = earlier.Content["device"]?.ToString() ?? "",
             Solver = earlier.Content["solver"]?.ToString() ?? "",
         };
@@ -95,25 +104,27 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
         return history.ToTable();
     }
 
-    private List<DigestFile>? Solve(MemberStream stream, Workload workload, DeviceChoice devices)
-    {
-        (RunTables tables, NegativeConcentrations negatives) = (new(study, _folder), new(study));
-        List<DigestFile>? parts = stream.Solve(workload, devices, batch =>
+    private static List<DigestFile>? Solve(
+        MemberStream stream, RunTables tables, Workload workload, DeviceChoice devices) =>
+        stream.Solve(workload, devices, batch =>
         {
             tables.WritePart(batch);
-            negatives.Inspect(batch);
             return MemberStream.DigestsOf(batch, workload);
         });
-        if (negatives.Warning is { } warning)
+
+    private void WarnOfNegatives(List<DigestFile> parts)
+    {
+        NegativeConcentrations negatives = default;
+        foreach (DigestFile part in parts)
+            negatives = negatives.Then(part.Negatives);
+        if (negatives.Warning(study) is { } warning)
             _warn(warning);
-        return parts;
     }
 
-    private void Summarise(List<DigestFile> parts, DigestShape shape, BatchLayout layout)
+    private void Summarise(RunTables tables, List<DigestFile> parts, DigestShape shape, BatchLayout layout)
     {
         Summary[] summaries = Summary.Merge(parts, shape, layout.Summarised, _cpu.ThreadCount, cancel);
-        new RunTables(study, _folder)
-            .WriteSummary([.. summaries[..study.Metrics.Count], .. summaries[layout.Tallies..]]);
+        tables.WriteSummary([.. summaries[..study.Metrics.Count], .. summaries[layout.Tallies..]]);
 
         long succeeded = study.Members.Count - parts.SelectMany(part => part.Failures).Sum(failure => failure.Count);
         string[] undefined = [.. summaries.Index().Where(summary => summary.Item.Count < succeeded).Select(summary =>

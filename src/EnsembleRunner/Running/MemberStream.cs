@@ -22,6 +22,9 @@ internal sealed class MemberStream(Study study, PartedResult result, RunOptions 
     /// <summary>Gives a range of a batch's members their values, if not the study's own draws.</summary>
     public Action<Batch, int, int>? Draw { get; init; }
 
+    /// <summary>Whether the batches hold each member's lowest concentration, and the parts are to keep count.</summary>
+    public bool CountsNegatives { get; init; }
+
     /// <summary>How many members were solved here.</summary>
     public long Solved { get; private set; }
 
@@ -29,13 +32,18 @@ internal sealed class MemberStream(Study study, PartedResult result, RunOptions 
         batch.Digests.AsMemory(
             0, batch.Layout.Summarised * workload.Digests!.BlocksIn(batch.Count) * workload.Digests.Length);
 
-    /// <summary>All the parts in order, or null for a shard.</summary>
+    /// <summary>
+    /// All the parts in order, or null for a shard. Where only parts of a complete result are restored, just those.
+    /// </summary>
     /// <param name="workload">What to solve.</param>
     /// <param name="devices">On what.</param>
     /// <param name="deliver">Writes a part's tables, and gives the digests that then mark it as done.</param>
     public List<DigestFile>? Solve(Workload workload, DeviceChoice devices, Func<Batch, ReadOnlyMemory<double>> deliver)
     {
         int block = Block ?? workload.Digests!.BlockSize;
+        if (result.Writer.Restoration is { } restoration && result.PartedTables.Length > 0)
+            return Restore(restoration, workload, devices, block, deliver);
+
         MemberRange own = options.Shard?.Of(Members, block) ?? new(0, Members);
         List<DigestFile> parts = result.GoesOn ? Finished(own) : [];
         long[] starts = [own.From, .. parts.Select(part => part.First + part.Members)],
@@ -54,17 +62,44 @@ internal sealed class MemberStream(Study study, PartedResult result, RunOptions 
         // A shard removes nothing, since another process may be writing it.
         HashSet<long> kept = [.. parts.Select(part => part.First)];
         foreach (string table in result.GoesOn && options.Shard is null
-            ? [OutputFolder.Digests, RunTables.Members, RunTables.Trajectories]
+            ? [OutputFolder.Digests, .. result.PartedTables]
             : Array.Empty<string>())
             _folder.Tidy(table, kept.Contains);
 
-        Solved = gaps.Sum(gap => gap.To - gap.From);
-        long total = own.To - own.From, finished = total - Solved;
+        parts.AddRange(SolveRanges(gaps, own.To - own.From, workload, devices.Devices, options.BatchSize, deliver));
+        if (options.Shard is not null)
+            return null;
+        parts.Sort((one, other) => one.First.CompareTo(other.First));
+        foreach (StoredFile file in result.PartedTables.Length > 0 ? parts.SelectMany(part => part.Files) : [])
+            Manifest.Put(result.Writer.Record, file);
+        return parts;
+    }
+
+    private List<DigestFile> Restore(
+        Restoration restoration, Workload workload, DeviceChoice devices, int block,
+        Func<Batch, ReadOnlyMemory<double>> deliver)
+    {
+        MemberRange[] ranges = [.. restoration.Ranges(Members).Select(range => new MemberRange(range.From, range.To))];
+
+        // One device with room for the longest range solves each range as one batch, and so writes it as one part.
+        int room = (int)ranges.Max(range => range.To - range.From) + block - 1;
+        long total = ranges.Sum(range => range.To - range.From);
+        List<DigestFile> parts = SolveRanges(ranges, total, workload, [devices.Devices[0]], room, deliver);
+        return [.. parts.OrderBy(part => part.First)];
+    }
+
+    private List<DigestFile> SolveRanges(
+        MemberRange[] ranges, long total, Workload workload, IReadOnlyList<IDevice> devices, int? batchSize,
+        Func<Batch, ReadOnlyMemory<double>> deliver)
+    {
+        List<DigestFile> parts = [];
+        Solved = ranges.Sum(range => range.To - range.From);
+        long finished = total - Solved;
         options.Progress?.Report(new RunProgress(finished, total));
-        BatchPipeline pipeline = new(workload, devices.Devices)
+        BatchPipeline pipeline = new(workload, devices)
         {
-            BatchSize = options.BatchSize,
-            Block = block,
+            BatchSize = batchSize,
+            Block = Block ?? workload.Digests!.BlockSize,
             Stored = Stored,
             Fill = batch =>
                 Threads.Ranges(options.Threads ?? Environment.ProcessorCount, batch.Count, MembersDrawnAtOnce,
@@ -73,14 +108,15 @@ internal sealed class MemberStream(Study study, PartedResult result, RunOptions 
             Deliver = batch =>
             {
                 DigestFile part = DigestFile.Write(
-                    _folder, result.Stamp, batch, deliver(batch), Failure.In(batch, study.Model));
+                    _folder, result.Stamp, batch, deliver(batch), Failure.In(batch, study.Model),
+                    CountsNegatives ? NegativeConcentrations.In(batch, study) : default);
                 lock (parts)
                     parts.Add(part);
             },
         };
-        if (gaps.Length > 0)
-            result.Interruptibly(() => pipeline.Run(gaps, cancel));
-        return options.Shard is null ? [.. parts.OrderBy(part => part.First)] : null;
+        if (ranges.Length > 0)
+            result.Interruptibly(() => pipeline.Run(ranges, cancel));
+        return parts;
     }
 
     // Two processes with one shard may have cut it differently. The first whole part at each member counts.

@@ -4,38 +4,51 @@ using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Running;
 
-/// <summary>Looks through a plant's batches for members in which a concentration went clearly below zero.</summary>
-internal sealed class NegativeConcentrations(Study study)
+/// <summary>
+/// The members of a plant in which a concentration went clearly below zero. Each part keeps its own count, so the
+/// warning is the same however the work was shared or interrupted.
+/// </summary>
+/// <param name="Members">How many there are.</param>
+/// <param name="Lowest">The lowest concentration of all.</param>
+/// <param name="Member">The first member that has it.</param>
+/// <param name="Name">Its place among the model's concentrations.</param>
+internal readonly record struct NegativeConcentrations(long Members, double Lowest, long Member, int Name)
 {
-    private readonly Lock _counting = new();
-
-    // Well beyond the solver's error, and beyond what a laboratory could measure in g/m3.
-    private readonly double _limit = -1e-3 - 10 * study.Solver.Atol;
-    private (double Value, long Member, int Name) _worst;
-    private long _members;
-
-    public string? Warning => _members == 0 ? null :
-        Say($"A concentration went negative in {Counted(_members, "member")}, at worst ")
-            + Say($"{study.Model.Checks.Concentrations[_worst.Name]} ")
-        + Say($"to {_worst.Value:G3} in member {_worst.Member}. ")
-        + "Some process may consume it with no term that stops at zero.";
-
-    public void Inspect(Batch batch)
+    public static NegativeConcentrations In(Batch batch, Study study)
     {
+        NegativeConcentrations found = default;
         if (study.Model.Checks.Concentrations.Count == 0)
-            return;
+            return found;
+
+        // Well beyond the solver's error, and beyond what a laboratory could measure in g/m3.
+        double limit = -1e-3 - 10 * study.Solver.Atol;
         int column = BatchLayout.TallyColumn + study.Metrics.Count;
-        lock (_counting)
+        for (int i = 0; i < batch.Count; i++)
         {
-            for (int i = 0; i < batch.Count; i++)
-            {
-                (double, long, int) found = (batch.Column(column)[i], batch.First + i,
-                    (int)batch.Column(column + 1)[i]);
-                if (batch.Reported(Report.Status)[i] != Status.Ok || !(found.Item1 < _limit))
-                    continue;
-                _members++;
-                _worst = found.CompareTo(_worst) < 0 ? found : _worst;
-            }
+            double lowest = batch.Column(column)[i];
+            if (batch.Reported(Report.Status)[i] == Status.Ok && lowest < limit)
+                found = found.Then(new(1, lowest, batch.First + i, (int)batch.Column(column + 1)[i]));
         }
+        return found;
     }
+
+    public static NegativeConcentrations Read(BinaryReader reader) =>
+        new(reader.ReadInt64(), reader.ReadDouble(), reader.ReadInt64(), reader.ReadInt32());
+
+    public void Write(BinaryWriter writer)
+    {
+        writer.Write(Members);
+        writer.Write(Lowest);
+        writer.Write(Member);
+        writer.Write(Name);
+    }
+
+    /// <summary>These together with those of later members.</summary>
+    public NegativeConcentrations Then(NegativeConcentrations later) =>
+        (later.Lowest < Lowest ? later : this) with { Members = Members + later.Members };
+
+    public string? Warning(Study study) => Members == 0 ? null :
+        Say($"A concentration went negative in {Counted(Members, "member")}, at worst ")
+        + Say($"{study.Model.Checks.Concentrations[Name]} to {Lowest:G3} in member {Member}. ")
+        + "Some process may consume it with no term that stops at zero.";
 }

@@ -28,7 +28,10 @@ internal sealed class PartedResult
         bool joins = options.Resume || options.IsMerge || options.Shard is not null;
         Writer = Claim(() => new ResultWriter(verb, study, options.Output, tables, options.Overwrite || joins));
         Writer.Record.Content["stamp"] = Stamp = FrozenStudy.Stamp(verb, study, Writer.Record, freeKey);
+        PartedTables = Manifest.PartedTables(verb);
         Shards = options.Shard?.Count ?? 0;
+        if (options.Shard is not null)
+            ShardFolder.CheckFree(options.Output);
         if (!joins || Writer.Earlier is not { } earlier)
             return;
 
@@ -45,6 +48,17 @@ internal sealed class PartedResult
         if (options.Shard is { } shard && shard.Count != Shards)
             throw where.Error($"These results were begun with {Counted(Shards, "shard")}, not {shard.Count}. "
                 + "Keep to that, or choose another folder.");
+
+        // A verb with a free key writes all its tables again on every resumption, and needs no restoration.
+        if (!IsFinished || options.Shard is not null || freeKey is not null)
+            return;
+        if (!Manifest.IsIn(earlier))
+            new ResultFolder(options.Output, earlier).CheckWhole();
+        if (new Restoration(options.Output, earlier, options.Warn) is { IsNeeded: true } restoration)
+        {
+            Writer.Restoration = restoration;
+            IsFinished = false;
+        }
     }
 
     public ResultWriter Writer { get; }
@@ -55,7 +69,11 @@ internal sealed class PartedResult
     /// <summary>Whether the folder's parts may be used.</summary>
     public bool GoesOn { get; }
 
+    /// <summary>Whether the result is complete and has nothing to restore.</summary>
     public bool IsFinished { get; }
+
+    /// <summary>The tables that are stored in parts.</summary>
+    public string[] PartedTables { get; }
 
     /// <summary>How many shards share the work, or 0.</summary>
     public int Shards { get; }
@@ -68,8 +86,12 @@ internal sealed class PartedResult
         if (Shards > 0)
             Writer.Record.Content["shards"] = Shards;
         if (_options.IsMerge)
-            return;
-        if (_options.Shard is null)
+        {
+            // The record stays the shards' own until there is a table to write.
+            KeepShardsDevice();
+            Writer.TakeOver();
+        }
+        else if (_options.Shard is null)
             Writer.Begin(resuming: GoesOn);
         else if (!GoesOn)
         {
@@ -96,10 +118,9 @@ internal sealed class PartedResult
 
     public ResultFolder End()
     {
-        if (_options.IsMerge && Writer.Earlier?.Content["device"] is { } device)
-            Writer.Record.Content["device"] = device.ToString();
+        KeepShardsDevice();
         ResultFolder results = Writer.End(RunRecord.Complete);
-        Writer.Folder.Remove([OutputFolder.Digests]);
+        Writer.Folder.RemoveDigests();
         return results;
     }
 
@@ -112,6 +133,12 @@ internal sealed class PartedResult
         return new($"The work of {Counted(shards.Length, "shard")} of {Shards} is missing or damaged: "
             + $"{Spelling.List([.. shards.Select(shard => Say($"{shard}"))])}. "
             + "Run each again, or use 'ensemble submit --resume', and then merge.");
+    }
+
+    private void KeepShardsDevice()
+    {
+        if (_options.IsMerge && Writer.Earlier?.Content["device"] is { } device)
+            Writer.Record.Content["device"] = device.ToString();
     }
 
     // Another shard may write the first record between the two looks at the folder.

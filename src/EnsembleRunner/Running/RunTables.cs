@@ -6,7 +6,7 @@ using EnsembleRunner.Studies;
 namespace EnsembleRunner.Running;
 
 /// <summary>The columns of the tables that <c>run</c> writes.</summary>
-internal sealed class RunTables(Study study, OutputFolder folder)
+internal sealed class RunTables(Study study, ResultWriter writer)
 {
     public const string Members = "members", Trajectories = "trajectories", Summary = "summary";
 
@@ -46,7 +46,7 @@ internal sealed class RunTables(Study study, OutputFolder folder)
         Summary[] rows = [.. summaries[metrics..], .. summaries[..metrics]];
         Column.Numbers Numbers(string name, Func<Summary, double> value) =>
             new(name, Array.ConvertAll(rows, row => value(row)));
-        TableWriter.Write(folder.Table(Summary), rows.Length,
+        writer.Write(new Table(Summary, rows.Length,
         [
             new Column.Numbers("t", [.. rows.Select((_, i) => i < outputs ? study.Times.At[i / names] : double.NaN)]),
             new Column.Texts("name", i => i < outputs ? study.Recorded[i % names] : study.Metrics[i - outputs].Name),
@@ -56,7 +56,7 @@ internal sealed class RunTables(Study study, OutputFolder folder)
             Numbers("q025", row => row.Quantiles[0]),
             Numbers("q500", row => row.Quantiles[1]),
             Numbers("q975", row => row.Quantiles[2]),
-        ]);
+        ]));
     }
 
     private static Column.Wholes MemberNumbers(long first, int rowsPerMember) => new("member", (row, values) =>
@@ -81,7 +81,7 @@ internal sealed class RunTables(Study study, OutputFolder folder)
                 values[i] = statuses[i] == Status.Ok == succeeded ? all[i] : double.NaN;
         });
 
-        TableWriter.Write(folder.Part(Members, batch.First), batch.Count,
+        writer.WritePart(new Table(Members, batch.Count,
         [
             MemberNumbers(batch.First, 1),
             new Column.Texts("status", i => Failure.NameOf(batch.Reports[i], study.Model)),
@@ -94,7 +94,7 @@ internal sealed class RunTables(Study study, OutputFolder folder)
             .. CounterNames.Select((name, i) => new Column.Counters(
                 name, (first, values) =>
                     batch.Reported(Report.FirstCounter + i).Slice(first, values.Length).CopyTo(values))),
-        ]);
+        ]), batch.First);
     }
 
     private void WriteTrajectories(Batch batch)
@@ -115,11 +115,11 @@ internal sealed class RunTables(Study study, OutputFolder folder)
             }
         });
 
-        TableWriter.Write(folder.Part(Trajectories, batch.First), checked(batch.Stored * times.Length),
+        writer.WritePart(new Table(Trajectories, checked(batch.Stored * times.Length),
         [
             MemberNumbers(batch.First, times.Length),
             ByMemberAndTime("t", null),
             .. study.Recorded.Select((name, i) => ByMemberAndTime(name, i)),
-        ]);
+        ]), batch.First);
     }
 }

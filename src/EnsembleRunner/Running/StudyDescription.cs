@@ -81,6 +81,7 @@ internal static class StudyDescription
         if (solver.Method == Method.Abdf)
             Add("", Say($"rho {solver.Rho}, gamma {solver.Gamma}, kmax {solver.Kmax}; ")
                 + "it has no error estimate, so check it with 'tune'");
+        new StartValues(study).Describe(Add);
         return lines;
     }
 

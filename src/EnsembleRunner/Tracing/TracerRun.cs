@@ -31,8 +31,6 @@ public sealed class TracerOutcome
 /// <summary>The verb <c>tracer</c>: volumes and air flows from one tracer gas in several zones.</summary>
 internal sealed class TracerRun(Study study, RunOptions options, CancellationToken cancel)
 {
-    private const string ModelFile = "building.yaml";
-
     private static readonly string[] TableNames =
         [
             .. Estimates.TableNames, "statistics", "zones", "tracked", "injections", Predictions.CurvesName,
@@ -56,10 +54,7 @@ internal sealed class TracerRun(Study study, RunOptions options, CancellationTok
         ResultWriter writer = new("tracer", study, options.Output, TableNames, options.Overwrite);
         writer.Record.Content["time_unit"] = _settings.TimeUnit;
         writer.Record.Content["origin"] = _settings.Origin;
-        string modelPath = Path.Combine(options.Output, ModelFile);
-        if (Path.Exists(modelPath) && writer.Earlier?.Content["verb"]?.ToString() != "tracer")
-            throw new Location(options.Output).Error($"This folder holds a '{ModelFile}' that is not from an earlier "
-                + "run. Move it, or choose another folder with --out.");
+        string modelPath = Path.Combine(options.Output, Manifest.Building);
         CheckConstraints();
         writer.Record.Content["device"] = "cpu";
         TracerReport report = _settings.Plan is { } plan ? Foresee(plan) : Identify(writer.Record);
@@ -72,7 +67,7 @@ internal sealed class TracerRun(Study study, RunOptions options, CancellationTok
             writer.Write(table);
         string model = Building.Model(
             report.Point, _settings.Background, Building.Zones.Select(_ => "background"), _settings.TimeUnit, [], []);
-        AtomicFile.Write(modelPath, stream => stream.Write(Encoding.UTF8.GetBytes(model)));
+        writer.Write(Manifest.Building, stream => stream.Write(Encoding.UTF8.GetBytes(model)));
         return new TracerOutcome(writer.End(RunRecord.Complete), report, _converged,
         [
             .. Building.Each.Select(

@@ -177,6 +177,33 @@ public class CommandTests : Lab
             words => Assert.Contains(words, output));
     }
 
+    [Fact]
+    public void Check_prints_the_values_that_a_run_would_use()
+    {
+        Write("u.csv", "t,u\n0,4\n1,6\n");
+        var study = Write("values.yaml", """
+            model:
+              states: {y: 2 * a + u, z: k}
+              parameters: {a: 1, b: a + c, c: 0, k: 1}
+              inputs: {u: 0, w: 7}
+              equations: {y: b * u + w, z: 0}
+            set: {a: 2, c: 0.25}
+            series: [u.csv]
+            time: {at: [1]}
+            """);
+        var (status, output, _) = Command("check", study, "--set", "a=3");
+        Assert.Equal(0, status);
+        Assert.All(["a = 3\n", "b = 3.25\n", "w = 7\n", "u = 4 at the start", "y = 10\n", "z = 1\n"],
+            words => Assert.Contains(words, output.ReplaceLineEndings("\n")));
+
+        var fit = Folders.Released("fit");
+        var estimates = ResultFolder.Open(fit).Read("estimates");
+        var k = estimates.Numbers("value")[estimates.Texts("name").ToList().IndexOf("k")];
+        output = Command("check", study, "--from", fit).Output;
+        Assert.Contains(FormattableString.Invariant($"k = {k:G15} (each member has its own)"), output);
+        Assert.Contains(FormattableString.Invariant($"z = {k:G15} (varies with k)"), output);
+    }
+
     private sealed class StopAt(long members, CancellationTokenSource stop) : IProgress<RunProgress>
     {
         public void Report(RunProgress value)

@@ -48,6 +48,39 @@ public class ShardTests : Lab
             Assert.Equal(Command("export", PathOf("one"), table).Output, Command("export", Out, table).Output));
     }
 
+    [Theory]
+    [InlineData("merge")]
+    [InlineData("resume")]
+    public void Shards_leave_the_warnings_of_one_run(string ending)
+    {
+        // S = 1 - k t, which ends below zero in the 99 members with k > 1.
+        Write("k.csv", "k\n" + string.Join('\n', Enumerable.Range(0, 200).Select(i => Text(i / 100.0))));
+        var study = Write("plant.yaml", """
+            model:
+              kinetics:
+                components: {S: {}}
+                parameters: {k: 1}
+                processes: {uptake: {rate: k, stoichiometry: {S: -1}}}
+              plant:
+                influent: {Q: 1e-9, S: 1}
+                tanks: {a: {volume: 1}}
+            set: {a.S: 1}
+            time: {at: [1]}
+            members: {file: k.csv}
+            """);
+        string[] Run(string folder) => ["run", study, "--out", folder, "--set", "k=3", "--batch", "16"];
+        var single = Command(Run(PathOf("one")));
+        Assert.Contains("negative in 99 members, at worst a.S to -0.99 in member 199", single.Errors);
+
+        foreach (var shard in ending == "merge" ? ["2/3", "0/3", "1/3"] : new[] { "2/3" })
+            Assert.Equal(0, Command([.. Run(Out), "--shard", shard]).Status);
+        var joined = Command(ending == "merge" ? ["merge", Out] : [.. Run(Out), "--resume"]);
+        Assert.Equal(single.Errors, joined.Errors);
+        Assert.Equal(
+            ResultFolder.Open(PathOf("one")).Record.Texts("warnings"), ResultFolder.Open(Out).Record.Texts("warnings"));
+        Assert.Matches("(?s)--set k does not.*negative in 99", File.ReadAllText(Path.Combine(Out, "report.html")));
+    }
+
     [Fact]
     public void A_shard_of_another_study_is_refused()
     {

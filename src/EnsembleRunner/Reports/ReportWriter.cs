@@ -12,18 +12,20 @@ internal static class ReportWriter
     public static string Write(ResultFolder results, string? plots)
     {
         Page page = PageOf(results);
+        AccuracyPage accuracy = new(results);
         RunRecord record = results.Record;
         string title = page.Title + (Provenance.StudyName(record) is { } study ? $": {study}" : "");
         Html html = new Html().Element("h1", title);
         if (record.Text("shortfall") is { } shortfall)
             html.Element("p", shortfall, "shortfall");
-        foreach (string finding in page.Findings)
+        foreach (string finding in page.Findings.Concat(accuracy.Findings))
             html.Element("p", finding, "finding");
         foreach (string warning in record.Texts("warnings").Take(MostWarnings))
             html.Element("p", warning, "warning");
 
         List<(string File, string Svg)> figures = [];
-        foreach (Section section in page.Sections().Where(section => section.Charts.Count + section.Rows.Count > 0))
+        List<Section> sections = [.. page.Sections(), .. accuracy.Sections()];
+        foreach (Section section in sections.Where(section => section.Charts.Count + section.Rows.Count > 0))
             Add(section, html, figures);
         Provenance.AddTo(html, results);
 

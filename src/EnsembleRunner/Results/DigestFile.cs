@@ -15,15 +15,19 @@ internal sealed record DigestFile(string Path, long First, int Members, long Off
 
     public NegativeConcentrations Negatives { get; private init; }
 
+    /// <summary>What the self-check needs to find the part's extreme members.</summary>
+    public double[] Extremes { get; private init; } = [];
+
     /// <param name="folder">The result's folder.</param>
     /// <param name="stamp">What tells this study from others.</param>
     /// <param name="batch">The part's members.</param>
     /// <param name="digests">What they leave for the summary.</param>
     /// <param name="failures">Those that failed.</param>
     /// <param name="negatives">Those with a negative concentration.</param>
+    /// <param name="extremes">The records of the extreme ones.</param>
     public static DigestFile Write(
         OutputFolder folder, string stamp, Batch batch, ReadOnlyMemory<double> digests, List<Failure> failures,
-        NegativeConcentrations negatives)
+        NegativeConcentrations negatives, double[] extremes)
     {
         using MemoryStream header = new();
         using BinaryWriter writer = new(header);
@@ -31,6 +35,8 @@ internal sealed record DigestFile(string Path, long First, int Members, long Off
         writer.Write(Seal(stamp, batch.First, files));
         writer.Write(batch.Count);
         negatives.Write(writer);
+        writer.Write(extremes.Length);
+        writer.Write(MemoryMarshal.AsBytes(extremes.AsSpan()));
         writer.Write(failures.Count);
         foreach (Failure failure in failures)
         {
@@ -51,6 +57,7 @@ internal sealed record DigestFile(string Path, long First, int Members, long Off
         {
             Files = files,
             Negatives = negatives,
+            Extremes = extremes,
         };
     }
 
@@ -65,6 +72,8 @@ internal sealed record DigestFile(string Path, long First, int Members, long Off
             return null;
         int members = reader.ReadInt32();
         NegativeConcentrations negatives = NegativeConcentrations.Read(reader);
+        double[] extremes = new double[reader.ReadInt32()];
+        reader.ReadExactly(MemoryMarshal.AsBytes(extremes.AsSpan()));
         List<Failure> failures = [];
         for (int left = reader.ReadInt32(); left > 0; left--)
             failures.Add(new(reader.ReadString(), reader.ReadInt64(), reader.ReadInt64(), reader.ReadDouble()));
@@ -72,6 +81,7 @@ internal sealed record DigestFile(string Path, long First, int Members, long Off
         {
             Files = files,
             Negatives = negatives,
+            Extremes = extremes,
         };
     }
 

@@ -32,6 +32,16 @@ public sealed record Failure(string Cause, long Count, long FirstMember, double 
     internal string Sentence => $"{Counted(Count, "member")} failed with {Cause}, first member {FirstMember}"
         + (Cause == "no_steady_state" ? "" : Say($" at t = {FirstTime:G6}")) + $": {Explanation}.";
 
+    /// <summary>What the lost members do to a summary, or null if it has all members or none.</summary>
+    internal static string? Bias(IEnumerable<Failure> failures, long members)
+    {
+        long lost = failures.Sum(failure => failure.Count);
+        return lost == 0 || lost == members ? null
+            : Say($"The summary is biased: it leaves out the {lost:N0} of {members:N0} members that failed ")
+                + Say($"({100.0 * lost / members:G3}%). Members seldom fail at random, so its means and quantiles ")
+                + "describe only the rest.";
+    }
+
     internal static string NameOf(int status, Model model) =>
         status < Status.Guarded ? GuardPrefix + model.Checks.Guards[Status.Guarded - status - 1].Name : Names[-status];
 

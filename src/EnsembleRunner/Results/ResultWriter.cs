@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using EnsembleRunner.Cluster;
+using EnsembleRunner.SelfChecking;
 using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Results;
@@ -28,10 +29,12 @@ internal sealed class ResultWriter
     /// <param name="verb">The verb.</param>
     /// <param name="study">Its study.</param>
     /// <param name="path">The folder.</param>
-    /// <param name="tables">Every table that may be written.</param>
+    /// <param name="tables">Every table that may be written, besides that of the self-check.</param>
     /// <param name="replace">Whether earlier results may be there.</param>
     public ResultWriter(string verb, Study study, string path, string[] tables, bool replace)
     {
+        if (study.Solver.SelfCheck)
+            tables = [.. tables, Accuracy.TableName];
         Folder = new OutputFolder(path);
         Earlier = Folder.CheckFree(verb, tables, replace);
         _studyFile = study.Resolved.Where.File ?? "";
@@ -80,8 +83,11 @@ internal sealed class ResultWriter
             Manifest.Put(Record, new StoredFile(file.Name));
     }
 
-    public void Write(Table table) =>
-        Write(OutputFolder.TableName(table.Name), stream => TableWriter.Write(stream, table.Rows, table.Columns));
+    public void Write(params IEnumerable<Table> tables)
+    {
+        foreach (Table table in tables)
+            Write(OutputFolder.TableName(table.Name), stream => TableWriter.Write(stream, table.Rows, table.Columns));
+    }
 
     /// <summary>Writes a single file of the result.</summary>
     public void Write(string name, Action<Stream> write)
@@ -121,8 +127,7 @@ internal sealed class ResultWriter
     public ResultFolder Store(IEnumerable<Table> tables)
     {
         Begin();
-        foreach (Table table in tables)
-            Write(table);
+        Write(tables);
         return End(RunRecord.Complete);
     }
 

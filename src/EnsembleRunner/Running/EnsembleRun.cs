@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using EnsembleRunner.Compilation;
 using EnsembleRunner.Devices;
 using EnsembleRunner.Results;
+using EnsembleRunner.SelfChecking;
 using EnsembleRunner.Studies;
 using EnsembleRunner.Studies.Yaml;
 
@@ -63,11 +64,12 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
         Summarise(runTables, parts, shape, workload.Layout);
         if (study.Followed.Count > 0)
             writer.Write(FollowSteps(workload));
+        writer.Write(stream.Check(parts, workload, devices, CheckedQuantity.OfRun(study)).Conclude(record, _warn));
 
         List<Failure> failures = Failure.Join(parts.SelectMany(part => part.Failures));
         record.Content["device"] = devices.Name;
         record.Content["failures"] = Failure.ToJson(failures);
-        failures.ForEach(failure => _warn(failure.Sentence));
+        WarnOfFailures(failures);
         ResultFolder results = result.End();
         return new RunOutcome(results, members, failures)
         {
@@ -80,14 +82,14 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
     private static string Describe(Workload workload)
     {
         string[] methods = [.. workload.Passes.GroupBy(pass => pass.Problem).Select(passes =>
-            string.Join(", or where that fails ", passes.Select(pass => pass.Method.Name())))];
+            string.Join(", or where that fails ", passes.Select(pass => pass.Method.Name()).Distinct()))];
         return methods is [string warmup, string run] ? $"{run}; warm-up by {warmup}" : methods[0];
     }
 
     private RunOutcome EarlierOutcome(RunRecord earlier, long solved)
     {
         List<Failure> failures = Failure.FromJson(earlier.Content["failures"]);
-        failures.ForEach(failure => _warn(failure.Sentence));
+        WarnOfFailures(failures);
         return new RunOutcome(new ResultFolder(_folder.Path, earlier), study.Members.Count, failures)
         {
             Solved = solved,
@@ -111,6 +113,13 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
             tables.WritePart(batch);
             return MemberStream.DigestsOf(batch, workload);
         });
+
+    private void WarnOfFailures(List<Failure> failures)
+    {
+        failures.ForEach(failure => _warn(failure.Sentence));
+        if (Failure.Bias(failures, study.Members.Count) is { } bias)
+            _warn(bias);
+    }
 
     private void WarnOfNegatives(List<DigestFile> parts)
     {

@@ -1,5 +1,6 @@
 using EnsembleRunner.Devices;
 using EnsembleRunner.Results;
+using EnsembleRunner.SelfChecking;
 using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Running;
@@ -10,6 +11,9 @@ internal sealed class MemberStream(Study study, PartedResult result, RunOptions 
     private const int MembersDrawnAtOnce = 2048;
 
     private readonly OutputFolder _folder = result.Writer.Folder;
+
+    // A batch that holds every member and all their outputs, which the self-check need not solve again.
+    private Batch? _whole;
 
     public long Members { get; init; } = study.Members.Count;
 
@@ -75,6 +79,31 @@ internal sealed class MemberStream(Study study, PartedResult result, RunOptions 
         return parts;
     }
 
+    /// <summary>Checks typical and extreme members of the parts that <see cref="Solve"/> gave.</summary>
+    /// <param name="parts">The parts.</param>
+    /// <param name="workload">What was solved.</param>
+    /// <param name="devices">On what.</param>
+    /// <param name="quantities">What to compare.</param>
+    /// <param name="valuesOf">Gives a member's values, if not the study's own draws.</param>
+    public Accuracy Check(
+        List<DigestFile> parts, Workload workload, DeviceChoice devices, IReadOnlyList<CheckedQuantity> quantities,
+        Func<long, double[]>? valuesOf = null)
+    {
+        Accuracy accuracy = Accuracy.None(study.Solver);
+        if (parts.Sum(part => part.Failures.Sum(failure => failure.Count)) == Members)
+            return accuracy;
+        valuesOf ??= study.Members.Values;
+        List<CheckedMember> members = Extremes.Choose(parts.Select(part => part.Extremes), Members, workload.Layout)
+            .ConvertAll(number => new CheckedMember(number, valuesOf(number)));
+        SelfCheck check = new(study, CpuDevice.Create(options.Threads, options.Lanes), cancel)
+        {
+            Device = devices.Devices[0],
+            Solved = members.Count == Members ? _whole : null,
+        };
+        result.Interruptibly(() => accuracy = check.Measure(workload, members, quantities));
+        return accuracy;
+    }
+
     private List<DigestFile> Restore(
         Restoration restoration, Workload workload, DeviceChoice devices, int block,
         Func<Batch, ReadOnlyMemory<double>> deliver)
@@ -96,6 +125,8 @@ internal sealed class MemberStream(Study study, PartedResult result, RunOptions 
         Solved = ranges.Sum(range => range.To - range.From);
         long finished = total - Solved;
         options.Progress?.Report(new RunProgress(finished, total));
+        bool isOnCpu = devices.All(device => device is CpuDevice);
+        int outputsPerTime = workload.Passes[^1].Problem.Model.Rows.OutputCount;
         BatchPipeline pipeline = new(workload, devices)
         {
             BatchSize = batchSize,
@@ -109,7 +140,10 @@ internal sealed class MemberStream(Study study, PartedResult result, RunOptions 
             {
                 DigestFile part = DigestFile.Write(
                     _folder, result.Stamp, batch, deliver(batch), Failure.In(batch, study.Model),
-                    CountsNegatives ? NegativeConcentrations.In(batch, study) : default);
+                    CountsNegatives ? NegativeConcentrations.In(batch, study) : default,
+                    study.Solver.SelfCheck ? Extremes.Of(batch, outputsPerTime, hasAllOutputs: isOnCpu) : []);
+                if (batch.Count == Members && (isOnCpu || batch.Stored == Members))
+                    _whole = batch;
                 lock (parts)
                     parts.Add(part);
             },

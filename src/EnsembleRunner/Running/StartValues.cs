@@ -26,9 +26,11 @@ internal sealed class StartValues
         }
 
         // A warm-up runs on the inputs' constant values.
-        Forcing forcing = new([.. study.Series.SelectMany(series => series.Signals)]);
+        Signal[] signals = [.. study.Series.SelectMany(series => series.Signals)];
+        Forcing forcing = new(signals);
         double? FirstValue(string name) => study.Warmup == 0 ? forcing.ValueAt(name, study.Start) : null;
-        _model = new BoundModel(study.Model, new Graph(), study.Start, _ => null, (_, value) => value, FirstValue);
+        _model = new BoundModel(
+            study.Model, new Graph(), study.Start, _ => null, (_, value) => value, FirstValue, SeriesScales.Of(signals));
 
         foreach (Definition definition in study.Model.InOrderOfUse)
         {

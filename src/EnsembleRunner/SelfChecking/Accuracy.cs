@@ -8,32 +8,27 @@ internal sealed class Accuracy(SolverSettings solver, int members)
 {
     public const string TableName = "accuracy";
 
+    /// <summary>The key of <c>run.json</c> that says how many members were checked.</summary>
+    public const string MembersKey = "self_check_members";
+
     // A loose tolerance asks for a rough answer, so it raises the error that is passed in silence, up to a limit.
     private const double LeastWarned = 1e-3, AlwaysWarned = 1e-2, WarnedOverRtol = 30;
 
-    // A quantity is small beside atol if that, and not rtol, governs its steps.
     private const double SuggestedAtolOverPeak = 1e-6;
 
     private const int MaxNamed = 3;
 
     private readonly List<(Verdict Verdict, long Member)> _rows = [];
     private readonly List<(long Member, string? Cause)> _unchecked = [];
+    private double _allowed = WarnedOverRtol * solver.Rtol;
 
-    private double WarnedAbove => Math.Clamp(WarnedOverRtol * solver.Rtol, LeastWarned, AlwaysWarned);
+    private double WarnedAbove => Math.Clamp(_allowed, LeastWarned, AlwaysWarned);
 
-    /// <summary>The worst row of each name, from the checks of several experiments.</summary>
-    public static Accuracy? Join(IEnumerable<Accuracy?> parts)
-    {
-        Accuracy? whole = null;
-        foreach (Accuracy part in parts.OfType<Accuracy>())
-        {
-            if (whole is null)
-                whole = part;
-            else
-                whole.Absorb(part);
-        }
-        return whole;
-    }
+    /// <summary>What a study gets that has turned the check off, or has nothing to check.</summary>
+    public static Accuracy None(SolverSettings solver) => new(solver, 0);
+
+    /// <summary>Passes errors up to this one in silence, unless they are of a size that always warns.</summary>
+    public void Allow(double error) => _allowed = Math.Max(_allowed, error);
 
     public bool IsDoubtful(Verdict verdict) => verdict.Deviation?.Error > WarnedAbove;
 
@@ -42,16 +37,19 @@ internal sealed class Accuracy(SolverSettings solver, int members)
     /// <summary>Notes a member that has no reference, with the cause of failure, or null if it took too long.</summary>
     public void AddUnchecked(long member, string? cause) => _unchecked.Add((member, cause));
 
-    /// <summary>Writes the table, and gives the warnings.</summary>
-    public void Store(ResultWriter writer, Action<string>? warn)
+    /// <summary>Gives the warnings, and returns the table to store, if there is one.</summary>
+    public Table[] Conclude(RunRecord record, Action<string>? warn)
     {
-        writer.Record.Content["self_check_members"] = members;
-        writer.Write(ToTable());
+        if (_rows.Count == 0)
+            return [];
+        record.Content[MembersKey] = members;
         foreach (string warning in Warnings())
             warn?.Invoke(warning);
+        return [ToTable()];
     }
 
-    private void Absorb(Accuracy other)
+    /// <summary>Takes in the check of another experiment, and keeps the worst row of each name.</summary>
+    public Accuracy Join(Accuracy other)
     {
         _unchecked.AddRange(other._unchecked);
         foreach ((Verdict Verdict, long Member) row in other._rows)
@@ -62,6 +60,7 @@ internal sealed class Accuracy(SolverSettings solver, int members)
             else if (row.Verdict.Error.CompareTo(_rows[known].Verdict.Error) > 0)
                 _rows[known] = row;
         }
+        return this;
     }
 
     private Table ToTable() => new(TableName, _rows.Count,
@@ -116,6 +115,8 @@ internal sealed class Accuracy(SolverSettings solver, int members)
             return "Shorten 'solver.step', or use the method 'auto'.";
         if (solver.Method == Method.Abdf)
             return "Lower 'solver.rho', set 'solver.max_step', or use the method 'auto'.";
+
+        // Here atol, and not rtol, governs the quantity's steps.
         if (peak > 0 && solver.Rtol * peak < solver.Atol)
         {
             return Say($"It is small beside atol, which is {solver.Atol:0.#e0}. ")

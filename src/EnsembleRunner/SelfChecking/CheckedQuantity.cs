@@ -17,6 +17,9 @@ internal sealed record CheckedQuantity(string Name, params int[] Outputs)
     /// <summary>The place of a metric, which has no outputs.</summary>
     public int? Tally { get; init; }
 
+    /// <summary>For a metric that is one of its quantity's values, how large that is at the start.</summary>
+    public double SizeAtStart { get; init; }
+
     /// <summary>The recorded names, and the metrics of other quantities, as <c>run</c> lays them out.</summary>
     public static List<CheckedQuantity> OfRun(Study study)
     {
@@ -24,8 +27,9 @@ internal sealed record CheckedQuantity(string Name, params int[] Outputs)
         foreach ((int place, Metric metric) in study.Metrics.Index())
         {
             // The time of a flat peak can jump although every value is right.
-            if (metric.Kind != "time_of_max" && !study.Recorded.Contains(metric.Of.Text))
-                quantities.Add(new CheckedQuantity(metric.Name) { Tally = place });
+            if (metric.Kind == "time_of_max" || study.Recorded.Contains(metric.Of.Text))
+                continue;
+            quantities.Add(new CheckedQuantity(metric.Name) { Tally = place, SizeAtStart = SizeOf(metric, study) });
         }
         return quantities;
     }
@@ -40,5 +44,12 @@ internal sealed record CheckedQuantity(string Name, params int[] Outputs)
             foreach (int output in Outputs)
                 yield return (layout.OutputColumn + place * run.Model.Rows.OutputCount + output, time);
         }
+    }
+
+    private static double SizeOf(Metric metric, Study study)
+    {
+        bool isValue = metric.Kind is "final" or "min" or "max" or "mean";
+        double size = isValue ? Math.Abs(study.Nominal().AtStart(metric.Of).Value) : 0;
+        return double.IsFinite(size) ? size : 0;
     }
 }

@@ -48,8 +48,8 @@ internal sealed class ReferencePlan(Workload first, SolverSettings solver, ulong
     {
         List<Problem> problems = [.. _problems.SkipLast(1).Select(Staggered), Run with { Schedule = run }];
         SolverSettings tight = solver with { Rtol = rtol, Atol = atol, MostSteps = null };
-        PassFactory passes = new(problems, tight, seed);
-        PassFactory modest = new(problems, tight with { Rtol = Math.Max(rtol, ModestTightening * solver.Rtol), Atol = solver.Atol }, seed);
+        SolverSettings looser = tight with { Rtol = Math.Max(rtol, ModestTightening * solver.Rtol), Atol = solver.Atol };
+        PassFactory passes = new(problems, tight, seed), modest = new(problems, looser, seed);
 
         List<List<Pass>> attempts = [];
         foreach ((Problem original, Problem problem) in _problems.Zip(problems))

@@ -21,6 +21,9 @@ internal sealed class SelfCheck(Study study, CpuDevice cpu, CancellationToken ca
     // What is left of a zero, as a multiple of the tolerances and as a share of the largest quantity.
     private const double NoiseOverAtol = 1e3, NoiseOverRtol = 10, Rounding = 1e-14;
 
+    private readonly double[] _initialSizes =
+        [.. study.Nominal().Initial.Select(value => Math.Abs(value.Value)).Where(size => size > 0)];
+
     /// <summary>The settings of the first solve.</summary>
     public SolverSettings Solver { get; init; } = study.Solver;
 
@@ -30,18 +33,17 @@ internal sealed class SelfCheck(Study study, CpuDevice cpu, CancellationToken ca
     /// <summary>The first solve of exactly the checked members, if it is at hand. Otherwise it is repeated.</summary>
     public Batch? Solved { get; init; }
 
-    /// <summary>Null if the study has turned the check off, or if there is nothing to check.</summary>
     /// <param name="workload">The first solve.</param>
     /// <param name="members">The members to check.</param>
     /// <param name="quantities">What to compare.</param>
-    public Accuracy? Measure(
+    public Accuracy Measure(
         Workload workload, IReadOnlyList<CheckedMember> members, IReadOnlyList<CheckedQuantity> quantities)
     {
         if (!Solver.SelfCheck || members.Count == 0 || quantities.Count == 0)
-            return null;
+            return Accuracy.None(Solver);
         ReferencePlan plan = new(workload, Solver, study.Seed);
         double rtol = Math.Clamp(Solver.Rtol * RtolFactor, TightestFirstRtol, LoosestRtol);
-        double atol = Math.Max(TightestAtol, Math.Min(Solver.Atol, SmallestSeed()) * AtolFactor);
+        double atol = Math.Max(TightestAtol, Math.Min(Solver.Atol, SmallestSeed) * AtolFactor);
         (Solutions first, Solutions reference) = SolveBoth(workload, plan.AtOutputs(rtol, atol), members);
 
         Accuracy accuracy = new(Solver, members.Count);
@@ -59,8 +61,7 @@ internal sealed class SelfCheck(Study study, CpuDevice cpu, CancellationToken ca
     }
 
     // A state that starts below the tolerance can be lost by any method, and with it all that would have grown from it.
-    private double SmallestSeed() => study.Nominal().Initial.Where(value => value.IsConstant && !value.Is(0))
-        .Select(value => Math.Abs(value.Value)).DefaultIfEmpty(double.PositiveInfinity).Min();
+    private double SmallestSeed => _initialSizes.DefaultIfEmpty(double.PositiveInfinity).Min();
 
     private string? CauseOf(int status) => status == Status.TooMuchWork ? null : Failure.NameOf(status, study.Model);
 
@@ -82,6 +83,7 @@ internal sealed class SelfCheck(Study study, CpuDevice cpu, CancellationToken ca
         double[] peaks = reference.Peaks(quantity);
         if (between is not null && quantity.Tally is null)
             peaks = [.. peaks.Zip(between.Peaks(quantity), Math.Max)];
+        peaks = Array.ConvertAll(peaks, peak => Math.Max(peak, quantity.SizeAtStart));
         return new Verdict(quantity, Deviation.Between(quantity, first, reference, peaks), peaks);
     }
 
@@ -127,8 +129,10 @@ internal sealed class SelfCheck(Study study, CpuDevice cpu, CancellationToken ca
         Deviation found = fresh.Deviation ?? verdict.Deviation;
         Deviation? dispute = Deviation.Between(verdict.Quantity, earlier.Reference, tighter.Reference, fresh.Peaks);
 
-        bool referencesAgree = dispute?.Error < Agreement && found.Peak > Rounding * largestPeak;
-        if (referencesAgree)
+        // What is left of a difference of two equal numbers can be the same in every solve.
+        bool isRounding = !study.Model.States.Contains(verdict.Quantity.Name)
+            && found.Peak < Rounding * _initialSizes.Append(largestPeak).Append(1).Max();
+        if (dispute?.Error < Agreement && !isRounding)
             return fresh;
         bool isSmall = found.Difference < NoiseOverAtol * Solver.Atol + NoiseOverRtol * Solver.Rtol * largestPeak;
         bool vanishes = found.Peak < Agreement * verdict.Deviation.Peak;

@@ -12,8 +12,7 @@ internal sealed record Scenario(Model Model, IReadOnlyList<Signal> Signals, Outp
     public Disturbances? Disturbances { get; init; }
 
     /// <summary>The factor of each input whose series has a <c>scale</c>.</summary>
-    public Dictionary<string, Expression> Scales =>
-        Signals.Where(signal => signal.Scale is not null).ToDictionary(signal => signal.Input, signal => signal.Scale!);
+    public Dictionary<string, Expression> Scales => SeriesScales.Of(Signals);
 
     /// <summary>The names whose values are the scenario's own, even where the members vary them.</summary>
     public IReadOnlyCollection<string> Fixed { get; init; } = [];

@@ -6,6 +6,10 @@ namespace EnsembleRunner.Studies;
 /// <summary>Reads a series' <c>scale</c>: for some of its inputs, a factor that is made of parameters.</summary>
 internal static class SeriesScales
 {
+    /// <summary>The factor of each input that has one.</summary>
+    public static Dictionary<string, Expression> Of(IEnumerable<Signal> signals) =>
+        signals.Where(signal => signal.Scale is not null).ToDictionary(signal => signal.Input, signal => signal.Scale!);
+
     /// <param name="series">The entry of the series.</param>
     /// <param name="columns">The column of each input that the series gives.</param>
     /// <param name="model">The model.</param>

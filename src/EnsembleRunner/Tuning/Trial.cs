@@ -25,6 +25,9 @@ internal sealed record Trial(
         + (double.IsFinite(Solver.LargestStep) ? Say($", max_step: {Solver.LargestStep}") : "")
         + (Solver.MostSteps is { } most ? Say($", max_steps: {most}") : "") + "}";
 
+    public static Trial? Fastest(List<Trial> trials) =>
+        trials.Where(trial => trial.Status == Accurate).MinBy(trial => trial.Seconds);
+
     public static Table ToTable(List<Trial> trials, int members)
     {
         Column Numbers(string name, Func<Trial, double> value) =>

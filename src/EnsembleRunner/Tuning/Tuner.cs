@@ -4,6 +4,7 @@ using EnsembleRunner.Devices;
 using EnsembleRunner.Kernels.Members;
 using EnsembleRunner.Results;
 using EnsembleRunner.Running;
+using EnsembleRunner.SelfChecking;
 using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Tuning;
@@ -24,7 +25,7 @@ public sealed class TuneOutcome
 
     internal TuneSettings Settings { get; }
 
-    internal Trial? Fastest => Trials.Where(trial => trial.Status == Trial.Accurate).MinBy(trial => trial.Seconds);
+    internal Trial? Fastest => Trial.Fastest(Trials);
 
     internal Account Account => Fastest is null
         ? new(Results, [], $"No setting came {Aim}. Lower the study's 'solver.atol', or ask for less accuracy.")
@@ -43,7 +44,7 @@ internal sealed class Tuner(Study study, RunOptions options, CancellationToken c
     // A trial is cut off at this many times the reference's work, or the operations of a moment if that is more.
     private const double MostTimesReference = 3, OperationsAlwaysAllowed = 5e7;
 
-    private const int MostStepsFollowed = 200_000;
+    private const int MostStepsFollowed = 200_000, MaxChecked = 16;
 
     private readonly TuneSettings _settings = new(study);
     private readonly CpuDevice _cpu = CpuDevice.Create(options.Threads, options.Lanes);
@@ -101,8 +102,19 @@ internal sealed class Tuner(Study study, RunOptions options, CancellationToken c
         {
             history.Follow(Plan(trial.Solver), MemberAt(usable[0]), sample[usable[0]], cancel);
         }
-        TuneOutcome outcome = new(
-            writer.Store([Trial.ToTable(trials, sample.Length), history.ToTable()]), trials, _settings);
+        Accuracy accuracy = Accuracy.None(study.Solver);
+        if (Trial.Fastest(trials) is { Solver: var recommended })
+        {
+            SelfCheck check = new(study, _cpu, cancel) { Solver = recommended, Device = devices.Devices[0] };
+            CheckedMember[] members = [.. usable.Take(MaxChecked).Select(i => new CheckedMember(MemberAt(i), sample[i]))];
+            accuracy = check.Measure(Plan(recommended), members, CheckedQuantity.OfRun(study));
+        }
+
+        // An error within the accuracy that was asked for is no cause for a warning.
+        accuracy.Allow(_settings.Accuracy);
+        Table[] tables =
+            [Trial.ToTable(trials, sample.Length), history.ToTable(), .. accuracy.Conclude(writer.Record, options.Warn)];
+        TuneOutcome outcome = new(writer.Store(tables), trials, _settings);
         if (outcome.Fastest?.Solver.Method is (Method.Abdf or Method.Rk4) and var blind)
             options.Warn?.Invoke(
                 $"{blind.Name()} has no error estimate, so members unlike those tried may be less accurate.");

@@ -1,0 +1,29 @@
+using EnsembleRunner.Results;
+using EnsembleRunner.SelfChecking;
+
+namespace EnsembleRunner.Reports.Pages;
+
+/// <summary>What the self-check adds to the report of any verb.</summary>
+internal sealed class AccuracyPage(ResultFolder results) : Page(results)
+{
+    public override string Title => "Accuracy";
+
+    public override IEnumerable<string> Findings => Rows.Take(1).Where(row => !double.IsNaN(row["error"])).Select(
+        worst => $"The solver's measured error is at most {Number(worst["error"], 2)} of a name's peak, in "
+            + $"{worst.Text("name")}.");
+
+    // Null sorts below every number.
+    private IEnumerable<TableRow> Rows =>
+        Has(Accuracy.TableName) ? Read(Accuracy.TableName).Each().OrderByDescending(row => row["error"]) : [];
+
+    public override IEnumerable<Section> Sections()
+    {
+        long members = long.TryParse(Record.Text(Accuracy.MembersKey), out long count) ? count : 0;
+        string note = $"The self-check solved {Counted(members, "member")} again, by another method and far more "
+            + "tightly. The error is the largest difference, as a share of the name's peak.";
+        yield return Section.OfTable(Title, note, ["name", "error", "member", "t"], Rows.Select(row => new[]
+        {
+            row.Text("name"), Number(row["error"], 2), Number(row["member"], 15), Number(row["t"], 6),
+        }));
+    }
+}

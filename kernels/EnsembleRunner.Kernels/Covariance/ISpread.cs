@@ -28,6 +28,9 @@ internal unsafe interface ISpread
 
     static abstract int Reported { get; }
 
+    /// <summary>The linear limits that an update must keep.</summary>
+    static abstract int Limits { get; }
+
     /// <summary>Whether the Jacobian is frozen from stop to stop.</summary>
     static abstract bool Frozen { get; }
 
@@ -56,6 +59,9 @@ internal unsafe interface ISpread
 
     /// <summary>Likewise for each reported quantity, with its value in the residual's place.</summary>
     static abstract void Report(double* work, double* state, double* result);
+
+    /// <summary>Likewise for each limit, with the room that is left and the excess that is tolerated.</summary>
+    static abstract void Limit(double* work, double* state, double* result);
 
     /// <summary>Adds a correction to the extras' means.</summary>
     static abstract void Move(double* work, double* correction, double* none);

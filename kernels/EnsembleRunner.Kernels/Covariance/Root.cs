@@ -60,6 +60,19 @@ internal static class Root<T, TModel, TSpread>
         }
     }
 
+    /// <summary>Adds to a correction a multiple of the columns, each weighted by its share.</summary>
+    [MethodImpl(Jit.Unit)]
+    public static void Shift(Rows<T> w, T mask, Rows<T> shares, T factor, Rows<T> correction)
+    {
+        for (int i = 0; i < Length; i++)
+        {
+            T spread = 0;
+            for (int column = 0; column < TSpread.Columns; column++)
+                spread = T.MulAdd(At(w, i, column)[0], shares[column], spread);
+            correction.Add(i, mask, spread * factor);
+        }
+    }
+
     /// <summary>Rotates a group's columns, which leaves S S' as it is, until those beyond its rank are empty.</summary>
     [MethodImpl(Jit.Unit)]
     public static void Compress(Rows<T> w, T mask, int first, int rank, int end)

@@ -32,11 +32,13 @@ internal readonly unsafe struct WithCovariance<T, TModel, TSpread> : IModel
     private static int Quantities => TSpread.End;
 
     private static int Shares =>
-        Quantities + Entry * (TSpread.Measured > TSpread.Reported ? TSpread.Measured : TSpread.Reported);
+        Quantities + Entry * Larger(TSpread.Limits, Larger(TSpread.Measured, TSpread.Reported));
 
     private static int Correction => Shares + TSpread.Columns;
 
-    private static int Scratch => Correction + Length;
+    private static int Multipliers => Correction + Length;
+
+    private static int Scratch => Multipliers + 2 * TSpread.Limits;
 
     public static void Prepare(double* work, double* unused, double* none) => TModel.Prepare(work, unused, none);
 
@@ -99,7 +101,8 @@ internal readonly unsafe struct WithCovariance<T, TModel, TSpread> : IModel
 
     /// <summary>
     /// Takes in the measurements. Gives each one's innovation and its variance; then for each reported quantity its
-    /// mean, its share in each kept column, and its variance from each group.
+    /// mean, its share in each kept column, and its variance from each group; then, if there are limits, the one
+    /// that held the update back.
     /// </summary>
     [MethodImpl(Jit.Unit)]
     public static void Record(double* work, double* state, double* result)
@@ -150,12 +153,26 @@ internal readonly unsafe struct WithCovariance<T, TModel, TSpread> : IModel
             T taken = recording & innovation.IsFinite() & variance.IsFinite() & (variance > 0);
             Root<T, TModel, TSpread>.Absorb(w, taken, shares, innovation, variance, quantity[1], correction);
         }
+        if (TSpread.Limits > 0)
+            outputs[2 * TSpread.Measured + TSpread.Reported * (TSpread.Kept + 3)] = KeepLimits(w, recording);
         for (int i = 0; i < N; i++)
             w.Add(Row.State + i, recording, correction[i]);
         TSpread.Move(w.Start, correction.From(N).Start, w.Start);
         TModel.Prepare(w.Start, w.Start, w.Start);
         w.Set(Row.Break, recording, T.Max(w[Row.Break], Break.Jump));
     }
+
+    [MethodImpl(Jit.Unit)]
+    private static T KeepLimits(Rows<T> w, T recording)
+    {
+        Clear(w.From(Quantities), TSpread.Limits * Entry);
+        TSpread.Limit(w.Start, w.From(Row.State).Start, w.From(Quantities).Start);
+        return Projection<T, TModel, TSpread>.Apply(
+            w, recording, w.From(Quantities), w.From(Shares), w.From(Correction), w.From(Multipliers));
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static int Larger(int a, int b) => a > b ? a : b;
 
     [MethodImpl(Jit.Inline)]
     private static void Clear(Rows<T> rows, int count)

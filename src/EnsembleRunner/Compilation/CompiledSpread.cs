@@ -59,6 +59,7 @@ internal sealed class CompiledSpread
             Level.Member),
         [nameof(ISpread.Report)] = _model.Schedule(
             Quantities([.. _spread.Reported.Select(value => (value, value, _graph.Zero))]), Level.Member),
+        [nameof(ISpread.Limit)] = _model.Schedule(Quantities([.. _spread.Limits]), Level.Member),
         [nameof(ISpread.Move)] = _model.Schedule(
             [.. _spread.Extras.Select((extra, i) => SetValue(extra, extra + _graph.Variable(Symbol.State, i)))],
             Level.Constant),
@@ -77,6 +78,7 @@ internal sealed class CompiledSpread
         emitter.Constant(nameof(ISpread.SecondRank), _spread.Groups[1].Rank);
         emitter.Constant(nameof(ISpread.Measured), _spread.Measured.Count);
         emitter.Constant(nameof(ISpread.Reported), _spread.Reported.Count);
+        emitter.Constant(nameof(ISpread.Limits), _spread.Limits.Count);
         emitter.Constant(nameof(ISpread.Frozen), _spread.IsFrozen ? 1 : 0);
         emitter.Constant(nameof(ISpread.Direction), _direction);
         foreach ((string name, Routine routine) in Routines)

@@ -30,12 +30,9 @@ internal sealed class FitReport
         (Best, Converged, Widened) = (winner.Best!, winner.Converged, winner.Widened);
         History = [.. before[Array.IndexOf(searches, winner)].SkipLast(1), .. winner.History];
 
-        double[] units = settings.Units(Point);
-        _idle =
-        [
-            .. Enumerable.Range(0, units.Length)
-                .Where(k => Best.Squares.ColumnLength(k) * units[k] <= 1e-3 * Math.Sqrt(Best.Floor)),
-        ];
+        double[] units = settings.Units(Best.Point);
+        Point = WithinConstraints(Best.Point, settings);
+        _idle = [.. Enumerable.Range(0, units.Length).Where(k => Best.IsIdle(k, units[k]))];
         _active = [.. settings.Constraints.Where(constraint =>
             constraint.From(Point).Limit <= 1e-9 * constraint.A.Select((a, k) => Math.Abs(a * Point[k])).Sum())];
         _precision = Precision.Of(Best.Squares, _active.Select(constraint => constraint.A), _idle, 10 * settings.Noise);
@@ -56,7 +53,7 @@ internal sealed class FitReport
 
     public Misfit Best { get; }
 
-    public double[] Point => Best.Point;
+    public double[] Point { get; }
 
     public bool Converged { get; }
 
@@ -68,7 +65,7 @@ internal sealed class FitReport
 
     public List<Optimum> Optima { get; }
 
-    public int DegreesOfFreedom => Settings.Observations - Settings.Unknowns.Length;
+    public int DegreesOfFreedom => Settings.DegreesOfFreedom;
 
     public int Unsolved => Searches.Count(search => search.Best is null);
 
@@ -94,15 +91,20 @@ internal sealed class FitReport
                 + "The standard errors take that as an equality.");
         if (Unsolved > 0)
             warnings.Add($"{Counted(Unsolved, "start")} could not be solved, and were dropped.");
-        if (Settings.HasSd && DegreesOfFreedom > 0
-            && Best.SumOfSquares > DegreesOfFreedom + 6 * Math.Sqrt(2.0 * DegreesOfFreedom) + Settings.Unknowns.Length)
-        {
-            warnings.Add(
-                Say($"The residuals are {Math.Sqrt(Best.SumOfSquares / DegreesOfFreedom):G3} times the stated sd, so ")
-                    + "the model, the optimum or "
-                + "the sd is wrong, and the standard errors are too small.");
-        }
+        warnings.AddRange(ResidualChecks.Warnings(
+            Best, Settings.Observations, DegreesOfFreedom, Settings.HasSd, "the standard errors are too small"));
+        warnings.AddRange(PriorRange.Warnings(Settings, Point));
         return warnings;
+    }
+
+    // Rounding can leave a binding constraint just broken. Unknowns that are on a bound stay there.
+    private static double[] WithinConstraints(double[] best, FitSettings settings)
+    {
+        double[] point = [.. best], units = settings.Units(best);
+        for (int k = 0; k < point.Length; k++)
+            units[k] = point[k] == settings.Low[k] || point[k] == settings.High[k] ? 0 : units[k];
+        Feasibility.Polish(point, units, settings.Constraints);
+        return settings.Clamp(point);
     }
 
     private static double Margin(Misfit misfit) =>

@@ -21,15 +21,12 @@ internal sealed class FitSettings
         study.RequireData();
         Unknowns = _fit["estimate"] is { } listed
             ? [.. listed.AsList().Select(item => study.Model.Settable(item.AsName(), item.Where).Name).Distinct()]
-            : [.. study.Uncertainty.Names];
+            : DefaultUnknowns(study);
         if (Unknowns.Length is 0 or > MostUnknowns)
             throw _fit.Error(
                 $"A fit needs from 1 to {MostUnknowns} unknowns. List them, as in 'fit: {{estimate: [K1, K2]}}'.");
         study.CheckColumns(Unknowns, FitTables.Reserved);
         Observations = study.Experiments.Sum(experiment => experiment.Measurements.Length);
-        if (Observations < Unknowns.Length)
-            throw study.Resolved.Required("data").Error($"There are fewer observations ({Observations}) than unknowns "
-                + $"({Unknowns.Length}). Add data, or estimate less.");
         HasSd = study.Experiments.Any(
             experiment => Array.Exists(experiment.Observed, quantity => quantity.Sd is not null));
         foreach (Experiment experiment in HasSd ? study.Experiments : [])
@@ -44,15 +41,15 @@ internal sealed class FitSettings
         High = [.. Unknowns.Select(name => study.Bounds.GetValueOrDefault(name)?.High ?? double.PositiveInfinity)];
         Constraints =
         [
-            .. Unknowns.SelectMany((name, k) => new Constraint[]
-            {
-                new(Vectors.Unit(Unknowns.Length, k, -1), -Low[k], Name: Say($"{name} >= {Low[k]}")),
-                new(Vectors.Unit(Unknowns.Length, k), High[k], Name: Say($"{name} <= {High[k]}")),
-            }).Where(bound => double.IsFinite(bound.Limit)),
-            .. _fit.ItemsOf("constraints").Select(item => ConstraintReader.Read(
-                item, Unknowns,
-                name => study.Model.Find(name)?.Role == Role.Parameter ? nominal.AtStart(name).Value : null)),
+            .. Feasibility.Box(Unknowns, Low, High),
+            .. _fit.ItemsOf("constraints")
+                .Select(item => ConstraintReader.Read(item, Unknowns, ConstraintReader.Parameters(nominal))),
         ];
+        IEnumerable<double[]> equalities = Constraints.Where(one => one.IsEquality).Select(one => one.A);
+        DegreesOfFreedom = Observations - Unknowns.Length + Precision.Rank(equalities, Units(First));
+        if (DegreesOfFreedom < 0)
+            throw study.Resolved.Required("data").Error($"There are fewer observations ({Observations}) than unknowns "
+                + $"({Observations - DegreesOfFreedom}). Add data, or estimate less.");
         IsQuasilinear = _fit["method"]?.AsChoice("shooting", "quasilinear") == "quasilinear";
         GuessesByIntegral = _fit["guess"]?.AsChoice("set", "integral") == "integral";
         MostIterations = (int)(_fit["max_iterations"]?.AsCount(1, 100_000) ?? 200);
@@ -66,6 +63,9 @@ internal sealed class FitSettings
     public string[] Unknowns { get; }
 
     public int Observations { get; }
+
+    /// <summary>The observations, less the unknowns that the equalities leave free.</summary>
+    public int DegreesOfFreedom { get; }
 
     public bool HasSd { get; }
 
@@ -111,7 +111,7 @@ internal sealed class FitSettings
     {
         int drawn = (int)(_fit["starts"]?.AsCount(1, MostStarts) ?? 1) - 1;
         Distribution Law(string name, int k) =>
-            _study.Uncertainty.Names.ToList().IndexOf(name) is >= 0 and int place ? _study.Uncertainty.Laws[place]
+            (_study.Uncertainty.LawOf(name) ?? PriorOf(name)) is { } law ? law
             : double.IsFinite(High[k] - Low[k]) ? new Uniform(Low[k], High[k])
             : throw _fit.Required("starts")
                 .Error($"More starts are drawn from 'uncertain' or from finite 'bounds', and '{name}' has neither.");
@@ -120,5 +120,20 @@ internal sealed class FitSettings
         MemberSource source = new(
             drawn, [], new Uncertainty(Unknowns, [.. Unknowns.Select(Law)], [], []), SamplingMethod.Latin, _study.Seed);
         return [First, .. Enumerable.Range(0, drawn).Select(i => source.Values(i))];
+    }
+
+    /// <summary>The study's own distribution for a name, also where <c>--from</c> has replaced it.</summary>
+    public Distribution? PriorOf(string name) => _study.Members.Carried is { } carried && carried.Names.Contains(name)
+        ? carried.Priors.GetValueOrDefault(name)
+        : _study.Uncertainty.LawOf(name);
+
+    // An earlier estimate without a standard error is not under 'uncertain', but is unknown all the same.
+    private static string[] DefaultUnknowns(Study study)
+    {
+        if (study.Members.Carried is not { } carried)
+            return [.. study.Uncertainty.Names];
+        IEnumerable<string> earlier = carried.Names.Where(name =>
+            carried.Verb == "fit" || carried.Priors.ContainsKey(name) || study.Uncertainty.Names.Contains(name));
+        return [.. study.Uncertainty.Names.Except(carried.Names), .. earlier];
     }
 }

@@ -28,6 +28,9 @@ internal sealed class Fitter(Study study, RunOptions options, CancellationToken 
         ResultWriter writer = new("fit", study, options.Output, FitTables.Names, options.Overwrite);
         (FitReport report, Table residuals, writer.Record.Content["device"]) = Find();
         report.Warnings().ForEach(warning => options.Warn?.Invoke(warning));
+        if (study.Disturbances is not null)
+            options.Warn?.Invoke("'disturbances' play no part in a fit. If they acted on what was measured, the "
+                + "standard errors are too small; 'filter' takes them into account.");
         Table curves = new Predictions(study, _settings.Unknowns, _cpu, cancel).At(report.Point);
         return new FitOutcome(writer.Store([.. FitTables.Of(report), residuals, curves]), report);
     }

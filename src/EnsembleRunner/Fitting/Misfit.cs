@@ -28,8 +28,17 @@ internal sealed class Misfit(double[] point, SolverSettings solver)
     /// <summary>Whether the residuals are large and run in streaks, as they do at a wrong optimum.</summary>
     public bool LooksWrong => SumOfSquares > 0.05 * _total && _lagged > 0.3 * SumOfSquares;
 
+    /// <summary>The correlation of each residual with the one before it of the same quantity.</summary>
+    public double Autocorrelation => _lagged / SumOfSquares;
+
+    /// <summary>The change of the objective that the solver's own error could give.</summary>
+    public double Noise => 2 * Math.Sqrt(SumOfSquares * Floor) + Floor;
+
     public bool IsFinite =>
         double.IsFinite(Objective) && Array.TrueForAll(Squares.Rows, row => Array.TrueForAll(row, double.IsFinite));
+
+    /// <summary>Whether a change of an unknown by its unit has no effect that the solver could show.</summary>
+    public bool IsIdle(int unknown, double unit) => Squares.ColumnLength(unknown) * unit <= 1e-3 * Math.Sqrt(Floor);
 
     public void BeginExperiment(int quantities) => _seen = new (double, double, double)[quantities];
 

@@ -118,7 +118,6 @@ internal sealed class Shooting(FitSettings settings, double[] start, IReadOnlyLi
             history.Add((at.Point, whole ? at.Objective : double.NaN));
             double[] units = settings.Units(at.Point);
             double hope = Step(at, settings, 1e3, ridge) is { } wish ? at.Squares.Gain(wish) : double.PositiveInfinity;
-            double noise = 2 * Math.Sqrt(at.SumOfSquares * at.Floor) + at.Floor;
             _converged = hope <= (whole ? Settled : SettledInWindow) * at.SumOfSquares + 1e-4 * at.Floor;
             while (!_converged && iteration < most && _current == at && radius > SmallestRadius)
             {
@@ -139,10 +138,32 @@ internal sealed class Shooting(FitSettings settings, double[] start, IReadOnlyLi
                 if (agreement > LeastAgreement)
                     (_current, leashes) = (Answer, Array.ConvertAll(leashes, leash => leash * LeashGrowth));
                 // What is left to gain is lost in the solver's error.
-                _converged = _current == at && hope <= noise && length < 0.1;
+                _converged = _current == at && hope <= at.Noise && length < 0.1;
             }
+            if (_current != at)
+                continue;
+            if (!whole || (!_converged && iteration >= most))
+                yield break;
+
+            foreach (Request request in LeaveKink(at, mayMove: iteration < most))
+                yield return request;
             if (_current == at)
                 yield break;
+            radius = FirstRadius;
+            Array.Fill(leashes, double.PositiveInfinity);
+        }
+    }
+
+    private IEnumerable<Request> LeaveKink(Misfit at, bool mayMove)
+    {
+        foreach (double[] point in Kinks.Around(at, start, settings))
+        {
+            yield return new Request(point);
+            if (Answer is null || Answer.Objective >= at.Objective - at.Noise - Settled * at.SumOfSquares)
+                continue;
+            _converged = false;
+            _current = mayMove ? Answer : at;
+            yield break;
         }
     }
 }

@@ -40,6 +40,9 @@ internal sealed class Filter
     private readonly LongTable _filtered = new("filtered", ["name"], "mean", "sd");
     private readonly LongTable _innovations = new("innovations", ["name"], "observed", "innovation", "sd");
     private readonly ScenarioTable _members;
+    private readonly FilterLimits _limits;
+    private readonly List<string> _warnings = [];
+    private List<string> _limitWarnings = [];
     private (long Member, Innovations Fit, Estimates Estimates)? _best;
     private double[] _likelihoods = [];
 
@@ -67,6 +70,12 @@ internal sealed class Filter
                 + "Give the study 'uncertain' or 'disturbances'.");
         _estimated = [.. study.Model.States, .. _isKalman ? _prior.Parameters : unknowns];
         _reported = [.. _estimated.Union(study.Recorded)];
+        _limits = new FilterLimits(study, _estimated, _warnings.Add);
+        if (_isKalman)
+        {
+            _limits.Equalities.ForEach(equality => _prior.Condition(equality, _estimated));
+            _warnings.AddRange(_prior.Warnings());
+        }
         _members = new ScenarioTable(study, ["log_likelihood", .. _estimated.Select(name => $"final.{name}")]);
     }
 
@@ -82,7 +91,7 @@ internal sealed class Filter
             (batch, threads) => _likelihoods = spread is null ? [] : LogLikelihoods(batch, spread, threads));
 
         (long best, Innovations fit, Estimates estimates) = _best!.Value;
-        foreach (string warning in fit.Warnings())
+        foreach (string warning in _warnings.Concat(_limitWarnings).Concat(fit.Warnings()))
             options.Warn?.Invoke(warning);
         Table statistics = Table.Statistics(
             ("log_likelihood", fit.LogLikelihood),
@@ -113,15 +122,15 @@ internal sealed class Filter
                 Spread = system.Spread! with
                 {
                     Measured = [.. _sensors.All.Zip(readings, (sensor, reading) => Measured(sensor, reading, model))],
-                    Reported =
-                    [
-                        .. _reported.Select(
-                            name => _prior.Parameters.Contains(name) ? model.AtStart(name) : model.Running(name)),
-                    ],
+                    Reported = [.. _reported.Select(name => Estimate(name, model))],
+                    Limits = _limits.For([.. _estimated.Select(name => Estimate(name, model))], model.Graph),
                 },
             },
         }.Build();
     }
+
+    private Node Estimate(string name, BoundModel model) =>
+        _prior.Parameters.Contains(name) ? model.AtStart(name) : model.Running(name);
 
     private List<Problem> Imbedded()
     {
@@ -166,7 +175,7 @@ internal sealed class Filter
     private double[] LogLikelihoods(Batch batch, Spread spread, int threads)
     {
         double?[] sums = new double?[batch.Count];
-        int sensors = spread.Measured.Count, outputs = 2 * sensors + spread.OutputsEach * _reported.Length;
+        int sensors = spread.Measured.Count, outputs = spread.OutputCount;
         Threads.Ranges(threads, batch.Count, (batch.Count + threads - 1) / threads, (from, to) =>
         {
             for (int place = 0; place < _sensors.Times.Length * sensors; place++)
@@ -192,7 +201,7 @@ internal sealed class Filter
         bool stored = number < Math.Max(1, _study.StoredTrajectories), ok = batch.Reports[member] == Status.Ok;
         int first = 2 * spread?.Measured.Count ?? 0, each = spread?.OutputsEach ?? 1;
         double Output(int time, int output) =>
-            Scenarios.Output(batch, member, time, first + each * _reported.Length, output);
+            Scenarios.Output(batch, member, time, spread?.OutputCount ?? _reported.Length, output);
 
         double likelihood = ok && spread is not null ? _likelihoods[member] : double.NaN;
         bool isBest = ok && (_best is not { } best || likelihood > best.Fit.LogLikelihood);
@@ -215,9 +224,35 @@ internal sealed class Filter
         }
         double[] last = [.. _estimated.Select((_, i) => Output(_sensors.Times.Length - 1, first + i * each))];
         _members.Add(batch, member, [likelihood, .. last]);
-        if (isBest)
-            _best = (number, fit,
-                Estimates.Normal(_estimated, last, Covariance(batch, member, spread), Share.Reach95));
+        if (!isBest)
+            return;
+        Func<int, int, double> covariance = Covariance(batch, member, spread);
+        _best = (number, fit,
+            Estimates.Normal(_estimated, last, covariance, Share.Reach95, _limits.Low, _limits.High));
+        _limitWarnings = LimitWarnings(Output, spread);
+    }
+
+    private List<string> LimitWarnings(Func<int, int, double> output, Spread? spread)
+    {
+        int first = 2 * spread?.Measured.Count ?? 0, each = spread?.OutputsEach ?? 1;
+        List<(double Time, int Limit)> held = [];
+        HashSet<Numerics.Constraint> broken = [];
+        double[] estimates = new double[_estimated.Length];
+        foreach ((int time, double t) in _limits.IsEmpty ? [] : _sensors.Times.Index())
+        {
+            if (spread is not null && output(time, spread.OutputCount - 1) is > 0 and var limit)
+                held.Add((t, (int)limit - 1));
+            for (int i = 0; i < estimates.Length; i++)
+                estimates[i] = output(time, first + i * each);
+            broken.UnionWith(_limits.Broken(estimates));
+        }
+
+        List<string> warnings = held.Count > 0 ? [_limits.HeldWarning(held)] : [];
+        if (broken.Count > 0)
+            warnings.Add($"The estimates break a bound or a constraint: {FilterLimits.Named(broken)}. " + (_isKalman
+                ? "Nothing that is uncertain could move them back. Add 'disturbances', or mend the model."
+                : "The method 'imbedding' cannot keep them; 'ekf' can."));
+        return warnings;
     }
 
     // The tallies are the last states, the columns' states, and the columns' extras.

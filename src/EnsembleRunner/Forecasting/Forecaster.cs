@@ -59,11 +59,14 @@ internal sealed class Forecaster(Study study, RunOptions options, CancellationTo
             throw study.Resolved.Error("A forecast needs something to record and something uncertain. "
                 + "Give the study 'uncertain' or 'disturbances', or use --from.");
         long began = Stopwatch.GetTimestamp();
-        List<Problem> problems = Problems();
+        bool frozen = study.Section("forecast")["transition"]?.AsChoice("integrated", "frozen") == "frozen";
+        List<Problem> problems = Problems(frozen);
         Spread spread = problems[^1].Model.System.Spread!;
         writer.Record.Content["device"] = Scenarios.Solve(
             study, _prior, problems, options, (batch, member) => Split(batch, member, spread), cancel);
         double seconds = Stopwatch.GetElapsedTime(began).TotalSeconds;
+        foreach (string warning in Warnings(frozen))
+            options.Warn?.Invoke(warning);
 
         result.Begin();
         MonteCarlo? check = sampled ? MonteCarlo.Of(study, _forecast, options, result, cancel) : null;
@@ -77,10 +80,21 @@ internal sealed class Forecaster(Study study, RunOptions options, CancellationTo
             result.End(), [.. AtTheEnd(), .. check is null ? [] : new[] { check.Verdict(seconds) }]);
     }
 
-    private List<Problem> Problems()
+    private List<string> Warnings(bool frozen)
+    {
+        List<string> warnings = [.. _prior.Warnings()];
+        if (study.Metrics.Count > 0)
+            warnings.Add("A forecast leaves out 'metrics'. 'ensemble run' gives them, with their spread.");
+        if (!frozen)
+            return warnings;
+        if (FrozenCheck.Warning(study, _prior, Problems(frozen: false), _forecast, options, cancel) is { } far)
+            warnings.Add(far);
+        return warnings;
+    }
+
+    private List<Problem> Problems(bool frozen)
     {
         Mapping settings = study.Section("forecast");
-        bool frozen = settings["transition"]?.AsChoice("integrated", "frozen") == "frozen";
         Scenario scenario = study.Scenario;
         if (frozen && settings["step"] is { } given)
         {

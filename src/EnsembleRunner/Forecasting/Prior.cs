@@ -24,7 +24,7 @@ internal sealed class Prior
         if (Uncertain.Where((_, i) => !Moments.Exist(study.Uncertainty.Laws[i])).FirstOrDefault() is { } wild)
             throw study.Resolved.PairsOf("uncertain").First(pair => pair.Key == wild).Where.Error(
                 $"The distribution of '{wild}' has no variance. Bound it on both sides, or choose another.");
-        Moments = Moments.Of(study.Uncertainty);
+        Moments = Moments.Of(study.Uncertainty, study.Members.Carried);
         _noises = [.. study.Disturbances?.Sources ?? []];
         Drifting = [.. _noises.Where(noise => noise.Of.Role == Role.Parameter).Select(noise => noise.Of.Name)];
         Parameters = [.. Drifting.Union(Uncertain.Where(name => !IsState(name)))];
@@ -58,6 +58,23 @@ internal sealed class Prior
 
     public bool IsState(string name) => _study.Model.Find(name)!.Role == Role.State;
 
+    /// <summary>Takes an equality among some names as known, which leaves no variance across it.</summary>
+    public void Condition(Numerics.Constraint equality, string[] names)
+    {
+        double[] row = [.. Uncertain.Select(name => Array.IndexOf(names, name) is >= 0 and int k ? equality.A[k] : 0)];
+        double value = equality.Limit;
+        foreach ((int k, string name) in names.Index().Where(one => equality.A[one.Index] != 0))
+            value -= Uncertain.Contains(name) ? 0 : equality.A[k] * _means[Array.IndexOf(Varied, name)];
+        Moments.Condition(row, value);
+        foreach ((int i, string name) in Uncertain.Index())
+            _means[Array.IndexOf(Varied, name)] = Moments.Mean[i];
+    }
+
+    /// <summary>The flags that have no effect, since an uncertain name starts from its distribution's mean.</summary>
+    public IEnumerable<string> Warnings() => _study.Resolved.PairsOf("set")
+        .Where(pair => pair.Where.File == "--set" && Uncertain.Contains(pair.Key))
+        .Select(pair => $"--set {pair.Key} has no effect, since '{pair.Key}' starts from its distribution's mean.");
+
     public double[] Values(long scenario)
     {
         double[] values = [.. _means];
@@ -90,7 +107,7 @@ internal sealed class Prior
             },
             _study.Disturbances!.Size(noise, model), noise.Of.Role != Role.Input))];
 
-        double[][] root = apart ? [] : Uncertainty.SquareRoot(Moments.Correlation, rounding: 1e-4)!;
+        double[][] root = apart ? [] : Uncertainty.RootOf(Moments.Correlation);
         Dictionary<Node, Node> Column(int k) => Uncertain.Index()
             .Where(name => apart ? name.Index == k : name.Index >= k).ToDictionary(
             name => Value(name.Item),

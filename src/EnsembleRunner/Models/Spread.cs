@@ -28,6 +28,11 @@ internal sealed record Spread(Node[] Extras, IReadOnlyList<Dictionary<Node, Node
 
     public IReadOnlyList<Node> Reported { get; init; } = [];
 
+    /// <summary>
+    /// The linear limits of an update: a quantity, how far it may rise, and by how much more before it is held back.
+    /// </summary>
+    public IReadOnlyList<(Node Value, Node Room, Node Tolerance)> Limits { get; init; } = [];
+
     public bool IsFrozen { get; init; }
 
     public int Columns => Kept + Groups.Sum(group => group.Columns);
@@ -37,5 +42,6 @@ internal sealed record Spread(Node[] Extras, IReadOnlyList<Dictionary<Node, Node
     /// </summary>
     public int OutputsEach => Kept + 3;
 
-    public int OutputCount => 2 * Measured.Count + Reported.Count * OutputsEach;
+    /// <summary>With limits, the last output is the number from 1 of the one that held the update back, or 0.</summary>
+    public int OutputCount => 2 * Measured.Count + Reported.Count * OutputsEach + (Limits.Count > 0 ? 1 : 0);
 }

@@ -65,6 +65,15 @@ internal sealed record Precision(double[,] Covariance, int[] Pinned, List<int[]>
         return new Precision(covariance, pinned, groups);
     }
 
+    /// <summary>How many of some rows are independent, with each entry measured in its unit.</summary>
+    public static int Rank(IEnumerable<double[]> rows, double[] units)
+    {
+        List<double[]> basis = [];
+        foreach (double[] row in rows)
+            Extend(basis, [.. row.Zip(units, (a, unit) => a * unit)]);
+        return basis.Count;
+    }
+
     // Adds to an orthonormal basis what a vector has beyond it. Twice is enough (Kahan and Parlett).
     private static void Extend(List<double[]> basis, double[] vector)
     {

@@ -26,6 +26,39 @@ internal static class Vectors
         return unit;
     }
 
+    public static double[][] Identity(int size) => [.. Enumerable.Range(0, size).Select(i => Unit(size, i))];
+
+    public static double[] Normalised(double[] vector)
+    {
+        double length = Length(vector);
+        return Array.ConvertAll(vector, entry => entry / length);
+    }
+
+    /// <summary>A matrix, given by its rows, times a vector.</summary>
+    public static double[] Times(double[][] rows, double[] vector) => Array.ConvertAll(rows, row => Dot(row, vector));
+
+    public static double[] Mean(double[][] points)
+    {
+        double[] mean = new double[points[0].Length];
+        foreach (double[] point in points)
+            AddScaled(mean, 1.0 / points.Length, point);
+        return mean;
+    }
+
+    public static (double[] Mean, double[][] Covariance) MeanAndCovariance(double[][] points)
+    {
+        double[] mean = Mean(points);
+        double[][] covariance = Array.ConvertAll(mean, _ => new double[mean.Length]);
+        foreach (double[] point in points)
+        {
+            double[] deviation = [.. point];
+            AddScaled(deviation, -1, mean);
+            for (int i = 0; i < mean.Length; i++)
+                AddScaled(covariance[i], deviation[i] / (points.Length - 1), deviation);
+        }
+        return (mean, covariance);
+    }
+
     /// <summary>At most so many places among a count, evenly spread, with the first and the last.</summary>
     public static IEnumerable<int> Spread(int count, int most) => count <= most
         ? Enumerable.Range(0, count)

@@ -17,8 +17,13 @@ internal sealed class Moves(Study study, NormalScale scale, Likelihood likelihoo
     private readonly Mixture? _start = state.Start is null ? null : Mixture.Single(state.Start);
     private (double[][] Archive, Mixture Mixture)? _fitted;
 
-    public Particle[] First(int count) =>
-        Evaluate([.. Dices(count).Select(dice => _start?.Draw(dice) ?? dice.Normals(scale.Size))]);
+    public Particle[] First(int count)
+    {
+        Dice[] dices = Dices(count);
+        if (_start is not null)
+            return Evaluate(Array.ConvertAll(dices, _start.Draw));
+        return Evaluate(SubsetSimulation.Inside([.. dices.Select(dice => dice.Normals(scale.Size))], dices, scale));
+    }
 
     /// <summary>Takes new points to propose from, and favours fresh proposals if they have been doing well.</summary>
     public void Adapt(IEnumerable<double[]> points)
@@ -68,19 +73,29 @@ internal sealed class Moves(Study study, NormalScale scale, Likelihood likelihoo
         return [.. from.Select((value, i) => value + step[i] + jitter * dice.Normal())];
     }
 
+    // A point that the constraints rule out is neither solved nor a failure.
     private Particle[] Evaluate(double[][] points)
     {
         double[][] members = Array.ConvertAll(points, scale.Values);
-        (double Log, string? Fault)[] found = likelihood.Of(members);
-        state.Evaluations += points.Length;
-        foreach ((int i, string? fault) in found.Select(one => one.Fault).Index().Where(one => one.Item is not null))
+        double[] logs = Array.ConvertAll(members, scale.LogWeight);
+        int[] allowed = [.. Enumerable.Range(0, points.Length).Where(i => double.IsFinite(logs[i]))];
+        (double Log, string? Fault)[] found = allowed.Length > 0
+            ? likelihood.Of(Array.ConvertAll(allowed, i => members[i]))
+            : [];
+
+        // Every generation costs something, so that the budget always ends.
+        state.Evaluations += Math.Max(1, allowed.Length);
+        foreach ((int i, (double log, string? fault)) in allowed.Zip(found))
         {
+            logs[i] += log;
+            if (fault is null)
+                continue;
             state.Failed++;
             state.FirstFailure ??= $"{fault}, at "
-                + $"{string.Join(", ", study.Uncertainty.Names.Zip(members[i], (name, value) => Say($"{name} = {value:G6}")))}";
+                + string.Join(", ", study.Uncertainty.Names.Zip(members[i], (name, x) => Say($"{name} = {x:G6}")));
         }
         return [.. points.Select((point, i) => new Particle(
             point, _start?.LogDensity(point) ?? NormalScale.LogDensity(point),
-            NormalScale.LogDensity(point) + found[i].Log))];
+            NormalScale.LogDensity(point) + logs[i]))];
     }
 }

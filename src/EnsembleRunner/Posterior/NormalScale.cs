@@ -4,25 +4,49 @@ using EnsembleRunner.Sampling;
 namespace EnsembleRunner.Posterior;
 
 /// <summary>
-/// The scale on which the prior is standard normal. Bounds, skew and correlation all lie in the map from it.
+/// The scale on which the prior is standard normal. Bounds, skew and correlation all lie in the map from it. A
+/// name that follows from an equality keeps its coordinate, which is standard normal and changes no value.
 /// </summary>
-internal sealed class NormalScale(Uncertainty prior)
+internal sealed class NormalScale(Uncertainty prior, PriorConstraints constraints)
 {
     private const double Nudge = 1e-4, Farthest = 8;
 
     public int Size => prior.Names.Count;
 
+    public PriorConstraints Constraints => constraints;
+
     public static double LogDensity(double[] point) =>
         -0.5 * (Vectors.Dot(point, point) + point.Length * Math.Log(Math.Tau));
 
-    public double[] Values(double[] point) => [.. Mixed(point).Select((z, i) => prior.Laws[i].AtNormal(z))];
+    public double[] Values(double[] point)
+    {
+        double[] values = [.. Mixed(point).Select((z, i) => prior.Laws[i].AtNormal(z))];
+        constraints.Complete(values);
+        return values;
+    }
+
+    public double Violation(double[] point) => constraints.IsEmpty ? 0 : constraints.Violation(Values(point));
+
+    /// <summary>
+    /// What the constraints add to the log density of a point with these values: the dependent names' prior density,
+    /// or minus infinity where one is broken.
+    /// </summary>
+    public double LogWeight(double[] values)
+    {
+        if (constraints.Violation(values) > 0)
+            return double.NegativeInfinity;
+        double log = 0;
+        foreach (int i in constraints.Dependent)
+        {
+            double z = prior.Laws[i].ShareBelow(values[i]).ToNormal();
+            log += LogDensity([z]) - LogSlope(i, z);
+        }
+        return double.IsFinite(log) ? log : double.NegativeInfinity;
+    }
 
     /// <summary>The logarithm of the volume of values for each volume of points.</summary>
     public double LogStretch(double[] point) =>
-        Mixed(point)
-            .Select((z, i) =>
-                Math.Log(Math.Max(double.Epsilon,
-                    (prior.Laws[i].AtNormal(z + Nudge) - prior.Laws[i].AtNormal(z - Nudge)) / (2 * Nudge)))).Sum()
+        Mixed(point).Select((z, i) => constraints.Dependent.Contains(i) ? LogDensity([z]) : LogSlope(i, z)).Sum()
         + prior.Root.Sum(row => row[^1] > 0 ? Math.Log(row[^1]) : 0);
 
     /// <summary>A point with about these values. One that the prior rules out is moved to its edge.</summary>
@@ -37,6 +61,12 @@ internal sealed class NormalScale(Uncertainty prior)
             point[prior.Correlated[row]] = root[row] > 0 ? rest / root[row] : dice.Normal();
         }
         return point;
+    }
+
+    private double LogSlope(int name, double z)
+    {
+        double rise = prior.Laws[name].AtNormal(z + Nudge) - prior.Laws[name].AtNormal(z - Nudge);
+        return Math.Log(Math.Max(double.Epsilon, rise / (2 * Nudge)));
     }
 
     private double[] Mixed(double[] point)

@@ -78,6 +78,13 @@ internal sealed class SampleReport
             yield return $"The data left these at their prior: {Spelling.List(unmoved)}.";
     }
 
+    /// <summary>The draw of the highest posterior density.</summary>
+    public double[] Mode()
+    {
+        int row = Array.IndexOf(_columns[0], _columns[0].Max());
+        return Array.ConvertAll(_columns[1..], column => column[row]);
+    }
+
     /// <summary>At most so many draws, evenly spread over the chains.</summary>
     public double[][] Spread(int most) =>
         [

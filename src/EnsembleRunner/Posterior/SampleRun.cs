@@ -32,6 +32,7 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
     private const int GenerationBits = 40;
 
     private const int DrawsPredicted = 200;
+    private const double LeastWidth = 1e-5;
 
     private static readonly string[] TableNames =
         [
@@ -47,7 +48,7 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
     {
         options.Check(resumable: true);
         SampleSettings settings = SampleSettings.Read(_study, options.Device);
-        NormalScale scale = new(_study.Uncertainty);
+        NormalScale scale = new(_study.Uncertainty, new PriorConstraints(_study));
         PartedResult result = new("sample", _study, options, TableNames, freeKey: "sample");
         ResultWriter writer = result.Writer;
         if (options.Shard is not null && result.IsFinished)
@@ -84,10 +85,12 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
     {
         if (state.Failed > 0)
             options.Warn?.Invoke($"{state.Failed} of {Counted(state.Evaluations, "solve")} failed, and were rejected. "
-                + $"The first failed with {state.FirstFailure}.");
+                + $"The first failed with {state.FirstFailure}. The posterior lacks any part in which solves fail.");
         SampleReport report = new(_study.Uncertainty, scale, state);
-        Predictions predictions = new(
-            _study, _study.Uncertainty.Names, CpuDevice.Create(options.Threads, options.Lanes), cancel);
+        CpuDevice cpu = CpuDevice.Create(options.Threads, options.Lanes);
+        foreach (string warning in report.Converged ? ResidualsAtMode.Warnings(_study, report.Mode(), cpu, cancel) : [])
+            options.Warn?.Invoke(warning);
+        Predictions predictions = new(_study, _study.Uncertainty.Names, cpu, cancel);
         foreach (Table table in report.Tables().Append(predictions.Over(report.Spread(DrawsPredicted)))
             .Append(predictions.Observations()))
             writer.Write(table);
@@ -125,12 +128,28 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
         state.Write(checkpoint);
     }
 
-    private double[][] NearOptimum(NormalScale scale, int count) => [.. Enumerable.Range(0, count).Select(member =>
+    // The study's 'members' and 'sampling' are for other verbs, so the draws have a source of their own.
+    private double[][]? NearOptimum(NormalScale scale, int count)
     {
-        Dice dice = new(_study.Seed, -1, member);
-        double[] found = given.Members.Values(member), prior = scale.Values(dice.Normals(scale.Size));
-        return scale.PointNear(
-            [.. _study.Uncertainty.Names.Select((name, i) =>
-                given.Members.Names.ToList().IndexOf(name) is >= 0 and int place ? found[place] : prior[i])], dice);
-    })];
+        MemberSource earlier = new(count, [], given.Uncertainty, SamplingMethod.Random, _study.Seed)
+        {
+            Draws = given.Members.Axes.Count == 0 ? given.Members.Draws : [],
+        };
+        int[] places = [.. _study.Uncertainty.Names.Select(name => earlier.Names.ToList().IndexOf(name))];
+        double[][] points = new double[count][];
+        for (int member = 0; member < count; member++)
+        {
+            Dice dice = new(_study.Seed, -1, member);
+            double[] found = earlier.Values(member), prior = scale.Values(dice.Normals(scale.Size));
+            double[] values = [.. places.Select((place, i) => place < 0 ? prior[i] : found[place])];
+            points[member] = scale.PointNear(values, dice);
+        }
+        return scale.Constraints.IsEmpty || IsClearOfConstraints(points, scale) ? points : null;
+    }
+
+    // A fit that a constraint held has no width across it, and then the prior is the safer start.
+    private bool IsClearOfConstraints(double[][] points, NormalScale scale) =>
+        !scale.Constraints.Dependent.Any()
+        && Array.TrueForAll(given.Uncertainty.Root, row => row[^1] > LeastWidth)
+        && points.Count(point => scale.Violation(point) > 0) < points.Length / 2;
 }

@@ -40,6 +40,9 @@ internal sealed class Sampler(Study study, NormalScale scale, Moves moves, Sampl
     private void Populate()
     {
         state.Population = moves.First(state.Settings.Particles);
+        if (state.Evaluations < LeastShareSolved * state.Population.Length)
+            throw scale.Constraints.Where.Error("The constraints rule out nearly every point that the sampler starts "
+                + "from. Widen them or the priors.");
         if (state.Evaluations - state.Failed < Math.Max(4, LeastShareSolved * state.Evaluations))
         {
             throw new NoAnswerException(

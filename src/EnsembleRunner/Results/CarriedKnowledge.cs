@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using EnsembleRunner.Studies;
 using EnsembleRunner.Studies.Yaml;
 
 namespace EnsembleRunner.Results;
@@ -31,6 +32,7 @@ internal static class CarriedKnowledge
         ];
         int[] spread = Array.FindAll(carried, k => sds[k] > 0);
 
+        Mapping record = Record(study, earlier, [.. carried.Select(k => names[k])], origin);
         Mapping Without(string key) => new(origin, [.. study.PairsOf(key).Where(pair => !names.Contains(pair.Key))]);
         study = study.With("uncertain", Without("uncertain")).With("correlation", new Sequence(origin,
         [
@@ -55,11 +57,10 @@ internal static class CarriedKnowledge
                 && earlier.Record.Content["study"]?["bounds"] is JsonObject bounds && bounds[name] is JsonArray limits)
                 study = study.With("bounds", name, new Sequence(origin, [.. limits.Select(limit => Text($"{limit}"))]));
         }
+        study = study.With("draws", new Mapping(origin, [])).With("draws", CarriedReader.Key, record);
         if (earlier.Tables.Contains("draws"))
-            study = study.With("draws", new Mapping(origin, []))
-                .With("draws", "file", Text($"{Path.GetFullPath(new OutputFolder(earlier.Path).Table("draws"))}"));
-        else if (study["draws"] is not null)
-            study = study.With("draws", new Mapping(origin, []));
+            study = study.With(
+                "draws", "file", Text($"{Path.GetFullPath(new OutputFolder(earlier.Path).Table("draws"))}"));
         if (earlier.Record.Content["verb"]?.ToString() != "filter")
             return study;
 
@@ -69,5 +70,21 @@ internal static class CarriedKnowledge
             "time", "start", Text($"{statistics.Numbers("value")[statistics.Texts("name").ToList().IndexOf("end")]:R}"))
                 .With("warmup", Text($"0"));
         return earlier.Record.Content["origin"] is { } date ? study.With("time", "origin", Text($"{date}")) : study;
+    }
+
+    // What the other keys cannot say: which names are estimates, what binds them, and what they took the place of.
+    private static Mapping Record(Mapping study, ResultFolder earlier, string[] names, Location origin)
+    {
+        Sequence List(IEnumerable<string> texts) => new(origin, [.. texts.Select(text => new Scalar(origin, text))]);
+        IEnumerable<Pair> Replaced(string key) => study.PairsOf(key).Where(pair => names.Contains(pair.Key));
+
+        JsonNode? stated = (earlier.Record.Content["study"]?["fit"] as JsonObject)?["constraints"];
+        IEnumerable<JsonNode?> constraints = stated is JsonArray several ? several : new[] { stated };
+        return new Mapping(origin, [])
+            .With("verb", new Scalar(origin, $"{earlier.Record.Content["verb"]}"))
+            .With("names", List(names))
+            .With("constraints", List(constraints.Select(item => $"{item}").Except(["", "~", "null"])))
+            .With("priors", new Mapping(origin, [.. Replaced("uncertain")]))
+            .With("replaced", List(Replaced("set").Select(pair => pair.Key)));
     }
 }

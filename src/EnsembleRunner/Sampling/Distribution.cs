@@ -20,6 +20,12 @@ internal readonly record struct Share(double Below, double Above)
 /// <summary>A distribution on the real line. Every sampling draws through its quantiles.</summary>
 internal abstract record Distribution
 {
+    /// <summary>The ends of the range that it can take values in.</summary>
+    public virtual (double Low, double High) Support => (double.NegativeInfinity, double.PositiveInfinity);
+
+    /// <summary>The distribution as it was before any bounds cut it.</summary>
+    internal Distribution Unbounded => this is Truncated cut ? cut.Whole : this;
+
     public abstract Share ShareBelow(double x);
 
     public abstract double Quantile(Share share);
@@ -39,6 +45,8 @@ internal sealed record Normal(double Mean, double Sd) : Distribution
 
 internal sealed record Uniform(double Low, double High) : Distribution
 {
+    public override (double Low, double High) Support => (Low, High);
+
     public override Share ShareBelow(double x) => Share.Of(Math.Clamp((x - Low) / (High - Low), 0, 1));
 
     public override double Quantile(Share share) => Low + (High - Low) * share.Below;
@@ -47,6 +55,9 @@ internal sealed record Uniform(double Low, double High) : Distribution
 /// <summary>The distribution of a number whose logarithm has another.</summary>
 internal sealed record Exponentiated(Distribution OfLogarithm) : Distribution
 {
+    public override (double Low, double High) Support =>
+        (Math.Exp(OfLogarithm.Support.Low), Math.Exp(OfLogarithm.Support.High));
+
     public override Share ShareBelow(double x) => OfLogarithm.ShareBelow(Math.Log(Math.Max(x, 0)));
 
     public override double Quantile(Share share) => Math.Exp(OfLogarithm.Quantile(share));
@@ -56,6 +67,8 @@ internal sealed record Exponentiated(Distribution OfLogarithm) : Distribution
 
 internal sealed record Triangular(double Low, double Mode, double High) : Distribution
 {
+    public override (double Low, double High) Support => (Low, High);
+
     public override Share ShareBelow(double x) => Share.Of(
         x <= Low ? 0
         : x >= High ? 1
@@ -86,6 +99,9 @@ internal sealed record Truncated(Distribution Whole, double Low, double High) : 
 
     /// <summary>The probability that the bounds keep.</summary>
     public double Mass => Between(_low, _high);
+
+    public override (double Low, double High) Support =>
+        (Math.Max(Low, Whole.Support.Low), Math.Min(High, Whole.Support.High));
 
     public override Share ShareBelow(double x)
     {

@@ -44,6 +44,8 @@ internal sealed record Gamma(double Shape, double Rate) : InvertedDistribution
 {
     private readonly double _logNorm = SpecialFunctions.GammaLn(Shape);
 
+    public override (double Low, double High) Support => (0, double.PositiveInfinity);
+
     protected override (double Centre, double Spread) Scale => (Math.Log(Shape), 1 / Math.Sqrt(Shape));
 
     public override Share ShareBelow(double x) =>
@@ -70,6 +72,8 @@ internal sealed record Gamma(double Shape, double Rate) : InvertedDistribution
 internal sealed record Beta(double A, double B) : InvertedDistribution
 {
     private readonly double _logNorm = SpecialFunctions.BetaLn(A, B);
+
+    public override (double Low, double High) Support => (0, 1);
 
     protected override (double Centre, double Spread) Scale => (Math.Log(A / B), Math.Sqrt(1 / A + 1 / B));
 

@@ -15,12 +15,24 @@ internal sealed record Axis(string Name, double[] Values, long Repeats)
 
 /// <summary>The values of any member, from its number alone: first the listed names, then the uncertain ones.</summary>
 internal sealed class MemberSource(
-    long count, IReadOnlyList<Axis> axes, Uncertainty uncertainty, SamplingMethod sampling, ulong seed)
+    long count, IReadOnlyList<Axis> axes, Uncertainty uncertainty, SamplingMethod sampling, ulong seed,
+    CarriedEstimates? carried = null)
 {
     public const long MostMembers = 1L << Sobol.Bits;
 
+    private static readonly int RedrawStream = (int)Hash.Stream("redraw");
+
     private readonly uint[] _streams = [.. uncertainty.Names.Select(name => Hash.Stream("draw " + name))];
     private readonly Lazy<Sobol> _sobol = new(() => new Sobol(uncertainty.Names.Count));
+
+    // Only verbs that draw need this, and only they may be refused for want of room.
+    private readonly Lazy<CutNormal?> _cut =
+        new(() => CutNormal.Of(carried, uncertainty, [.. axes.Select(axis => axis.Name)]));
+
+    public CarriedEstimates? Carried { get; } = carried;
+
+    /// <summary>The joint distribution of the carried estimates, if a bound or a constraint is near them.</summary>
+    public CutNormal? Cut => _cut.Value;
 
     public long Count { get; } = count;
 
@@ -36,11 +48,16 @@ internal sealed class MemberSource(
     public IReadOnlyList<string> Names { get; } = [.. axes.Select(axis => axis.Name), .. uncertainty.Names];
 
     /// <summary>Each name's median, which does not depend on how many members are drawn.</summary>
-    public double[] Nominal() =>
-    [
-        .. Axes.Select(axis => axis.Values.Order().ElementAt(axis.Values.Length / 2)),
-        .. Uncertainty.Laws.Select(law => law.Quantile(Share.Of(0.5))),
-    ];
+    public double[] Nominal()
+    {
+        double[] values =
+        [
+            .. Axes.Select(axis => axis.Values.Order().ElementAt(axis.Values.Length / 2)),
+            .. Uncertainty.Laws.Select(law => law.Quantile(Share.Of(0.5))),
+        ];
+        Cut?.Nominal(values.AsSpan(Axes.Count));
+        return values;
+    }
 
     public double[] Values(long member)
     {
@@ -56,7 +73,9 @@ internal sealed class MemberSource(
         Span<double> drawn = values[Axes.Count..];
         for (int i = 0; i < _streams.Length; i++)
             drawn[i] = UniformOf(member, i);
+        double[] uniforms = Cut is null ? [] : drawn.ToArray();
         Uncertainty.Transform(drawn[.._streams.Length]);
+        Cut?.Draw(uniforms, new Dice(seed, member, RedrawStream), drawn);
         if (Draws is not [(_, { Length: int rows }), ..])
             return;
         long row = Hash.Shuffle(member % rows, rows, Hash.Mix(seed));

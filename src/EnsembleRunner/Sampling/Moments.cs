@@ -41,6 +41,44 @@ internal sealed record Moments(double[] Mean, double[] Sd, double[,] Correlation
         return new Moments(mean, sd, correlation);
     }
 
+    /// <summary>The moments where some names are carried estimates, which are cut together or not at all.</summary>
+    public static Moments Of(Uncertainty uncertainty, CarriedEstimates? carried)
+    {
+        Moments moments = Of(uncertainty.Unbounding(carried?.Names ?? []));
+        if (carried is { HasFinalMoments: false })
+            CutNormal.Of(carried, uncertainty, [])?.Replace(moments);
+        return moments;
+    }
+
+    /// <summary>Sets a correlation, once both sds are right.</summary>
+    public void SetCovariance(int i, int j, double covariance) =>
+        Correlation[i, j] = Sd[i] * Sd[j] > 0 ? Math.Clamp(covariance / (Sd[i] * Sd[j]), -1, 1) : 0;
+
+    /// <summary>Makes these the moments of their normal distribution, given that a . x has a value.</summary>
+    public void Condition(double[] a, double value)
+    {
+        int n = Mean.Length;
+        double[][] covariance = new double[n][];
+        for (int i = 0; i < n; i++)
+            covariance[i] = [.. Sd.Select((sd, j) => Sd[i] * sd * Correlation[i, j])];
+        double[] shared = Numerics.Vectors.Times(covariance, a);
+        double variance = Numerics.Vectors.Dot(a, shared), spread = a.Select((x, i) => Math.Abs(x) * Sd[i]).Sum();
+        if (variance <= 1e-12 * spread * spread)
+            return;
+
+        Numerics.Vectors.AddScaled(Mean, (value - Numerics.Vectors.Dot(a, Mean)) / variance, shared);
+        for (int i = 0; i < n; i++)
+        {
+            Numerics.Vectors.AddScaled(covariance[i], -shared[i] / variance, shared);
+            Sd[i] = Math.Sqrt(Math.Max(0, covariance[i][i]));
+        }
+        for (int i = 0; i < n; i++)
+        {
+            foreach (int j in Enumerable.Range(0, n).Where(j => j != i))
+                SetCovariance(i, j, covariance[i][j]);
+        }
+    }
+
     /// <summary>
     /// Whether a distribution has a variance. Only Cauchy's lacks one, unless it is bounded on both sides.
     /// </summary>

@@ -35,6 +35,16 @@ internal sealed record Uncertainty(
         return root;
     }
 
+    /// <summary>The root of a correlation matrix that is valid but for rounding.</summary>
+    public static double[][] RootOf(double[,] correlation) =>
+        SquareRoot(correlation) ?? Numerics.Semidefinite.Root(correlation)!;
+
+    public Distribution? LawOf(string name) => Laws.Where((_, i) => Names[i] == name).FirstOrDefault();
+
+    /// <summary>This with some names' bounds taken away.</summary>
+    public Uncertainty Unbounding(IReadOnlyCollection<string> names) =>
+        this with { Laws = [.. Laws.Select((law, i) => names.Contains(Names[i]) ? law.Unbounded : law)] };
+
     /// <summary>The joint distribution of the other names.</summary>
     public Uncertainty Without(IReadOnlyCollection<string> names)
     {
@@ -48,7 +58,7 @@ internal sealed record Uncertainty(
         }
         return new Uncertainty(
             [.. kept.Select(i => Names[i])], [.. kept.Select(i => Laws[i])],
-            [.. rows.Select(row => Array.IndexOf(kept, Correlated[row]))], SquareRoot(matrix)!);
+            [.. rows.Select(row => Array.IndexOf(kept, Correlated[row]))], RootOf(matrix));
     }
 
     /// <summary>Turns independent uniform numbers, one for each name, into a draw.</summary>

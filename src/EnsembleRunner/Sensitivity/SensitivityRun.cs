@@ -70,6 +70,9 @@ internal sealed class SensitivityRun(Study study, RunOptions options, Cancellati
         if (study.Members.Axes.Count > 0 || study.Members.Count < 2)
             throw study.Resolved.Required("members")
                 .Error("Here 'members' is the base sample size. Give a number of 2 or more, such as 1024.");
+        CheckConstraints(method);
+        if (study.Members.Draws.Count > 0)
+            _warn("A sensitivity analysis takes each name from its distribution under 'uncertain', not from 'draws'.");
         if (uncertainty.Root.Any(row => row.SkipLast(1).Any(entry => entry != 0)))
         {
             if (method == "sobol")
@@ -85,6 +88,27 @@ internal sealed class SensitivityRun(Study study, RunOptions options, Cancellati
             ? design
             : throw study.Resolved.Error($"{_quantities.Count} values and {design.Unknowns} unknowns give too many "
                 + "indices. Record fewer names or times, or use metrics.");
+    }
+
+    // Both designs move each name by itself within its own bounds, so they can keep no other constraint.
+    private void CheckConstraints(string method)
+    {
+        if (study.Members.Cut?.NearLimits.Where(limit => !IsOwnBound(limit)).ToArray() is not [_, ..] near)
+            return;
+        string names = Spelling.List([.. near.Select(limit => $"'{limit.Name}'")]);
+        if (method == "sobol")
+            throw study.Members.Carried!.Where.Error($"Sobol's design would break {names}, since it draws each name "
+                + "by itself. Use the method 'local', or write a limit of one name under 'bounds'.");
+        _warn($"Morris's method moves one name at a time, so its members may break the constraint {names}.");
+    }
+
+    private bool IsOwnBound(Constraint limit)
+    {
+        if (!limit.IsBound || limit.IsEquality)
+            return false;
+        int k = Array.FindIndex(limit.A, a => a != 0);
+        Bounds? bounds = study.Bounds.GetValueOrDefault(study.Members.Carried!.Names[k]);
+        return (limit.A[k] > 0 ? bounds?.High : -bounds?.Low) <= limit.Limit;
     }
 
     private SensitivityOutcome? Sweep(Design design, PartedResult result)

@@ -9,10 +9,46 @@ internal static class ConstraintReader
 {
     private static readonly string[] Relations = ["<=", ">=", "==", "≤", "≥", "=", "<", ">"];
 
+    /// <summary>The constants that a fit's constraints may use.</summary>
+    public static Func<string, double?> Parameters(BoundModel nominal) =>
+        name => nominal.Model.Find(name)?.Role == Role.Parameter ? nominal.AtStart(name).Value : null;
+
+    /// <summary>
+    /// Of constraints that were written for a fit, those that bind any of the names that another verb varies. One
+    /// that cannot be read here draws a warning.
+    /// </summary>
+    public static List<Constraint> Usable(
+        IEnumerable<Entry> entries, IReadOnlyList<string> varied, BoundModel nominal, Action<string> warn)
+    {
+        double? Constant(string name) =>
+            nominal.Model.Find(name) is { Role: not Role.Let } ? nominal.AtStart(name).Value : null;
+        List<Constraint> usable = [];
+        foreach (Entry entry in entries)
+        {
+            try
+            {
+                usable.Add(Parse(entry, varied, Constant));
+            }
+            catch (InputException fault)
+            {
+                warn($"{fault.Message} It is not kept.");
+            }
+        }
+        return usable.FindAll(constraint => constraint.Terms > 0);
+    }
+
     /// <param name="entry">The constraint.</param>
     /// <param name="unknowns">The names that it may bind.</param>
     /// <param name="constant">The value of any other name that it may use, or null.</param>
     public static Constraint Read(Entry entry, IReadOnlyList<string> unknowns, Func<string, double?> constant)
+    {
+        Constraint constraint = Parse(entry, unknowns, constant);
+        return constraint.Terms > 0 ? constraint : throw entry.Error(
+            $"The constraint '{Spelling.Shorten(constraint.Name)}' has none of the unknowns, which are "
+            + $"{Spelling.List([.. unknowns])}.");
+    }
+
+    private static Constraint Parse(Entry entry, IReadOnlyList<string> unknowns, Func<string, double?> constant)
     {
         string text = entry.AsText(), shown = $"The constraint '{Spelling.Shorten(text)}'";
         string? relation = Array.Find(Relations, symbol => text.Contains(symbol, StringComparison.Ordinal));
@@ -37,8 +73,6 @@ internal static class ConstraintReader
         {
             throw entry.Error($"{shown} is not linear in the unknowns. Write it as a sum of unknowns times numbers.");
         }
-        if (slopes.Count == 0)
-            throw entry.Error($"{shown} has none of the unknowns, which are {Spelling.List([.. unknowns])}.");
         return new Constraint([.. variables.Select((_, i) => slopes.GetValueOrDefault(i)?.Value ?? 0)], -atZero,
             relation is "=" or "==", text);
     }

@@ -1,5 +1,6 @@
 using System.Globalization;
 using EnsembleRunner.Models;
+using EnsembleRunner.Numerics;
 using EnsembleRunner.Sampling;
 using EnsembleRunner.Studies.Yaml;
 using EnsembleRunner.Tables;
@@ -19,6 +20,8 @@ internal static class MembersReader
     public static MemberSource Read(Mapping study, Model model, Uncertainty uncertainty, StudyFiles files)
     {
         Entry? members = study["members"];
+        files.Warnings.AddRange(MissingLogarithm.Warnings(study, model, uncertainty));
+        Uncertainty all = uncertainty;
         List<Axis> axes = [];
         long count = uncertainty.Names.Count > 0 || study["disturbances"] is { IsEmpty: false }
             ? DefaultRandomMembers
@@ -34,18 +37,44 @@ internal static class MembersReader
         else if (members is not null)
             count = members.AsCount(1, MemberSource.MostMembers);
         SamplingMethod sampling = study["sampling"]?.AsChoice<SamplingMethod>() ?? SamplingMethod.Random;
-        return new MemberSource(count, axes, uncertainty, sampling, Seed(study["seed"]))
+        CarriedEstimates? carried = CarriedReader.Read(
+            study, model, all, [.. axes.Select(axis => axis.Name)], files.Warnings);
+        List<(int, double[])> draws = Draws(study["draws"], uncertainty, files);
+        WarnOfBrokenLimits(draws, uncertainty, carried, files);
+        return new MemberSource(count, axes, uncertainty, sampling, Seed(study["seed"]), carried) { Draws = draws };
+    }
+
+    // The draws of a sample are taken as they are, and this study may have limits that the sample had not.
+    private static void WarnOfBrokenLimits(
+        List<(int Place, double[] Values)> draws, Uncertainty uncertainty, CarriedEstimates? carried, StudyFiles files)
+    {
+        if (carried is null || draws.Count == 0)
+            return;
+        Dictionary<string, double[]> columns =
+            draws.ToDictionary(one => uncertainty.Names[one.Place], one => one.Values);
+        string[] undrawn = [.. carried.Names.Except(columns.Keys)];
+        double[][] rows = new double[draws[0].Values.Length][];
+        for (int row = 0; row < rows.Length; row++)
+            rows[row] = Array.ConvertAll(carried.Names, name => columns.GetValueOrDefault(name)?[row] ?? 0);
+        foreach (Constraint limit in carried.Limits.Where(limit => !limit.Binds(carried.Names, undrawn)))
         {
-            Draws = Draws(study["draws"], uncertainty, files),
-        };
+            int broken = rows.Count(row =>
+                (limit.IsEquality ? Math.Abs(limit.Excess(row)) : limit.Excess(row)) > 1e-9 * limit.Size(row));
+            if (broken > 0)
+                files.Warnings.Add($"{broken} of {Counted(rows.Length, "draw")} of --from break '{limit.Name}', and "
+                    + "are used all the same. Sample again with it.");
+        }
     }
 
     private static List<(int, double[])> Draws(Entry? entry, Uncertainty uncertainty, StudyFiles files)
     {
         if (entry is null || entry.IsEmpty || uncertainty.Names.Count == 0)
             return [];
-        NumberTable table = files.ReadTable(entry.AsMapping().Allowing(StudyFiles.TableKeys),
-            new TableRequest(TableKind.List) { Optional = [.. uncertainty.Names] });
+        Mapping source = entry.AsMapping().Allowing([.. StudyFiles.TableKeys, CarriedReader.Key]);
+        if (source.Pairs is [{ Key: CarriedReader.Key }])
+            return [];
+        NumberTable table = files.ReadTable(
+            source, new TableRequest(TableKind.List) { Optional = [.. uncertainty.Names] });
         return
         [
             .. uncertainty.Names.Index().Where(name => table.Columns.ContainsKey(name.Item))

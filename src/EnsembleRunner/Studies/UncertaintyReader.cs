@@ -10,7 +10,7 @@ internal sealed record Bounds(double Low, double High, Location Where);
 internal static class UncertaintyReader
 {
     private const int MostNames = 5000;
-    private const double LargestShape = 1e6;
+    private const double LargestShape = 1e6, EigenvalueRounding = 1e-10;
 
     private static readonly Dictionary<string, Law> Laws = new()
     {
@@ -75,14 +75,15 @@ internal static class UncertaintyReader
             for (int j = 0; j <= i; j++)
                 matrix[i, j] = i == j ? 1 : stated.GetValueOrDefault((correlated[j], correlated[i]));
         }
-        double[][] root = Uncertainty.SquareRoot(matrix) ?? throw study.Required("correlation").Error(
+        double[][]? found = Uncertainty.SquareRoot(matrix) ?? Numerics.Semidefinite.Root(matrix, EigenvalueRounding);
+        double[][] root = found ?? throw study.Required("correlation").Error(
             $"The correlations among {Spelling.List([.. correlated.Select(i => names[i])])} cannot all hold: "
                 + "their matrix "
             + "is not positive semidefinite. Weaken them, and mind that a pair left out counts as 0.");
         return new Uncertainty(names, laws, correlated, root);
     }
 
-    private static Distribution ReadLaw(Pair pair)
+    public static Distribution ReadLaw(Pair pair)
     {
         string text = pair.Value.AsText();
         int open = text.IndexOf('(', StringComparison.Ordinal);

@@ -1,0 +1,75 @@
+using System.Runtime.CompilerServices;
+using EnsembleRunner.Kernels.Lanes;
+using EnsembleRunner.Kernels.Members;
+
+namespace EnsembleRunner.Kernels.Covariance;
+
+/// <summary>
+/// Moves a filter's correction to the nearest one within linear limits, in the metric of the covariance, so that
+/// correlated estimates move too. This is Hildreth's method: each limit's multiplier is raised or lowered in turn. It
+/// needs no tableau, and a lane that has settled or meets no limit keeps its bits.
+/// </summary>
+internal static class Projection<T, TModel, TSpread>
+    where T : struct, ILanes<T>
+    where TModel : struct, IModel
+    where TSpread : struct, ISpread
+{
+    private const int MostSweeps = 2000;
+
+    // An estimate is put this share of its move inside the limit, so that rounding cannot leave it outside.
+    private const double Margin = 1e-11;
+
+    // A limit further away than this many sds lies in a direction that the covariance has only by rounding.
+    private const double MostSds = 1e7;
+
+    private static int Length => Root<T, TModel, TSpread>.Length;
+
+    /// <summary>
+    /// Gives the number, from 1, of the limit that pushed hardest, or 0. Each limit is its room, its tolerance and its
+    /// gradient. The scratch holds two rows for each limit.
+    /// </summary>
+    [MethodImpl(Jit.Unit)]
+    public static T Apply(Rows<T> w, T mask, Rows<T> limits, Rows<T> shares, Rows<T> correction, Rows<T> scratch)
+    {
+        for (int i = 0; i < 2 * TSpread.Limits; i++)
+            scratch[i] = 0;
+        T moving = mask;
+        for (int sweep = 0; sweep < MostSweeps && moving.Any(); sweep++)
+        {
+            T moved = mask & !mask;
+            for (int i = 0; i < TSpread.Limits; i++)
+                moved |= Relax(w, moving, limits.From(i * (2 + Length)), shares, correction, scratch.From(2 * i));
+            moving = moved;
+        }
+
+        T hardest = 0, push = 0;
+        for (int i = 0; i < TSpread.Limits; i++)
+        {
+            T harder = scratch[2 * i] > push;
+            hardest = T.Select(harder, i + 1.0, hardest);
+            push = T.Select(harder, scratch[2 * i], push);
+        }
+        return hardest;
+    }
+
+    // The first of a limit's own rows is its push so far, in sds. The second is its margin.
+    [MethodImpl(Jit.Unit)]
+    private static T Relax(Rows<T> w, T mask, Rows<T> limit, Rows<T> shares, Rows<T> correction, Rows<T> own)
+    {
+        T excess = Root<T, TModel, TSpread>.Dot(limit.From(2), correction, Length) - limit[0];
+        T broken = excess > limit[1] - own[1] * 0.5;
+        T overdone = (own[0] > 0) & (excess < -limit[1] - own[1] * 1.5);
+        T due = mask & (broken | overdone);
+        if (!due.Any())
+            return due;
+
+        Root<T, TModel, TSpread>.Project(w, limit.From(2), shares);
+        T sd = T.Sqrt(Root<T, TModel, TSpread>.Dot(shares, shares, TSpread.Columns));
+        due &= T.Abs(excess) < sd * MostSds;
+        own.Set(1, due, T.Max(own[1], (excess + sd + T.Abs(limit[0])) * Margin));
+        T push = T.Max(-own[0], (excess + own[1]) / sd);
+        own.Add(0, due, push);
+        Root<T, TModel, TSpread>.Shift(w, due, shares, -push / sd, correction);
+        return due;
+    }
+}

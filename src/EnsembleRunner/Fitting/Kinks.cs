@@ -1,0 +1,51 @@
+using EnsembleRunner.Numerics;
+
+namespace EnsembleRunner.Fitting;
+
+/// <summary>
+/// On a kink, such as max(0, q) at 0, a derivative tells of one side only, and at q^2 of neither. An unknown that
+/// starts there never moves or seems to have no effect, so a search tries moves to both sides before it ends.
+/// </summary>
+internal static class Kinks
+{
+    private const double Unmoved = 1e-6;
+
+    // As shares of an unknown's size. The longest is for one at zero, whose size is only a guess.
+    private static readonly double[] Moves = [1, 0.1, 1e-3];
+
+    /// <summary>The points to try, all within the constraints.</summary>
+    public static IEnumerable<double[]> Around(Misfit at, double[] start, FitSettings settings)
+    {
+        double[] point = at.Point, units = settings.Units(point);
+        int[] suspects =
+        [
+            .. Enumerable.Range(0, point.Length)
+                .Where(k => at.IsIdle(k, units[k]) || Math.Abs(point[k] - start[k]) <= Unmoved * units[k]),
+        ];
+
+        // At a tie of min(a, b), or at a * b = 0, only a move of both changes anything.
+        List<int[]> groups = [.. suspects.Select(k => new[] { k })];
+        if (suspects.Length > 1)
+            groups.Add(suspects);
+        foreach (double share in Moves)
+        {
+            foreach (int[] group in groups.Where(group => share < 1 || group.All(k => point[k] == 0)))
+            {
+                if (Moved(point, group, share, settings) is { } above)
+                    yield return above;
+                if (Moved(point, group, -share, settings) is { } below)
+                    yield return below;
+            }
+        }
+    }
+
+    private static double[]? Moved(double[] point, int[] group, double share, FitSettings settings)
+    {
+        double[] units = settings.Units(point), wanted = [.. point];
+        foreach (int k in group)
+            wanted[k] += share * units[k];
+        if (QuadraticProgram.Nearest(wanted, units, settings.Constraints) is not { } allowed)
+            return null;
+        return group.Any(k => Math.Abs(allowed[k] - point[k]) > Unmoved * units[k]) ? settings.Clamp(allowed) : null;
+    }
+}

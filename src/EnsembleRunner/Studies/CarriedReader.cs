@@ -1,0 +1,58 @@
+using EnsembleRunner.Models;
+using EnsembleRunner.Numerics;
+using EnsembleRunner.Sampling;
+using EnsembleRunner.Studies.Yaml;
+
+namespace EnsembleRunner.Studies;
+
+/// <summary>Reads <c>draws.carried</c>, which <c>--from</c> writes so that a frozen study needs nothing else.</summary>
+internal static class CarriedReader
+{
+    public const string Key = "carried";
+
+    /// <param name="study">The study.</param>
+    /// <param name="model">Its model, with the estimates set.</param>
+    /// <param name="uncertainty">All that is uncertain.</param>
+    /// <param name="listed">The names that <c>members</c> lists.</param>
+    /// <param name="warnings">Where warnings go.</param>
+    public static CarriedEstimates? Read(
+        Mapping study, Model model, Uncertainty uncertainty, string[] listed, List<string> warnings)
+    {
+        if (study["draws"]?.AsMapping()[Key]?.AsMapping() is not { } carried)
+            return null;
+        carried.Allowing("verb", "names", "constraints", "priors", "replaced");
+        string verb = carried.Required("verb").AsText();
+        string[] names = [.. carried.ItemsOf("names").Select(item => model.Settable(item.AsName(), item.Where).Name)];
+        foreach ((string name, Distribution law) in uncertainty.Names.Zip(uncertainty.Laws))
+        {
+            if (names.Contains(name) && law.Unbounded is not Normal)
+                throw carried.Error($"'{name}' is a carried estimate, so its distribution must be normal.");
+        }
+        if (carried.ItemsOf("replaced").Select(item => item.AsName()).ToArray() is [_, ..] replaced)
+            warnings.Add($"The estimates of --from replace what 'set' gives for {Spelling.List(replaced)}.");
+
+        BoundModel nominal = new(model, new Graph(), 0, _ => null, (_, value) => value);
+        Dictionary<string, Bounds> bounds = UncertaintyReader.ReadBounds(study, model);
+        List<Constraint> limits = Feasibility.Box(
+            names,
+            Array.ConvertAll(names, name => bounds.GetValueOrDefault(name)?.Low ?? double.NegativeInfinity),
+            Array.ConvertAll(names, name => bounds.GetValueOrDefault(name)?.High ?? double.PositiveInfinity));
+
+        string[] others = [.. uncertainty.Names.Union(listed).Except(names)], varied = [.. names, .. others];
+        IEnumerable<Entry> stated = carried.ItemsOf("constraints")
+            .Concat(study["fit"]?.AsMapping().ItemsOf("constraints") ?? []).DistinctBy(item => item.AsText());
+        foreach (Constraint constraint in ConstraintReader.Usable(stated, varied, nominal, warnings.Add))
+        {
+            // A constraint on a state is one on its initial value, which a filter has left behind.
+            if (!constraint.Binds(varied, names) || (verb == "filter" && constraint.Binds(varied, model.States)))
+                continue;
+            if (constraint.Binds(varied, [.. others, .. listed]))
+                warnings.Add($"Members may break '{constraint.Name}', since not all its names are drawn --from.");
+            else
+                limits.Add(constraint with { A = constraint.A[..names.Length] });
+        }
+        return new CarriedEstimates(
+            verb, names, Array.ConvertAll(names, name => nominal.AtStart(name).Value), limits,
+            carried.PairsOf("priors").ToDictionary(pair => pair.Key, UncertaintyReader.ReadLaw), carried.Where);
+    }
+}

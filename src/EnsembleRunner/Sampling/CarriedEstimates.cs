@@ -2,7 +2,7 @@ using EnsembleRunner.Numerics;
 
 namespace EnsembleRunner.Sampling;
 
-/// <summary>What a study knows of the estimates that <c>--from</c> gave it, beyond their means and covariance.</summary>
+/// <summary>What is known of the estimates of <c>--from</c>, beyond their means and covariance.</summary>
 /// <param name="Verb">The verb that found them.</param>
 /// <param name="Names">All of them, also those without a standard error.</param>
 /// <param name="Values">Their values.</param>

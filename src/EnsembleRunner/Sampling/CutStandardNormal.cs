@@ -55,7 +55,7 @@ internal sealed class CutStandardNormal
         return _gibbs.Value.Draw(dice);
     }
 
-    /// <summary>Exact if the near walls are parallel, and otherwise from draws that do not depend on the seed.</summary>
+    /// <summary>Exact if the near walls are parallel, and otherwise from draws with a fixed seed.</summary>
     public (double[] Mean, double[][] Covariance) Moments()
     {
         List<Constraint> near = _walls.FindAll(wall => wall.Excess(Inside) > -Far);

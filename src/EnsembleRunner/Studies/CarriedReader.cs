@@ -5,7 +5,7 @@ using EnsembleRunner.Studies.Yaml;
 
 namespace EnsembleRunner.Studies;
 
-/// <summary>Reads <c>draws.carried</c>, which <c>--from</c> writes so that a frozen study needs nothing else.</summary>
+/// <summary>Reads <c>draws.carried</c>, which <c>--from</c> writes into the resolved study.</summary>
 internal static class CarriedReader
 {
     public const string Key = "carried";

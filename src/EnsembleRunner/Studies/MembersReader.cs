@@ -70,9 +70,13 @@ internal static class MembersReader
     {
         if (entry is null || entry.IsEmpty || uncertainty.Names.Count == 0)
             return [];
-        Mapping source = entry.AsMapping().Allowing([.. StudyFiles.TableKeys, CarriedReader.Key]);
+        Mapping source = entry.AsMapping();
         if (source.Pairs is [{ Key: CarriedReader.Key }])
             return [];
+
+        // Only --from writes that key, so it is not offered to the user.
+        source = source with { Pairs = [.. source.Pairs.Where(pair => pair.Key != CarriedReader.Key)] };
+        source.Allowing(StudyFiles.TableKeys);
         NumberTable table = files.ReadTable(
             source, new TableRequest(TableKind.List) { Optional = [.. uncertainty.Names] });
         return

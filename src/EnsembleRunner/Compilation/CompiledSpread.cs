@@ -26,7 +26,7 @@ internal sealed class CompiledSpread
 
         // Frozen slopes are taken at a stop, where no piece has begun.
         Dictionary<int, Node>[] gradients = Derivatives.Gradients(
-            _spread.IsFrozen ? model.System.Rates : model.SmoothRates, _variables);
+            Ties.Broken(_graph, _spread.IsFrozen ? model.System.Rates : model.SmoothRates), _variables);
         Node[] entries =
         [
             .. gradients.SelectMany(gradient => gradient.Values).Where(entry => !entry.IsConstant).Distinct(),

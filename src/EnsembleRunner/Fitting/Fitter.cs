@@ -2,6 +2,7 @@ using EnsembleRunner.Devices;
 using EnsembleRunner.Numerics;
 using EnsembleRunner.Results;
 using EnsembleRunner.Running;
+using EnsembleRunner.SelfChecking;
 using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Fitting;
@@ -26,17 +27,18 @@ internal sealed class Fitter(Study study, RunOptions options, CancellationToken 
     {
         options.Check(resumable: false);
         ResultWriter writer = new("fit", study, options.Output, FitTables.Names, options.Overwrite);
-        (FitReport report, Table residuals, writer.Record.Content["device"]) = Find();
+        (FitReport report, Table residuals, Accuracy accuracy, writer.Record.Content["device"]) = Find();
         report.Warnings().ForEach(warning => options.Warn?.Invoke(warning));
         if (study.Disturbances is not null)
             options.Warn?.Invoke("'disturbances' play no part in a fit. If they acted on what was measured, the "
                 + "standard errors are too small; 'filter' takes them into account.");
         Table curves = new Predictions(study, _settings.Unknowns, _cpu, cancel).At(report.Point);
-        return new FitOutcome(writer.Store([.. FitTables.Of(report), residuals, curves]), report);
+        Table[] tables = [.. FitTables.Of(report), residuals, curves, .. accuracy.Conclude(writer.Record, options.Warn)];
+        return new FitOutcome(writer.Store(tables), report);
     }
 
     /// <summary>Fits, and stores nothing.</summary>
-    public (FitReport Report, Table Residuals, string Device) Find()
+    public (FitReport Report, Table Residuals, Accuracy Accuracy, string Device) Find()
     {
         List<double[]> starts = _settings.Starts().ConvertAll(Feasible);
         ExperimentSolver[] solvers =
@@ -66,8 +68,10 @@ internal sealed class Fitter(Study study, RunOptions options, CancellationToken 
 
         FitReport report = new(_settings, searches, before, _evaluations);
         Evaluate([new Request(report.Point)]);
-        return (report, FitTables.Residuals(_experiments.ConvertAll(one => (one.Solver, one.Simulator.Last))),
-            devices.Name);
+        Table residuals = FitTables.Residuals(_experiments.ConvertAll(one => (one.Solver, one.Simulator.Last)));
+        Accuracy accuracy = _experiments.Select(one => Check(one.Solver, one.Simulator.Last))
+            .Aggregate((all, next) => all.Join(next));
+        return (report, residuals, accuracy, devices.Name);
     }
 
     public static NoAnswerException Contradiction(double[] start, double[] units, IReadOnlyList<Constraint> constraints)
@@ -76,6 +80,13 @@ internal sealed class Fitter(Study study, RunOptions options, CancellationToken 
             .Select(constraint => $"'{Spelling.Shorten(constraint.Name)}'");
         return new NoAnswerException(
             $"These constraints contradict each other: {string.Join(" and ", names)}. Remove or widen one.");
+    }
+
+    private Accuracy Check(ExperimentSolver solver, Batch atEstimate)
+    {
+        IEnumerable<string> names = solver.Experiment.Observed.Select(quantity => quantity.Name);
+        int outputs = 2 * solver.Experiment.Observed.Length;
+        return solver.Gradients.Check(new SelfCheck(study, _cpu, cancel), solver.Workload, atEstimate, names, outputs);
     }
 
     private double[] Feasible(double[] start)

@@ -1,5 +1,6 @@
 using EnsembleRunner.Devices;
 using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.SelfChecking;
 
 namespace EnsembleRunner.Fitting;
 
@@ -10,6 +11,8 @@ namespace EnsembleRunner.Fitting;
 /// </summary>
 internal sealed class Gradients(int unknowns, IReadOnlyCollection<int> switching, double shift)
 {
+    private const int MaxChecked = 16;
+
     private readonly int[] _first =
     [
         .. Enumerable.Range(0, unknowns + 1)
@@ -42,6 +45,20 @@ internal sealed class Gradients(int unknowns, IReadOnlyCollection<int> switching
                 ? [Shifted(shift), Shifted(-shift)]
                 : [[.. point, .. Numerics.Vectors.Unit(unknowns, k, units[k])]]);
         }
+    }
+
+    /// <summary>Checks the values and the derivatives of some names at the one point that a batch holds.</summary>
+    /// <param name="check">The self-check.</param>
+    /// <param name="workload">What solved the batch.</param>
+    /// <param name="batch">The batch.</param>
+    /// <param name="names">The names of the first outputs.</param>
+    /// <param name="tangent">How many outputs further each one's tangent lies.</param>
+    public Accuracy Check(SelfCheck check, Workload workload, Batch batch, IEnumerable<string> names, int tangent)
+    {
+        check.Solved = batch;
+        return check.Measure(
+            workload, [.. _members.Take(MaxChecked).Select(values => new CheckedMember(0, values))],
+            [.. names.Select((name, i) => new CheckedQuantity(name, i, i + tangent))]);
     }
 
     /// <summary>How many output times all of a point's members reached.</summary>

@@ -5,6 +5,7 @@ using EnsembleRunner.Models;
 using EnsembleRunner.Results;
 using EnsembleRunner.Running;
 using EnsembleRunner.Sampling;
+using EnsembleRunner.SelfChecking;
 using EnsembleRunner.Studies;
 using EnsembleRunner.Studies.Yaml;
 
@@ -86,8 +87,11 @@ internal sealed class Filter
         ResultWriter writer = new("filter", _study, options.Output, tables, options.Overwrite);
         List<Problem> problems = _isKalman ? Kalman() : Imbedded();
         Spread? spread = problems[^1].Model.System.Spread;
-        writer.Record.Content["device"] = Scenarios.Solve(
-            _study, _prior, problems, options, (batch, member) => Read(batch, member, spread), cancel,
+        int firstMean = 2 * spread?.Measured.Count ?? 0, outputsEach = spread?.OutputsEach ?? 1;
+        CheckedQuantity[] means =
+            [.. _reported.Select((name, i) => new CheckedQuantity(name, firstMean + i * outputsEach))];
+        (writer.Record.Content["device"], Accuracy accuracy) = Scenarios.Solve(
+            _study, _prior, problems, means, options, (batch, member) => Read(batch, member, spread), cancel,
             (batch, threads) => _likelihoods = spread is null ? [] : LogLikelihoods(batch, spread, threads));
 
         (long best, Innovations fit, Estimates estimates) = _best!.Value;
@@ -103,7 +107,7 @@ internal sealed class Filter
             + (_isKalman ? Say($", with a log-likelihood of {fit.LogLikelihood:G6}:") : ":");
         return new FilterOutcome(
             writer.Store([.. estimates.Tables(), _filtered.ToTable(), _innovations.ToTable(), _members.ToTable(),
-                statistics]), estimates, finding);
+                statistics, .. accuracy.Conclude(writer.Record, options.Warn)]), estimates, finding);
     }
 
     private List<Problem> Kalman()

@@ -4,6 +4,7 @@ using EnsembleRunner.Devices;
 using EnsembleRunner.Models;
 using EnsembleRunner.Results;
 using EnsembleRunner.Running;
+using EnsembleRunner.SelfChecking;
 using EnsembleRunner.Studies;
 using EnsembleRunner.Studies.Yaml;
 
@@ -62,8 +63,8 @@ internal sealed class Forecaster(Study study, RunOptions options, CancellationTo
         bool frozen = study.Section("forecast")["transition"]?.AsChoice("integrated", "frozen") == "frozen";
         List<Problem> problems = Problems(frozen);
         Spread spread = problems[^1].Model.System.Spread!;
-        writer.Record.Content["device"] = Scenarios.Solve(
-            study, _prior, problems, options, (batch, member) => Split(batch, member, spread), cancel);
+        (writer.Record.Content["device"], Accuracy accuracy) = Scenarios.Solve(
+            study, _prior, problems, Checked(spread), options, (batch, member) => Split(batch, member, spread), cancel);
         double seconds = Stopwatch.GetElapsedTime(began).TotalSeconds;
         foreach (string warning in Warnings(frozen))
             options.Warn?.Invoke(warning);
@@ -75,10 +76,20 @@ internal sealed class Forecaster(Study study, RunOptions options, CancellationTo
         writer.Write(_forecast.ToTable(check?.Columns() ?? []));
         writer.Write(_shares.ToTable());
         writer.Write(_members.ToTable());
+        if (check is not null)
+            accuracy.Join(check.Accuracy);
+        writer.Write(accuracy.Conclude(writer.Record, options.Warn));
         writer.Write(Table.Statistics([("seconds_linear", seconds), .. check?.Statistics() ?? []]));
         return new ForecastOutcome(
             result.End(), [.. AtTheEnd(), .. check is null ? [] : new[] { check.Verdict(seconds) }]);
     }
+
+    // Each mean, with the deviations that make up its sd. A shard leaves the check to the merge.
+    private List<CheckedQuantity> Checked(Spread spread) => options.Shard is not null ? [] :
+    [
+        .. study.Recorded.Select((name, i) =>
+            new CheckedQuantity(name, [.. Enumerable.Range(i * spread.OutputsEach, 1 + spread.Kept)])),
+    ];
 
     private List<string> Warnings(bool frozen)
     {

@@ -5,6 +5,7 @@ using EnsembleRunner.Models;
 using EnsembleRunner.Results;
 using EnsembleRunner.Running;
 using EnsembleRunner.Sampling;
+using EnsembleRunner.SelfChecking;
 using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Forecasting;
@@ -17,6 +18,8 @@ internal sealed class MonteCarlo
     // The forecast holds while it is within these, or within so many of Monte Carlo's own standard errors of them.
     private const double MostErrorOfSd = 0.1, MostShiftInSds = 0.2, MostErrorOfCoverage = 0.025, StandardErrors = 3;
 
+    private const int OutputsEach = 3;
+
     private readonly Study _study;
     private readonly Comparison[] _rows;
     private readonly double _seconds;
@@ -24,6 +27,8 @@ internal sealed class MonteCarlo
 
     private MonteCarlo(Study study, Comparison[] rows, long failed, double seconds) =>
         (_study, _rows, _failed, _seconds) = (study, rows, failed, seconds);
+
+    public required Accuracy Accuracy { get; init; }
 
     /// <summary>Null for a shard.</summary>
     public static MonteCarlo? Of(
@@ -44,16 +49,22 @@ internal sealed class MonteCarlo
 
         List<Failure> failures = Failure.Join(parts.SelectMany(part => part.Failures));
         failures.ForEach(failure => options.Warn?.Invoke($"In Monte Carlo, {failure.Sentence}"));
+        if (Failure.Bias(failures, study.Members.Count) is { } bias)
+            options.Warn?.Invoke(bias);
+        CheckedQuantity[] values = [.. study.Recorded.Select((name, i) => new CheckedQuantity(name, OutputsEach * i))];
         return new MonteCarlo(
             study,
             [
-                .. summaries.Chunk(3)
+                .. summaries.Chunk(OutputsEach)
                     .Select((three, row) =>
                         new Comparison(
                             linear["mean"][row], linear["sd"][row], three[0], three[1], three[2].Mean, study.Solver)),
             ],
             failures.Sum(failure => failure.Count),
-            stream.Solved == study.Members.Count ? Stopwatch.GetElapsedTime(began).TotalSeconds : double.NaN);
+            stream.Solved == study.Members.Count ? Stopwatch.GetElapsedTime(began).TotalSeconds : double.NaN)
+        {
+            Accuracy = stream.Check(parts, workload, devices, values),
+        };
     }
 
     private int FirstFailure => Array.FindIndex(_rows, row => !row.Agrees);

@@ -1,8 +1,10 @@
 using EnsembleRunner.Compilation;
 using EnsembleRunner.Devices;
 using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Numerics;
 using EnsembleRunner.Results;
 using EnsembleRunner.Running;
+using EnsembleRunner.SelfChecking;
 using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Forecasting;
@@ -10,8 +12,14 @@ namespace EnsembleRunner.Forecasting;
 /// <summary>Solves a filter's or a forecast's scenarios in batches, and shows each to the caller in order.</summary>
 internal static class Scenarios
 {
-    /// <summary>Returns the device's name. <c>prepare</c> first sees each batch, with the threads it may use.</summary>
-    public static string Solve(Study study, Prior prior, List<Problem> problems, RunOptions options,
+    private const int MaxChecked = 8;
+
+    /// <summary>
+    /// Returns the device's name and the self-check of some quantities. <c>prepare</c> first sees each batch, with the
+    /// threads it may use.
+    /// </summary>
+    public static (string Device, Accuracy Accuracy) Solve(
+        Study study, Prior prior, List<Problem> problems, IReadOnlyList<CheckedQuantity> quantities, RunOptions options,
         Action<Batch, int> inspect, CancellationToken cancel, Action<Batch, int>? prepare = null)
     {
         CpuDevice cpu = CpuDevice.Create(options.Threads, options.Lanes);
@@ -42,7 +50,15 @@ internal static class Scenarios
             throw new NoAnswerException(Say($"The solution failed with {failures[0].Cause} at t = ")
                 + Say($"{failures[0].FirstTime:G6}: {failures[0].Explanation}."));
         failures.ForEach(failure => options.Warn?.Invoke(failure.Sentence));
-        return devices.Name;
+
+        CheckedMember[] members =
+            [.. Vectors.Spread((int)prior.Scenarios, MaxChecked).Select(i => new CheckedMember(i, prior.Values(i)))];
+        SelfCheck check = new(study, cpu, cancel)
+        {
+            Device = devices.Devices[0],
+            Solved = simulator.Last.Count == prior.Scenarios && prior.Scenarios <= MaxChecked ? simulator.Last : null,
+        };
+        return (devices.Name, check.Measure(workload, members, quantities));
     }
 
     /// <summary>One of a scenario's outputs, or NaN past its failure.</summary>

@@ -1,6 +1,7 @@
 using EnsembleRunner.Numerics;
 using EnsembleRunner.Results;
 using EnsembleRunner.Sampling;
+using EnsembleRunner.SelfChecking;
 using MathNet.Numerics.Statistics;
 
 namespace EnsembleRunner.Posterior;
@@ -10,6 +11,8 @@ internal sealed class SampleReport
 {
     // A posterior is taken for the prior if their distribution functions are nowhere further apart than this.
     private const double SameAsPrior = 0.05;
+
+    private const int UnknownsAtEdges = 3;
 
     private readonly SamplerState _state;
     private readonly DrawStore _draws;
@@ -91,6 +94,18 @@ internal sealed class SampleReport
             .. Vectors.Spread(_columns[0].Length, most)
                 .Select(row => Array.ConvertAll(_columns[1..], column => column[row])),
         ];
+
+    /// <summary>For the self-check: the mean as member -1, and draws by their row where an unknown is extreme.</summary>
+    public List<CheckedMember> MeanAndEdges()
+    {
+        double[][] unknowns = _columns[1..];
+        List<int> rows = [];
+        foreach (int k in Vectors.Spread(unknowns.Length, UnknownsAtEdges))
+            rows.AddRange([Array.IndexOf(unknowns[k], unknowns[k].Min()), Array.IndexOf(unknowns[k], unknowns[k].Max())]);
+        rows.Add(Array.IndexOf(_columns[0], _columns[0].Max()));
+        CheckedMember Draw(int row) => new(row, Array.ConvertAll(unknowns, column => column[row]));
+        return [new CheckedMember(-1, Estimates.Values), .. rows.Distinct().Select(Draw)];
+    }
 
     public IEnumerable<Table> Tables()
     {

@@ -3,6 +3,7 @@ using EnsembleRunner.Devices;
 using EnsembleRunner.Results;
 using EnsembleRunner.Running;
 using EnsembleRunner.Sampling;
+using EnsembleRunner.SelfChecking;
 using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Posterior;
@@ -66,11 +67,7 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
         if (_study.Disturbances is not null)
             options.Warn?.Invoke("'disturbances' play no part in a posterior. Only the measurements' errors do.");
 
-        double[] middle =
-        [
-            .. Enumerable.Range(0, scale.Size).Select(i => state.Start?.Average(point => point[i]) ?? 0),
-        ];
-        using Likelihood likelihood = new(_study, scale.Values(middle), state.Settings.Chains, options, cancel);
+        using Likelihood likelihood = new(_study, Nominal(scale, state), state.Settings.Chains, options, cancel);
         writer.Record.Content["device"] = likelihood.Device;
         Sampler sampler = new(_study, scale, new Moves(_study, scale, likelihood, state), state);
 
@@ -91,11 +88,15 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
         foreach (string warning in report.Converged ? ResidualsAtMode.Warnings(_study, report.Mode(), cpu, cancel) : [])
             options.Warn?.Invoke(warning);
         Predictions predictions = new(_study, _study.Uncertainty.Names, cpu, cancel);
-        foreach (Table table in report.Tables().Append(predictions.Over(report.Spread(DrawsPredicted)))
-            .Append(predictions.Observations()))
-            writer.Write(table);
+        writer.Write([.. report.Tables(), predictions.Over(report.Spread(DrawsPredicted)), predictions.Observations()]);
+        Accuracy accuracy = predictions.Check(report.MeanAndEdges(), Nominal(scale, state));
+        writer.Write(accuracy.Conclude(writer.Record, options.Warn));
         return new SampleOutcome(writer.End(RunRecord.Complete), report);
     }
+
+    // Where the method is chosen: in the middle of the first population.
+    private static double[] Nominal(NormalScale scale, SamplerState state) =>
+        scale.Values([.. Enumerable.Range(0, scale.Size).Select(i => state.Start?.Average(point => point[i]) ?? 0)]);
 
     private static SamplerState? Resumed(PartedResult result, string checkpoint, SampleSettings settings)
     {

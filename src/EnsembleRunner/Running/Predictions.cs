@@ -3,6 +3,7 @@ using EnsembleRunner.Devices;
 using EnsembleRunner.Kernels.Members;
 using EnsembleRunner.Results;
 using EnsembleRunner.Sampling;
+using EnsembleRunner.SelfChecking;
 using EnsembleRunner.Studies;
 using MathNet.Numerics.Statistics;
 
@@ -38,6 +39,24 @@ internal sealed class Predictions(Study study, IReadOnlyList<string> unknowns, C
             }
             return [.. Quantiles(values, 0.5, 0.025, 0.975), .. Quantiles(errors.Select(Measured), 0.025, 0.975)];
         });
+    }
+
+    /// <summary>The self-check of the observed quantities, solved as a search solves them.</summary>
+    /// <param name="points">The values to check.</param>
+    /// <param name="nominal">The values at which the search chose its method.</param>
+    public Accuracy Check(IReadOnlyList<CheckedMember> points, double[] nominal)
+    {
+        Accuracy Of(Experiment experiment)
+        {
+            List<Problem> problems = Problems(experiment, experiment.Times);
+            Planner planner = new(problems, study.Solver, study.Seed, cpu) { Explores = true };
+            CheckedQuantity[] observed = [.. experiment.Observed.Select((one, i) => new CheckedQuantity(one.Name, i))];
+            return new SelfCheck(study, cpu, cancel).Measure(planner.Plan(nominal, cancel), points, observed);
+        }
+
+        return study.Solver.SelfCheck
+            ? study.Experiments.Select(Of).Aggregate((all, next) => all.Join(next))
+            : Accuracy.None(study.Solver);
     }
 
     public Table Observations() => ToTable(ObservationsName, ["observed"],
@@ -89,13 +108,18 @@ internal sealed class Predictions(Study study, IReadOnlyList<string> unknowns, C
         return [.. even.Union(measured.At).Order()];
     }
 
-    private Batch Solve(Experiment experiment, double[] times, IReadOnlyList<double[]> points)
+    private List<Problem> Problems(Experiment experiment, double[] times)
     {
         Scenario scenario = experiment.From(study.Start, study.Warmup) with { Times = new(study.Start, times) };
-        List<Problem> problems = new ProblemBuilder(scenario, unknowns)
+        return new ProblemBuilder(scenario, unknowns)
         {
             Observe = (model, system) => system with { Outputs = experiment.ValuesAndSds(model) },
         }.Build();
+    }
+
+    private Batch Solve(Experiment experiment, double[] times, IReadOnlyList<double[]> points)
+    {
+        List<Problem> problems = Problems(experiment, times);
         Planner planner = new(problems, study.Solver, study.Seed, cpu) { IsBrief = true, Explores = true };
         return new Simulator(planner.Plan(points[0], cancel), cpu, cancel).Solve(points);
     }

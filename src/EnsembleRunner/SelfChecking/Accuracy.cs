@@ -104,8 +104,9 @@ internal sealed class Accuracy(SolverSettings solver, int members)
             _ => Say($"{found.Difference:G3}, where it should be 0"),
         };
         string when = double.IsNaN(found.Time) ? "" : Say($" at t = {found.Time:G6}");
-        return Say($"The self-check finds {Spelling.Shorten(verdict.Quantity.Name)} wrong by {size}, ")
-            + Say($"in member {member}{when}.");
+        string subject = Spelling.Shorten(verdict.Quantity.Name)
+            + (verdict.Quantity.Outputs.Length > 1 ? " or its derivative" : "");
+        return Say($"The self-check finds {subject} wrong by {size}, in member {member}{when}.");
     }
 
     private string Advice(Verdict verdict)

@@ -30,8 +30,8 @@ internal sealed class SelfCheck(Study study, CpuDevice cpu, CancellationToken ca
     /// <summary>The device of the first solve. The reference is always solved on the processor.</summary>
     public IDevice Device { get; init; } = cpu;
 
-    /// <summary>The first solve of exactly the checked members, if it is at hand. Otherwise it is repeated.</summary>
-    public Batch? Solved { get; init; }
+    /// <summary>A batch that begins with the checked members, if one is at hand. Otherwise they are solved.</summary>
+    public Batch? Solved { get; set; }
 
     /// <param name="workload">The first solve.</param>
     /// <param name="members">The members to check.</param>
@@ -46,7 +46,7 @@ internal sealed class SelfCheck(Study study, CpuDevice cpu, CancellationToken ca
         double atol = Math.Max(TightestAtol, Math.Min(Solver.Atol, SmallestSeed) * AtolFactor);
         (Solutions first, Solutions reference) = SolveBoth(workload, plan.AtOutputs(rtol, atol), members);
 
-        Accuracy accuracy = new(Solver, members.Count);
+        Accuracy accuracy = new(Solver, members.DistinctBy(member => member.Number).Count());
         for (int i = 0; i < members.Count; i++)
         {
             if (first.IsSolved(i) && !reference.IsSolved(i))
@@ -70,7 +70,7 @@ internal sealed class SelfCheck(Study study, CpuDevice cpu, CancellationToken ca
         Workload first, Workload reference, IReadOnlyList<CheckedMember> members)
     {
         if (Solved is not null)
-            return (new Solutions(first, Solved), new Solutions(reference, cpu, members, cancel));
+            return (new Solutions(first, Solved, members.Count), new Solutions(reference, cpu, members, cancel));
         Solutions[] both = new Solutions[2];
         CpuDevice second = new(cpu.ThreadCount, cpu.Lanes);
         Threads.Ranges(cpu.ThreadCount, 2, 1, (i, _) =>

@@ -9,10 +9,10 @@ internal sealed class Solutions
     private readonly Workload _workload;
     private readonly List<(Batch Batch, int Place)> _members = [];
 
-    public Solutions(Workload workload, Batch solved)
+    public Solutions(Workload workload, Batch solved, int count)
     {
         _workload = workload;
-        _members.AddRange(Enumerable.Range(0, solved.Count).Select(place => (solved, place)));
+        _members.AddRange(Enumerable.Range(0, count).Select(place => (solved, place)));
     }
 
     public Solutions(Workload workload, IDevice device, IReadOnlyList<CheckedMember> members, CancellationToken cancel)

@@ -5,6 +5,7 @@ using EnsembleRunner.Models;
 using EnsembleRunner.Numerics;
 using EnsembleRunner.Results;
 using EnsembleRunner.Running;
+using EnsembleRunner.SelfChecking;
 using EnsembleRunner.Studies;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -60,7 +61,10 @@ internal sealed class LocalSensitivity
                 row.Select((slope, k) => new[] { slope, values[q] == 0 ? double.NaN : slope * point[k] / values[q] })),
         ];
         FindCollinearity(slopes, values, cancel);
+        Accuracy = gradients.Check(new SelfCheck(study, cpu, cancel), workload, batch, study.Recorded, recorded);
     }
+
+    public Accuracy Accuracy { get; }
 
     public string Device { get; }
 

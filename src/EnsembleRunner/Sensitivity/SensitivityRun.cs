@@ -6,6 +6,7 @@ using EnsembleRunner.Numerics;
 using EnsembleRunner.Results;
 using EnsembleRunner.Running;
 using EnsembleRunner.Sampling;
+using EnsembleRunner.SelfChecking;
 using EnsembleRunner.Studies;
 using EnsembleRunner.Studies.Yaml;
 
@@ -50,7 +51,8 @@ internal sealed class SensitivityRun(Study study, RunOptions options, Cancellati
             return Sweep(design, result);
         LocalSensitivity local = new(study, options, cancel);
         result.Writer.Record.Content["device"] = local.Device;
-        return new SensitivityOutcome(result.Writer.Store(local.Tables), [.. local.Findings]);
+        Table[] tables = [.. local.Tables, .. local.Accuracy.Conclude(result.Writer.Record, _warn)];
+        return new SensitivityOutcome(result.Writer.Store(tables), [.. local.Findings]);
     }
 
     private Design? ReadDesign()
@@ -150,6 +152,9 @@ internal sealed class SensitivityRun(Study study, RunOptions options, Cancellati
             for (int first = 0; first < all.Length; first += length)
                 Vectors.AddScaled(sums, 1, all.AsSpan(first, length));
         }
+        double[] ValuesOf(long member) => design.Row(member / design.Width)[member % design.Width];
+        Accuracy accuracy = stream.Check(parts, workload, devices, CheckedQuantity.OfRun(study), ValuesOf);
+        result.Writer.Write(accuracy.Conclude(result.Writer.Record, _warn));
         return Store(design, result, sums, centres, Failure.Join(parts.SelectMany(part => part.Failures)));
     }
 

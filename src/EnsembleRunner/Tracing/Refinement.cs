@@ -60,7 +60,7 @@ internal sealed class Refinement : IDisposable
             data: [{file: levels.csv, observe: { {{Joined(building.Each.Select(i => Say($"c.{building.Zones[i]}: {{sd: row_sd, weight: {data.ZoneWeights[i]:R}}}")))}} } }]
             bounds: { {{Joined(Unknowns[..building.Size].Select((name, k) => Say($"{name}: [{(k < building.Count ? 1e-6 * start[k] : 0):R}, inf]")))}} }
             fit: {estimate: [{{Joined(Unknowns)}}], constraints: [{{Joined(Constraints.Skip(building.Size).Where(one => Array.Exists(one.A, a => a != 0)).Select(Written))}}]}
-            solver: {rtol: 1e-8, atol: {{1e-10 * level:R}} }
+            solver: {rtol: 1e-8, atol: {{1e-10 * level:R}}, self_check: {{settings.SelfCheck}} }
             """), _folder.FullName);
     }
 

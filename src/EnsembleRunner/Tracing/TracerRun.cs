@@ -4,6 +4,7 @@ using EnsembleRunner.Fitting;
 using EnsembleRunner.Numerics;
 using EnsembleRunner.Results;
 using EnsembleRunner.Running;
+using EnsembleRunner.SelfChecking;
 using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Tracing;
@@ -57,7 +58,7 @@ internal sealed class TracerRun(Study study, RunOptions options, CancellationTok
         string modelPath = Path.Combine(options.Output, Manifest.Building);
         CheckConstraints();
         writer.Record.Content["device"] = "cpu";
-        TracerReport report = _settings.Plan is { } plan ? Foresee(plan) : Identify(writer.Record);
+        TracerReport report = _settings.Plan is { } plan ? Foresee(plan, writer.Record) : Identify(writer.Record);
         if (report.Vague is [_, ..] vague)
             _warn($"These are barely identifiable: {Spelling.List(vague)}. "
                 + "Inject a different pattern into each zone, measure for longer, or add constraints.");
@@ -93,10 +94,11 @@ internal sealed class TracerRun(Study study, RunOptions options, CancellationTok
         }
     }
 
-    private TracerReport Foresee(Plan plan)
+    private TracerReport Foresee(Plan plan, RunRecord record)
     {
         using Refinement refinement = new(_settings, plan.Point, _warn);
         using Replicates replicates = new(refinement, refinement.Guess, 1, options, cancel);
+        Check(refinement, record);
         _tables.AddRange([plan.Injections(Building), Table.Statistics(("rows", plan.Experiment.Times.Length))]);
         return new TracerReport(_settings, plan.Point, replicates.Squares, plan.Sd * plan.Sd, []);
     }
@@ -114,6 +116,7 @@ internal sealed class TracerRun(Study study, RunOptions options, CancellationTok
             _converged = first.Converged;
             using Refinement simulation = new(_settings, first.Point, _ => { });
             Simulate(simulation, simulation.Guess);
+            Check(simulation, record);
             return Report(
                 first.Point, first.Squares, first.SumOfSquares, first.Objective, first.Equations, first.Iterations, []);
         }
@@ -122,8 +125,9 @@ internal sealed class TracerRun(Study study, RunOptions options, CancellationTok
         if (refinement.Study.Experiments[0].Measurements.Length < refinement.Unknowns.Length)
             throw new NoAnswerException("There are too few rows: the volumes and flows are not identifiable together "
                 + "with the first concentrations. Set 'refine: false'.");
-        (FitReport fit, _,
-            record.Content["device"]) = new Fitter(refinement.Study, options with { Warn = null }, cancel).Find();
+        Fitter fitter = new(refinement.Study, options with { Warn = null }, cancel);
+        (FitReport fit, _, Accuracy accuracy, record.Content["device"]) = fitter.Find();
+        _tables.AddRange(accuracy.Conclude(record, _warn));
         _converged = fit.Converged;
         Simulate(refinement, fit.Point);
         using Replicates? replicates = _settings.Replicates > 0
@@ -135,6 +139,13 @@ internal sealed class TracerRun(Study study, RunOptions options, CancellationTok
                 + "intervals are too narrow.");
         return Report(fit.Point, fit.Best.Squares, fit.Best.SumOfSquares, fit.Best.Objective, fit.Settings.Observations,
             fit.History.Count - 1, optima);
+    }
+
+    private void Check(Refinement simulation, RunRecord record)
+    {
+        CpuDevice cpu = CpuDevice.Create(options.Threads, options.Lanes);
+        Predictions predictions = new(simulation.Study, simulation.Unknowns, cpu, cancel);
+        _tables.AddRange(predictions.Check([new(0, simulation.Guess)], simulation.Guess).Conclude(record, _warn));
     }
 
     private void Simulate(Refinement refinement, double[] point)

@@ -9,6 +9,7 @@ internal sealed class TracerSettings
 {
     public TracerSettings(Study study)
     {
+        SelfCheck = study.Solver.SelfCheck;
         Mapping tracer = study.Resolved.Required("tracer").AsMapping().Allowing(
         [
             .. StudyFiles.TableKeys, "time", "time_unit", "zones", "background", "weight", "formulation", "interval",
@@ -41,6 +42,8 @@ internal sealed class TracerSettings
     }
 
     public Building Building { get; }
+
+    public bool SelfCheck { get; }
 
     public List<Constraint> Constraints { get; }
 

@@ -80,10 +80,20 @@ internal readonly unsafe struct WithCovariance<T, TModel, TSpread> : IModel
     [MethodImpl(Jit.Inline)]
     public static void Carry(Rows<T> w, int column, Rows<T> states, Rows<T> result)
     {
-        Rows<T> extras = Root<T, TModel, TSpread>.ExtrasOf(w, column);
-        for (int i = 0; i < TSpread.Extras; i++)
-            w[TSpread.Direction + i] = extras[i];
+        Follow(w, column);
         TSpread.Carry(w.Start, states.Start, result.Start);
+    }
+
+    [MethodImpl(Jit.Unit)]
+    public static void Jump(double* work, double* state, double* result)
+    {
+        Rows<T> w = new(work), jumps = new(result);
+        Clear(jumps, N);
+        for (int column = 0; column < TSpread.Columns; column++)
+        {
+            Follow(w, column);
+            TSpread.Jump(work, state, jumps.From(N + column * N).Start);
+        }
     }
 
     [MethodImpl(Jit.Unit)]
@@ -169,6 +179,15 @@ internal readonly unsafe struct WithCovariance<T, TModel, TSpread> : IModel
         TSpread.Limit(w.Start, w.From(Row.State).Start, w.From(Quantities).Start);
         return Projection<T, TModel, TSpread>.Apply(
             w, recording, w.From(Quantities), w.From(Shares), w.From(Correction), w.From(Multipliers));
+    }
+
+    // Makes a column's extras the direction that the model's routines follow.
+    [MethodImpl(Jit.Inline)]
+    private static void Follow(Rows<T> w, int column)
+    {
+        Rows<T> extras = Root<T, TModel, TSpread>.ExtrasOf(w, column);
+        for (int i = 0; i < TSpread.Extras; i++)
+            w[TSpread.Direction + i] = extras[i];
     }
 
     [MethodImpl(Jit.Inline)]

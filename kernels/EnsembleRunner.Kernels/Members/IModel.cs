@@ -39,6 +39,11 @@ internal unsafe interface IModel
     /// <summary>For a member that has failed, gives the number, from 1, of the guard that ended it, or 0.</summary>
     static abstract void Blame(double* work, double* state, double* result);
 
+    /// <summary>
+    /// Gives what each derivative among the states gains as the switches on time change from what they hold.
+    /// </summary>
+    static abstract void Jump(double* work, double* state, double* result);
+
     /// <summary>Gives the value of each switch on time.</summary>
     static abstract void Switches(double* work, double* unused, double* result);
 

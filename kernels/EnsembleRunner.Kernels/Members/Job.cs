@@ -71,6 +71,9 @@ internal struct ModelRows
     /// <summary>The terms at whose zeros those switches change.</summary>
     public int GapCount;
 
+    /// <summary>1 if derivatives among the states jump at those switches.</summary>
+    public int HasJumps;
+
     /// <summary>1 if the model has terms that can make a cycle or a pulse.</summary>
     public int HasDrivers;
 

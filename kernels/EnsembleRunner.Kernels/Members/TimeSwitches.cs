@@ -24,6 +24,8 @@ internal static unsafe class TimeSwitches<T, TModel>
         w[Row.Time] = start + ClearanceAt(start, span);
         w.Set(Row.Earliest, departing, w[Row.Time]);
         Rows<T> results = w.From(job.Settings.Model.Results), held = w.From(job.Settings.Model.Switches);
+        if (job.Settings.Model.HasJumps > 0)
+            JumpDerivatives(w, results, departing & (w[Row.Break] < Break.NewMember));
         TModel.Switches(w.Start, w.Start, results.Start);
         T changed = 0;
         for (int i = 0; i < job.Settings.Model.SwitchCount; i++)
@@ -32,6 +34,14 @@ internal static unsafe class TimeSwitches<T, TModel>
         w.Set(Row.Break, departing & changed, T.Max(w[Row.Break], Break.Jump));
         Search(w, results, job.Settings.Model.GapCount, departing, span);
         w.Set(Row.Latest, departing, w[Row.PieceEnd] - ClearanceAt(w[Row.PieceEnd], span));
+    }
+
+    [MethodImpl(Jit.Unit)]
+    private static void JumpDerivatives(Rows<T> w, Rows<T> jumps, T mask)
+    {
+        TModel.Jump(w.Start, w.From(Row.State).Start, jumps.Start);
+        for (int i = 0; i < TModel.States; i++)
+            w.Add(Row.State + i, mask, jumps[i]);
     }
 
     // An interval Newton iteration from the left: exact at once for straight lines, and never past a root otherwise.
@@ -71,7 +81,7 @@ internal static unsafe class TimeSwitches<T, TModel>
         {
             T safe = T.Select(safeSpans[i] >= 0, safeSpans[i], 0), stride = strides[i];
             T stuck = !(safe > T.Max(least, stride));
-            strides[i] = T.Select(stuck, T.Min(longest, T.Max(least, stride + stride)), stride * 0.5);
+            strides[i] = T.Select(stuck, T.Min(longest, T.Max(least, stride + stride)), stride);
             advance = T.Min(advance, T.Select(stuck, T.Max(safe, strides[i]), T.Max(least, T.Min(window, safe))));
         }
         return advance;

@@ -20,14 +20,14 @@ internal sealed class CompiledModel
     {
         System = system;
         Graph graph = system.Graph;
-        SwitchesOnTime switches = new(graph, system.Rates);
+        SwitchesOnTime switches = Switches = new(graph, system.Rates);
         SmoothRates = switches.Rates;
         Node[] rates = Rates = Optimizer.Optimize(graph, WithinPiece(switches.Rates));
         Node[] record = RoundedSwitches.Apply(
             graph, [.. system.Outputs, .. system.Tallies.Select(tally => tally.Next)]);
         Node[] start = [.. system.Initial, .. system.Tallies.Select(tally => tally.Initial)];
         Node[] blame = WithinPiece([system.Culprit ?? graph.Zero]);
-        Node[] lookAhead = switches.LookAhead();
+        Node[] lookAhead = switches.LookAhead(), jumps = TangentJumps();
 
         int seeded = system.Spread is { } spread ? spread.Columns * spread.Extras.Length : system.Tallies.Count;
         int tallies = Row.State + system.Carried, outputs = system.Spread?.OutputCount ?? system.Outputs.Count;
@@ -70,6 +70,7 @@ internal sealed class CompiledModel
             Hoist([.. rates, .. inspection, .. record, .. switches.Values, .. lookAhead], Level.Member);
         _spread = system.Spread is null ? null : new CompiledSpread(this, Reserve);
         FirstTemporary = _end;
+        Rows = Rows with { HasJumps = jumps.Length > 0 || _spread?.HasJumps == true ? 1 : 0 };
         _routines[nameof(IModel.Prepare)] = Schedule(prepare, Level.Constant);
         _routines[nameof(IModel.Enter)] = Schedule(enter, Level.Member);
         _routines[nameof(IModel.Start)] = Schedule(Results(start), Level.Member);
@@ -79,12 +80,15 @@ internal sealed class CompiledModel
         _routines[nameof(IModel.Blame)] = Schedule(Results(blame), Level.Member);
         _routines[nameof(IModel.Switches)] = Schedule(Results(switches.Values), Level.Member);
         _routines[nameof(IModel.LookAhead)] = Schedule(Results(lookAhead), Level.Member);
+        _routines[nameof(IModel.Jump)] = Schedule(Results(jumps), Level.Member);
         RateOperations = _routines[nameof(IModel.Rates)].Operations + (_spread?.Operations ?? 0);
         _linearization = new(() => Linearization.Of(this));
         _unrolledStep = new(() => UnrolledStep.Of(this));
     }
 
     public OdeSystem System { get; }
+
+    public SwitchesOnTime Switches { get; }
 
     /// <summary>The rates with their switches on time held.</summary>
     public Node[] SmoothRates { get; }
@@ -146,6 +150,15 @@ internal sealed class CompiledModel
             Emitted model = emitter.Finish();
             return _types[lanes] = _spread?.Around(model, lanes) ?? model;
         }
+    }
+
+    // Nothing, unless the system has tangents and an unknown moves a switch on time.
+    private Node[] TangentJumps()
+    {
+        if (System.Direction is null)
+            return [];
+        Node[] jumps = JumpConditions.Of(Switches, SmoothRates[..(System.StateCount / 2)], System.Direction);
+        return Array.TrueForAll(jumps, jump => jump.Is(0)) ? [] : [.. jumps.Select(_ => System.Graph.Zero), .. jumps];
     }
 
     private int Reserve(int rows) => (_end += rows) - rows;

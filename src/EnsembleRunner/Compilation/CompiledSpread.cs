@@ -13,7 +13,7 @@ internal sealed class CompiledSpread
     private readonly Node[] _variables;
     private readonly int _states, _direction;
     private readonly List<Assignment> _slopes = [];
-    private readonly Node[] _carried;
+    private readonly Node[] _carried, _jumps;
     private Dictionary<string, Routine>? _routines;
 
     /// <param name="model">The model, whose rows are still being laid out.</param>
@@ -23,6 +23,10 @@ internal sealed class CompiledSpread
         (_model, _spread, _graph, _states) = (model, model.System.Spread!, model.System.Graph, model.System.StateCount);
         _variables = [.. _graph.Variables(Symbol.State, _states), .. _spread.Extras];
         _direction = reserve(_spread.Extras.Length);
+
+        Dictionary<Node, Node> changes =
+            _spread.Extras.Index().ToDictionary(extra => extra.Item, extra => InRow(_direction + extra.Index));
+        _jumps = JumpConditions.Of(model.Switches, model.SmoothRates, changes);
 
         // Frozen slopes are taken at a stop, where no piece has begun.
         Dictionary<int, Node>[] gradients = Derivatives.Gradients(
@@ -45,6 +49,9 @@ internal sealed class CompiledSpread
                 * (entry.Key < _states ? _variables[entry.Key] : InRow(_direction + entry.Key - _states))))]);
     }
 
+    /// <summary>Whether an uncertain value moves a switch on time.</summary>
+    public bool HasJumps => !Array.TrueForAll(_jumps, jump => jump.Is(0));
+
     /// <summary>What the columns add to one evaluation of the rates.</summary>
     public int Operations => Routines[nameof(ISpread.Slopes)].Operations
         + _spread.Columns * (Routines[nameof(ISpread.Carry)].Operations + _spread.Extras.Length);
@@ -54,6 +61,7 @@ internal sealed class CompiledSpread
         [nameof(ISpread.Seed)] = _model.Schedule(Seed(), Level.Member),
         [nameof(ISpread.Slopes)] = _model.Schedule(_slopes, _spread.IsFrozen ? Level.Member : Level.Piece),
         [nameof(ISpread.Carry)] = _model.Schedule(CompiledModel.Results(_carried), Level.Constant),
+        [nameof(ISpread.Jump)] = _model.Schedule(CompiledModel.Results(HasJumps ? _jumps : []), Level.Member),
         [nameof(ISpread.Measure)] = _model.Schedule(
             Quantities([.. _spread.Measured.Select(one => (one.Value, one.Measurement - one.Value, one.Variance))]),
             Level.Member),

@@ -17,6 +17,7 @@ internal sealed class SwitchesOnTime
 
     // Each switch changes where one of these smooth terms passes through zero.
     private readonly List<Node> _gaps = [];
+    private readonly List<Node[]> _gapsOfSwitch = [];
 
     public SwitchesOnTime(Graph graph, IReadOnlyList<Node> rates)
     {
@@ -31,6 +32,8 @@ internal sealed class SwitchesOnTime
     public IReadOnlyList<Node> Values => _values;
 
     public int GapCount => _gaps.Count;
+
+    public Node[] GapsOf(int place) => _gapsOfSwitch[place];
 
     /// <summary>The results of <see cref="IModel.LookAhead"/>.</summary>
     public Node[] LookAhead()
@@ -88,6 +91,7 @@ internal sealed class SwitchesOnTime
     {
         _values.Add(value);
         _gaps.AddRange(gaps);
+        _gapsOfSwitch.Add(gaps);
         return _graph.Variable(Symbol.Switch, _values.Count - 1);
     }
 }

@@ -27,6 +27,7 @@ internal static class Tangents
             Tallies = [.. system.Tallies, .. tallies],
             ReportedTallies = 2 * system.Tallies.Count,
             ValueCount = system.ValueCount + unknowns,
+            Direction = Direction(system, unknowns).ToDictionary(),
         };
     }
 
@@ -37,21 +38,27 @@ internal static class Tangents
         IReadOnlyList<Node> terms, OdeSystem system, IReadOnlyList<Node> stateChanges, int unknowns)
     {
         Graph graph = system.Graph;
-        IEnumerable<(Node, Node)> values = Enumerable.Range(0, unknowns)
-            .Select(k => (graph.Variable(Symbol.Value, k), graph.Variable(Symbol.Value, system.ValueCount + k)));
+        IEnumerable<(Node, Node)> values = Direction(system, unknowns);
         Node[] tallies = graph.Variables(Symbol.Tally, 2 * system.Tallies.Count);
         return Derivatives.Along(terms, graph.Variables(Symbol.State, system.StateCount).Zip(stateChanges)
             .Concat(values).Concat(tallies.Zip(tallies[system.Tallies.Count..])).ToDictionary());
     }
 
-    /// <summary>The unknowns that move a jump of the rates or outputs, which a derivative does not see.</summary>
+    /// <summary>The unknowns that move a jump which a derivative does not see: any but one on time.</summary>
     public static IEnumerable<int> Switching(OdeSystem system, int unknowns)
     {
         // A guard's comparison chooses NaN, and is no jump of a solution.
         IEnumerable<Node> conditions = Graph.Reachable([.. system.Initial, .. system.Rates, .. system.Outputs])
             .Where(node => node.Op == Op.Floor || (node.Op == Op.Select && !double.IsNaN(node.B.Value)))
-            .Select(node => node.A);
+            .Select(node => node.A).Where(condition => condition.Level == Level.State || IsStepInValue(condition));
         return Graph.Reachable(conditions).Where(node => node.Symbol == Symbol.Value && node.Index < unknowns)
             .Select(node => node.Index);
     }
+
+    // mod asks whether its period is endless, which no small change can make it.
+    private static bool IsStepInValue(Node condition) => condition.Level < Level.Time && condition.Op != Op.Equal;
+
+    private static IEnumerable<(Node Value, Node Change)> Direction(OdeSystem system, int unknowns) =>
+        Enumerable.Range(0, unknowns).Select(
+            k => (system.Graph.Variable(Symbol.Value, k), system.Graph.Variable(Symbol.Value, system.ValueCount + k)));
 }

@@ -10,8 +10,9 @@ internal static class Kinks
 {
     private const double Unmoved = 1e-6;
 
-    // As shares of an unknown's size. The longest is for one at zero, whose size is only a guess.
-    private static readonly double[] Moves = [1, 0.1, 1e-3];
+    // As shares of an unknown's size. That of an unknown at zero is only a guess, so it gets more moves.
+    private static readonly double[] Moves = [0.1, 1e-3];
+    private static readonly double[] MovesFromZero = [1, 0.3, 0.1, 0.03, 0.01, 3e-3, 1e-3, 1e-4, 1e-5];
 
     /// <summary>The points to try, all within the constraints.</summary>
     public static IEnumerable<double[]> Around(Misfit at, double[] start, FitSettings settings)
@@ -27,9 +28,9 @@ internal static class Kinks
         List<int[]> groups = [.. suspects.Select(k => new[] { k })];
         if (suspects.Length > 1)
             groups.Add(suspects);
-        foreach (double share in Moves)
+        foreach (double share in MovesFromZero)
         {
-            foreach (int[] group in groups.Where(group => share < 1 || group.All(k => point[k] == 0)))
+            foreach (int[] group in groups.Where(group => Moves.Contains(share) || group.All(k => point[k] == 0)))
             {
                 if (Moved(point, group, share, settings) is { } above)
                     yield return above;

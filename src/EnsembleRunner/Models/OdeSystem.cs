@@ -25,6 +25,9 @@ internal sealed record OdeSystem(Graph Graph, IReadOnlyList<Node> Initial, IRead
 
     public bool SeeksSteadyState { get; init; }
 
+    /// <summary>If the second half of the states is the first's tangent: the change of each unknown value.</summary>
+    public Dictionary<Node, Node>? Direction { get; init; }
+
     public Spread? Spread { get; init; }
 
     public int StateCount => Rates.Count;

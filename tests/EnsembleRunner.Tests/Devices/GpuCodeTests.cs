@@ -45,7 +45,10 @@ public class GpuCodeTests : Lab
     internal static void AssertAgree(ResultFolder expected, ResultFolder actual)
     {
         Assert.Equal(expected.Read("members").Texts("status"), actual.Read("members").Texts("status"));
-        foreach (var table in expected.Tables)
+        Assert.Equal(expected.Tables, actual.Tables);
+
+        // The self-check's extreme members are chosen by their steps too.
+        foreach (var table in expected.Tables.Except(["accuracy"]))
         {
             var (a, b) = (expected.Read(table), actual.Read(table));
             foreach (var column in a.Columns.Where(name => !name.StartsWith("solver_", StringComparison.Ordinal))

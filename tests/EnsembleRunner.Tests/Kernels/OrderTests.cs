@@ -101,6 +101,8 @@ public class OrderTests : Lab
 
         public static void Leave(double* work, double* unused, double* none) => throw new NotSupportedException();
 
+        public static void Jump(double* work, double* state, double* result) => throw new NotSupportedException();
+
         public static void Switches(double* work, double* unused, double* result) => throw new NotSupportedException();
 
         public static void LookAhead(double* work, double* unused, double* result) => throw new NotSupportedException();

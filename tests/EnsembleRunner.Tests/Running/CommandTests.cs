@@ -46,7 +46,7 @@ public class CommandTests : Lab
             Convert.ToHexStringLower(System.Security.Cryptography.SHA256.HashData(File.ReadAllBytes(PathOf("u.csv")))),
             $"{record["inputs"]![1]!["sha256"]}");
         Assert.Equal(
-            ["members", "report.html", "run.json", "summary.parquet", "trajectories"],
+            ["accuracy.parquet", "members", "report.html", "run.json", "summary.parquet", "trajectories"],
             Directory.GetFileSystemEntries(_out).Select(Path.GetFileName).Order());
     }
 

@@ -106,6 +106,12 @@ internal sealed class MonteCarlo
         }
         (int time, int name) = Math.DivRem(FirstFailure, _study.Recorded.Count);
         Comparison first = _rows[FirstFailure];
+        if (first.Sd == 0)
+        {
+            return Say($"The linear forecast parts from Monte Carlo ({members}) at t = {_study.Times.At[time]:G6}, ")
+                + Say($"where it gives {_study.Recorded[name]} no spread and Monte Carlo an sd of ")
+                + Say($"{first.Values.Sd:G3}.{took}");
+        }
         return Say($"The linear forecast parts from Monte Carlo ({members}) at t = {_study.Times.At[time]:G6}, where ")
             + Say($"{_study.Recorded[name]} has ")
             + Say($"{first.Ratio:0.00} times its sd, a mean {first.Shift:+0.00;-0.00} sd away, and ")

@@ -16,6 +16,8 @@ internal sealed class ReferencePlan(Workload first, SolverSettings solver, ulong
     // Where a switch chatters, the work grows as fast as the tolerance shrinks, so the last attempt is modest.
     private const double ModestTightening = 0.3;
 
+    private const double TightestBoundByStability = 1e-6;
+
     // So many stops are finer than any cycle that they could hide, and a copy of them would take much memory.
     private const int ManyStops = 1_000_000;
 
@@ -54,7 +56,7 @@ internal sealed class ReferencePlan(Workload first, SolverSettings solver, ulong
         List<List<Pass>> attempts = [];
         foreach ((Problem original, Problem problem) in _problems.Zip(problems))
         {
-            List<Method> methods = MethodsFor(original);
+            List<Method> methods = MethodsFor(original, rtol);
             attempts.Add(
             [
                 .. methods.Select(method => Limited(passes.Of(problem, method))),
@@ -80,10 +82,13 @@ internal sealed class ReferencePlan(Workload first, SolverSettings solver, ulong
     }
 
     // A method of the same kind as the first, and then one of the other kind.
-    private List<Method> MethodsFor(Problem problem)
+    private List<Method> MethodsFor(Problem problem, double rtol)
     {
         Method used = first.Passes.First(pass => pass.Problem == problem).Method;
-        Method otherExplicit = used == Method.Rk45 ? Method.Rk23 : Method.Rk45;
+
+        // Where stability sets the step, as it does wherever rk3s wins, the method of lower order is the cheaper.
+        bool isBoundByStability = used == Method.Rk3s && rtol >= TightestBoundByStability;
+        Method otherExplicit = used == Method.Rk45 || isBoundByStability ? Method.Rk23 : Method.Rk45;
         if (!problem.Model.MayBeFactored)
             return [otherExplicit];
 

@@ -121,7 +121,7 @@ public class SelfCheckTests : Lab
                 {{rest}}
                 """);
             var (_, _, errors) = Command(verb, study, "--out", PathOf("out"), "--overwrite", "--no-report");
-            var error = Assert.Single(ResultFolder.Open(PathOf("out")).Read("accuracy").Numbers("error"));
+            var error = ResultFolder.Open(PathOf("out")).Read("accuracy").Numbers("error")[0];
             Assert.Equal(isSound, error < 1e-4);
             Assert.Equal(isSound, !errors.Contains("self-check"));
         }

@@ -35,6 +35,7 @@ def emulate(bench: Bench, study: Study, *flags: object) -> tuple[Finished, list[
     """Runs a study on the emulator, and returns the statistics of each launch of the solver too."""
     statistics = bench.scratch / "launches"
     statistics.unlink(missing_ok=True)
+    study = study | {"solver": study.get("solver", {}) | {"self_check": False}}  # It would solve some members twice.
     on_card = replace(bench, tool=replace(bench.tool, device="cuda"))
     finished = execute([bench.emulator, *on_card.command(study, *flags)], {"CUDA_EMULATOR_STATS": str(statistics)})
     launches = map(json.loads, statistics.read_text().splitlines())

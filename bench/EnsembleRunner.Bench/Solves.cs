@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 using BenchmarkDotNet.Attributes;
 using EnsembleRunner.Compilation;
 using EnsembleRunner.Devices;
-using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Kernels.Workspace;
 using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Bench;

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using System.Diagnostics;
-using EnsembleRunner.Cluster;
+using EnsembleRunner.Execution;
 using EnsembleRunner.Running;
 using EnsembleRunner.Studies;
 

@@ -1,8 +1,8 @@
 using System.CommandLine;
 using System.Globalization;
 using EnsembleRunner.Cluster;
+using EnsembleRunner.Execution;
 using EnsembleRunner.Results;
-using EnsembleRunner.Running;
 
 namespace EnsembleRunner.Cli;
 
@@ -36,7 +36,7 @@ internal static class ClusterCommands
                 return parsed.GetValue(quiet) ? ExitStatus.Done : terminal.Stored(results);
             }
             if (PartedResult.CountOfShards(results.Record) == 0
-                || results.Record.Content["verb"]?.ToString() is not { } verb || !Shard.Verbs.Contains(verb))
+                || results.Record.Content["verb"]?.ToString() is not { } verb || !Ensemble.VerbsInParts.Contains(verb))
                 throw new Location(results.Path)
                     .Error("These results were not made with --shard. Finish them with --resume.");
             List<string> words =
@@ -56,12 +56,12 @@ internal static class ClusterCommands
         if (RunRecord.Read(folder) is null && File.Exists(FrozenStudy.PathIn(folder)))
         {
             terminal.Output.WriteLine("No shard has started; "
-                + $"{Counted(Slurm.Queued(Submission.Jobs(folder).Keys).Count, "task")} in the queue. Logs: "
+                + $"{Counted(Slurm.Queued(SentJobs.In(folder).Keys).Count, "task")} in the queue. Logs: "
                 + $"{Path.Combine(folder, OutputFolder.Shards)}");
             return;
         }
         ResultFolder results = ResultFolder.Open(folder);
-        Dictionary<string, int> jobs = results.IsComplete ? [] : Submission.Jobs(folder);
+        Dictionary<string, int> jobs = results.IsComplete ? [] : SentJobs.In(folder);
         ILookup<int, string> queued = Slurm.Queued(jobs.Keys)
             .Where(task => jobs[task.Job] >= 0 && task.Task.All(char.IsAsciiDigit))
             .ToLookup(task => jobs[task.Job] + int.Parse(task.Task, CultureInfo.InvariantCulture), task => task.State);

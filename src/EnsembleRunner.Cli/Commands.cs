@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
 using EnsembleRunner.Devices;
-using EnsembleRunner.Running;
+using EnsembleRunner.Execution;
 
 namespace EnsembleRunner.Cli;
 
@@ -74,7 +74,7 @@ internal static class Commands
     }
 
     // The verbs that can be shared out are those that can resume.
-    private static string WayOn(string? verb) => Shard.Verbs.Contains(verb)
+    private static string WayOn(string? verb) => Ensemble.VerbsInParts.Contains(verb)
         ? "The finished parts are kept; go on with --resume."
         : "Run the command again to start over.";
 

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using EnsembleRunner.Execution;
 using EnsembleRunner.Fitting;
 
 namespace EnsembleRunner.Cli;

@@ -1,8 +1,8 @@
 using System.CommandLine;
+using EnsembleRunner.Checking;
 using EnsembleRunner.Devices;
 using EnsembleRunner.Devices.Gpu;
 using EnsembleRunner.Results;
-using EnsembleRunner.Running;
 
 namespace EnsembleRunner.Cli;
 

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
+using EnsembleRunner.Execution;
 using EnsembleRunner.Running;
 
 namespace EnsembleRunner.Cli;
@@ -45,7 +46,7 @@ internal sealed class RunArguments
             _out, _device, _threads, _lanes, _batch, _resume, _overwrite, _noReport, _quiet,
         })
             command.Add(option);
-        if (Shard.Verbs.Contains(command.Name))
+        if (Ensemble.VerbsInParts.Contains(command.Name))
             command.Add(_shard);
     }
 

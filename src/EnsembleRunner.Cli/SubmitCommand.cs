@@ -1,6 +1,7 @@
 using System.CommandLine;
 using EnsembleRunner.Cluster;
 using EnsembleRunner.Devices;
+using EnsembleRunner.Execution;
 using EnsembleRunner.Results;
 using EnsembleRunner.Running;
 using EnsembleRunner.Studies;
@@ -19,7 +20,7 @@ internal sealed class SubmitCommand
     private readonly Argument<string> _verb = new Argument<string>("verb")
     {
         Description = "What each shard does",
-    }.AcceptOnlyFromAmong(Shard.Verbs);
+    }.AcceptOnlyFromAmong(Ensemble.VerbsInParts);
     private readonly Option<string> _shards = new("--shards") { HelpName = "N", Description = "The number of tasks" };
     private readonly Option<string> _out = new("--out")
     {
@@ -120,7 +121,7 @@ internal sealed class SubmitCommand
             throw new Location(folder).Error("This folder is not empty. Use --resume to finish its shards, "
                 + "--overwrite to replace its results, or choose another with --out.");
         }
-        if (Slurm.Queued(Submission.Jobs(folder).Keys).Count > 0)
+        if (Slurm.Queued(SentJobs.In(folder).Keys).Count > 0)
             throw new Location(folder)
                 .Error("Jobs for this folder are still in the queue. Wait for them, or cancel them.");
         if (overwrites && IsFrozenIn(folder, study))

@@ -1,4 +1,5 @@
 using EnsembleRunner.Devices;
+using EnsembleRunner.Execution;
 using EnsembleRunner.Fitting;
 using EnsembleRunner.Forecasting;
 using EnsembleRunner.Posterior;
@@ -15,6 +16,16 @@ namespace EnsembleRunner;
 /// <summary>The analyses, one method for each verb of the command.</summary>
 public static class Ensemble
 {
+    internal static IReadOnlyList<Analysis> Analyses { get; } =
+    [
+        RunAnalysis.Definition, FitAnalysis.Definition, FilterAnalysis.Definition, ForecastAnalysis.Definition,
+        SampleAnalysis.Definition, SensitivityAnalysis.Definition, TracerAnalysis.Definition, TuneAnalysis.Definition,
+    ];
+
+    /// <summary>The verbs that can be resumed, and shared among shards.</summary>
+    internal static string[] VerbsInParts =>
+        [.. Analyses.Where(analysis => analysis.WorksInParts).Select(analysis => analysis.Verb)];
+
     /// <summary>Solves every member of a study, and stores the tables members, trajectories and summary.</summary>
     /// <exception cref="InputException">
     /// The study or an option is wrong, or another run is using the folder. Earlier results are untouched.
@@ -89,7 +100,11 @@ public static class Ensemble
         string path = Path.Combine(results.Path, OutputFolder.Report);
         if (File.Exists(path) && new FileInfo(path).Length > 0 && !Authorship.IsOurReport(path))
             throw new Location(path).Error("This file is not a report of ours. Move it, and use 'ensemble report'.");
-        return ReportWriter.Write(results, plots);
+        if (!results.IsComplete)
+            throw new Location(results.Path).Error("This run is not finished. Finish it with --resume, or merge its shards.");
+        Analysis analysis = Analyses.FirstOrDefault(known => known.Verb == results.Record.Text("verb"))
+            ?? throw new Location(results.Path).Error("These results are of a verb that this program lacks. Use a newer one.");
+        return ReportWriter.Write(results, analysis.Page(results), plots);
     }
 
     // Runs a verb, keeps what it said with its results, and reports on them. Only a shard has no outcome.

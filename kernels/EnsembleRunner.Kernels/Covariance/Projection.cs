@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 using EnsembleRunner.Kernels.Lanes;
-using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Kernels.Workspace;
 
 namespace EnsembleRunner.Kernels.Covariance;
 

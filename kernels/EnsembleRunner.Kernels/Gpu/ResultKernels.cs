@@ -1,5 +1,5 @@
-using EnsembleRunner.Kernels.Members;
 using EnsembleRunner.Kernels.Summaries;
+using EnsembleRunner.Kernels.Workspace;
 using ILGPU;
 
 namespace EnsembleRunner.Kernels.Gpu;

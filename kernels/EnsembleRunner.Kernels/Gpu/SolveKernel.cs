@@ -1,6 +1,7 @@
+using EnsembleRunner.Kernels.Integration;
 using EnsembleRunner.Kernels.Lanes;
-using EnsembleRunner.Kernels.Members;
 using EnsembleRunner.Kernels.Steppers;
+using EnsembleRunner.Kernels.Workspace;
 using ILGPU;
 
 namespace EnsembleRunner.Kernels.Gpu;

@@ -1,9 +1,10 @@
 using System.Runtime.CompilerServices;
 using EnsembleRunner.Kernels.Functions;
 using EnsembleRunner.Kernels.Lanes;
-using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Kernels.Random;
+using EnsembleRunner.Kernels.Workspace;
 
-namespace EnsembleRunner.Kernels.Random;
+namespace EnsembleRunner.Kernels.Integration;
 
 /// <summary>Draws the errors of inputs and the kicks to states and parameters, between two disturbance steps.</summary>
 internal static unsafe class Disturbances<T, TModel>

@@ -1,8 +1,9 @@
 using System.Runtime.CompilerServices;
 using EnsembleRunner.Kernels.Lanes;
 using EnsembleRunner.Kernels.Steppers;
+using EnsembleRunner.Kernels.Workspace;
 
-namespace EnsembleRunner.Kernels.Members;
+namespace EnsembleRunner.Kernels.Integration;
 
 /// <summary>
 /// The one loop that joins model, stepper and saving. Each lane runs on by itself and takes a new member when it is

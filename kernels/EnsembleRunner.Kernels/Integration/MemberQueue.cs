@@ -1,7 +1,8 @@
 using System.Runtime.CompilerServices;
 using EnsembleRunner.Kernels.Lanes;
+using EnsembleRunner.Kernels.Workspace;
 
-namespace EnsembleRunner.Kernels.Members;
+namespace EnsembleRunner.Kernels.Integration;
 
 /// <summary>Moves members from the batch into empty lanes, and their results back.</summary>
 internal static unsafe class MemberQueue<T, TModel>

@@ -1,8 +1,8 @@
 using System.Runtime.CompilerServices;
 using EnsembleRunner.Kernels.Lanes;
-using EnsembleRunner.Kernels.Random;
+using EnsembleRunner.Kernels.Workspace;
 
-namespace EnsembleRunner.Kernels.Members;
+namespace EnsembleRunner.Kernels.Integration;
 
 /// <summary>What happens at the end of a piece: new forcing, disturbances, outputs, and perhaps the end.</summary>
 internal static unsafe class Stops<T, TModel>

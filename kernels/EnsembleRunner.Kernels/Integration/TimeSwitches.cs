@@ -1,7 +1,8 @@
 using System.Runtime.CompilerServices;
 using EnsembleRunner.Kernels.Lanes;
+using EnsembleRunner.Kernels.Workspace;
 
-namespace EnsembleRunner.Kernels.Members;
+namespace EnsembleRunner.Kernels.Integration;
 
 /// <summary>
 /// Ends each piece at the next switch on time, and holds every switch for the piece, so that no stage sees the far

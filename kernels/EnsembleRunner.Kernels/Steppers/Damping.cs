@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using EnsembleRunner.Kernels.Lanes;
 using EnsembleRunner.Kernels.Linear;
-using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Kernels.Workspace;
 
 namespace EnsembleRunner.Kernels.Steppers;
 

@@ -1,5 +1,5 @@
 using EnsembleRunner.Kernels.Lanes;
-using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Kernels.Workspace;
 
 namespace EnsembleRunner.Kernels.Steppers;
 

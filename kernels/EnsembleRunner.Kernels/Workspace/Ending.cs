@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using EnsembleRunner.Kernels.Lanes;
 
-namespace EnsembleRunner.Kernels.Members;
+namespace EnsembleRunner.Kernels.Workspace;
 
 internal static class Ending
 {

@@ -1,4 +1,4 @@
-namespace EnsembleRunner.Kernels.Members;
+namespace EnsembleRunner.Kernels.Workspace;
 
 /// <summary>
 /// A model's routines, emitted at run time for one lane type. Each takes the workspace and two sets of its rows, and

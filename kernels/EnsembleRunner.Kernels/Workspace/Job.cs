@@ -1,4 +1,4 @@
-namespace EnsembleRunner.Kernels.Members;
+namespace EnsembleRunner.Kernels.Workspace;
 
 /// <summary>One pass of a solver over a batch: its settings, and where its data lie in the device's memory.</summary>
 internal unsafe struct Job
@@ -109,10 +109,10 @@ internal static class StopField
     /// <summary>The index of the disturbance step that begins here, or -1.</summary>
     public const int NoiseStep = 1;
 
-    /// <summary>A <see cref="Members.Break"/>.</summary>
+    /// <summary>A <see cref="Workspace.Break"/>.</summary>
     public const int Break = 2;
 
-    /// <summary>A <see cref="Members.SteadyCheck"/>.</summary>
+    /// <summary>A <see cref="Workspace.SteadyCheck"/>.</summary>
     public const int SteadyCheck = 3;
 
     public const int Count = 4;

@@ -1,4 +1,4 @@
-namespace EnsembleRunner.Kernels.Members;
+namespace EnsembleRunner.Kernels.Workspace;
 
 /// <summary>
 /// The first rows of every workspace. All that a solve knows is in its workspace, so it can pause after any step.
@@ -6,7 +6,7 @@ namespace EnsembleRunner.Kernels.Members;
 /// </summary>
 internal static class Row
 {
-    /// <summary>A <see cref="Members.Phase"/>.</summary>
+    /// <summary>A <see cref="Workspace.Phase"/>.</summary>
     public const int Phase = 0;
 
     /// <summary>In lane 0: the range of the batch that this workspace has claimed and not yet begun.</summary>
@@ -27,7 +27,7 @@ internal static class Row
     /// <summary>A piece runs to the next stop or switch. Steps count time from its start, for precision.</summary>
     public const int PieceStart = 9, PieceEnd = 10, Elapsed = 11;
 
-    /// <summary>A <see cref="Members.Break"/>: what happened to the equations where this piece starts.</summary>
+    /// <summary>A <see cref="Workspace.Break"/>: what happened to the equations where this piece starts.</summary>
     public const int Break = 12;
 
     /// <summary>The time at which the model's routines are evaluated.</summary>

@@ -1,4 +1,4 @@
-using System.Globalization;
+using EnsembleRunner.Execution;
 using EnsembleRunner.Results;
 
 namespace EnsembleRunner.Cluster;
@@ -15,13 +15,6 @@ internal sealed record Submission(
 {
     // Slurm's default limit on an array's index is 1,000.
     private const int TasksInArray = 1000;
-
-    /// <summary>The jobs that were sent for a result, each with its first shard, or -1 for a merge.</summary>
-    public static Dictionary<string, int> Jobs(string folder) => !File.Exists(JobsFile(folder)) ? [] :
-        File.ReadLines(JobsFile(folder)).Select(line => line.Split(' '))
-            .Where(words => words.Length == 2 && int.TryParse(words[1], out _))
-            .DistinctBy(words => words[0])
-            .ToDictionary(words => words[0], words => int.Parse(words[1], CultureInfo.InvariantCulture));
 
     /// <summary>The scripts in order, each with its first shard.</summary>
     public List<(int First, string Script)> Scripts(IEnumerable<int> shards) =>
@@ -49,12 +42,10 @@ internal sealed record Submission(
             // The merge runs whatever became of the shards, and says which are missing.
             jobs.Add(Slurm.Submit(
                 script, first < 0 && jobs.Count > 0 ? [$"--dependency=afterany:{string.Join(':', jobs)}"] : []));
-            File.AppendAllText(JobsFile(Folder), Say($"{jobs[^1]} {first}\n"));
+            SentJobs.Add(Folder, jobs[^1], first);
         }
         return jobs;
     }
-
-    private static string JobsFile(string folder) => Path.Combine(folder, OutputFolder.Shards, "jobs.txt");
 
     private static string Ranges(int[] tasks) => string.Join(
         ',', tasks.Index().GroupBy(task => task.Item - task.Index, task => task.Item)

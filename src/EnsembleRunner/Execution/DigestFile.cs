@@ -1,8 +1,8 @@
 using System.Runtime.InteropServices;
 using EnsembleRunner.Devices;
-using EnsembleRunner.Running;
+using EnsembleRunner.Results;
 
-namespace EnsembleRunner.Results;
+namespace EnsembleRunner.Execution;
 
 /// <summary>
 /// A finished part's digests and failures. It is written after the part's tables, so it marks the part as done. Parts

@@ -1,8 +1,7 @@
 using EnsembleRunner.Devices;
-using EnsembleRunner.Kernels.Members;
-using EnsembleRunner.SelfChecking;
+using EnsembleRunner.Kernels.Workspace;
 
-namespace EnsembleRunner.Fitting;
+namespace EnsembleRunner.Execution;
 
 /// <summary>
 /// The members that give a system's outputs and their derivatives at some points. Each point is one member for each

@@ -1,9 +1,9 @@
 using EnsembleRunner.Devices;
 using EnsembleRunner.Results;
-using EnsembleRunner.SelfChecking;
+using EnsembleRunner.Running;
 using EnsembleRunner.Studies;
 
-namespace EnsembleRunner.Running;
+namespace EnsembleRunner.Execution;
 
 /// <summary>Draws the members that a result lacks, has them solved, and leaves a digest file for each part.</summary>
 internal sealed class MemberStream(Study study, PartedResult result, RunOptions options, CancellationToken cancel)

@@ -1,7 +1,7 @@
 using EnsembleRunner.Numerics;
 using EnsembleRunner.Studies;
 
-namespace EnsembleRunner.Fitting;
+namespace EnsembleRunner.Execution;
 
 /// <summary>
 /// The objective at a point, and the least-squares problem for a step from there. Where an sd is itself unknown, the

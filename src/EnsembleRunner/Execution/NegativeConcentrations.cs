@@ -1,8 +1,8 @@
 using EnsembleRunner.Devices;
-using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Kernels.Workspace;
 using EnsembleRunner.Studies;
 
-namespace EnsembleRunner.Running;
+namespace EnsembleRunner.Execution;
 
 /// <summary>
 /// The members of a plant in which a concentration went clearly below zero. Each part keeps its own count, so the

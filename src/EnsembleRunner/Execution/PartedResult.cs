@@ -1,9 +1,9 @@
-using EnsembleRunner.Cluster;
 using EnsembleRunner.Devices;
 using EnsembleRunner.Results;
+using EnsembleRunner.Running;
 using EnsembleRunner.Studies;
 
-namespace EnsembleRunner.Running;
+namespace EnsembleRunner.Execution;
 
 /// <summary>
 /// A result that is made in parts: by one process, by one that resumes, or by shards and then a merge.

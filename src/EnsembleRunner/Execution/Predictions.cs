@@ -1,13 +1,12 @@
 using EnsembleRunner.Compilation;
 using EnsembleRunner.Devices;
-using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Kernels.Workspace;
 using EnsembleRunner.Results;
 using EnsembleRunner.Sampling;
-using EnsembleRunner.SelfChecking;
 using EnsembleRunner.Studies;
 using MathNet.Numerics.Statistics;
 
-namespace EnsembleRunner.Running;
+namespace EnsembleRunner.Execution;
 
 /// <summary>The tables <c>curves</c> and <c>observations</c>: what is observed, between the measurements too.</summary>
 internal sealed class Predictions(Study study, IReadOnlyList<string> unknowns, CpuDevice cpu, CancellationToken cancel)

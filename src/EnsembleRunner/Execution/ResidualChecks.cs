@@ -1,4 +1,4 @@
-namespace EnsembleRunner.Fitting;
+namespace EnsembleRunner.Execution;
 
 /// <summary>Says where the residuals contradict the errors that a fit or a posterior assumes.</summary>
 internal static class ResidualChecks

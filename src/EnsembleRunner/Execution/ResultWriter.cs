@@ -1,20 +1,8 @@
 using System.Diagnostics;
-using EnsembleRunner.Cluster;
-using EnsembleRunner.SelfChecking;
+using EnsembleRunner.Results;
 using EnsembleRunner.Studies;
 
-namespace EnsembleRunner.Results;
-
-/// <summary>A table that is written as one file.</summary>
-internal sealed record Table(string Name, int Rows, IReadOnlyList<Column> Columns)
-{
-    public static Table Statistics(params (string Name, double Value)[] figures) => new(
-        "statistics", figures.Length,
-        [
-            new Column.Texts("name", i => figures[i].Name),
-            new Column.Numbers("value", [.. figures.Select(figure => figure.Value)]),
-        ]);
-}
+namespace EnsembleRunner.Execution;
 
 /// <summary>
 /// The life of a result folder under any verb: claimed before the work, replaced once there is something to write.
@@ -34,7 +22,7 @@ internal sealed class ResultWriter
     public ResultWriter(string verb, Study study, string path, string[] tables, bool replace)
     {
         if (study.Solver.SelfCheck)
-            tables = [.. tables, Accuracy.TableName];
+            tables = [.. tables, Table.Accuracy];
         Folder = new OutputFolder(path);
         Earlier = Folder.CheckFree(verb, tables, replace);
         _studyFile = study.Resolved.Where.File ?? "";

@@ -1,3 +1,5 @@
+using EnsembleRunner.Execution;
+
 namespace EnsembleRunner.Running;
 
 /// <summary>

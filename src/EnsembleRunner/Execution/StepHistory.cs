@@ -1,10 +1,10 @@
 using EnsembleRunner.Compilation;
 using EnsembleRunner.Devices;
-using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Kernels.Workspace;
 using EnsembleRunner.Results;
 using EnsembleRunner.Studies;
 
-namespace EnsembleRunner.Running;
+namespace EnsembleRunner.Execution;
 
 /// <summary>
 /// The table <c>steps</c>. A chosen member is solved once more on the CPU, pausing after every step, so no kernel

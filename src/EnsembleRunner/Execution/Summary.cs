@@ -1,8 +1,9 @@
 using System.Runtime.CompilerServices;
 using EnsembleRunner.Devices;
 using EnsembleRunner.Kernels.Summaries;
+using EnsembleRunner.Results;
 
-namespace EnsembleRunner.Results;
+namespace EnsembleRunner.Execution;
 
 /// <summary>The statistics of one quantity over the members that have a finite value of it.</summary>
 internal sealed record Summary(long Count, double Mean, double Sd, double[] Quantiles)

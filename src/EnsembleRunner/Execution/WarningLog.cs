@@ -1,8 +1,8 @@
-using EnsembleRunner.Cluster;
 using EnsembleRunner.Results;
+using EnsembleRunner.Running;
 using EnsembleRunner.Studies;
 
-namespace EnsembleRunner.Running;
+namespace EnsembleRunner.Execution;
 
 /// <summary>The warnings of one verb, each once, together with those of the shards that it finishes.</summary>
 internal sealed class WarningLog

@@ -3,7 +3,7 @@ using System.Text.Json.Nodes;
 using EnsembleRunner.Results;
 using EnsembleRunner.Running;
 
-namespace EnsembleRunner.Tests.Running;
+namespace EnsembleRunner.Tests.Cli;
 
 public class CommandTests : Lab
 {

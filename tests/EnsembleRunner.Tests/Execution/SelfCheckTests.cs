@@ -1,6 +1,6 @@
 using EnsembleRunner.Results;
 
-namespace EnsembleRunner.Tests.Running;
+namespace EnsembleRunner.Tests.Execution;
 
 public class SelfCheckTests : Lab
 {

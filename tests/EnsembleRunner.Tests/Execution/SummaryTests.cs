@@ -2,7 +2,7 @@ using CsCheck;
 using EnsembleRunner.Results;
 using MathNet.Numerics.Statistics;
 
-namespace EnsembleRunner.Tests.Running;
+namespace EnsembleRunner.Tests.Execution;
 
 public class SummaryTests : Lab
 {

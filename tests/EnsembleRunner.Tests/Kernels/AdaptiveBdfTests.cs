@@ -1,6 +1,6 @@
 using EnsembleRunner.Studies;
 
-namespace EnsembleRunner.Tests.Plants;
+namespace EnsembleRunner.Tests.Kernels;
 
 public class AdaptiveBdfTests : Lab
 {

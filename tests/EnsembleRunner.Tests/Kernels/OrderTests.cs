@@ -1,6 +1,6 @@
 using EnsembleRunner.Kernels.Lanes;
-using EnsembleRunner.Kernels.Members;
 using EnsembleRunner.Kernels.Steppers;
+using EnsembleRunner.Kernels.Workspace;
 
 namespace EnsembleRunner.Tests.Kernels;
 

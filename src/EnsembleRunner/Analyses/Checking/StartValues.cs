@@ -2,7 +2,7 @@ using EnsembleRunner.Compilation;
 using EnsembleRunner.Models;
 using EnsembleRunner.Studies;
 
-namespace EnsembleRunner.Running;
+namespace EnsembleRunner.Checking;
 
 /// <summary>For <c>check</c>: the value that a run gives each parameter, input and state at its start.</summary>
 internal sealed class StartValues

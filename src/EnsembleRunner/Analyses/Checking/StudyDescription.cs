@@ -1,9 +1,11 @@
 using EnsembleRunner.Compilation;
 using EnsembleRunner.Models;
+using EnsembleRunner.Running;
 using EnsembleRunner.Sampling;
 using EnsembleRunner.Studies;
+using EnsembleRunner.Tracing;
 
-namespace EnsembleRunner.Running;
+namespace EnsembleRunner.Checking;
 
 /// <summary>The verb <c>check</c>: what was understood of a study, in lines of text. Nothing is solved.</summary>
 internal static class StudyDescription
@@ -14,11 +16,11 @@ internal static class StudyDescription
         List<string> lines = [];
         void Add(string topic, string text) => lines.Add($"{topic,-13}{text}");
 
-        foreach (string verb in VerbSections.Verbs)
+        foreach (string verb in study.Sections.Keys)
             study.Section(verb);
         if (study.Resolved["tracer"] is not null)
         {
-            Tracing.TracerSettings tracer = new(study);
+            TracerSettings tracer = new(study);
             Add("zones", $"{Spelling.List(tracer.Building.Zones)}, over {Counted(tracer.Data.Times.Length, "row")}");
         }
         if (!study.IsTracerOnly)
@@ -90,7 +92,7 @@ internal static class StudyDescription
     {
         const double Rounding = 1e-12, Small = 1e-3;
         BoundModel nominal = study.Nominal();
-        foreach (IGrouping<string, Balance> process in study.Model.Checks.Balances.GroupBy(balance => balance.Process))
+        foreach (IGrouping<string, Models.Balance> process in study.Model.Checks.Balances.GroupBy(balance => balance.Process))
         {
             add("balance", $"{Spelling.Shorten(process.Key)}: " + string.Join(", ", process.Select(balance =>
             {

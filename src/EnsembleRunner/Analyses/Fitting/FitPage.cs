@@ -1,6 +1,7 @@
+using EnsembleRunner.Reports;
 using EnsembleRunner.Results;
 
-namespace EnsembleRunner.Reports.Pages;
+namespace EnsembleRunner.Fitting;
 
 /// <summary>The report of <c>fit</c>.</summary>
 internal sealed class FitPage(ResultFolder results) : Page(results)

@@ -1,3 +1,4 @@
+using EnsembleRunner.Execution;
 using EnsembleRunner.Numerics;
 using EnsembleRunner.Results;
 using EnsembleRunner.Sampling;

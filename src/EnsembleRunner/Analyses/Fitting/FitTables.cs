@@ -1,6 +1,6 @@
 using EnsembleRunner.Devices;
+using EnsembleRunner.Execution;
 using EnsembleRunner.Results;
-using EnsembleRunner.Running;
 using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Fitting;

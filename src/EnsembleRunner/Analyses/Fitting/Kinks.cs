@@ -1,3 +1,4 @@
+using EnsembleRunner.Execution;
 using EnsembleRunner.Numerics;
 
 namespace EnsembleRunner.Fitting;

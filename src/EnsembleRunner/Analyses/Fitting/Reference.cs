@@ -1,5 +1,6 @@
 using EnsembleRunner.Compilation;
 using EnsembleRunner.Devices;
+using EnsembleRunner.Execution;
 using EnsembleRunner.Models;
 using EnsembleRunner.Studies;
 using MathNet.Numerics.Interpolation;

@@ -1,11 +1,11 @@
 using EnsembleRunner.Compilation;
 using EnsembleRunner.Devices;
-using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Execution;
+using EnsembleRunner.Kernels.Workspace;
 using EnsembleRunner.Models;
 using EnsembleRunner.Results;
 using EnsembleRunner.Running;
 using EnsembleRunner.Sampling;
-using EnsembleRunner.SelfChecking;
 using EnsembleRunner.Studies;
 using EnsembleRunner.Studies.Yaml;
 

@@ -1,6 +1,7 @@
+using EnsembleRunner.Reports;
 using EnsembleRunner.Results;
 
-namespace EnsembleRunner.Reports.Pages;
+namespace EnsembleRunner.Forecasting;
 
 /// <summary>The report of <c>filter</c>.</summary>
 internal sealed class FilterPage(ResultFolder results) : Page(results)

@@ -1,7 +1,8 @@
+using EnsembleRunner.Reports;
 using EnsembleRunner.Results;
 using OxyPlot;
 
-namespace EnsembleRunner.Reports.Pages;
+namespace EnsembleRunner.Forecasting;
 
 /// <summary>The report of <c>forecast</c>. Its variances are stacked as in Figure 10 of Beck et al. (1979).</summary>
 internal sealed class ForecastPage(ResultFolder results) : Page(results)

@@ -1,11 +1,11 @@
 using System.Diagnostics;
 using EnsembleRunner.Compilation;
 using EnsembleRunner.Devices;
+using EnsembleRunner.Execution;
 using EnsembleRunner.Models;
 using EnsembleRunner.Results;
 using EnsembleRunner.Running;
 using EnsembleRunner.Sampling;
-using EnsembleRunner.SelfChecking;
 using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Forecasting;

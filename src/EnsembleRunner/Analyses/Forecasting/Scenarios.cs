@@ -1,10 +1,10 @@
 using EnsembleRunner.Compilation;
 using EnsembleRunner.Devices;
-using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Execution;
+using EnsembleRunner.Kernels.Workspace;
 using EnsembleRunner.Numerics;
 using EnsembleRunner.Results;
 using EnsembleRunner.Running;
-using EnsembleRunner.SelfChecking;
 using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Forecasting;

@@ -1,5 +1,5 @@
+using EnsembleRunner.Execution;
 using EnsembleRunner.Results;
-using EnsembleRunner.Running;
 using EnsembleRunner.Sampling;
 
 namespace EnsembleRunner.Posterior;

@@ -1,7 +1,7 @@
 using EnsembleRunner.Compilation;
 using EnsembleRunner.Devices;
-using EnsembleRunner.Fitting;
-using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Execution;
+using EnsembleRunner.Kernels.Workspace;
 using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Posterior;

@@ -1,8 +1,8 @@
 using EnsembleRunner.Numerics;
-using EnsembleRunner.Posterior;
+using EnsembleRunner.Reports;
 using EnsembleRunner.Results;
 
-namespace EnsembleRunner.Reports.Pages;
+namespace EnsembleRunner.Posterior;
 
 /// <summary>The report of <c>sample</c>.</summary>
 internal sealed class SamplePage(ResultFolder results) : Page(results)

@@ -1,7 +1,7 @@
+using EnsembleRunner.Execution;
 using EnsembleRunner.Numerics;
 using EnsembleRunner.Results;
 using EnsembleRunner.Sampling;
-using EnsembleRunner.SelfChecking;
 using MathNet.Numerics.Statistics;
 
 namespace EnsembleRunner.Posterior;

@@ -1,9 +1,9 @@
 using System.Diagnostics;
 using EnsembleRunner.Devices;
+using EnsembleRunner.Execution;
 using EnsembleRunner.Results;
 using EnsembleRunner.Running;
 using EnsembleRunner.Sampling;
-using EnsembleRunner.SelfChecking;
 using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Posterior;

@@ -1,8 +1,8 @@
 using System.Text.Json.Nodes;
 using EnsembleRunner.Compilation;
 using EnsembleRunner.Devices;
+using EnsembleRunner.Execution;
 using EnsembleRunner.Results;
-using EnsembleRunner.SelfChecking;
 using EnsembleRunner.Studies;
 using EnsembleRunner.Studies.Yaml;
 

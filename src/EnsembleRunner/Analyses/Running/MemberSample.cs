@@ -1,8 +1,8 @@
 using EnsembleRunner.Numerics;
+using EnsembleRunner.Reports;
 using EnsembleRunner.Results;
-using EnsembleRunner.Running;
 
-namespace EnsembleRunner.Reports.Pages;
+namespace EnsembleRunner.Running;
 
 /// <summary>
 /// As much of a run's table <c>members</c> as its plots need, read from parts that are spread over it.

@@ -1,6 +1,7 @@
+using EnsembleRunner.Reports;
 using EnsembleRunner.Results;
 
-namespace EnsembleRunner.Reports.Pages;
+namespace EnsembleRunner.Running;
 
 // Why members failed, and where among the varied names they lie.
 internal sealed partial class RunPage

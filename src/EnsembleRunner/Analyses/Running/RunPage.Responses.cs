@@ -1,8 +1,8 @@
 using EnsembleRunner.Numerics;
+using EnsembleRunner.Reports;
 using EnsembleRunner.Results;
-using EnsembleRunner.Running;
 
-namespace EnsembleRunner.Reports.Pages;
+namespace EnsembleRunner.Running;
 
 // How the results answer to the names of a grid or a file of members.
 internal sealed partial class RunPage

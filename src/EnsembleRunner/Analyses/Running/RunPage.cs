@@ -1,7 +1,7 @@
+using EnsembleRunner.Reports;
 using EnsembleRunner.Results;
-using EnsembleRunner.Running;
 
-namespace EnsembleRunner.Reports.Pages;
+namespace EnsembleRunner.Running;
 
 /// <summary>The report of <c>run</c>: courses over time, metrics, responses to a grid, and failures.</summary>
 internal sealed partial class RunPage : Page

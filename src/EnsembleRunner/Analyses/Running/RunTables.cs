@@ -1,5 +1,6 @@
 using EnsembleRunner.Devices;
-using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Execution;
+using EnsembleRunner.Kernels.Workspace;
 using EnsembleRunner.Results;
 using EnsembleRunner.Studies;
 

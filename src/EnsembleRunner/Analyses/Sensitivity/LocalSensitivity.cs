@@ -1,11 +1,10 @@
 using EnsembleRunner.Compilation;
 using EnsembleRunner.Devices;
-using EnsembleRunner.Fitting;
+using EnsembleRunner.Execution;
 using EnsembleRunner.Models;
 using EnsembleRunner.Numerics;
 using EnsembleRunner.Results;
 using EnsembleRunner.Running;
-using EnsembleRunner.SelfChecking;
 using EnsembleRunner.Studies;
 using MathNet.Numerics.LinearAlgebra;
 

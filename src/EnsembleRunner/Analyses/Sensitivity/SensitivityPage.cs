@@ -1,6 +1,7 @@
+using EnsembleRunner.Reports;
 using EnsembleRunner.Results;
 
-namespace EnsembleRunner.Reports.Pages;
+namespace EnsembleRunner.Sensitivity;
 
 /// <summary>The report of <c>sensitivity</c>.</summary>
 internal sealed class SensitivityPage(ResultFolder results) : Page(results)

@@ -1,5 +1,8 @@
+using EnsembleRunner.Execution;
+using EnsembleRunner.Fitting;
 using EnsembleRunner.Numerics;
 using EnsembleRunner.Studies;
+using EnsembleRunner.Studies.Yaml;
 
 namespace EnsembleRunner.Tracing;
 
@@ -53,7 +56,7 @@ internal sealed class Refinement : IDisposable
         string Written(Constraint one) => string.Join(" + ",
             one.A.Index().Where(term => term.Item != 0).Select(term => Say($"{term.Item:R} * {Unknowns[term.Index]}")))
             + Say($" {(one.IsEquality ? "=" : "<=")} {one.Limit:R}");
-        Study = Study.Parse(Say($$"""
+        string study = Say($$"""
             model: model.yaml
             series: [{file: inputs.csv, interpolate: hold}]
             time: {start: {{data.Times[0]:R}} }
@@ -61,7 +64,9 @@ internal sealed class Refinement : IDisposable
             bounds: { {{Joined(Unknowns[..building.Size].Select((name, k) => Say($"{name}: [{(k < building.Count ? 1e-6 * start[k] : 0):R}, inf]")))}} }
             fit: {estimate: [{{Joined(Unknowns)}}], constraints: [{{Joined(Constraints.Skip(building.Size).Where(one => Array.Exists(one.A, a => a != 0)).Select(Written))}}]}
             solver: {rtol: 1e-8, atol: {{1e-10 * level:R}}, self_check: {{settings.SelfCheck}} }
-            """), _folder.FullName);
+            """);
+        Mapping written = YamlReader.Read(study, PathOf("study")).AsMapping();
+        Study = Study.Read(written, null, new StudyFiles(), Analysis.SectionsOf([FitAnalysis.Definition]));
     }
 
     public Study Study { get; }

@@ -1,6 +1,6 @@
 using EnsembleRunner.Compilation;
 using EnsembleRunner.Devices;
-using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Kernels.Workspace;
 using EnsembleRunner.Numerics;
 using EnsembleRunner.Running;
 using EnsembleRunner.Sampling;
@@ -120,7 +120,7 @@ internal sealed class Replicates : IDisposable
             (_, member) =>
                 Array.ConvertAll(
                     _experiment.Measurements,
-                    one => batch.Reports[member] != Status.Ok ? double.NaN : Fitting.Misfit.Standardised(
+                    one => batch.Reports[member] != Status.Ok ? double.NaN : Misfit.Standardised(
             _experiment.Observed[one.Quantity], one.Value, batch.Output(one.Time * width + one.Quantity, member),
             batch.Output((one.Time + 1) * width - 1, member))))];
     }

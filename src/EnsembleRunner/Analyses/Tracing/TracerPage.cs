@@ -1,6 +1,7 @@
+using EnsembleRunner.Reports;
 using EnsembleRunner.Results;
 
-namespace EnsembleRunner.Reports.Pages;
+namespace EnsembleRunner.Tracing;
 
 /// <summary>The report of <c>tracer</c>, for measurements or for a plan.</summary>
 internal sealed class TracerPage(ResultFolder results) : Page(results)

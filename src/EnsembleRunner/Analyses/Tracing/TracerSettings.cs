@@ -10,12 +10,7 @@ internal sealed class TracerSettings
     public TracerSettings(Study study)
     {
         SelfCheck = study.Solver.SelfCheck;
-        Mapping tracer = study.Resolved.Required("tracer").AsMapping().Allowing(
-        [
-            .. StudyFiles.TableKeys, "time", "time_unit", "zones", "background", "weight", "formulation", "interval",
-            "norm", "constraints",
-            "forgetting", "refine", "bootstrap", "plan",
-        ]);
+        Mapping tracer = study.Resolved.Required("tracer").AsMapping().Allowing(TracerAnalysis.Definition.Keys);
         TimeUnit = tracer["time_unit"]?.AsChoice("second", "minute", "hour", "day");
         Clock clock = new(Clock.SecondsIn(TimeUnit ?? "hour"), null);
         Building = new Building(tracer.Required("zones").AsMapping());

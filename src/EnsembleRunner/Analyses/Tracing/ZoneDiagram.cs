@@ -1,9 +1,9 @@
-using EnsembleRunner.Tracing;
+using EnsembleRunner.Reports;
 using OxyPlot;
 using OxyPlot.Annotations;
 using OxyPlot.Axes;
 
-namespace EnsembleRunner.Reports;
+namespace EnsembleRunner.Tracing;
 
 /// <summary>Zones on a circle, with arrows as thick as their flows. Arrows that point away lead outside.</summary>
 internal sealed class ZoneDiagram : Chart

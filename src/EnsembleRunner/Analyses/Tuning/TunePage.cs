@@ -1,7 +1,8 @@
+using EnsembleRunner.Execution;
+using EnsembleRunner.Reports;
 using EnsembleRunner.Results;
-using EnsembleRunner.Running;
 
-namespace EnsembleRunner.Reports.Pages;
+namespace EnsembleRunner.Tuning;
 
 /// <summary>The report of <c>tune</c>.</summary>
 internal sealed class TunePage(ResultFolder results) : Page(results)

@@ -1,4 +1,4 @@
-using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Kernels.Workspace;
 using EnsembleRunner.Models;
 using EnsembleRunner.Studies;
 

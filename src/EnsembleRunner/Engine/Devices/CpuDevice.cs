@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 using EnsembleRunner.Compilation;
-using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Kernels.Workspace;
 
 namespace EnsembleRunner.Devices;
 

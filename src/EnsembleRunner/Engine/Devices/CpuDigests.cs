@@ -1,8 +1,8 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using EnsembleRunner.Kernels.Members;
 using EnsembleRunner.Kernels.Summaries;
+using EnsembleRunner.Kernels.Workspace;
 
 namespace EnsembleRunner.Devices;
 

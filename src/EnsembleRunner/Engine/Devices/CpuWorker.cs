@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 using EnsembleRunner.Compilation;
-using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Kernels.Workspace;
 
 namespace EnsembleRunner.Devices;
 

@@ -1,5 +1,5 @@
 using EnsembleRunner.Compilation;
-using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Kernels.Workspace;
 using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Devices;

@@ -1,16 +1,11 @@
 using EnsembleRunner.Results;
 using EnsembleRunner.Studies;
 
-namespace EnsembleRunner.SelfChecking;
+namespace EnsembleRunner.Execution;
 
 /// <summary>The result of the self-check: the table <c>accuracy</c>, and its warnings.</summary>
 internal sealed class Accuracy(SolverSettings solver, int members)
 {
-    public const string TableName = "accuracy";
-
-    /// <summary>The key of <c>run.json</c> that says how many members were checked.</summary>
-    public const string MembersKey = "self_check_members";
-
     // A loose tolerance asks for a rough answer, so it raises the error that is passed in silence, up to a limit.
     private const double LeastWarned = 1e-3, AlwaysWarned = 1e-2, WarnedOverRtol = 30;
 
@@ -42,7 +37,7 @@ internal sealed class Accuracy(SolverSettings solver, int members)
     {
         if (_rows.Count == 0)
             return [];
-        record.Content[MembersKey] = members;
+        record.Content[RunRecord.CheckedMembers] = members;
         foreach (string warning in Warnings())
             warn?.Invoke(warning);
         return [ToTable()];
@@ -63,7 +58,7 @@ internal sealed class Accuracy(SolverSettings solver, int members)
         return this;
     }
 
-    private Table ToTable() => new(TableName, _rows.Count,
+    private Table ToTable() => new(Table.Accuracy, _rows.Count,
     [
         new Column.Texts("name", i => _rows[i].Verdict.Quantity.Name),
         new Column.Numbers("error", _rows.ConvertAll(row => row.Verdict.Error)),
@@ -80,7 +75,7 @@ internal sealed class Accuracy(SolverSettings solver, int members)
         if (wrong.Count > MaxNamed)
         {
             string others = Spelling.List([.. wrong.Skip(MaxNamed).Select(row => row.Verdict.Quantity.Name)]);
-            yield return $"The self-check finds errors in {others} too. See the table '{TableName}'.";
+            yield return $"The self-check finds errors in {others} too. See the table '{Table.Accuracy}'.";
         }
 
         foreach (IGrouping<string?, (long Member, string?)> same in _unchecked.GroupBy(one => one.Cause))

@@ -2,7 +2,7 @@ using EnsembleRunner.Compilation;
 using EnsembleRunner.Devices;
 using EnsembleRunner.Studies;
 
-namespace EnsembleRunner.SelfChecking;
+namespace EnsembleRunner.Execution;
 
 /// <summary>A member to solve again: its number in the results, and its values.</summary>
 internal sealed record CheckedMember(long Number, double[] Values);

@@ -1,4 +1,4 @@
-namespace EnsembleRunner.SelfChecking;
+namespace EnsembleRunner.Execution;
 
 /// <summary>Where two solves of a quantity differ most.</summary>
 /// <param name="Error">The difference as a share of the peak.</param>

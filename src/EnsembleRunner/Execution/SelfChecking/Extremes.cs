@@ -1,9 +1,9 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using EnsembleRunner.Devices;
-using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Kernels.Workspace;
 
-namespace EnsembleRunner.SelfChecking;
+namespace EnsembleRunner.Execution;
 
 /// <summary>
 /// Finds the members that lie at the edges of an ensemble: in their work, their values and their results. Each part

@@ -1,6 +1,6 @@
 using EnsembleRunner.Studies;
 
-namespace EnsembleRunner.SelfChecking;
+namespace EnsembleRunner.Execution;
 
 /// <summary>Times that no cycle can keep step with, from the multiples of the golden ratio.</summary>
 internal static class IrregularTimes

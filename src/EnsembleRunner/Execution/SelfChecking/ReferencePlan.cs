@@ -2,7 +2,7 @@ using EnsembleRunner.Compilation;
 using EnsembleRunner.Devices;
 using EnsembleRunner.Studies;
 
-namespace EnsembleRunner.SelfChecking;
+namespace EnsembleRunner.Execution;
 
 /// <summary>
 /// Plans a solve that shares no blind spot with a first one: it has another method, tighter tolerances, and stops at

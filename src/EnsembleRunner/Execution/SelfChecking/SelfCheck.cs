@@ -1,9 +1,9 @@
 using EnsembleRunner.Devices;
-using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Kernels.Workspace;
 using EnsembleRunner.Results;
 using EnsembleRunner.Studies;
 
-namespace EnsembleRunner.SelfChecking;
+namespace EnsembleRunner.Execution;
 
 /// <summary>
 /// Measures the error of a few members against a reference solve. A large error is confirmed by still tighter solves

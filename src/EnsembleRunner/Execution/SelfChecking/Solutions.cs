@@ -1,7 +1,7 @@
 using EnsembleRunner.Devices;
-using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Kernels.Workspace;
 
-namespace EnsembleRunner.SelfChecking;
+namespace EnsembleRunner.Execution;
 
 /// <summary>The checked members, as one workload solves them.</summary>
 internal sealed class Solutions

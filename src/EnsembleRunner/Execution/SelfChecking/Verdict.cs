@@ -1,4 +1,4 @@
-namespace EnsembleRunner.SelfChecking;
+namespace EnsembleRunner.Execution;
 
 internal enum Standing
 {

@@ -7,7 +7,7 @@ using EnsembleRunner.Results;
 using EnsembleRunner.Studies;
 using EnsembleRunner.Studies.Yaml;
 
-namespace EnsembleRunner.Cluster;
+namespace EnsembleRunner.Execution;
 
 /// <summary>A study as one file in its result's folder, with its model and overrides in place.</summary>
 internal static class FrozenStudy
@@ -18,7 +18,7 @@ internal static class FrozenStudy
         Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
     };
 
-    public static string PathIn(string folder) => Path.Combine(folder, OutputFolder.Shards, "study.yaml");
+    public static string PathIn(string folder) => new OutputFolder(folder).FrozenStudy;
 
     /// <summary>
     /// A hash of the verb, the program and the study, in which a table counts by its content and not its path.

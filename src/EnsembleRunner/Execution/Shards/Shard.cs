@@ -1,14 +1,12 @@
 using System.Globalization;
 using EnsembleRunner.Devices;
 
-namespace EnsembleRunner.Running;
+namespace EnsembleRunner.Execution;
 
 /// <summary>One of several shares of a study's work, counted from 0.</summary>
 internal sealed record Shard(int Index, int Count)
 {
     public const int Most = 100_000;
-
-    public static readonly string[] Verbs = ["run", "sensitivity", "forecast", "sample"];
 
     public static Shard Parse(string text) =>
         text.Split('/') is [string first, string second]

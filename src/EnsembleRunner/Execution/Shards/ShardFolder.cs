@@ -2,9 +2,8 @@ using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using EnsembleRunner.Results;
-using EnsembleRunner.Running;
 
-namespace EnsembleRunner.Cluster;
+namespace EnsembleRunner.Execution;
 
 /// <summary>Knows which files in a result's folder <c>shards</c> are ours.</summary>
 internal static class ShardFolder
@@ -17,7 +16,7 @@ internal static class ShardFolder
         string? study = FrozenText(folder);
         if (!Directory.Exists(shards) || (study is null && count == 0))
             return;
-        bool wasSubmitted = Submission.Jobs(folder).Count > 0;
+        bool wasSubmitted = SentJobs.In(folder).Count > 0;
         foreach (string path in Directory.GetFiles(shards))
         {
             string name = Path.GetFileName(path);

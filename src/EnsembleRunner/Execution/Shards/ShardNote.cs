@@ -3,7 +3,7 @@ using System.Text;
 using EnsembleRunner.Results;
 using EnsembleRunner.Running;
 
-namespace EnsembleRunner.Cluster;
+namespace EnsembleRunner.Execution;
 
 /// <summary>
 /// A shard's line of progress or failure. It is for <c>status</c> only: a merge trusts nothing but the parts.

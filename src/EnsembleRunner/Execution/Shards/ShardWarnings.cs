@@ -1,7 +1,7 @@
 using System.Text.Json;
 using EnsembleRunner.Results;
 
-namespace EnsembleRunner.Cluster;
+namespace EnsembleRunner.Execution;
 
 /// <summary>What shards warned of, kept in their folder for the merge.</summary>
 /// <param name="OfStudy">The warnings from reading the study.</param>

@@ -6,23 +6,26 @@ using EnsembleRunner.Studies.Yaml;
 namespace EnsembleRunner.Studies;
 
 /// <summary>A model with the question to ask of it, read and checked together with every file that it names.</summary>
-public sealed class Study
+public sealed partial class Study
 {
     private const int DefaultTrajectories = 1000;
     private const long MostValuesRecorded = 16_000_000;
 
     private const string IdleModel = "{states: {c: 0}, equations: {c: 0}}";
 
+    private static readonly string[] CommonKeys =
+    [
+        "version", "model", "set", "series", "time", "warmup", "record", "metrics", "uncertain", "correlation",
+        "bounds", "members", "draws", "sampling", "seed", "trajectories", "solver", "disturbances", "steps", "data",
+    ];
+
     private readonly OutputTimes? _times;
 
-    private Study(Mapping study, StudyFiles files)
+    private Study(Mapping study, StudyFiles files, IReadOnlyDictionary<string, string[]> sections)
     {
-        // The last line's keys belong to other verbs, so that one study serves them all.
-        study.Allowing(
-            "version", "model", "set", "series", "time", "warmup", "record", "metrics", "uncertain",
-            "correlation", "bounds",
-            "members", "draws", "sampling", "seed", "trajectories", "solver", "disturbances", "steps",
-            "tune", "data", "fit", "filter", "forecast", "sample", "sensitivity", "tracer");
+        // Every analysis's section is allowed, so that one study serves them all.
+        study.Allowing([.. CommonKeys, .. sections.Keys]);
+        Sections = sections;
         if (study["version"] is { } version && version.AsText() != "1")
             throw version.Error("This program reads studies of version 1. A later version needs a newer program.");
         Files = files;
@@ -78,6 +81,9 @@ public sealed class Study
     /// <summary>Whether the study is for <c>tracer</c> alone, which makes its own model.</summary>
     internal bool IsTracerOnly { get; }
 
+    /// <summary>The keys of the sections that belong to one analysis each.</summary>
+    internal IReadOnlyDictionary<string, string[]> Sections { get; }
+
     internal StudyFiles Files { get; }
 
     internal Model Model { get; }
@@ -125,26 +131,27 @@ public sealed class Study
     /// <summary>The members whose steps are to be listed.</summary>
     internal IReadOnlyList<long> Followed { get; }
 
-    /// <summary>Reads a study file.</summary>
-    /// <exception cref="InputException">The study, or a file that it names, is wrong.</exception>
-    public static Study Load(string path, StudyOverrides? overrides = null)
+    /// <param name="study">The study as it was written.</param>
+    /// <param name="overrides">The changes to it.</param>
+    /// <param name="files">The files that have been read for it so far.</param>
+    /// <param name="sections">The keys of each analysis's own section.</param>
+    internal static Study Read(
+        Mapping study, StudyOverrides? overrides, StudyFiles files, IReadOnlyDictionary<string, string[]> sections)
     {
-        StudyFiles files = new();
-        Mapping study = files.ReadYaml(path, default) with { Label = "the study" };
-        return Changed(study, overrides, files);
-    }
-
-    /// <summary>Reads a study from text. The paths in it are relative to <paramref name="folder"/>.</summary>
-    /// <exception cref="InputException">The study, or a file that it names, is wrong.</exception>
-    public static Study Parse(string yaml, string folder = "", StudyOverrides? overrides = null)
-    {
-        Mapping study = YamlReader.Read(yaml, Path.Combine(folder, "study")).AsMapping() with { Label = "the study" };
-        return Changed(study, overrides, new StudyFiles());
+        study = study with { Label = "the study" };
+        Study WithoutEarlier() => Read(study, overrides! with { Earlier = null }, files, sections);
+        return new Study(overrides?.ApplyTo(study) ?? study, files, sections)
+        {
+            WithoutEarlier = overrides?.Earlier is null ? null : WithoutEarlier,
+        };
     }
 
     /// <summary>The keys under a key of the study, which are none if it is absent.</summary>
-    internal Mapping Section(string key) =>
-        VerbSections.Checked(key, Resolved[key]?.AsMapping() ?? new Mapping(Resolved.Where, []) { Label = $"'{key}'" });
+    internal Mapping Section(string key)
+    {
+        Mapping section = Resolved[key]?.AsMapping() ?? new Mapping(Resolved.Where, []) { Label = $"'{key}'" };
+        return Sections.TryGetValue(key, out string[]? keys) ? section.Allowing(keys) : section;
+    }
 
     /// <summary>The model with nothing varied, whose values at the start are all constants.</summary>
     internal BoundModel Nominal() => new(Model, new Graph(), Start, _ => null, (_, value) => value);
@@ -162,14 +169,6 @@ public sealed class Study
         if (names.FirstOrDefault(reserved.Contains) is { } taken)
             throw Model.Find(taken)!.Where.Error($"The results already have a column '{taken}'. Choose another name.");
     }
-
-    private static Study Changed(Mapping study, StudyOverrides? overrides, StudyFiles files) => new(
-        overrides?.ApplyTo(study) ?? study, files)
-    {
-        WithoutEarlier = overrides?.Earlier is null
-            ? null
-            : () => Changed(study, overrides with { Earlier = null }, files),
-    };
 
     private static long ReadTrajectories(Entry? entry) => entry?.AsText() switch
     {

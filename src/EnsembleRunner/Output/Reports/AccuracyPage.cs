@@ -1,7 +1,6 @@
 using EnsembleRunner.Results;
-using EnsembleRunner.SelfChecking;
 
-namespace EnsembleRunner.Reports.Pages;
+namespace EnsembleRunner.Reports;
 
 /// <summary>What the self-check adds to the report of any verb.</summary>
 internal sealed class AccuracyPage(ResultFolder results) : Page(results)
@@ -14,11 +13,11 @@ internal sealed class AccuracyPage(ResultFolder results) : Page(results)
 
     // Null sorts below every number.
     private IEnumerable<TableRow> Rows =>
-        Has(Accuracy.TableName) ? Read(Accuracy.TableName).Each().OrderByDescending(row => row["error"]) : [];
+        Has(Table.Accuracy) ? Read(Table.Accuracy).Each().OrderByDescending(row => row["error"]) : [];
 
     public override IEnumerable<Section> Sections()
     {
-        long members = long.TryParse(Record.Text(Accuracy.MembersKey), out long count) ? count : 0;
+        long members = long.TryParse(Record.Text(RunRecord.CheckedMembers), out long count) ? count : 0;
         string note = $"The self-check solved {Counted(members, "member")} again, by another method and far more "
             + "tightly. The error is the largest difference, as a share of the name's peak.";
         yield return Section.OfTable(Title, note, ["name", "error", "member", "t"], Rows.Select(row => new[]

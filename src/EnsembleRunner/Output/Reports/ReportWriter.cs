@@ -1,6 +1,8 @@
 using System.Text;
-using EnsembleRunner.Reports.Pages;
+using EnsembleRunner.Posterior;
 using EnsembleRunner.Results;
+using EnsembleRunner.Tracing;
+using EnsembleRunner.Tuning;
 
 namespace EnsembleRunner.Reports;
 
@@ -9,9 +11,8 @@ internal static class ReportWriter
 {
     private const int MostWarnings = 40, LongestFileName = 60;
 
-    public static string Write(ResultFolder results, string? plots)
+    public static string Write(ResultFolder results, Page page, string? plots)
     {
-        Page page = PageOf(results);
         AccuracyPage accuracy = new(results);
         RunRecord record = results.Record;
         string title = page.Title + (Provenance.StudyName(record) is { } study ? $": {study}" : "");
@@ -35,22 +36,6 @@ internal static class ReportWriter
             Save(Path.Combine(plots!, file), svg);
         return path;
     }
-
-    private static Page PageOf(ResultFolder results) => (results.IsComplete, results.Record.Text("verb")) switch
-    {
-        (false, _) => throw new Location(results.Path)
-            .Error("This run is not finished. Finish it with --resume, or merge its shards."),
-        (_, "run") => new RunPage(results),
-        (_, "fit") => new FitPage(results),
-        (_, "filter") => new FilterPage(results),
-        (_, "forecast") => new ForecastPage(results),
-        (_, "sample") => new SamplePage(results),
-        (_, "sensitivity") => new SensitivityPage(results),
-        (_, "tracer") => new TracerPage(results),
-        (_, "tune") => new TunePage(results),
-        _ => throw new Location(results.Path)
-            .Error("These results are of a verb that this program lacks. Use a newer one."),
-    };
 
     private static void Add(Section section, Html html, List<(string File, string Svg)> figures)
     {

@@ -1,3 +1,4 @@
+
 namespace EnsembleRunner.Results;
 
 /// <summary>

@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
 using EnsembleRunner.Devices;
-using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Kernels.Workspace;
 using EnsembleRunner.Models;
 
 namespace EnsembleRunner.Results;

@@ -1,3 +1,4 @@
+
 namespace EnsembleRunner.Results;
 
 /// <summary>Collects a table whose rows are a time, some labels, some numbers and a member.</summary>

@@ -1,6 +1,4 @@
 using System.Globalization;
-using EnsembleRunner.Cluster;
-using EnsembleRunner.Running;
 
 namespace EnsembleRunner.Results;
 
@@ -19,6 +17,9 @@ internal sealed class OutputFolder(string path)
     private const int PartDigits = 13;
 
     public string Path { get; } = path;
+
+    /// <summary>The path of the study that the shards run.</summary>
+    public string FrozenStudy => System.IO.Path.Combine(Path, Shards, "study.yaml");
 
     /// <summary>The parts in a folder, in order, each with the number of its first member.</summary>
     public static List<(long First, string File)> PartsIn(string folder) => !Directory.Exists(folder) ? [] :
@@ -70,7 +71,7 @@ internal sealed class OutputFolder(string path)
         RunRecord? earlier = RunRecord.Read(Path);
         if (earlier is not null && !replace)
         {
-            bool canResume = earlier.State != RunRecord.Complete && Shard.Verbs.Contains(earlier.Text("verb"));
+            bool canResume = earlier.State != RunRecord.Complete && earlier.IsResumable;
             throw new Location(Path).Error(
                 "This folder already holds results. Use --overwrite to replace them, "
                 + (canResume ? "--resume to finish them, " : "") + "or choose another folder with --out.");
@@ -149,7 +150,7 @@ internal sealed class OutputFolder(string path)
             return false;
         if (Manifest.PartedTables(earlier?.Text("verb")).Contains(table))
             return true;
-        return File.Exists(FrozenStudy.PathIn(Path)) && Parts(table).Count == 0;
+        return File.Exists(FrozenStudy) && Parts(table).Count == 0;
     }
 
     private string Inside(string name) => new StoredFile(name).PathIn(Path);

@@ -1,4 +1,3 @@
-using EnsembleRunner.Running;
 using EnsembleRunner.Studies;
 using EnsembleRunner.Studies.Yaml;
 using Parquet;
@@ -128,7 +127,7 @@ public sealed class ResultFolder
 
     private InputException Damage(string table, string fault)
     {
-        bool canResume = Manifest.IsIn(Record) && Shard.Verbs.Contains(Record.Text("verb"));
+        bool canResume = Manifest.IsIn(Record) && Record.IsResumable;
         return new Location(Path).Error($"The table '{table}' is not whole: {fault}. Run the study again with "
             + (canResume ? "--resume to restore it." : "--overwrite."));
     }

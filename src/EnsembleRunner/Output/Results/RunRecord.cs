@@ -14,6 +14,10 @@ internal sealed class RunRecord(JsonObject content)
     public const string FileName = "run.json", Program = "EnsembleRunner";
     public const int FormatVersion = 1;
 
+    /// <summary>The key that says how many members the self-check solved again.</summary>
+    public const string CheckedMembers = "self_check_members";
+
+
     public const string Running = "running", Interrupted = "interrupted", Complete = "complete";
 
     public static string ProgramVersion { get; } =
@@ -33,6 +37,9 @@ internal sealed class RunRecord(JsonObject content)
     public static bool IsTableName(string name) => name.Length > 0 && name.All(char.IsAsciiLetterLower);
 
     public static JsonArray ToJson(IEnumerable<string> texts) => [.. texts.Select(text => JsonValue.Create(text))];
+
+    /// <summary>Only a verb that works in parts leaves the fingerprint by which they are known.</summary>
+    public bool IsResumable => Content["stamp"] is not null;
 
     public string? Text(string key) => Content[key]?.ToString();
 

@@ -1,6 +1,6 @@
 using EnsembleRunner.Numerics;
 
-namespace EnsembleRunner.Tests.Fitting;
+namespace EnsembleRunner.Tests.Numerics;
 
 public class QuadraticProgramTests
 {

@@ -2,7 +2,7 @@ using EnsembleRunner.Sampling;
 using MathNet.Numerics.Statistics;
 using Reference = MathNet.Numerics.Distributions;
 
-namespace EnsembleRunner.Tests.Studies;
+namespace EnsembleRunner.Tests.Sampling;
 
 public class SamplingTests : Lab
 {

@@ -1,4 +1,4 @@
-namespace EnsembleRunner.Tests.Kernels;
+namespace EnsembleRunner.Tests.Compilation;
 
 /// <summary>The paths that only some sizes and shapes of model take.</summary>
 public class FastPathTests : Lab

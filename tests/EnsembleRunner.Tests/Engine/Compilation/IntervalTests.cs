@@ -2,7 +2,7 @@ using CsCheck;
 using EnsembleRunner.Compilation;
 using EnsembleRunner.Models;
 
-namespace EnsembleRunner.Tests.Models;
+namespace EnsembleRunner.Tests.Compilation;
 
 public class IntervalTests
 {

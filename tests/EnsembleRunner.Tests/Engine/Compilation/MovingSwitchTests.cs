@@ -1,4 +1,4 @@
-namespace EnsembleRunner.Tests.Sensitivity;
+namespace EnsembleRunner.Tests.Compilation;
 
 /// <summary>Derivatives by a value that moves a switch on time.</summary>
 public class MovingSwitchTests : Lab

@@ -1,7 +1,7 @@
 using CsCheck;
 using EnsembleRunner.Compilation;
 
-namespace EnsembleRunner.Tests.Kernels;
+namespace EnsembleRunner.Tests.Compilation;
 
 /// <summary>RK4 is written twice. One more state with a costly rate sends the same model through the loop.</summary>
 public class UnrolledStepTests : Lab

@@ -1,6 +1,6 @@
 using System.Text;
 using CsCheck;
-using EnsembleRunner.Running;
+using EnsembleRunner.Checking;
 using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Tests.Studies;

@@ -1,8 +1,9 @@
+using EnsembleRunner.Execution;
 using EnsembleRunner.Results;
 using EnsembleRunner.Running;
 using EnsembleRunner.Studies;
 
-namespace EnsembleRunner.Tests.Running;
+namespace EnsembleRunner.Tests.Results;
 
 public class FolderLockTests : Lab
 {

@@ -1,7 +1,7 @@
 using EnsembleRunner.Cli;
 using EnsembleRunner.Results;
 
-namespace EnsembleRunner.Tests.Running;
+namespace EnsembleRunner.Tests.Results;
 
 public class OverwriteTests : Lab
 {

@@ -1,7 +1,7 @@
 using System.Text;
 using EnsembleRunner.Results;
 
-namespace EnsembleRunner.Tests.Running;
+namespace EnsembleRunner.Tests.Results;
 
 /// <summary>The results that version 0.1.0 stored must open whole in every later one.</summary>
 public class ReleasedResultTests : Lab

@@ -1,7 +1,7 @@
 using CsCheck;
 using EnsembleRunner.Results;
 
-namespace EnsembleRunner.Tests.Running;
+namespace EnsembleRunner.Tests.Results;
 
 public class RestorationTests : Lab
 {

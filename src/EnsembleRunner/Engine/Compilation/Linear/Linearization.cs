@@ -1,5 +1,5 @@
 using EnsembleRunner.Kernels.Linear;
-using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Kernels.Workspace;
 using EnsembleRunner.Models;
 
 namespace EnsembleRunner.Compilation;

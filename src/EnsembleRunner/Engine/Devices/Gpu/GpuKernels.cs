@@ -1,7 +1,7 @@
 using System.Reflection;
 using EnsembleRunner.Compilation;
 using EnsembleRunner.Kernels.Gpu;
-using EnsembleRunner.Kernels.Members;
+using EnsembleRunner.Kernels.Workspace;
 using ILGPU;
 using ILGPU.Runtime;
 

@@ -1,6 +1,6 @@
 using EnsembleRunner.Studies;
 
-namespace EnsembleRunner.Tests.Plants;
+namespace EnsembleRunner.Tests.Studies.Plants;
 
 public class BundledModelTests : Lab
 {

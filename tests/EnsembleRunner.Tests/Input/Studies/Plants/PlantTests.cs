@@ -1,4 +1,4 @@
-namespace EnsembleRunner.Tests.Plants;
+namespace EnsembleRunner.Tests.Studies.Plants;
 
 public class PlantTests : Lab
 {

@@ -1,4 +1,4 @@
-namespace EnsembleRunner.Tests.Plants;
+namespace EnsembleRunner.Tests.Studies.Plants;
 
 /// <summary>Steady states that rest on a kink, as a settler's lower layers do.</summary>
 public class SteadyStateTests : Lab

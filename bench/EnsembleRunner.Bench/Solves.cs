@@ -12,7 +12,7 @@ public class Solves
 {
     private const int Members = 64;
 
-    private Simulator _simulator = null!;
+    private BatchSolver _simulator = null!;
     private double[][] _members = [];
 
     /// <summary>A workload and a method.</summary>
@@ -31,7 +31,7 @@ public class Solves
         CpuDevice cpu = CpuDevice.Create(threads: 1);
         Workload workload = new Planner(Problem.Of(study, study.Members.Names), study.Solver, study.Seed, cpu)
             .Plan(study.Members.Nominal(), CancellationToken.None);
-        _simulator = new Simulator(workload, cpu, CancellationToken.None);
+        _simulator = new BatchSolver(workload, cpu, CancellationToken.None);
         _members = [.. Enumerable.Range(0, Members).Select(member => study.Members.Values(member))];
     }
 
@@ -39,7 +39,7 @@ public class Solves
     [Benchmark(OperationsPerInvoke = Members)]
     public void Solve()
     {
-        if (_simulator.Solve(_members).Reported(Report.Status).ContainsAnyExcept(Status.Ok))
+        if (_simulator.Solve(_members).Reported(ReportField.Status).ContainsAnyExcept(Status.Ok))
             throw new InvalidOperationException($"A member of {Case} failed.");
     }
 

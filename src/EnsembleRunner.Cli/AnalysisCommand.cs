@@ -29,7 +29,7 @@ internal static class AnalysisCommand
                 parsed, studyArguments.Path(parsed), command.Name) with
             { IsMerge = terminal.IsMerge };
             if (options.Threads != 1)
-                Rehearsal.Begin(options.Report);
+                JitWarmup.Begin(options.Report);
             Study study = studyArguments.Load(parsed, terminal);
             bool quiet = runArguments.Quiet(parsed);
 

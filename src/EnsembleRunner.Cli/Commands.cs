@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
 using EnsembleRunner.Devices;
-using EnsembleRunner.Execution;
 
 namespace EnsembleRunner.Cli;
 

@@ -6,7 +6,7 @@ namespace EnsembleRunner.Cli;
 
 internal static class FitCommand
 {
-    private const int MostOptimaShown = 5;
+    private const int MaxOptimaShown = 5;
 
     public static Command Create(Terminal terminal) => AnalysisCommand.Create(
         new("fit", "Find the values that explain the data best. Example: ensemble fit study.yaml --starts 100"),
@@ -22,10 +22,10 @@ internal static class FitCommand
         {
             output.WriteLine($"{Counted(report.Searches.Length, "start")} found {report.Optima.Count} distinct "
                 + $"{(report.Optima.Count == 1 ? "optimum" : "optima")}:");
-            foreach ((Misfit at, int starts) in report.Optima.Take(MostOptimaShown))
-                output.WriteLine(Say($"  {Counted(starts, "start")} at objective {at.Objective:G6}: ")
-                    + Spelling.List([.. at.Point.Select(value => Say($"{value:G5}"))]));
+            foreach ((Misfit at, int starts) in report.Optima.Take(MaxOptimaShown))
+                output.WriteLine(Invariant($"  {Counted(starts, "start")} at objective {at.Objective:G6}: ")
+                    + Spelling.List([.. at.Point.Select(value => Invariant($"{value:G5}"))]));
         }
-        return terminal.Close(outcome.Account);
+        return terminal.Close(outcome.OutcomeSummary);
     }
 }

@@ -63,7 +63,7 @@ internal static class InspectCommands
         {
             double gibibytes = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / (double)(1 << 30);
             DeviceListing cpu = new(
-                "cpu", Say($"{CpuDevice.Create().Description}, {gibibytes:0.#} GiB, double precision"), null);
+                "cpu", Invariant($"{CpuDevice.Create().Description}, {gibibytes:0.#} GiB, double precision"), null);
             foreach (DeviceListing device in GpuCatalog.List().Prepend(cpu))
                 terminal.Output.WriteLine(
                     $"{device.Id,-11}{device.Description}{(device.Obstacle is null ? "" : $"; skipped: {device.Obstacle}")}");

@@ -7,7 +7,7 @@ namespace EnsembleRunner.Cli;
 internal sealed class ProgressLine(Terminal terminal) : IProgress<RunProgress>, IDisposable
 {
     private const int BarWidth = 20;
-    private const double SecondsBetweenBars = 0.2, SecondsToFirstLine = 2, MostSecondsBetweenLines = 60;
+    private const double SecondsBetweenBars = 0.2, SecondsToFirstLine = 2, MaxSecondsBetweenLines = 60;
 
     private readonly Lock _writing = new();
     private readonly Stopwatch _clock = new();
@@ -16,12 +16,12 @@ internal sealed class ProgressLine(Terminal terminal) : IProgress<RunProgress>, 
     private int _shown;
 
     public static string Rate(double perSecond) =>
-        perSecond >= 100 ? Say($"{perSecond:N0} members/s") : Say($"{perSecond:0.##} members/s");
+        perSecond >= 100 ? Invariant($"{perSecond:N0} members/s") : Invariant($"{perSecond:0.##} members/s");
 
     public static string Span(double seconds) =>
-        seconds < 10 ? Say($"{seconds:0.0#} s")
-        : seconds < 120 ? Say($"{seconds:0} s")
-        : seconds < 7200 ? Say($"{seconds / 60:0} min") : Say($"{seconds / 3600:0.0} h");
+        seconds < 10 ? Invariant($"{seconds:0.0#} s")
+        : seconds < 120 ? Invariant($"{seconds:0} s")
+        : seconds < 7200 ? Invariant($"{seconds / 60:0} min") : Invariant($"{seconds / 3600:0.0} h");
 
     public void Report(RunProgress value)
     {
@@ -33,7 +33,7 @@ internal sealed class ProgressLine(Terminal terminal) : IProgress<RunProgress>, 
             double now = _clock.Elapsed.TotalSeconds;
             if (now < _due)
                 return;
-            _due = now + (terminal.IsInteractive ? SecondsBetweenBars : Math.Min(now, MostSecondsBetweenLines));
+            _due = now + (terminal.IsInteractive ? SecondsBetweenBars : Math.Min(now, MaxSecondsBetweenLines));
             Show(value, (value.Finished - _finishedAtStart) / now);
         }
     }
@@ -51,7 +51,7 @@ internal sealed class ProgressLine(Terminal terminal) : IProgress<RunProgress>, 
 
     private void Show(RunProgress value, double rate)
     {
-        string text = Say($"{value.Finished:N0} of {value.Total:N0}")
+        string text = Invariant($"{value.Finished:N0} of {value.Total:N0}")
             + (rate > 0 ? $", {Rate(rate)}, {Span((value.Total - value.Finished) / rate)} left" : "");
         if (!terminal.IsInteractive)
         {

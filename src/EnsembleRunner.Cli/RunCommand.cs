@@ -11,18 +11,18 @@ internal static class RunCommand
         terminal, Ensemble.Run, (outcome, seconds, closing) =>
         {
             Close(outcome, seconds, closing.Output, closing.IsMerge);
-            return closing.Close(outcome.Account);
+            return closing.Close(outcome.OutcomeSummary);
         });
 
     private static void Close(RunOutcome outcome, double seconds, TextWriter output, bool isMerge)
     {
         output.WriteLine(
-            Say($"{outcome.Succeeded:N0} of {Counted(outcome.Members, "member")} finished")
+            Invariant($"{outcome.Succeeded:N0} of {Counted(outcome.Members, "member")} finished")
             + (isMerge ? "." : outcome.Solved == 0 ? " earlier."
                 : $" in {ProgressLine.Span(seconds)}, {ProgressLine.Rate(outcome.Solved / seconds)}."));
         if (outcome.Failures.Count > 0)
             output.WriteLine(
-                $"Failed:  {string.Join(", ", outcome.Failures.Select(failure => Say($"{failure.Count:N0} {failure.Cause}")))}");
+                $"Failed:  {string.Join(", ", outcome.Failures.Select(failure => Invariant($"{failure.Count:N0} {failure.Cause}")))}");
         output.WriteLine($"Solver:  {outcome.Solver}");
         output.WriteLine($"Device:  {outcome.Device}");
     }

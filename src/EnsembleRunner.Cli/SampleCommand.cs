@@ -15,6 +15,6 @@ internal static class SampleCommand
         foreach (string finding in outcome.Report.Findings())
             terminal.Output.WriteLine(finding);
         EstimatesText.Write(outcome.Report.Estimates, terminal.Output);
-        return terminal.Close(outcome.Account);
+        return terminal.Close(outcome.OutcomeSummary);
     }
 }

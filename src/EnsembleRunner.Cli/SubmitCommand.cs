@@ -79,8 +79,8 @@ internal sealed class SubmitCommand
         bool resumes = parsed.GetValue(_resume) && File.Exists(FrozenStudy.PathIn(folder));
         int count = RunArguments.Whole(parsed, _shards)
             ?? (resumes && RunRecord.Read(folder) is { } record ? PartedResult.CountOfShards(record) : 0);
-        if (count is < 1 or > Shard.Most)
-            throw new Location("--shards").Error($"Give a number of shards from 1 to {Shard.Most}.");
+        if (count is < 1 or > Shard.MaxCount)
+            throw new Location("--shards").Error($"Give a number of shards from 1 to {Shard.MaxCount}.");
         string device = parsed.GetValue(_device) ?? (parsed.GetValue(_passed[^1]) is null ? "cpu" : "cuda");
         DeviceChoice.Parse(device);
         Submission submission = new(Program, verb, folder, count, device,

@@ -29,10 +29,10 @@ internal sealed record Terminal(TextWriter Output, TextWriter Errors, bool IsInt
     }
 
     /// <summary>The same, with the reason if the results are no usable answer.</summary>
-    public int Close(Account account)
+    public int Close(OutcomeSummary summarise)
     {
-        Stored(account.Results);
-        return account.Shortfall is null ? ExitStatus.Done : NoAnswer(account.Shortfall);
+        Stored(summarise.Results);
+        return summarise.Shortfall is null ? ExitStatus.Done : NoAnswer(summarise.Shortfall);
     }
 
     public int NoAnswer(string reason)

@@ -11,6 +11,6 @@ internal static class TracerCommand
             EstimatesText.Write(outcome.Report.Estimates, closing.Output);
             foreach (string finding in outcome.Findings)
                 closing.Output.WriteLine(finding);
-            return closing.Close(outcome.Account);
+            return closing.Close(outcome.OutcomeSummary);
         });
 }

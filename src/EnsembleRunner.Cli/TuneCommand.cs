@@ -29,13 +29,13 @@ internal static class TuneCommand
             Method method = trial.Solver.Method;
             string settings = string.Join(
                 ' ', trial.Settings.Skip(method == Method.Abdf ? 2 : 0).Where(setting => setting.Key != "atol")
-                .Select(setting => Say($"{setting.Key} {setting.Value:g3}")));
+                .Select(setting => Invariant($"{setting.Key} {setting.Value:g3}")));
             output.WriteLine(
                 $"{method.Name(),-11}{settings,-31}{Shown(outcome.Settings.Members / trial.Seconds, "0.0"),10}{Shown(trial.Work.Steps, "0"),9}"
                 + $"{Shown(trial.MaxError, "0.0e0"),11}{Shown(trial.MeanError, "0.0e0"),12}  {trial.Status}");
         }
-        int status = terminal.Close(outcome.Account);
-        foreach (string finding in outcome.Account.Findings)
+        int status = terminal.Close(outcome.OutcomeSummary);
+        foreach (string finding in outcome.OutcomeSummary.Findings)
             output.WriteLine(finding);
         return status;
     }

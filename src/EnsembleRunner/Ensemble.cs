@@ -33,7 +33,7 @@ public static class Ensemble
     /// <exception cref="DeviceException">A GPU that was asked for by name failed. The run can be resumed.</exception>
     /// <exception cref="OperationCanceledException">The run was cancelled. It can be resumed.</exception>
     public static RunOutcome Run(Study study, RunOptions options, CancellationToken cancel = default) =>
-        Told(study, options, heard => new EnsembleRun(study, heard, cancel).Execute(), outcome => outcome.Account);
+        RunAndReport(study, options, heard => new EnsembleRun(study, heard, cancel).Execute(), outcome => outcome.OutcomeSummary);
 
     /// <summary>Finds the values that explain a study's data best, and stores them with their uncertainty.</summary>
     /// <exception cref="NoAnswerException">
@@ -41,18 +41,18 @@ public static class Ensemble
     /// </exception>
     /// <inheritdoc cref="Run" path="/exception"/>
     public static FitOutcome Fit(Study study, RunOptions options, CancellationToken cancel = default) =>
-        Told(study, options, heard => new Fitter(study, heard, cancel).Execute(), outcome => outcome.Account);
+        RunAndReport(study, options, heard => new Fitter(study, heard, cancel).Execute(), outcome => outcome.OutcomeSummary);
 
     /// <summary>Estimates states and parameters as a study's measurements arrive, and stores them over time.</summary>
     /// <exception cref="NoAnswerException">The solution failed.</exception>
     /// <inheritdoc cref="Run" path="/exception"/>
     public static FilterOutcome Filter(Study study, RunOptions options, CancellationToken cancel = default) =>
-        Told(study, options, heard => new Filter(study).Execute(heard, cancel), outcome => outcome.Account);
+        RunAndReport(study, options, heard => new Filter(study).Execute(heard, cancel), outcome => outcome.OutcomeSummary);
 
     /// <summary>Carries a study's uncertainty forward, and stores the mean and the variance by its source.</summary>
     /// <inheritdoc cref="Filter" path="/exception"/>
     public static ForecastOutcome Forecast(Study study, RunOptions options, CancellationToken cancel = default) =>
-        Told(study, options, heard => new Forecaster(study, heard, cancel).Execute(), outcome => outcome.Account);
+        RunAndReport(study, options, heard => new Forecaster(study, heard, cancel).Execute(), outcome => outcome.OutcomeSummary);
 
     /// <summary>
     /// Draws from the posterior of a study's uncertain names, and stores the draws with their diagnostics.
@@ -60,14 +60,14 @@ public static class Ensemble
     /// <exception cref="NoAnswerException">Nearly all of the prior cannot be solved.</exception>
     /// <inheritdoc cref="Run" path="/exception"/>
     public static SampleOutcome Sample(Study study, RunOptions options, CancellationToken cancel = default) =>
-        Told(study, options, heard => new SampleRun(study, heard, cancel).Execute(), outcome => outcome.Account);
+        RunAndReport(study, options, heard => new SampleRun(study, heard, cancel).Execute(), outcome => outcome.OutcomeSummary);
 
     /// <summary>
     /// Finds how much each uncertain name matters to each output and metric, and stores the table indices.
     /// </summary>
     /// <inheritdoc cref="Filter" path="/exception"/>
     public static SensitivityOutcome Sensitivity(Study study, RunOptions options, CancellationToken cancel = default) =>
-        Told(study, options, heard => new SensitivityRun(study, heard, cancel).Execute(), outcome => outcome.Account);
+        RunAndReport(study, options, heard => new SensitivityRun(study, heard, cancel).Execute(), outcome => outcome.OutcomeSummary);
 
     /// <summary>Finds the volumes and air flows of a study's zones from tracer gas, or plans that experiment.</summary>
     /// <exception cref="NoAnswerException">
@@ -75,14 +75,14 @@ public static class Ensemble
     /// </exception>
     /// <inheritdoc cref="Run" path="/exception"/>
     public static TracerOutcome Tracer(Study study, RunOptions options, CancellationToken cancel = default) =>
-        Told(study, options, heard => new TracerRun(study, heard, cancel).Execute(), outcome => outcome.Account);
+        RunAndReport(study, options, heard => new TracerRun(study, heard, cancel).Execute(), outcome => outcome.OutcomeSummary);
 
     /// <summary>
     /// Times solver settings on some of a study's members against a tight reference, and stores the table trials.
     /// </summary>
     /// <inheritdoc cref="Run" path="/exception"/>
     public static TuneOutcome Tune(Study study, RunOptions options, CancellationToken cancel = default) =>
-        Told(study, options, heard => new Tuner(study, heard, cancel).Execute(), outcome => outcome.Account);
+        RunAndReport(study, options, heard => new Tuner(study, heard, cancel).Execute(), outcome => outcome.OutcomeSummary);
 
     /// <summary>Writes <c>report.html</c> from stored results, and returns its path.</summary>
     /// <param name="results">The results of any verb.</param>
@@ -108,8 +108,8 @@ public static class Ensemble
     }
 
     // Runs a verb, keeps what it said with its results, and reports on them. Only a shard has no outcome.
-    private static TOutcome Told<TOutcome>(
-        Study study, RunOptions options, Func<RunOptions, TOutcome?> analyse, Func<TOutcome, Account> account)
+    private static TOutcome RunAndReport<TOutcome>(
+        Study study, RunOptions options, Func<RunOptions, TOutcome?> analyse, Func<TOutcome, OutcomeSummary> summarise)
         where TOutcome : class
     {
         using FolderLock held = FolderLock.Take(options.Output, isShared: options.Shard is not null, options.Warn);
@@ -131,7 +131,7 @@ public static class Ensemble
         }
 
         // What a finished result was warned of still holds when it is resumed.
-        Account told = account(outcome);
+        OutcomeSummary told = summarise(outcome);
         foreach (string warning in told.Results.Record.Texts("warnings"))
             warnings.Add(warning);
         told.Store(warnings.All, options.Command);

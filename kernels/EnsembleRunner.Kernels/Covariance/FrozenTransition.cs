@@ -9,13 +9,13 @@ namespace EnsembleRunner.Kernels.Covariance;
 /// integral of exp(F t) over the step, a column moves by Psi times its rate, so only the states' block is
 /// exponentiated.
 /// </summary>
-internal static unsafe class FrozenTransition<T, TModel, TSpread>
+internal static unsafe class FrozenTransition<T, TModel, TCovariance>
     where T : struct, ILanes<T>
     where TModel : struct, IModel
-    where TSpread : struct, ISpread
+    where TCovariance : struct, ICovarianceFactor
 {
     // With the step halved until |F| times it is at most 1/4, this many terms of the series reach rounding.
-    private const int Terms = 12, MostHalvings = 200;
+    private const int Terms = 12, MaxHalvings = 200;
 
     public static int RowCount => 4 * N * N + N;
 
@@ -28,21 +28,21 @@ internal static unsafe class FrozenTransition<T, TModel, TSpread>
         T leaving = w[Row.Spare];
         Rows<T> f = w.From(scratch), psi = f.From(N * N), vector = f.From(4 * N * N);
         w[Row.Time] = w[Row.PieceStart];
-        TSpread.Slopes(w.Start, w.From(Row.State).Start, w.Start);
-        for (int i = 0; i < TSpread.Extras; i++)
-            w[TSpread.Direction + i] = 0;
+        TCovariance.Slopes(w.Start, w.From(Row.State).Start, w.Start);
+        for (int i = 0; i < TCovariance.Extras; i++)
+            w[TCovariance.Direction + i] = 0;
         for (int j = 0; j < N; j++)
         {
             for (int i = 0; i < N; i++)
                 vector[i] = i == j ? 1.0 : 0.0;
-            TSpread.Carry(w.Start, vector.Start, f.From(j * N).Start);
+            TCovariance.Carry(w.Start, vector.Start, f.From(j * N).Start);
         }
         Integral(f, leaving, w[Row.StopTime] - w[Row.PieceStart]);
 
-        for (int column = 0; column < TSpread.Columns; column++)
+        for (int column = 0; column < TCovariance.Columns; column++)
         {
-            Rows<T> states = Root<T, TModel, TSpread>.StatesOf(w, column);
-            WithCovariance<T, TModel, TSpread>.Carry(w, column, states, vector);
+            Rows<T> states = SquareRoot<T, TModel, TCovariance>.StatesOf(w, column);
+            WithCovariance<T, TModel, TCovariance>.Carry(w, column, states, vector);
             for (int i = 0; i < N; i++)
                 states.Add(i, leaving, RowTimes(psi, i, vector));
         }
@@ -57,7 +57,7 @@ internal static unsafe class FrozenTransition<T, TModel, TSpread>
         T size = 0, halvings = 0;
         for (int i = 0; i < N * N; i++)
             size += T.Abs(f[i]);
-        for (int i = 0; i < MostHalvings && (mask & (size * step > 0.25)).Any(); i++)
+        for (int i = 0; i < MaxHalvings && (mask & (size * step > 0.25)).Any(); i++)
         {
             T large = size * step > 0.25;
             halvings += T.Select(large, 1, 0);

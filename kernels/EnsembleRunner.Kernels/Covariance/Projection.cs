@@ -9,20 +9,20 @@ namespace EnsembleRunner.Kernels.Covariance;
 /// correlated estimates move too. This is Hildreth's method: each limit's multiplier is raised or lowered in turn. It
 /// needs no tableau, and a lane that has settled or meets no limit keeps its bits.
 /// </summary>
-internal static class Projection<T, TModel, TSpread>
+internal static class Projection<T, TModel, TCovariance>
     where T : struct, ILanes<T>
     where TModel : struct, IModel
-    where TSpread : struct, ISpread
+    where TCovariance : struct, ICovarianceFactor
 {
-    private const int MostSweeps = 2000;
+    private const int MaxSweeps = 2000;
 
     // An estimate is put this share of its move inside the limit, so that rounding cannot leave it outside.
     private const double Margin = 1e-11;
 
     // A limit further away than this many sds lies in a direction that the covariance has only by rounding.
-    private const double MostSds = 1e7;
+    private const double MaxSds = 1e7;
 
-    private static int Length => Root<T, TModel, TSpread>.Length;
+    private static int Length => SquareRoot<T, TModel, TCovariance>.Length;
 
     /// <summary>
     /// Gives the number, from 1, of the limit that pushed hardest, or 0. Each limit is its room, its tolerance and its
@@ -31,19 +31,19 @@ internal static class Projection<T, TModel, TSpread>
     [MethodImpl(Jit.Unit)]
     public static T Apply(Rows<T> w, T mask, Rows<T> limits, Rows<T> shares, Rows<T> correction, Rows<T> scratch)
     {
-        for (int i = 0; i < 2 * TSpread.Limits; i++)
+        for (int i = 0; i < 2 * TCovariance.Limits; i++)
             scratch[i] = 0;
         T moving = mask;
-        for (int sweep = 0; sweep < MostSweeps && moving.Any(); sweep++)
+        for (int sweep = 0; sweep < MaxSweeps && moving.Any(); sweep++)
         {
             T moved = mask & !mask;
-            for (int i = 0; i < TSpread.Limits; i++)
+            for (int i = 0; i < TCovariance.Limits; i++)
                 moved |= Relax(w, moving, limits.From(i * (2 + Length)), shares, correction, scratch.From(2 * i));
             moving = moved;
         }
 
         T hardest = 0, push = 0;
-        for (int i = 0; i < TSpread.Limits; i++)
+        for (int i = 0; i < TCovariance.Limits; i++)
         {
             T harder = scratch[2 * i] > push;
             hardest = T.Select(harder, i + 1.0, hardest);
@@ -56,20 +56,20 @@ internal static class Projection<T, TModel, TSpread>
     [MethodImpl(Jit.Unit)]
     private static T Relax(Rows<T> w, T mask, Rows<T> limit, Rows<T> shares, Rows<T> correction, Rows<T> own)
     {
-        T excess = Root<T, TModel, TSpread>.Dot(limit.From(2), correction, Length) - limit[0];
+        T excess = SquareRoot<T, TModel, TCovariance>.Dot(limit.From(2), correction, Length) - limit[0];
         T broken = excess > limit[1] - own[1] * 0.5;
         T overdone = (own[0] > 0) & (excess < -limit[1] - own[1] * 1.5);
         T due = mask & (broken | overdone);
         if (!due.Any())
             return due;
 
-        Root<T, TModel, TSpread>.Project(w, limit.From(2), shares);
-        T sd = T.Sqrt(Root<T, TModel, TSpread>.Dot(shares, shares, TSpread.Columns));
-        due &= T.Abs(excess) < sd * MostSds;
+        SquareRoot<T, TModel, TCovariance>.Project(w, limit.From(2), shares);
+        T sd = T.Sqrt(SquareRoot<T, TModel, TCovariance>.Dot(shares, shares, TCovariance.Columns));
+        due &= T.Abs(excess) < sd * MaxSds;
         own.Set(1, due, T.Max(own[1], (excess + sd + T.Abs(limit[0])) * Margin));
         T push = T.Max(-own[0], (excess + own[1]) / sd);
         own.Add(0, due, push);
-        Root<T, TModel, TSpread>.Shift(w, due, shares, -push / sd, correction);
+        SquareRoot<T, TModel, TCovariance>.Shift(w, due, shares, -push / sd, correction);
         return due;
     }
 }

@@ -9,44 +9,44 @@ namespace EnsembleRunner.Kernels.Covariance;
 /// and factors, so they are as accurate on a stiff model or over a long interval. With measurements this is the
 /// extended Kalman filter, and without them the uncertain predictor (Beck et al. 1979, equations 13 and 26).
 /// </summary>
-internal readonly unsafe struct WithCovariance<T, TModel, TSpread> : IModel
+internal readonly unsafe struct WithCovariance<T, TModel, TCovariance> : IModel
     where T : struct, ILanes<T>
     where TModel : struct, IModel
-    where TSpread : struct, ISpread
+    where TCovariance : struct, ICovarianceFactor
 {
-    public static int States => N * (1 + TSpread.Columns);
+    public static int States => N * (1 + TCovariance.Columns);
 
     public static int End
     {
         [MethodImpl(Jit.Inline)]
-        get => Scratch + (TSpread.Frozen ? FrozenTransition<T, TModel, TSpread>.RowCount : 0);
+        get => Scratch + (TCovariance.Frozen ? FrozenTransition<T, TModel, TCovariance>.RowCount : 0);
     }
 
     private static int N => TModel.States;
 
-    private static int Length => Root<T, TModel, TSpread>.Length;
+    private static int Length => SquareRoot<T, TModel, TCovariance>.Length;
 
     // A quantity's value or residual, its error's variance, and its gradient.
     private static int Entry => 2 + Length;
 
-    private static int Quantities => TSpread.End;
+    private static int Quantities => TCovariance.End;
 
     private static int Shares =>
-        Quantities + Entry * Larger(TSpread.Limits, Larger(TSpread.Measured, TSpread.Reported));
+        Quantities + Entry * Larger(TCovariance.Limits, Larger(TCovariance.Measured, TCovariance.Reported));
 
-    private static int Correction => Shares + TSpread.Columns;
+    private static int Correction => Shares + TCovariance.Columns;
 
     private static int Multipliers => Correction + Length;
 
-    private static int Scratch => Multipliers + 2 * TSpread.Limits;
+    private static int Scratch => Multipliers + 2 * TCovariance.Limits;
 
     public static void Prepare(double* work, double* unused, double* none) => TModel.Prepare(work, unused, none);
 
     public static void Enter(double* work, double* unused, double* none) => TModel.Enter(work, unused, none);
 
-    public static void Leap(double* work, double* state, double* result) => TModel.Leap(work, state, result);
+    public static void Inspect(double* work, double* state, double* result) => TModel.Inspect(work, state, result);
 
-    public static void Blame(double* work, double* state, double* result) => TModel.Blame(work, state, result);
+    public static void FailedGuard(double* work, double* state, double* result) => TModel.FailedGuard(work, state, result);
 
     public static void Switches(double* work, double* unused, double* result) => TModel.Switches(work, unused, result);
 
@@ -58,8 +58,8 @@ internal readonly unsafe struct WithCovariance<T, TModel, TSpread> : IModel
     {
         TModel.Start(work, unused, result);
         Rows<T> root = new Rows<T>(result).From(N);
-        Clear(root, Length * TSpread.Columns);
-        TSpread.Seed(work, unused, root.Start);
+        Clear(root, Length * TCovariance.Columns);
+        TCovariance.Seed(work, unused, root.Start);
     }
 
     [MethodImpl(Jit.Unit)]
@@ -67,13 +67,13 @@ internal readonly unsafe struct WithCovariance<T, TModel, TSpread> : IModel
     {
         Rows<T> w = new(work), y = new(state), rates = new(result);
         TModel.Rates(work, state, result);
-        if (TSpread.Frozen)
+        if (TCovariance.Frozen)
         {
-            Clear(rates.From(N), N * TSpread.Columns);
+            Clear(rates.From(N), N * TCovariance.Columns);
             return;
         }
-        TSpread.Slopes(work, state, work);
-        for (int column = 0; column < TSpread.Columns; column++)
+        TCovariance.Slopes(work, state, work);
+        for (int column = 0; column < TCovariance.Columns; column++)
             Carry(w, column, y.From(N + column * N), rates.From(N + column * N));
     }
 
@@ -81,7 +81,7 @@ internal readonly unsafe struct WithCovariance<T, TModel, TSpread> : IModel
     public static void Carry(Rows<T> w, int column, Rows<T> states, Rows<T> result)
     {
         Follow(w, column);
-        TSpread.Carry(w.Start, states.Start, result.Start);
+        TCovariance.Carry(w.Start, states.Start, result.Start);
     }
 
     [MethodImpl(Jit.Unit)]
@@ -89,10 +89,10 @@ internal readonly unsafe struct WithCovariance<T, TModel, TSpread> : IModel
     {
         Rows<T> w = new(work), jumps = new(result);
         Clear(jumps, N);
-        for (int column = 0; column < TSpread.Columns; column++)
+        for (int column = 0; column < TCovariance.Columns; column++)
         {
             Follow(w, column);
-            TSpread.Jump(work, state, jumps.From(N + column * N).Start);
+            TCovariance.Jump(work, state, jumps.From(N + column * N).Start);
         }
     }
 
@@ -103,9 +103,9 @@ internal readonly unsafe struct WithCovariance<T, TModel, TSpread> : IModel
         T due = w[Row.Spare] >= 0;
         if (!due.Any())
             return;
-        Root<T, TModel, TSpread>.Compress(w, due, TSpread.Kept, TSpread.FirstRank, TSpread.SecondStart);
-        Root<T, TModel, TSpread>.Compress(w, due, TSpread.SecondStart, TSpread.SecondRank, TSpread.Columns);
-        TSpread.Inject(work, work, work);
+        SquareRoot<T, TModel, TCovariance>.Compress(w, due, TCovariance.Kept, TCovariance.FirstRank, TCovariance.SecondStart);
+        SquareRoot<T, TModel, TCovariance>.Compress(w, due, TCovariance.SecondStart, TCovariance.SecondRank, TCovariance.Columns);
+        TCovariance.Inject(work, work, work);
         TModel.Prepare(work, work, work);
     }
 
@@ -118,29 +118,29 @@ internal readonly unsafe struct WithCovariance<T, TModel, TSpread> : IModel
     public static void Record(double* work, double* state, double* result)
     {
         Rows<T> w = new(work), shares = w.From(Shares), outputs = new(result);
-        if (TSpread.Measured > 0)
+        if (TCovariance.Measured > 0)
             Update(w, outputs);
-        Clear(w.From(Quantities), TSpread.Reported * Entry);
-        TSpread.Report(work, state, w.From(Quantities).Start);
-        for (int i = 0; i < TSpread.Reported; i++)
+        Clear(w.From(Quantities), TCovariance.Reported * Entry);
+        TCovariance.Report(work, state, w.From(Quantities).Start);
+        for (int i = 0; i < TCovariance.Reported; i++)
         {
             Rows<T> quantity = w.From(Quantities + i * Entry),
-                own = outputs.From(2 * TSpread.Measured + i * (TSpread.Kept + 3));
-            Rows<T> first = shares.From(TSpread.Kept), second = shares.From(TSpread.SecondStart);
-            Root<T, TModel, TSpread>.Project(w, quantity.From(2), shares);
+                own = outputs.From(2 * TCovariance.Measured + i * (TCovariance.Kept + 3));
+            Rows<T> first = shares.From(TCovariance.Kept), second = shares.From(TCovariance.SecondStart);
+            SquareRoot<T, TModel, TCovariance>.Project(w, quantity.From(2), shares);
             own[0] = quantity[0];
-            for (int column = 0; column < TSpread.Kept; column++)
+            for (int column = 0; column < TCovariance.Kept; column++)
                 own[1 + column] = shares[column];
-            own[1 + TSpread.Kept] = Root<T, TModel, TSpread>.Dot(first, first, TSpread.SecondStart - TSpread.Kept);
-            own[2 + TSpread.Kept] = Root<T, TModel, TSpread>.Dot(second, second, TSpread.Columns - TSpread.SecondStart);
+            own[1 + TCovariance.Kept] = SquareRoot<T, TModel, TCovariance>.Dot(first, first, TCovariance.SecondStart - TCovariance.Kept);
+            own[2 + TCovariance.Kept] = SquareRoot<T, TModel, TCovariance>.Dot(second, second, TCovariance.Columns - TCovariance.SecondStart);
         }
     }
 
     [MethodImpl(Jit.Inline)]
     public static void Leave(double* work, double* unused, double* none)
     {
-        if (TSpread.Frozen)
-            FrozenTransition<T, TModel, TSpread>.Advance(new Rows<T>(work), Scratch);
+        if (TCovariance.Frozen)
+            FrozenTransition<T, TModel, TCovariance>.Advance(new Rows<T>(work), Scratch);
     }
 
     // One measurement after another, all linearised at the mean from before, which is the same as all at once.
@@ -150,24 +150,24 @@ internal readonly unsafe struct WithCovariance<T, TModel, TSpread> : IModel
         T recording = w[Row.Spare] >= 0;
         Rows<T> shares = w.From(Shares), correction = w.From(Correction);
         Clear(correction, Length);
-        Clear(w.From(Quantities), TSpread.Measured * Entry);
-        TSpread.Measure(w.Start, w.From(Row.State).Start, w.From(Quantities).Start);
-        for (int i = 0; i < TSpread.Measured; i++)
+        Clear(w.From(Quantities), TCovariance.Measured * Entry);
+        TCovariance.Measure(w.Start, w.From(Row.State).Start, w.From(Quantities).Start);
+        for (int i = 0; i < TCovariance.Measured; i++)
         {
             Rows<T> quantity = w.From(Quantities + i * Entry);
-            Root<T, TModel, TSpread>.Project(w, quantity.From(2), shares);
-            T innovation = quantity[0] - Root<T, TModel, TSpread>.Dot(quantity.From(2), correction, Length);
-            T variance = quantity[1] + Root<T, TModel, TSpread>.Dot(shares, shares, TSpread.Columns);
+            SquareRoot<T, TModel, TCovariance>.Project(w, quantity.From(2), shares);
+            T innovation = quantity[0] - SquareRoot<T, TModel, TCovariance>.Dot(quantity.From(2), correction, Length);
+            T variance = quantity[1] + SquareRoot<T, TModel, TCovariance>.Dot(shares, shares, TCovariance.Columns);
             outputs[2 * i] = innovation;
             outputs[2 * i + 1] = variance;
             T taken = recording & innovation.IsFinite() & variance.IsFinite() & (variance > 0);
-            Root<T, TModel, TSpread>.Absorb(w, taken, shares, innovation, variance, quantity[1], correction);
+            SquareRoot<T, TModel, TCovariance>.Absorb(w, taken, shares, innovation, variance, quantity[1], correction);
         }
-        if (TSpread.Limits > 0)
-            outputs[2 * TSpread.Measured + TSpread.Reported * (TSpread.Kept + 3)] = KeepLimits(w, recording);
+        if (TCovariance.Limits > 0)
+            outputs[2 * TCovariance.Measured + TCovariance.Reported * (TCovariance.Kept + 3)] = KeepLimits(w, recording);
         for (int i = 0; i < N; i++)
             w.Add(Row.State + i, recording, correction[i]);
-        TSpread.Move(w.Start, correction.From(N).Start, w.Start);
+        TCovariance.Move(w.Start, correction.From(N).Start, w.Start);
         TModel.Prepare(w.Start, w.Start, w.Start);
         w.Set(Row.Break, recording, T.Max(w[Row.Break], Break.Jump));
     }
@@ -175,9 +175,9 @@ internal readonly unsafe struct WithCovariance<T, TModel, TSpread> : IModel
     [MethodImpl(Jit.Unit)]
     private static T KeepLimits(Rows<T> w, T recording)
     {
-        Clear(w.From(Quantities), TSpread.Limits * Entry);
-        TSpread.Limit(w.Start, w.From(Row.State).Start, w.From(Quantities).Start);
-        return Projection<T, TModel, TSpread>.Apply(
+        Clear(w.From(Quantities), TCovariance.Limits * Entry);
+        TCovariance.Limit(w.Start, w.From(Row.State).Start, w.From(Quantities).Start);
+        return Projection<T, TModel, TCovariance>.Apply(
             w, recording, w.From(Quantities), w.From(Shares), w.From(Correction), w.From(Multipliers));
     }
 
@@ -185,9 +185,9 @@ internal readonly unsafe struct WithCovariance<T, TModel, TSpread> : IModel
     [MethodImpl(Jit.Inline)]
     private static void Follow(Rows<T> w, int column)
     {
-        Rows<T> extras = Root<T, TModel, TSpread>.ExtrasOf(w, column);
-        for (int i = 0; i < TSpread.Extras; i++)
-            w[TSpread.Direction + i] = extras[i];
+        Rows<T> extras = SquareRoot<T, TModel, TCovariance>.ExtrasOf(w, column);
+        for (int i = 0; i < TCovariance.Extras; i++)
+            w[TCovariance.Direction + i] = extras[i];
     }
 
     [MethodImpl(Jit.Inline)]

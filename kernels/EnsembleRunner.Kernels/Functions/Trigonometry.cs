@@ -55,7 +55,7 @@ internal static class Trigonometry<T>
     private static T ReduceEach(Rows<T> spare, T x, T large, bool wantQuadrant)
     {
         spare[0] = x;
-        int chosen = T.Chosen(large);
+        int chosen = T.MoveMask(large);
         for (int lane = 0; lane < T.Count; lane++)
         {
             if (!chosen.Holds(lane))

@@ -35,7 +35,7 @@ internal static unsafe class Disturbances<T, TModel>
     {
         Rows<T> radius = w.From(Row.Spare), angle = w.From(Row.Spare + 1);
         angle[0] = step;
-        int chosen = T.Chosen(due);
+        int chosen = T.MoveMask(due);
         for (int lane = 0; lane < T.Count; lane++)
         {
             if (!chosen.Holds(lane))

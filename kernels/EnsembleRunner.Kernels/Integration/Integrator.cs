@@ -21,7 +21,7 @@ internal static unsafe class Integrator<T, TModel, TStepper>
         Rows<T> w = new(workspace);
         Work(job, w, steps);
         T live = w[Row.Phase] < Phase.Retired;
-        for (int way = 1; way < TStepper.Ways; way++)
+        for (int way = 1; way < TStepper.InterleaveCount; way++)
         {
             Rows<T> other = w.From(way * TStepper.End);
             live |= other[Row.Phase] < Phase.Retired;
@@ -37,14 +37,14 @@ internal static unsafe class Integrator<T, TModel, TStepper>
         while (steps > 0)
         {
             int served = 0, stepping = 0;
-            for (int way = 0; way < TStepper.Ways; way++)
+            for (int way = 0; way < TStepper.InterleaveCount; way++)
             {
                 Rows<T> own = w.From(way * TStepper.End);
-                int waiting = T.Chosen(own[Row.Phase] < Phase.Stepping);
+                int waiting = T.MoveMask(own[Row.Phase] < Phase.Stepping);
                 if (waiting != 0)
                     Serve(job, own);
                 served |= waiting;
-                stepping |= T.Chosen(In(own, Phase.Stepping));
+                stepping |= T.MoveMask(In(own, Phase.Stepping));
             }
             if (served == 0 && stepping == 0)
                 return;

@@ -17,7 +17,7 @@ internal static unsafe class MemberQueue<T, TModel>
     public static T Refill(in Job job, Rows<T> w)
     {
         T empty = T.Equal(w[Row.Phase], Phase.Empty);
-        int chosen = T.Chosen(empty);
+        int chosen = T.MoveMask(empty);
         for (int lane = 0; lane < T.Count; lane++)
         {
             if (!chosen.Holds(lane))
@@ -40,8 +40,8 @@ internal static unsafe class MemberQueue<T, TModel>
     {
         T ended = T.Equal(w[Row.Phase], Phase.Ended);
         if ((ended & (w[Row.Outcome] < Status.Ok)).Any())
-            Blame(job, w, ended & (w[Row.Outcome] < Status.Ok));
-        int chosen = T.Chosen(ended), capacity = job.Settings.Capacity, finished = 0;
+            NameFailedGuard(job, w, ended & (w[Row.Outcome] < Status.Ok));
+        int chosen = T.MoveMask(ended), capacity = job.Settings.Capacity, finished = 0;
         w[Row.Spare] = w[Row.PieceStart] + w[Row.Elapsed];
         for (int lane = 0; lane < T.Count; lane++)
         {
@@ -51,8 +51,8 @@ internal static unsafe class MemberQueue<T, TModel>
             if (status == Status.Ok)
             {
                 status = job.Settings.OnSuccess;
-                Rows<T> tallies = w.From(job.Settings.Model.Reported);
-                Store(job, member, job.Settings.TallyColumn, tallies, lane, job.Settings.Model.ReportedTallies);
+                Rows<T> accumulators = w.From(job.Settings.Model.Reported);
+                Store(job, member, job.Settings.AccumulatorColumn, accumulators, lane, job.Settings.Model.ReportedAccumulators);
                 if (job.Settings.EndStateColumn >= 0)
                     Store(job, member, job.Settings.EndStateColumn, w.From(Row.State), lane, TModel.States);
             }
@@ -62,14 +62,14 @@ internal static unsafe class MemberQueue<T, TModel>
                 status = Status.NoSteadyState;
 
             int* report = job.Reports + member;
-            report[Report.Status * capacity] = status;
-            report[Report.Method * capacity] = job.Settings.Method;
-            report[Report.OutputsRecorded * capacity] = w.WholeAt(Row.OutputsRecorded, lane);
-            for (int i = 0; i < Report.Counters; i++)
+            report[ReportField.Status * capacity] = status;
+            report[ReportField.Method * capacity] = job.Settings.Method;
+            report[ReportField.OutputsRecorded * capacity] = w.WholeAt(Row.OutputsRecorded, lane);
+            for (int i = 0; i < ReportField.Counters; i++)
             {
-                double total = report[(Report.FirstCounter + i) * capacity] + w.At(Row.Steps + i, lane);
-                report[(Report.FirstCounter + i) * capacity] = total < int.MaxValue ? T.Whole(total) : int.MaxValue;
-                T.Prefetch(report + ((Report.FirstCounter + i) * capacity + 2 * MembersAhead));
+                double total = report[(ReportField.FirstCounter + i) * capacity] + w.At(Row.Steps + i, lane);
+                report[(ReportField.FirstCounter + i) * capacity] = total < int.MaxValue ? T.Whole(total) : int.MaxValue;
+                T.Prefetch(report + ((ReportField.FirstCounter + i) * capacity + 2 * MembersAhead));
             }
             Store(job, member, job.Settings.EndTimeColumn, w.From(Row.Spare), lane, 1);
             if (status < 0)
@@ -97,10 +97,10 @@ internal static unsafe class MemberQueue<T, TModel>
     }
 
     [MethodImpl(Jit.Unit)]
-    private static void Blame(in Job job, Rows<T> w, T failed)
+    private static void NameFailedGuard(in Job job, Rows<T> w, T failed)
     {
         Rows<T> guard = w.From(job.Settings.Model.Results);
-        TModel.Blame(w.Start, w.From(Row.State).Start, guard.Start);
+        TModel.FailedGuard(w.Start, w.From(Row.State).Start, guard.Start);
         w.Set(Row.Outcome, failed & (guard[0] > 0), Status.Guarded - guard[0]);
     }
 
@@ -153,7 +153,7 @@ internal static unsafe class MemberQueue<T, TModel>
         Rows<T> results = w.From(job.Settings.Model.Results);
         TModel.Prepare(w.Start, w.Start, w.Start);
         TModel.Start(w.Start, w.Start, results.Start);
-        int chosen = T.Chosen(filled);
+        int chosen = T.MoveMask(filled);
         for (int lane = 0; lane < T.Count && job.Settings.StartStateColumn >= 0; lane++)
         {
             if (chosen.Holds(lane))

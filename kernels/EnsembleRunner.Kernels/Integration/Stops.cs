@@ -23,7 +23,7 @@ internal static unsafe class Stops<T, TModel>
             return;
 
         w.Set(Row.SegmentStart, atStop, w[Row.StopTime]);
-        BeginSegment(job, w, T.Chosen(atStop));
+        BeginSegment(job, w, T.MoveMask(atStop));
         if (job.Settings.NoiseCount > 0)
             Disturbances<T, TModel>.Apply(job, w, atStop);
         if (job.Settings.Model.HasCovariance > 0)
@@ -38,7 +38,7 @@ internal static unsafe class Stops<T, TModel>
         if (job.Settings.Model.EarlierState >= 0)
             EndIfSteady(job, w, atStop, last);
         else
-            Ending.End(w, last, Status.Ok);
+            Termination.End(w, last, Status.Ok);
         w.Add(Row.Stop, atStop & !last, 1);
         w[Row.Spare] = atStop & !last;
         TModel.Leave(w.Start, w.Start, w.Start);
@@ -48,7 +48,7 @@ internal static unsafe class Stops<T, TModel>
     [MethodImpl(Jit.Inline)]
     public static T Field(in Job job, Rows<T> w, T mask, int field)
     {
-        int chosen = T.Chosen(mask);
+        int chosen = T.MoveMask(mask);
         for (int lane = 0; lane < T.Count; lane++)
         {
             w.At(Row.Spare, lane) =
@@ -86,7 +86,7 @@ internal static unsafe class Stops<T, TModel>
         w[Row.Time] = w[Row.PieceStart];
         TModel.Record(w.Start, w.From(Row.State).Start, results.Start);
 
-        int count = job.Settings.Model.OutputCount, chosen = T.Chosen(recording);
+        int count = job.Settings.Model.OutputCount, chosen = T.MoveMask(recording);
         for (int lane = 0; lane < T.Count; lane++)
         {
             if (!chosen.Holds(lane))
@@ -96,7 +96,7 @@ internal static unsafe class Stops<T, TModel>
                 job, w.WholeAt(Row.Member, lane), column, results, lane, count, count * job.Settings.Capacity);
         }
         w.Set(Row.OutputsRecorded, recording, output + 1);
-        Rows<T>.Copy(results.From(count), w.From(job.Settings.Model.Tallies), job.Settings.Model.TallyCount, recording);
+        Rows<T>.Copy(results.From(count), w.From(job.Settings.Model.Accumulators), job.Settings.Model.AccumulatorCount, recording);
     }
 
     // The checks lie a factor of ten apart in time. Steady means that no state has moved by its tolerance since the
@@ -109,7 +109,7 @@ internal static unsafe class Stops<T, TModel>
         for (int i = 0; i < TModel.States; i++)
             steady &= T.Abs(y[i] - earlier[i]) <= T.MulAdd(T.Abs(y[i]), job.Settings.Rtol, job.Settings.Atol);
         Rows<T>.Copy(y, earlier, TModel.States, check > SteadyCheck.None);
-        Ending.End(w, last, Status.NoSteadyState);
-        Ending.End(w, steady, Status.Ok);
+        Termination.End(w, last, Status.NoSteadyState);
+        Termination.End(w, steady, Status.Ok);
     }
 }

@@ -16,7 +16,7 @@ internal static unsafe class TimeSwitches<T, TModel>
     private const double Clearance = 1.5e-14;
 
     // A search that takes longer ends the piece early, which does no harm.
-    private const int MostLooks = 200;
+    private const int MaxLooks = 200;
 
     [MethodImpl(Jit.Unit)]
     public static void HoldUntilNext(in Job job, Rows<T> w, T departing)
@@ -53,7 +53,7 @@ internal static unsafe class TimeSwitches<T, TModel>
         Rows<T> safeSpans = results.From(1), strides = safeSpans.From(gaps);
         for (int i = 0; i < gaps; i++)
             strides[i] = 0;
-        for (int look = 0; look < MostLooks; look++)
+        for (int look = 0; look < MaxLooks; look++)
         {
             T time = w[Row.Time];
             w[Row.Horizon] = time + window;

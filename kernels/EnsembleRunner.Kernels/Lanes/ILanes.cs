@@ -2,7 +2,7 @@ namespace EnsembleRunner.Kernels.Lanes;
 
 /// <summary>
 /// One number for each of the members that advance together. Comparisons give a mask of the same type, which is good
-/// only for <c>&amp;</c>, <c>|</c>, <c>!</c>, <see cref="Select"/> and <see cref="Chosen"/>.
+/// only for <c>&amp;</c>, <c>|</c>, <c>!</c>, <see cref="Select"/> and <see cref="MoveMask"/>.
 /// </summary>
 internal unsafe interface ILanes<T>
     where T : struct, ILanes<T>
@@ -52,7 +52,7 @@ internal unsafe interface ILanes<T>
     static abstract T Select(T mask, T chosen, T other);
 
     /// <summary>A bit for each lane that the mask holds.</summary>
-    static abstract int Chosen(T mask);
+    static abstract int MoveMask(T mask);
 
     /// <summary><c>a * b + c</c>, fused where the hardware can.</summary>
     static abstract T MulAdd(T a, T b, T c);

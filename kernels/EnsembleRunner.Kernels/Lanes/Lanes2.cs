@@ -72,7 +72,7 @@ internal readonly unsafe struct Lanes2(Vector128<double> value) : ILanes<Lanes2>
         new(Vector128.ConditionalSelect(mask._value, chosen._value, other._value));
 
     [MethodImpl(Jit.Inline)]
-    public static int Chosen(Lanes2 mask) => (int)mask._value.ExtractMostSignificantBits();
+    public static int MoveMask(Lanes2 mask) => (int)mask._value.ExtractMostSignificantBits();
 
     [MethodImpl(Jit.Inline)]
     public static Lanes2 MulAdd(Lanes2 a, Lanes2 b, Lanes2 c) =>

@@ -72,7 +72,7 @@ internal readonly unsafe struct Lanes4(Vector256<double> value) : ILanes<Lanes4>
         new(Vector256.ConditionalSelect(mask._value, chosen._value, other._value));
 
     [MethodImpl(Jit.Inline)]
-    public static int Chosen(Lanes4 mask) => (int)mask._value.ExtractMostSignificantBits();
+    public static int MoveMask(Lanes4 mask) => (int)mask._value.ExtractMostSignificantBits();
 
     [MethodImpl(Jit.Inline)]
     public static Lanes4 MulAdd(Lanes4 a, Lanes4 b, Lanes4 c) =>

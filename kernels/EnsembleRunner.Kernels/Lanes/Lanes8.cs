@@ -72,7 +72,7 @@ internal readonly unsafe struct Lanes8(Vector512<double> value) : ILanes<Lanes8>
         new(Vector512.ConditionalSelect(mask._value, chosen._value, other._value));
 
     [MethodImpl(Jit.Inline)]
-    public static int Chosen(Lanes8 mask) => (int)mask._value.ExtractMostSignificantBits();
+    public static int MoveMask(Lanes8 mask) => (int)mask._value.ExtractMostSignificantBits();
 
     [MethodImpl(Jit.Inline)]
     public static Lanes8 MulAdd(Lanes8 a, Lanes8 b, Lanes8 c) =>

@@ -93,7 +93,7 @@ internal readonly unsafe struct OneLane<TSpacing>(double value) : ILanes<OneLane
         new(ScalarMath.Select(mask._value, chosen._value, other._value));
 
     [MethodImpl(Jit.Inline)]
-    public static int Chosen(OneLane<TSpacing> mask) => mask.Bits != 0 ? 1 : 0;
+    public static int MoveMask(OneLane<TSpacing> mask) => mask.Bits != 0 ? 1 : 0;
 
     [MethodImpl(Jit.Inline)]
     public static OneLane<TSpacing> MulAdd(OneLane<TSpacing> a, OneLane<TSpacing> b, OneLane<TSpacing> c) =>

@@ -21,7 +21,7 @@ internal unsafe interface ILinearization
     static abstract bool HasSolve { get; }
 
     /// <summary>Whether any rate depends on time within a piece.</summary>
-    static abstract bool Drifts { get; }
+    static abstract bool IsTimeDependent { get; }
 
     /// <summary>The first workspace row that neither the model nor these routines use.</summary>
     static abstract int End { get; }

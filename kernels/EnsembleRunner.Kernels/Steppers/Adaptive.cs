@@ -16,14 +16,14 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
     private const double SmallestShareOfElapsed = 2e-15, SmallestStep = 1e-200;
 
     // A step may not leap a pole. One that is harmless, as in sin(x) / x, is passed once the step is this short.
-    private const double LeastShareInLeap = 1e-12;
+    private const double MinShareInLeap = 1e-12;
 
     // A method that sees the rates at the ends of its steps alone would miss a hump from one knot to the next.
     private const double FirstShareOfPiece = 0.4;
 
     public static int End => TMethod.End;
 
-    public static int Ways => 1;
+    public static int InterleaveCount => 1;
 
     [MethodImpl(Jit.Unit)]
     public static void Depart(in Job job, Rows<T> w, T departing)
@@ -61,7 +61,7 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
 
             T arrived = accepted & T.Equal(needed, 1), going = stepping & !arrived;
             T stuck = going & !(w[Row.Proposal] > T.Max(SmallestStep, w[Row.Elapsed] * SmallestShareOfElapsed));
-            T spent = stepping & (w[Row.Steps] + w[Row.Rejected] > job.Settings.MostSteps);
+            T spent = stepping & (w[Row.Steps] + w[Row.Rejected] > job.Settings.MaxSteps);
             if ((arrived | stuck | spent).Any())
             {
                 w.Set(Row.Phase, arrived, Phase.Arrived);
@@ -93,8 +93,8 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
         Rows<T> inspection = w.From(job.Settings.Model.Results);
         w[Row.Time] = time;
         w[Row.Step] = step;
-        TModel.Leap(w.Start, w.From(TMethod.SpareVector).Start, inspection.Start);
-        T leapt = (inspection[Inspection.PoleCrossing] > job.Settings.Atol) & (step > w[Row.Elapsed] * LeastShareInLeap);
+        TModel.Inspect(w.Start, w.From(TMethod.SpareVector).Start, inspection.Start);
+        T leapt = (inspection[Inspection.PoleCrossing] > job.Settings.Atol) & (step > w[Row.Elapsed] * MinShareInLeap);
         error = T.Select(leapt, double.PositiveInfinity, error);
 
         bool isDriven = TMethod.EstimatesError && job.Settings.Model.HasDrivers > 0;
@@ -126,9 +126,9 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
     [MethodImpl(Jit.Unit)]
     private static void GiveUp(Rows<T> w, T stuck, T spent, T error)
     {
-        Ending.End(w, spent, Status.TooMuchWork);
-        Ending.End(w, stuck, Status.StepUnderflow);
-        Ending.End(w, stuck & !T.Equal(error, error), Status.NotANumber);
+        Termination.End(w, spent, Status.TooMuchWork);
+        Termination.End(w, stuck, Status.StepUnderflow);
+        Termination.End(w, stuck & !T.Equal(error, error), Status.NotANumber);
     }
 
     // A hundredth of the time in which the states would change by their own size (Hairer, Norsett and Wanner, II.4).
@@ -149,6 +149,6 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
         T fresh = T.Equal(w[Row.Break], Break.NewMember), pace = size / speed;
         T step = T.Select(fresh, T.Min(longest, pace * 0.01), T.Min(w[Row.Proposal], pace));
         w.Set(Row.Proposal, restarting, T.Max(SmallestStep * 100, step));
-        Ending.End(w, restarting & broken, Status.NotANumber);
+        Termination.End(w, restarting & broken, Status.NotANumber);
     }
 }

@@ -47,7 +47,7 @@ internal readonly struct AdaptiveBdf<T, TModel, TLinear> : IMethod<T>
         Newton<T, TModel, TLinear>.Renew(job, w, stale, stale, leading);
         // The last step's rate of convergence says little of factors that drift further at every step.
         w[Newton<T, TModel, TLinear>.Contraction] = 1;
-        return Newton<T, TModel, TLinear>.Correct(job, w, stepping, leading, 1, job.Settings.MostIterations);
+        return Newton<T, TModel, TLinear>.Correct(job, w, stepping, leading, 1, job.Settings.MaxIterations);
     }
 
     [MethodImpl(Jit.Unit)]

@@ -42,6 +42,6 @@ internal static class Aliasing<T>
         Rows<T> secants = w.From(job.Settings.Model.Results + Inspection.FirstSecant);
         Rows<T>.Copy(secants, w.From(job.Settings.Model.Secants), job.Settings.Model.SecantCount, accepted);
         w.Set(Row.LastStep, accepted, w[Row.Step]);
-        return T.Min(T.Max(StepControl<T>.MostShrinking, Safety / excess), factor);
+        return T.Min(T.Max(StepControl<T>.MaxShrinking, Safety / excess), factor);
     }
 }

@@ -14,19 +14,19 @@ internal readonly struct Bdf<T, TModel, TLinear> : IMethod<T>
     where TModel : struct, IModel
     where TLinear : struct, ILinearization
 {
-    private const int HighestOrder = DividedDifferences<T, TModel>.HighestOrder, MostIterations = 4;
-    private const double NewtonTolerance = 0.1, OldestJacobian = 50, MostDriftOfFactors = 0.3;
+    private const int HighestOrder = DividedDifferences<T, TModel>.HighestOrder, MaxIterations = 4;
+    private const double NewtonTolerance = 0.1, OldestJacobian = 50, MaxDriftOfFactors = 0.3;
 
     // Steps aim this many times below the tolerance, and further before the order rises.
     private const double Bias = 6, BiasAgainstRising = 10;
 
-    private const double LeastGrowth = 1.3, MostGrowth = 4, AfterDivergence = 0.25;
+    private const double MinGrowth = 1.3, MaxGrowth = 4, AfterDivergence = 0.25;
 
     public static int End => History + DividedDifferences<T, TModel>.RowCount;
 
     public static bool EstimatesError => true;
 
-    public static bool MissesHumps => TLinear.Drifts;
+    public static bool MissesHumps => TLinear.IsTimeDependent;
 
     public static int SpareVector => Newton<T, TModel, TLinear>.Iterate;
 
@@ -56,9 +56,9 @@ internal readonly struct Bdf<T, TModel, TLinear> : IMethod<T>
         T leading = history.Predict(step, order, w.From(SpareVector), w.From(Newton<T, TModel, TLinear>.Slope));
         w[Row.Time] = time + step;
 
-        T drifted = T.Abs(leading - w[Row.Shift]) > leading * MostDriftOfFactors;
+        T drifted = T.Abs(leading - w[Row.Shift]) > leading * MaxDriftOfFactors;
         Newton<T, TModel, TLinear>.Renew(job, w, stepping & (w[Age] >= OldestJacobian), stepping & drifted, leading);
-        T failure = Newton<T, TModel, TLinear>.Correct(job, w, stepping, leading, NewtonTolerance, MostIterations);
+        T failure = Newton<T, TModel, TLinear>.Correct(job, w, stepping, leading, NewtonTolerance, MaxIterations);
 
         // The correction is the next divided difference times the product of the spans, one more than the error has.
         // A step much shorter than its history gets no credit for that, since after a knot the history misleads.
@@ -67,7 +67,7 @@ internal readonly struct Bdf<T, TModel, TLinear> : IMethod<T>
             oldest = T.Select(T.Equal(order, j), history.TimeSince(j), oldest);
         Rows<T> correction = w.From(Newton<T, TModel, TLinear>.Correction);
         T error = Newton<T, TModel, TLinear>.MeanSquare(w, correction, T.Max(step / (step + oldest), 1 / (order + 1)));
-        T damped = Damping<T, TLinear>.OfGrowth(w, w.From(Newton<T, TModel, TLinear>.Jacobian), history.Of(1), step);
+        T damped = SpuriousDamping<T, TLinear>.OfGrowth(w, w.From(Newton<T, TModel, TLinear>.Jacobian), history.Of(1), step);
         return T.Select(T.Equal(failure, 0), T.Select(damped, double.PositiveInfinity, error), failure);
     }
 
@@ -83,9 +83,9 @@ internal readonly struct Bdf<T, TModel, TLinear> : IMethod<T>
         T free = accepted & (w[Rest] <= 0);
         if (free.Any())
             factor = ChooseOrder(w, free, step, factor);
-        T growing = free & (factor >= LeastGrowth);
+        T growing = free & (factor >= MinGrowth);
         w.Set(Rest, growing, T.Max(w[Rest], w[Order]));
-        T most = T.Select(T.Equal(w[Order], 1), StepControl<T>.MostGrowth, MostGrowth);
+        T most = T.Select(T.Equal(w[Order], 1), StepControl<T>.MaxGrowth, MaxGrowth);
         T kept = T.Select(factor < StepControl<T>.Safety, T.Max(0.5, factor), 1);
         return T.Select(accepted, T.Select(growing, T.Min(most, factor), kept), retreat);
     }
@@ -98,7 +98,7 @@ internal readonly struct Bdf<T, TModel, TLinear> : IMethod<T>
         w.Set(Age, diverged, Newton<T, TModel, TLinear>.Stale);
         w.Set(Order, rejected & (w[Row.JustRejected] > 0), T.Max(1, w[Order] - 1));
         w.Set(Rest, rejected & !blameJacobian, w[Order] + 1);
-        T shrink = T.Max(StepControl<T>.MostShrinking, T.Min(StepControl<T>.Safety, factor));
+        T shrink = T.Max(StepControl<T>.MaxShrinking, T.Min(StepControl<T>.Safety, factor));
         return T.Select(blameJacobian, 1, T.Select(diverged, AfterDivergence, shrink));
     }
 

@@ -47,7 +47,7 @@ internal readonly struct BogackiShampine<T, TModel> : IMethod<T>
     public static T Conclude(in Job job, Rows<T> w, T accepted, T error, T step)
     {
         Stages<T, TModel>.Accept(w, accepted, w.From(Next), w.From(K1 + 3 * N), w.From(K1));
-        return StepControl<T>.Steadied(w, accepted, error, power: 3, now: 0.7 / 3, before: 0.4 / 3);
+        return StepControl<T>.PiController(w, accepted, error, power: 3, now: 0.7 / 3, before: 0.4 / 3);
     }
 
     [MethodImpl(Jit.Unit)]

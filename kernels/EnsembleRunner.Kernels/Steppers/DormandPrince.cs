@@ -53,7 +53,7 @@ internal readonly struct DormandPrince<T, TModel> : IMethod<T>
     public static T Conclude(in Job job, Rows<T> w, T accepted, T error, T step)
     {
         Stages<T, TModel>.Accept(w, accepted, w.From(Next), w.From(K2), w.From(K1));
-        return StepControl<T>.Steadied(w, accepted, error, power: 5, now: 0.17, before: 0.04);
+        return StepControl<T>.PiController(w, accepted, error, power: 5, now: 0.17, before: 0.04);
     }
 
     [MethodImpl(Jit.Unit)]

@@ -18,7 +18,7 @@ internal readonly unsafe struct FixedSteps<T, TModel, TStep> : IStepper<T>
 
     public static int End => Saved + TModel.States;
 
-    public static int Ways => TStep.Ways;
+    public static int InterleaveCount => TStep.InterleaveCount;
 
     private static int StepsInPiece => TStep.End;
 
@@ -40,7 +40,7 @@ internal readonly unsafe struct FixedSteps<T, TModel, TStep> : IStepper<T>
     [MethodImpl(Jit.Unit)]
     public static int Advance(in Job job, Rows<T> w, int most)
     {
-        int ways = Ways;
+        int ways = InterleaveCount;
         while (ways > 1 && !Stepping(w.From((ways - 1) * End)).Any())
             ways--;
         int count = StepsClear(job, w, ways, most < LongestRun ? most : LongestRun);
@@ -72,7 +72,7 @@ internal readonly unsafe struct FixedSteps<T, TModel, TStep> : IStepper<T>
         for (int way = 0; way < ways; way++)
         {
             Rows<T> v = w.From(way * End);
-            T left = T.Min(v[StepsInPiece] - v[StepsDone], job.Settings.MostSteps + 1 - v[Row.Steps]);
+            T left = T.Min(v[StepsInPiece] - v[StepsDone], job.Settings.MaxSteps + 1 - v[Row.Steps]);
             clear = T.Select(Stepping(v), T.Min(clear, left), clear);
         }
         w[Row.Spare] = T.Max(1, clear);
@@ -86,7 +86,7 @@ internal readonly unsafe struct FixedSteps<T, TModel, TStep> : IStepper<T>
     {
         for (int step = from; step < to; step++)
         {
-            for (int way = 0; way < ways && TStep.Drifts; way++)
+            for (int way = 0; way < ways && TStep.IsTimeDependent; way++)
             {
                 Rows<T> v = w.From(way * End);
                 v[Row.Time] = T.MulAdd(v[StepsDone] + step, v[Row.Proposal], v[Row.PieceStart]);
@@ -130,10 +130,10 @@ internal readonly unsafe struct FixedSteps<T, TModel, TStep> : IStepper<T>
         w[Row.Steps] += taken;
         w[Row.RateCalls] += 4.0 * taken;
         w.Set(Row.Phase, stepping & (done >= w[StepsInPiece]), Phase.Arrived);
-        T spent = stepping & (w[Row.Steps] > job.Settings.MostSteps);
+        T spent = stepping & (w[Row.Steps] > job.Settings.MaxSteps);
         if (!(spent | broken).Any())
             return;
-        Ending.End(w, spent, Status.TooMuchWork);
-        Ending.End(w, broken, Status.NotANumber);
+        Termination.End(w, spent, Status.TooMuchWork);
+        Termination.End(w, broken, Status.NotANumber);
     }
 }

@@ -8,11 +8,11 @@ internal unsafe interface IFixedStep
     /// <summary>The first workspace row that neither the model nor the step uses.</summary>
     static abstract int End { get; }
 
-    /// <inheritdoc cref="IStepper{T}.Ways"/>
-    static abstract int Ways { get; }
+    /// <inheritdoc cref="IStepper{T}.InterleaveCount"/>
+    static abstract int InterleaveCount { get; }
 
     /// <summary>Whether the step reads <see cref="Row.Time"/>.</summary>
-    static abstract bool Drifts { get; }
+    static abstract bool IsTimeDependent { get; }
 
     /// <summary>Whether <see cref="Take"/> steps a second workspace too, with the two's instructions in turn.</summary>
     static abstract bool IsPaired { get; }

@@ -14,7 +14,7 @@ internal interface IStepper<T>
     /// How many workspaces, one after another, a thread steps together. A small model's arithmetic waits on itself, and
     /// the processor fills the gaps from the other ways.
     /// </summary>
-    static abstract int Ways { get; }
+    static abstract int InterleaveCount { get; }
 
     /// <summary>Prepares the lanes that begin a piece. Other lanes are in mid-piece, and must not change.</summary>
     static abstract void Depart(in Job job, Rows<T> w, T departing);

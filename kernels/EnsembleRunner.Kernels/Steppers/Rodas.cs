@@ -52,7 +52,7 @@ internal readonly unsafe struct Rodas<T, TModel, TLinear> : IMethod<T>
         w[Row.Shift] = inverse * (1 / Gamma);
         TLinear.Linearize(w.Start, y.Start, f.Start);
         T sound = SparseLu<T, TModel, TLinear>.Factor(job, w, w.From(Jacobian), w.From(Factors));
-        sound &= !Damping<T, TLinear>.OfGrowth(w, w.From(Jacobian), f, step);
+        sound &= !SpuriousDamping<T, TLinear>.OfGrowth(w, w.From(Jacobian), f, step);
         for (int i = 0; i < N; i++)
             w[FirstDiagonal + i] = w[Jacobian + i];
 
@@ -81,7 +81,7 @@ internal readonly unsafe struct Rodas<T, TModel, TLinear> : IMethod<T>
         w[Row.Factorizations] += 1;
         T error = FinishAndMeasure(job, w);
         TLinear.Diagonal(w.Start, z.Start, f.Start);
-        sound &= !Damping<T, TLinear>.ByFadedStiffness(w.From(FirstDiagonal), f, w[Row.Shift]);
+        sound &= !SpuriousDamping<T, TLinear>.ByFadedStiffness(w.From(FirstDiagonal), f, w[Row.Shift]);
         return T.Select(sound | !T.Equal(error, error), error, double.PositiveInfinity);
     }
 
@@ -89,7 +89,7 @@ internal readonly unsafe struct Rodas<T, TModel, TLinear> : IMethod<T>
     public static T Conclude(in Job job, Rows<T> w, T accepted, T error, T step)
     {
         Rows<T>.Copy(w.From(Next), w.From(Row.State), N, accepted);
-        return StepControl<T>.Steadied(w, accepted, error, power: 4, now: 0.25, before: 0);
+        return StepControl<T>.PiController(w, accepted, error, power: 4, now: 0.25, before: 0);
     }
 
     // Both lie at the step's end. The sixth starts from the third-order solution, so it is the error estimate too.
@@ -116,7 +116,7 @@ internal readonly unsafe struct Rodas<T, TModel, TLinear> : IMethod<T>
     private static void RatesWithDrift(Rows<T> w, T time, T step, double node, double drift)
     {
         Stages<T, TModel>.Rates(w, T.MulAdd(step, node, time), w.From(Next), w.From(Slope));
-        if (TLinear.Drifts)
+        if (TLinear.IsTimeDependent)
             Stages<T, TModel>.Sum(w.From(Slope), w.From(Slope), step, w.From(Drift), drift);
     }
 

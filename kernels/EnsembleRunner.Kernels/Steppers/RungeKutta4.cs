@@ -13,9 +13,9 @@ internal readonly unsafe struct RungeKutta4<T, TModel> : IFixedStep
 {
     public static int End => Sum + TModel.States;
 
-    public static int Ways => 1;
+    public static int InterleaveCount => 1;
 
-    public static bool Drifts => true;
+    public static bool IsTimeDependent => true;
 
     public static bool IsPaired => false;
 

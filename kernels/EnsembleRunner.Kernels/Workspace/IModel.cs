@@ -17,13 +17,13 @@ internal unsafe interface IModel
     /// <summary>Computes the terms that hold for a whole piece.</summary>
     static abstract void Enter(double* work, double* unused, double* none);
 
-    /// <summary>Gives the initial states, then the initial tallies, which follow them in the workspace too.</summary>
+    /// <summary>Gives the initial states, then the initial accumulators, which follow them in the workspace too.</summary>
     static abstract void Start(double* work, double* unused, double* result);
 
     static abstract void Rates(double* work, double* state, double* result);
 
     /// <summary>Gives the <see cref="Inspection"/> of a step from the current states to these.</summary>
-    static abstract void Leap(double* work, double* state, double* result);
+    static abstract void Inspect(double* work, double* state, double* result);
 
     /// <summary>Is told of a stop, with each lane's disturbance step, or -1, in <see cref="Row.Spare"/>.</summary>
     static abstract void Disturb(double* work, double* unused, double* none);
@@ -32,12 +32,12 @@ internal unsafe interface IModel
     static abstract void Leave(double* work, double* unused, double* none);
 
     /// <summary>
-    /// Gives the outputs, then the new tallies. <see cref="Row.Spare"/> is -1 in the lanes that do not record.
+    /// Gives the outputs, then the new accumulators. <see cref="Row.Spare"/> is -1 in the lanes that do not record.
     /// </summary>
     static abstract void Record(double* work, double* state, double* result);
 
     /// <summary>For a member that has failed, gives the number, from 1, of the guard that ended it, or 0.</summary>
-    static abstract void Blame(double* work, double* state, double* result);
+    static abstract void FailedGuard(double* work, double* state, double* result);
 
     /// <summary>
     /// Gives what each derivative among the states gains as the switches on time change from what they hold.

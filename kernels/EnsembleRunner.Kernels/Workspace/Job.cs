@@ -20,7 +20,7 @@ internal unsafe struct Job
     /// <summary>Columns of <see cref="JobSettings.Capacity"/> numbers, one for each member.</summary>
     public double* Columns;
 
-    /// <summary>Columns likewise, for the fields of <see cref="Report"/>.</summary>
+    /// <summary>Columns likewise, for the fields of <see cref="ReportField"/>.</summary>
     public int* Reports;
 
     /// <summary>The first member that no workspace has claimed.</summary>
@@ -30,12 +30,12 @@ internal unsafe struct Job
 /// <summary>The part of a <see cref="Job"/> that holds no address.</summary>
 internal struct JobSettings
 {
-    public double Rtol, Atol, FixedStep, LargestStep, MostSteps;
+    public double Rtol, Atol, FixedStep, LargestStep, MaxSteps;
 
     /// <summary>The rho, gamma and kmax of the adaptive BDF, whose first step is <see cref="FixedStep"/>.</summary>
     public double Inflation, Depression;
 
-    public int MostIterations;
+    public int MaxIterations;
 
     public ulong Seed;
 
@@ -47,11 +47,11 @@ internal struct JobSettings
     /// <summary>The pass solves members of this <see cref="Status"/>, and leaves them with one of the others.</summary>
     public int Takes, OnSuccess, OnFailure;
 
-    /// <summary>The number that the pass leaves in <see cref="Report.Method"/>.</summary>
+    /// <summary>The number that the pass leaves in <see cref="ReportField.Method"/>.</summary>
     public int Method;
 
     /// <summary>Where in the batch's columns things lie. A column that is not in use is -1.</summary>
-    public int EndTimeColumn, ValueColumn, StartStateColumn, EndStateColumn, OutputColumn, TallyColumn;
+    public int EndTimeColumn, ValueColumn, StartStateColumn, EndStateColumn, OutputColumn, AccumulatorColumn;
 
     public ModelRows Model;
 }
@@ -81,12 +81,12 @@ internal struct ModelRows
     public int Secants, SecantCount;
 
     /// <summary>Running totals over the output times.</summary>
-    public int Tallies, TallyCount;
+    public int Accumulators, AccumulatorCount;
 
     /// <summary>
-    /// The rows that come back when a member ends: the first tallies, or the states with their covariance.
+    /// The rows that come back when a member ends: the first accumulators, or the states with their covariance.
     /// </summary>
-    public int Reported, ReportedTallies;
+    public int Reported, ReportedAccumulators;
 
     /// <summary>How many rows after the states begin from what <see cref="IModel.Start"/> gives after theirs.</summary>
     public int Seeded;
@@ -137,7 +137,7 @@ internal static class NoiseField
 }
 
 /// <summary>The whole numbers that come back for each member.</summary>
-internal static class Report
+internal static class ReportField
 {
     public const int Status = 0, Method = 1, OutputsRecorded = 2;
 

@@ -65,7 +65,7 @@ internal static class Row
     /// <summary>The controller's memory: log2 of the last accepted error, and 1 just after a rejection.</summary>
     public const int LastError = 27, JustRejected = 28;
 
-    /// <summary>The work counters, in the order of <see cref="Report"/>.</summary>
+    /// <summary>The work counters, in the order of <see cref="ReportField"/>.</summary>
     public const int Steps = 29, Rejected = 30, RateCalls = 31, Jacobians = 32, Factorizations = 33;
 
     public const int State = 34;

@@ -24,9 +24,9 @@ internal sealed record Submission(
                 $"--job-name=ensemble-{Verb}", $"--array={Ranges([.. array.Select(shard => shard - array.Key)])}",
                 "--signal=B:USR1@60", .. Options,
             ],
-            Say($"shard=$((SLURM_ARRAY_TASK_ID + {array.Key}))\n"),
+            Invariant($"shard=$((SLURM_ARRAY_TASK_ID + {array.Key}))\n"),
             $"{Verb} {Shell.Quoted(FrozenStudy.PathIn(Folder))} --out {Shell.Quoted(Folder)} --device "
-                + $"{Shell.Quoted(Device)} " + Say($"--shard \"$shard/{Shards}\""), "\"$shard\""))),
+                + $"{Shell.Quoted(Device)} " + Invariant($"--shard \"$shard/{Shards}\""), "\"$shard\""))),
         (-1, Script(
             ["--job-name=ensemble-merge",
                 .. Options.Where(option => !option.StartsWith("--gpus", StringComparison.Ordinal))], "",
@@ -49,7 +49,7 @@ internal sealed record Submission(
 
     private static string Ranges(int[] tasks) => string.Join(
         ',', tasks.Index().GroupBy(task => task.Item - task.Index, task => task.Item)
-        .Select(run => run.Count() > 1 ? Say($"{run.First()}-{run.Last()}") : Say($"{run.First()}")));
+        .Select(run => run.Count() > 1 ? Invariant($"{run.First()}-{run.Last()}") : Invariant($"{run.First()}")));
 
     private static string Directive(string option) => !option.StartsWith('-') || option.Any(char.IsControl)
         ? throw new Location("--sbatch")

@@ -19,20 +19,20 @@ internal sealed record DigestFile(string Path, long First, int Members, long Off
     public double[] Extremes { get; private init; } = [];
 
     /// <param name="folder">The result's folder.</param>
-    /// <param name="stamp">What tells this study from others.</param>
+    /// <param name="fingerprint">What tells this study from others.</param>
     /// <param name="batch">The part's members.</param>
     /// <param name="digests">What they leave for the summary.</param>
     /// <param name="failures">Those that failed.</param>
     /// <param name="negatives">Those with a negative concentration.</param>
     /// <param name="extremes">The records of the extreme ones.</param>
     public static DigestFile Write(
-        OutputFolder folder, string stamp, Batch batch, ReadOnlyMemory<double> digests, List<Failure> failures,
+        OutputFolder folder, string fingerprint, Batch batch, ReadOnlyMemory<double> digests, List<Failure> failures,
         NegativeConcentrations negatives, double[] extremes)
     {
         using MemoryStream header = new();
         using BinaryWriter writer = new(header);
         List<StoredFile> files = FilesOf(folder, batch.First);
-        writer.Write(Seal(stamp, batch.First, files));
+        writer.Write(Seal(fingerprint, batch.First, files));
         writer.Write(batch.Count);
         negatives.Write(writer);
         writer.Write(extremes.Length);
@@ -62,13 +62,13 @@ internal sealed record DigestFile(string Path, long First, int Members, long Off
     }
 
     /// <summary>The file's header, or null if it or one of its tables is damaged, or it is another study's.</summary>
-    public static DigestFile? Read(OutputFolder folder, string stamp, long first)
+    public static DigestFile? Read(OutputFolder folder, string fingerprint, long first)
     {
         string path = folder.Part(OutputFolder.Digests, first);
         List<StoredFile> files = FilesOf(folder, first);
         using BinaryReader reader = new(File.OpenRead(path));
         if (reader.BaseStream.Length <= sizeof(uint) || reader.ReadUInt32() != Checksum.Of(path, sizeof(uint))
-            || reader.ReadString() != Seal(stamp, first, files))
+            || reader.ReadString() != Seal(fingerprint, first, files))
             return null;
         int members = reader.ReadInt32();
         NegativeConcentrations negatives = NegativeConcentrations.Read(reader);
@@ -102,6 +102,6 @@ internal sealed record DigestFile(string Path, long First, int Members, long Off
             .Select(table => StoredFile.Measure(folder.Path, OutputFolder.PartName(table, first))).OfType<StoredFile>(),
     ];
 
-    private static string Seal(string stamp, long first, List<StoredFile> files) =>
-        string.Join(' ', [stamp, Say($"{first}"), .. files.Select(file => Say($"{file.Name} {file.Crc}"))]);
+    private static string Seal(string fingerprint, long first, List<StoredFile> files) =>
+        string.Join(' ', [fingerprint, Invariant($"{first}"), .. files.Select(file => Invariant($"{file.Name} {file.Crc}"))]);
 }

@@ -139,7 +139,7 @@ internal sealed class MemberStream(Study study, PartedResult result, RunOptions 
             Deliver = batch =>
             {
                 DigestFile part = DigestFile.Write(
-                    _folder, result.Stamp, batch, deliver(batch), Failure.In(batch, study.Model),
+                    _folder, result.Fingerprint, batch, deliver(batch), Failure.In(batch, study.Model),
                     CountsNegatives ? NegativeConcentrations.In(batch, study) : default,
                     study.Solver.SelfCheck ? Extremes.Of(batch, outputsPerTime, hasAllOutputs: isOnCpu) : []);
                 if (batch.Count == Members && (isOnCpu || batch.Stored == Members))
@@ -160,7 +160,7 @@ internal sealed class MemberStream(Study study, PartedResult result, RunOptions 
         foreach ((long first, _) in _folder.Parts(OutputFolder.Digests))
         {
             cancel.ThrowIfCancellationRequested();
-            if (first < next || first >= range.To || DigestFile.Read(_folder, result.Stamp, first) is not { } part)
+            if (first < next || first >= range.To || DigestFile.Read(_folder, result.Fingerprint, first) is not { } part)
                 continue;
             parts.Add(part);
             next = first + part.Members;

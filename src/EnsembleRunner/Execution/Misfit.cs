@@ -15,7 +15,7 @@ internal sealed class Misfit(double[] point, SolverSettings solver)
 
     public double[] Point { get; } = point;
 
-    public Triangle Squares { get; } = new(point.Length);
+    public IncrementalQr Squares { get; } = new(point.Length);
 
     /// <summary>The sum of squared residuals, each divided by its sd.</summary>
     public double SumOfSquares { get; private set; }

@@ -22,11 +22,11 @@ internal readonly record struct NegativeConcentrations(long Members, double Lowe
 
         // Well beyond the solver's error, and beyond what a laboratory could measure in g/m3.
         double limit = -1e-3 - 10 * study.Solver.Atol;
-        int column = BatchLayout.TallyColumn + study.Metrics.Count;
+        int column = BatchLayout.AccumulatorColumn + study.Metrics.Count;
         for (int i = 0; i < batch.Count; i++)
         {
             double lowest = batch.Column(column)[i];
-            if (batch.Reported(Report.Status)[i] == Status.Ok && lowest < limit)
+            if (batch.Reported(ReportField.Status)[i] == Status.Ok && lowest < limit)
                 found = found.Then(new(1, lowest, batch.First + i, (int)batch.Column(column + 1)[i]));
         }
         return found;
@@ -48,7 +48,7 @@ internal readonly record struct NegativeConcentrations(long Members, double Lowe
         (later.Lowest < Lowest ? later : this) with { Members = Members + later.Members };
 
     public string? Warning(Study study) => Members == 0 ? null :
-        Say($"A concentration went negative in {Counted(Members, "member")}, at worst ")
-        + Say($"{study.Model.Checks.Concentrations[Name]} to {Lowest:G3} in member {Member}. ")
+        Invariant($"A concentration went negative in {Counted(Members, "member")}, at worst ")
+        + Invariant($"{study.Model.Checks.Concentrations[Name]} to {Lowest:G3} in member {Member}. ")
         + "Some process may consume it with no term that stops at zero.";
 }

@@ -27,7 +27,7 @@ internal sealed class PartedResult
                 .Error("A shard would remove the other shards' work. Choose a new folder with --out.");
         bool joins = options.Resume || options.IsMerge || options.Shard is not null;
         Writer = Claim(() => new ResultWriter(verb, study, options.Output, tables, options.Overwrite || joins));
-        Writer.Record.Content["stamp"] = Stamp = FrozenStudy.Stamp(verb, study, Writer.Record, freeKey);
+        Writer.Record.Content["stamp"] = Fingerprint = FrozenStudy.Fingerprint(verb, study, Writer.Record, freeKey);
         PartedTables = Manifest.PartedTables(verb);
         Shards = options.Shard?.Count ?? 0;
         if (options.Shard is not null)
@@ -37,7 +37,7 @@ internal sealed class PartedResult
 
         Location where = new(options.Output);
         earlier.CheckFormat(options.Output);
-        if (earlier.Content["stamp"]?.ToString() != Stamp)
+        if (earlier.Content["stamp"]?.ToString() != Fingerprint)
         {
             throw where.Error($"These results cannot be {(options.IsMerge ? "merged" : "resumed")}, because "
                 + $"{Writer.Record.DifferenceFrom(earlier, freeKey) ?? "the program's version"} has changed. "
@@ -64,7 +64,7 @@ internal sealed class PartedResult
     public ResultWriter Writer { get; }
 
     /// <summary>What tells this study from others, wherever its files lie. Every part carries it.</summary>
-    public string Stamp { get; }
+    public string Fingerprint { get; }
 
     /// <summary>Whether the folder's parts may be used.</summary>
     public bool GoesOn { get; }
@@ -79,7 +79,7 @@ internal sealed class PartedResult
     public int Shards { get; }
 
     public static int CountOfShards(RunRecord record) =>
-        int.TryParse(record.Content["shards"]?.ToString(), out int count) ? Math.Clamp(count, 0, Shard.Most) : 0;
+        int.TryParse(record.Content["shards"]?.ToString(), out int count) ? Math.Clamp(count, 0, Shard.MaxCount) : 0;
 
     public void Begin()
     {
@@ -131,7 +131,7 @@ internal sealed class PartedResult
     {
         Array.ForEach(shards, shard => ShardNote.Withdraw(_options.Output, shard));
         return new($"The work of {Counted(shards.Length, "shard")} of {Shards} is missing or damaged: "
-            + $"{Spelling.List([.. shards.Select(shard => Say($"{shard}"))])}. "
+            + $"{Spelling.List([.. shards.Select(shard => Invariant($"{shard}"))])}. "
             + "Run each again, or use 'ensemble submit --resume', and then merge.");
     }
 

@@ -13,7 +13,7 @@ internal sealed class Predictions(Study study, IReadOnlyList<string> unknowns, C
 {
     public const string CurvesName = "curves", ObservationsName = "observations";
 
-    private const int EvenIntervals = 200, MostMeasuredTimes = 200, ErrorsForEachDraw = 8;
+    private const int EvenIntervals = 200, MaxMeasuredTimes = 200, ErrorsForEachDraw = 8;
 
     // Below the generations of any sampler, so the errors have random numbers of their own.
     private const long ErrorGeneration = -2;
@@ -27,7 +27,7 @@ internal sealed class Predictions(Study study, IReadOnlyList<string> unknowns, C
     /// <summary>The median and 95% band over draws, and the band of a new measurement.</summary>
     public Table Over(IReadOnlyList<double[]> draws)
     {
-        double[] errors = new Dice(study.Seed, ErrorGeneration, 0).Normals(ErrorsForEachDraw * draws.Count);
+        double[] errors = new RandomStream(study.Seed, ErrorGeneration, 0).Normals(ErrorsForEachDraw * draws.Count);
         return Curves(draws, ["value", "q025", "q975", "measured_q025", "measured_q975"], (quantity, values, sds) =>
         {
             double Measured(double error, int i)
@@ -72,10 +72,10 @@ internal sealed class Predictions(Study study, IReadOnlyList<string> unknowns, C
 
     private static Table ToTable(string name, string[] columns, List<Row> rows) => new(name, rows.Count,
     [
-        new Column.Wholes("experiment", rows.ConvertAll(row => row.Experiment)),
-        new Column.Numbers("t", rows.ConvertAll(row => row.Time)),
-        new Column.Texts("name", i => rows[i].Name),
-        .. columns.Select((column, i) => new Column.Numbers(column, rows.ConvertAll(row => row.Numbers[i]))),
+        new Column.Int64Column("experiment", rows.ConvertAll(row => row.Experiment)),
+        new Column.DoubleColumn("t", rows.ConvertAll(row => row.Time)),
+        new Column.TextColumn("name", i => rows[i].Name),
+        .. columns.Select((column, i) => new Column.DoubleColumn(column, rows.ConvertAll(row => row.Numbers[i]))),
     ]);
 
     private Table Curves(
@@ -88,7 +88,7 @@ internal sealed class Predictions(Study study, IReadOnlyList<string> unknowns, C
             Batch batch = Solve(experiment, times, points);
             int count = experiment.Observed.Length;
             double[] Values(int time, int output) => [.. points.Select((_, i) =>
-                time < batch.Reported(Report.OutputsRecorded)[i]
+                time < batch.Reported(ReportField.OutputsRecorded)[i]
                     ? batch.Output(2 * count * time + output, i)
                     : double.NaN)];
             rows.AddRange(times.SelectMany((t, time) => experiment.Observed.Select((quantity, i) =>
@@ -101,7 +101,7 @@ internal sealed class Predictions(Study study, IReadOnlyList<string> unknowns, C
     private double[] TimesOf(Experiment experiment)
     {
         (double start, double end) = (study.Start, experiment.Times[^1]);
-        OutputTimes measured = new(start, [.. experiment.Times.Length <= MostMeasuredTimes ? experiment.Times : [end]]);
+        OutputTimes measured = new(start, [.. experiment.Times.Length <= MaxMeasuredTimes ? experiment.Times : [end]]);
         IEnumerable<double> even = Enumerable.Range(0, EvenIntervals)
             .Select(i => measured.Snap(double.Lerp(start, end, (double)i / EvenIntervals)));
         return [.. even.Union(measured.At).Order()];
@@ -120,7 +120,7 @@ internal sealed class Predictions(Study study, IReadOnlyList<string> unknowns, C
     {
         List<Problem> problems = Problems(experiment, times);
         Planner planner = new(problems, study.Solver, study.Seed, cpu) { IsBrief = true, Explores = true };
-        return new Simulator(planner.Plan(points[0], cancel), cpu, cancel).Solve(points);
+        return new BatchSolver(planner.Plan(points[0], cancel), cpu, cancel).Solve(points);
     }
 
     private sealed record Row(long Experiment, double Time, string Name, double[] Numbers);

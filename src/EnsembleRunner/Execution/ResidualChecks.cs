@@ -4,10 +4,10 @@ namespace EnsembleRunner.Execution;
 internal static class ResidualChecks
 {
     // Streaks must be strong enough to matter, and too many standard errors from zero to be chance.
-    private const double LeastCorrelation = 0.4, StandardErrors = 3.5;
+    private const double MinCorrelation = 0.4, StandardErrors = 3.5;
 
     // Residuals near the solver's error, or far below the stated sd, say nothing of the measurements' errors.
-    private const double LeastTimesFloor = 1e4, LeastMeanSquare = 0.25;
+    private const double MinTimesFloor = 1e4, MinMeanSquare = 0.25;
 
     /// <param name="at">The misfit at the best point.</param>
     /// <param name="observations">The number of measurements.</param>
@@ -21,13 +21,13 @@ internal static class ResidualChecks
         double meanSquare = at.SumOfSquares / freedom, correlation = at.Autocorrelation;
         if (hasSd && at.SumOfSquares > observations + 6 * Math.Sqrt(2.0 * freedom))
         {
-            yield return Say($"The residuals are {Math.Sqrt(meanSquare):G3} times the stated sd, so the model, the ")
+            yield return Invariant($"The residuals are {Math.Sqrt(meanSquare):G3} times the stated sd, so the model, the ")
                 + $"optimum or the sd is wrong, and {consequence}.";
         }
-        bool areErrors = at.SumOfSquares > LeastTimesFloor * at.Floor && (!hasSd || meanSquare > LeastMeanSquare);
-        if (areErrors && correlation > Math.Max(LeastCorrelation, StandardErrors / Math.Sqrt(observations)))
+        bool areErrors = at.SumOfSquares > MinTimesFloor * at.Floor && (!hasSd || meanSquare > MinMeanSquare);
+        if (areErrors && correlation > Math.Max(MinCorrelation, StandardErrors / Math.Sqrt(observations)))
         {
-            yield return Say($"The residuals run in streaks: each has a correlation of {correlation:0.00} with the ")
+            yield return Invariant($"The residuals run in streaks: each has a correlation of {correlation:0.00} with the ")
                 + $"one before. The errors are not independent, so {consequence}. Mend the model, or thin the data.";
         }
     }

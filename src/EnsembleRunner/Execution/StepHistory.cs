@@ -14,7 +14,7 @@ internal sealed class StepHistory(LaneKind lanes)
 {
     public const string Name = "steps";
 
-    private const int MostRows = 10_000_000;
+    private const int MaxRows = 10_000_000;
 
     private readonly List<(long Member, Method Method, double Time, double Step, long Rejected)> _steps = [];
 
@@ -27,7 +27,7 @@ internal sealed class StepHistory(LaneKind lanes)
         {
             using CpuWorker worker = new(pass, batch, lanes, [0], 1);
             double steps = 0, rejected = 0, elapsed = 0;
-            while (worker.Advance(1) && worker[Row.Phase] != Phase.Retired && _steps.Count < MostRows)
+            while (worker.Advance(1) && worker[Row.Phase] != Phase.Retired && _steps.Count < MaxRows)
             {
                 cancel.ThrowIfCancellationRequested();
                 if (worker[Row.Steps] > steps && pass.Problem == workload.Passes[^1].Problem)
@@ -44,10 +44,10 @@ internal sealed class StepHistory(LaneKind lanes)
 
     public Table ToTable() => new(Name, _steps.Count,
     [
-        new Column.Wholes("member", _steps.ConvertAll(step => step.Member)),
-        new Column.Texts("method", i => _steps[i].Method.Name()),
-        new Column.Numbers("t", _steps.ConvertAll(step => step.Time)),
-        new Column.Numbers("step", _steps.ConvertAll(step => step.Step)),
-        new Column.Wholes("rejected", _steps.ConvertAll(step => step.Rejected)),
+        new Column.Int64Column("member", _steps.ConvertAll(step => step.Member)),
+        new Column.TextColumn("method", i => _steps[i].Method.Name()),
+        new Column.DoubleColumn("t", _steps.ConvertAll(step => step.Time)),
+        new Column.DoubleColumn("step", _steps.ConvertAll(step => step.Step)),
+        new Column.Int64Column("rejected", _steps.ConvertAll(step => step.Rejected)),
     ]);
 }

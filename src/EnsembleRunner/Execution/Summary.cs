@@ -8,7 +8,7 @@ namespace EnsembleRunner.Execution;
 /// <summary>The statistics of one quantity over the members that have a finite value of it.</summary>
 internal sealed record Summary(long Count, double Mean, double Sd, double[] Quantiles)
 {
-    private const int MostValuesInMemory = 1 << 21;
+    private const int MaxValuesInMemory = 1 << 21;
 
     private static readonly double[] Probabilities = [0.025, 0.5, 0.975];
 
@@ -18,11 +18,11 @@ internal sealed record Summary(long Count, double Mean, double Sd, double[] Quan
     {
         Summary[] summaries = new Summary[columns];
         int blocks = parts.Sum(part => shape.BlocksIn(part.Members)), perColumn = checked(blocks * shape.Length);
-        int grain = Math.Max(1, Math.Min(MostValuesInMemory / perColumn, (columns + threads - 1) / threads)), next = 0;
+        int grain = Math.Max(1, Math.Min(MaxValuesInMemory / perColumn, (columns + threads - 1) / threads)), next = 0;
         Threads.Each(Math.Min(Math.Min(threads, 16), (columns + grain - 1) / grain), _ =>
         {
             double[] digests = GC.AllocateUninitializedArray<double>(grain * perColumn);
-            Weighted[] samples = new Weighted[blocks * shape.Samples];
+            WeightedValue[] samples = new WeightedValue[blocks * shape.Samples];
             while (Interlocked.Add(ref next, grain) - grain is var from && from < columns)
             {
                 cancel.ThrowIfCancellationRequested();
@@ -43,7 +43,7 @@ internal sealed record Summary(long Count, double Mean, double Sd, double[] Quan
     // The moments are pooled as by Chan, Golub and LeVeque (1983), which subtracts no large sums.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static Summary Of(double[] digests, int column, int columns, IReadOnlyList<DigestFile> parts,
-        DigestShape shape, Weighted[] samples)
+        DigestShape shape, WeightedValue[] samples)
     {
         double count = 0, mean = 0, squares = 0;
         int kept = 0, partStart = 0;
@@ -62,7 +62,7 @@ internal sealed record Summary(long Count, double Mean, double Sd, double[] Quan
                 mean += gap * (more / count);
                 int own = (int)Math.Min(more, shape.Samples);
                 foreach (double value in digest.Slice(Digest.FirstSample, own))
-                    samples[kept++] = new Weighted(value, more / own);
+                    samples[kept++] = new WeightedValue(value, more / own);
             }
             partStart += columns * blocks * shape.Length;
         }

@@ -30,7 +30,7 @@ public class SummaryTests : Lab
             double[] numbers = [.. values.Select(value => value / 3.0)];
             Assert.Equal(
                 Quantile.Select(q => numbers.QuantileCustom(q.Share, QuantileDefinition.R7)),
-                Quantiles.Of(numbers.Select(x => new Weighted(x, 1)).ToArray(), numbers.Length, [0.025, 0.5, 0.975]),
+                Quantiles.Of(numbers.Select(x => new WeightedValue(x, 1)).ToArray(), numbers.Length, [0.025, 0.5, 0.975]),
                 (a, b) => Math.Abs(a - b) < 1e-12);
         }, seed: "0000000000a1", threads: 1);
 
@@ -97,8 +97,8 @@ public class SummaryTests : Lab
     [Fact]
     public void A_member_is_the_same_in_a_small_run_and_a_large_one_but_not_under_another_seed()
     {
-        var few = Course(Run(Noisy + "members: 3"), "x");
-        Assert.Equal(few, Course(Run(Noisy + "members: 3000"), "x").Take(9));
-        Assert.NotEqual(few, Course(Run(Noisy + "members: 3\nseed: 18446744073709551615"), "x"));
+        var few = Trajectory(Run(Noisy + "members: 3"), "x");
+        Assert.Equal(few, Trajectory(Run(Noisy + "members: 3000"), "x").Take(9));
+        Assert.NotEqual(few, Trajectory(Run(Noisy + "members: 3\nseed: 18446744073709551615"), "x"));
     }
 }

@@ -21,7 +21,7 @@ public class AdaptiveBdfTests : Lab
     public void It_is_of_second_order()
     {
         double Error(double step) => Math.Abs(
-            Course(Run(Decay + $"solver: {{method: abdf, rho: 1, max_step: {Text(step)}, rtol: 1e-12, atol: 1e-12}}"),
+            Trajectory(Run(Decay + $"solver: {{method: abdf, rho: 1, max_step: {Text(step)}, rtol: 1e-12, atol: 1e-12}}"),
                 "y")[0] - 1 / Math.E);
         Near(2, Math.Log2(Error(0.004) / Error(0.002)), 0.1);
     }
@@ -34,8 +34,8 @@ public class AdaptiveBdfTests : Lab
             + "time: {end: 120, every: 1}\nrecord: [tank1.S_O]\nsolver: {step: 4e-4, rho: 0.01, gamma: 0.01, kmax: 10}";
         double[] errors =
         [
-            .. Course(Run(study, "abdf"), "tank1.S_O")
-                .Zip(Course(Run(study, "rk4"), "tank1.S_O"), (a, b) => Math.Abs(a / b - 1)),
+            .. Trajectory(Run(study, "abdf"), "tank1.S_O")
+                .Zip(Trajectory(Run(study, "rk4"), "tank1.S_O"), (a, b) => Math.Abs(a / b - 1)),
         ];
         Assert.InRange(errors.Max(), 1e-7, 0.02);
         Assert.InRange(errors.Average(), 0, 0.003);
@@ -73,7 +73,7 @@ public class AdaptiveBdfTests : Lab
         Near(Math.Pow(1 - 0.5 + 0.125 - 0.125 / 6 + 0.0625 / 24, 2) - 1 / Math.E,
             trials.Numbers("max_error")[coarse], 1e-9);
         Assert.Equal("inaccurate", trials.Texts("status")[coarse]);
-        Near(1 / Math.E, Course(Ensemble.Run(Study.Parse(Model + outcome.Solver), Options()), "y")[1], 1e-5);
+        Near(1 / Math.E, Trajectory(Ensemble.Run(Study.Parse(Model + outcome.Solver), Options()), "y")[1], 1e-5);
 
         var hopeless = Command("tune", Write("study.yaml", Model + "tune: {methods: [rk4], step: [1]}"), "--out",
             PathOf("none"), "--accuracy", "1e-8");

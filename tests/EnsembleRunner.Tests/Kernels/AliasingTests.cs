@@ -60,7 +60,7 @@ public class AliasingTests : Lab
             time: {at: [100]}
             solver: {rtol: 1e-7}
             """, method);
-        Assert.All(Shapes.Zip(Course(outcome, "y")), pair => Near(pair.First.Area, pair.Second, 3e-4 * pair.First.Area));
+        Assert.All(Shapes.Zip(Trajectory(outcome, "y")), pair => Near(pair.First.Area, pair.Second, 3e-4 * pair.First.Area));
     }
 
     // x = sin(t) lies above 0.9999 for twice acos(0.9999) in each of ten cycles.
@@ -73,7 +73,7 @@ public class AliasingTests : Lab
             time: {at: [20 * pi]}
             solver: {rtol: 1e-9}
             """, method);
-        Near(20 * Math.Acos(0.9999), Course(outcome, "y")[0], 2e-3);
+        Near(20 * Math.Acos(0.9999), Trajectory(outcome, "y")[0], 2e-3);
     }
 
     [Theory]
@@ -86,7 +86,7 @@ public class AliasingTests : Lab
             series: [u.csv]
             time: {at: [100]}
             """, method);
-        Near(1.0 / 6, Course(outcome, "y")[0], 1e-5);
+        Near(1.0 / 6, Trajectory(outcome, "y")[0], 1e-5);
     }
 
     [Theory]
@@ -98,7 +98,7 @@ public class AliasingTests : Lab
             model: {states: {y: 0, z: 0}, equations: {y: '{{rate}}', z: 'max(10, 10 + 5 * exp(-t))'} }
             time: {at: [100]}
             """);
-        Near(area, Course(outcome, "y")[0], 1e-6);
+        Near(area, Trajectory(outcome, "y")[0], 1e-6);
     }
 
     [Theory]
@@ -109,7 +109,7 @@ public class AliasingTests : Lab
     public void A_forcing_of_infinite_slope_keeps_the_tolerance(string rate, double area)
     {
         var outcome = Run($"model: {{states: {{y: 1}}, equations: {{y: '{rate}'}}}}\ntime: {{at: [1]}}", "rk45");
-        Near(1 + area, Course(outcome, "y")[0], 3e-6);
+        Near(1 + area, Trajectory(outcome, "y")[0], 3e-6);
     }
 
     [Fact]
@@ -119,7 +119,7 @@ public class AliasingTests : Lab
             model: {states: {y: 0}, equations: {y: 'if(t < 0.01, sin(1000 * t), 0) + (t < 0.01) * cos(2000 * t)'}}
             time: {at: [1000]}
             """, "rk45");
-        Near((1 - Math.Cos(10)) / 1000 + Math.Sin(20) / 2000, Course(outcome, "y")[0], 1e-7);
+        Near((1 - Math.Cos(10)) / 1000 + Math.Sin(20) / 2000, Trajectory(outcome, "y")[0], 1e-7);
         Assert.InRange(OfMembers(outcome, "solver_steps")[0], 1, 200);
     }
 
@@ -133,7 +133,7 @@ public class AliasingTests : Lab
               equations: {y: 'min(a, b) + if(b > a, b - a, 0)', a: -a, b: -0.5 * (a + b)}
             time: {at: [5]}
             """, method);
-        Near(1 - Math.Exp(-5), Course(outcome, "y")[0], 1e-4);
+        Near(1 - Math.Exp(-5), Trajectory(outcome, "y")[0], 1e-4);
         Assert.InRange(OfMembers(outcome, "solver_steps")[0], 1, 400);
     }
 }

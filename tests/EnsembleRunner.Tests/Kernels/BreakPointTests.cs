@@ -42,7 +42,7 @@ public class BreakPointTests : Lab
             solver: {step: 10}
             """, method);
         foreach (var (period, width, y) in OfMembers(outcome, "period")
-            .Zip(OfMembers(outcome, "width"), Course(outcome, "y")))
+            .Zip(OfMembers(outcome, "width"), Trajectory(outcome, "y")))
             Near(Math.Floor(100 / period), y / width, 1e-5);
     }
 
@@ -86,10 +86,10 @@ public class BreakPointTests : Lab
             time: {end: 0.3, every: 0.1}
             record: [u]
             """);
-        Assert.Equal([1, 2, 3, 4], Course(outcome, "u"));
+        Assert.Equal([1, 2, 3, 4], Trajectory(outcome, "u"));
     }
 
-    private double Integral(string rate, string more, string method) => Course(Run($$"""
+    private double Integral(string rate, string more, string method) => Trajectory(Run($$"""
         model:
           states: {y: 0}
           inputs: {u: 0}

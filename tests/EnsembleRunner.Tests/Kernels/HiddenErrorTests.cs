@@ -30,7 +30,7 @@ public class HiddenErrorTests : Lab
             time: {at: [1.1]}
             solver: {rtol: 1e-3}
             """, method);
-        Assert.All(Course(outcome, "S"), s => Near(0, s, 1e-6));
+        Assert.All(Trajectory(outcome, "S"), s => Near(0, s, 1e-6));
     }
 
     // x' = x / sin(x) has the solution Si(x) = t + Si(-1), and Si(1) = 0.946083070367183.
@@ -68,9 +68,9 @@ public class HiddenErrorTests : Lab
             time: {end: 1, every: 0.1}
             record: [on, k, until]
             """);
-        Assert.Equal(Enumerable.Range(0, 11).Select(i => (i + 1.0) % 2), Course(outcome, "on"));
-        Assert.Equal(Enumerable.Range(0, 11).Select(i => (double)i), Course(outcome, "k"));
-        Assert.Equal(4, Course(outcome, "until").Sum());
+        Assert.Equal(Enumerable.Range(0, 11).Select(i => (i + 1.0) % 2), Trajectory(outcome, "on"));
+        Assert.Equal(Enumerable.Range(0, 11).Select(i => (double)i), Trajectory(outcome, "k"));
+        Assert.Equal(4, Trajectory(outcome, "until").Sum());
     }
 
     [Fact]
@@ -86,7 +86,7 @@ public class HiddenErrorTests : Lab
         Assert.Equal(5, Last("{x: u}", "{x: 0}", "time: {at: [1]}\nseries: [u.csv]", "rk45"));
     }
 
-    private double Last(string states, string equations, string more, string method) => Course(
+    private double Last(string states, string equations, string more, string method) => Trajectory(
         Run($"model: {{states: {states}, parameters: {{lag: 1}}, inputs: {{u: 0}}, equations: {equations}}}\n{more}",
             method), "x")[^1];
 }

@@ -73,7 +73,7 @@ public class OrderTests : Lab
     private (double Error, double Steps) Solve(string solver, string method)
     {
         var outcome = Run(Model + solver, method);
-        return (Math.Abs(Course(outcome, "x")[0] / Math.Exp(8) - 1) + Math.Abs(Course(outcome, "y")[0] - 1.0 / 3),
+        return (Math.Abs(Trajectory(outcome, "x")[0] / Math.Exp(8) - 1) + Math.Abs(Trajectory(outcome, "y")[0] - 1.0 / 3),
             OfMembers(outcome, "solver_steps")[0]);
     }
 
@@ -93,9 +93,9 @@ public class OrderTests : Lab
 
         public static void Record(double* work, double* state, double* result) => throw new NotSupportedException();
 
-        public static void Blame(double* work, double* state, double* result) => throw new NotSupportedException();
+        public static void FailedGuard(double* work, double* state, double* result) => throw new NotSupportedException();
 
-        public static void Leap(double* work, double* state, double* result) => throw new NotSupportedException();
+        public static void Inspect(double* work, double* state, double* result) => throw new NotSupportedException();
 
         public static void Disturb(double* work, double* unused, double* none) => throw new NotSupportedException();
 

@@ -26,9 +26,9 @@ public class SolverTests : Lab
             time: {end: 5, every: 1}
             solver: {rtol: 1e-8, atol: 1e-10, step: 0.002}
             """, method, options => options with { Lanes = lanes });
-        var (times, rates) = (Course(outcome, "t"), OfMembers(outcome, "k2"));
+        var (times, rates) = (Trajectory(outcome, "t"), OfMembers(outcome, "k2"));
         Assert.Equal(19 * 6, times.Count);
-        foreach (var (row, actual) in Course(outcome, "D").Index())
+        foreach (var (row, actual) in Trajectory(outcome, "D").Index())
         {
             var (t, k2) = (times[row], rates[row / 6]);
             Near(6 / (k2 - 0.3) * (Math.Exp(-0.3 * t) - Math.Exp(-k2 * t)) + Math.Exp(-k2 * t), actual, 2e-6);
@@ -49,8 +49,8 @@ public class SolverTests : Lab
             time: {at: [40]}
             solver: {rtol: 1e-7, atol: 1e-12}
             """, method);
-        Near(0.7158270687, Course(outcome, "a")[0], 1e-6);
-        Near(9.185534765e-6, Course(outcome, "b")[0], 1e-10);
+        Near(0.7158270687, Trajectory(outcome, "a")[0], 1e-6);
+        Near(9.185534765e-6, Trajectory(outcome, "b")[0], 1e-10);
         Assert.InRange(OfMembers(outcome, "solver_steps")[0], 1, mostSteps);
         if (method == "bdf")
             Assert.True(OfMembers(outcome, "solver_factorizations")[0] * 3 < OfMembers(outcome, "solver_steps")[0]);
@@ -72,7 +72,7 @@ public class SolverTests : Lab
               equations: { {{Each(i => $"y{i}: 1e6 * (mean - y{i}) - mean")}} }
             time: {at: [1]}
             """, method);
-        Near((n - 1) / 2.0 / Math.E, Course(outcome, "y1")[0], 1e-4);
+        Near((n - 1) / 2.0 / Math.E, Trajectory(outcome, "y1")[0], 1e-4);
         Assert.InRange(OfMembers(outcome, "solver_steps")[0], 1, 400);
     }
 
@@ -89,7 +89,7 @@ public class SolverTests : Lab
             """);
         Assert.Equal(
             ["rk45", "rk45", "rk45", "rosenbrock", "rk45"], outcome.Results.Read("members").Texts("solver_method"));
-        Assert.All(Course(outcome, "y"), y => Near(Math.Cos(3), y, 1e-5));
+        Assert.All(Trajectory(outcome, "y"), y => Near(Math.Cos(3), y, 1e-5));
     }
 
     [Theory]
@@ -110,8 +110,8 @@ public class SolverTests : Lab
         Assert.Equal(["ok", method == "rk4" ? "nan" : "step_underflow", "nan"], members.Texts("status").Take(3));
         Near(1, members.Numbers("failed_at")[1], 0.01);
         Near(1.5, members.Numbers("failed_at")[2], 0.01);
-        Assert.True(double.IsNaN(members.Numbers("top")[1]) && double.IsNaN(Course(outcome, "y")[3]));
-        Near(2, Course(outcome, "y")[2], 1e-3);
+        Assert.True(double.IsNaN(members.Numbers("top")[1]) && double.IsNaN(Trajectory(outcome, "y")[3]));
+        Near(2, Trajectory(outcome, "y")[2], 1e-3);
         Assert.All(outcome.Results.Read("summary").Numbers("n"), n => Assert.Equal(1, n));
         Near(1.0 / 3, Statistic(outcome, "y", "mean"), 1e-4);
     }
@@ -142,6 +142,6 @@ public class SolverTests : Lab
               equations: {h: 'if(t > 5, 2, 0) - sqrt(max(h, 0))'}
             time: {at: [100]}
             """, method);
-        Near(4, Course(outcome, "h")[0], 1e-4);
+        Near(4, Trajectory(outcome, "h")[0], 1e-4);
     }
 }

@@ -34,7 +34,7 @@ public abstract class Lab : IDisposable
         Assert.True(
             Math.Abs(expected - actual) <= tolerance, $"Expected {expected} within {tolerance}, but got {actual}.");
 
-    protected static IReadOnlyList<double> Course(RunOutcome outcome, string name) =>
+    protected static IReadOnlyList<double> Trajectory(RunOutcome outcome, string name) =>
         outcome.Results.Read("trajectories").Numbers(name);
 
     protected static IReadOnlyList<double> OfMembers(RunOutcome outcome, string name) =>

@@ -70,7 +70,7 @@ internal sealed class StartValues
 
     private string Value(string name)
     {
-        string value = Say($"{name} = {_model.AtStart(name).Value:G15}");
+        string value = Invariant($"{name} = {_model.AtStart(name).Value:G15}");
         if (!_variesWith.TryGetValue(name, out string? source))
             return value;
         return value + (source == name ? " (each member has its own)" : $" (varies with {source})");

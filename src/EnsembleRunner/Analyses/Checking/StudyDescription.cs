@@ -54,34 +54,34 @@ internal static class StudyDescription
         {
             RunTables.CheckNames(study);
             Problem run = Problem.Of(study, study.Members.Names)[^1];
-            Add("time", Say($"from {study.Times.Start:G9} to {study.Times.End:G9}, with ")
-                + Say($"{Counted(study.Times.At.Length, "output time")}")
+            Add("time", Invariant($"from {study.Times.Start:G9} to {study.Times.End:G9}, with ")
+                + Invariant($"{Counted(study.Times.At.Length, "output time")}")
                 + $" among {Counted(run.Schedule.Count, "stop")}, and {run.Model.Rows.SwitchCount} switching on t");
         }
         else
             Add("time", "not given; 'run' needs it");
         if (study.Warmup > 0)
-            Add("warm-up", double.IsFinite(study.Warmup) ? Say($"for {study.Warmup:G9}") : "to a steady state");
+            Add("warm-up", double.IsFinite(study.Warmup) ? Invariant($"for {study.Warmup:G9}") : "to a steady state");
         Add("record", study.Recorded.Count == 0 ? "nothing" : Spelling.List(study.Recorded));
         foreach (Metric metric in study.Metrics)
-            Add("metric", Say($"{metric.Name}: ")
-                + Say($"{metric.Kind} of {Spelling.Shorten(metric.Of.Text)} from {metric.From:G9} to {metric.To:G9}"));
+            Add("metric", Invariant($"{metric.Name}: ")
+                + Invariant($"{metric.Kind} of {Spelling.Shorten(metric.Of.Text)} from {metric.From:G9} to {metric.To:G9}"));
         foreach (Experiment experiment in study.Experiments)
         {
             experiment.From(study.Start, study.Warmup);
             Add("data", $"{Counted(experiment.Measurements.Length, "measurement")} of "
                 + $"{Spelling.List([.. experiment.Observed.Select(quantity => quantity.Name)])}"
-                + Say($", from t = {experiment.Times[0]:G9} to {experiment.Times[^1]:G9}"));
+                + Invariant($", from t = {experiment.Times[0]:G9} to {experiment.Times[^1]:G9}"));
         }
         DescribeMembers(study, Add);
         SolverSettings solver = study.Solver;
         Add("solver",
             solver.Method.Name()
                 + (solver.Method == Method.Rk4
-                    ? Say($", step {solver.Step:G9}")
-                    : Say($", rtol {solver.Rtol:0.###e0}, atol {solver.Atol:0.###e0}")));
+                    ? Invariant($", step {solver.Step:G9}")
+                    : Invariant($", rtol {solver.Rtol:0.###e0}, atol {solver.Atol:0.###e0}")));
         if (solver.Method == Method.Abdf)
-            Add("", Say($"rho {solver.Rho}, gamma {solver.Gamma}, kmax {solver.Kmax}; ")
+            Add("", Invariant($"rho {solver.Rho}, gamma {solver.Gamma}, kmax {solver.Kmax}; ")
                 + "it has no error estimate, so check it with 'tune'");
         new StartValues(study).Describe(Add);
         return lines;
@@ -92,14 +92,14 @@ internal static class StudyDescription
     {
         const double Rounding = 1e-12, Small = 1e-3;
         BoundModel nominal = study.Nominal();
-        foreach (IGrouping<string, Models.Balance> process in study.Model.Checks.Balances.GroupBy(balance => balance.Process))
+        foreach (IGrouping<string, Balance> process in study.Model.Checks.Balances.GroupBy(balance => balance.Process))
         {
             add("balance", $"{Spelling.Shorten(process.Key)}: " + string.Join(", ", process.Select(balance =>
             {
                 double[] terms = [.. balance.Terms.Select(term => nominal.AtStart(term).Value)];
                 double net = terms.Sum(), size = terms.Sum(Math.Abs);
                 return Math.Abs(net) <= Rounding * size ? $"{balance.Quantity} 0"
-                    : Say($"{balance.Quantity} {net:+0.###e0;-0.###e0}")
+                    : Invariant($"{balance.Quantity} {net:+0.###e0;-0.###e0}")
                         + (Math.Abs(net) <= Small * size ? "" : " (NOT CONSERVED)");
             })));
         }
@@ -109,14 +109,14 @@ internal static class StudyDescription
     {
         MemberSource members = study.Members;
         Uncertainty uncertainty = members.Uncertainty;
-        add("members", Say($"{members.Count:N0}, with trajectories stored for {study.StoredTrajectories:N0}"));
+        add("members", Invariant($"{members.Count:N0}, with trajectories stored for {study.StoredTrajectories:N0}"));
         foreach (Axis axis in members.Axes)
-            add("listed", Say($"{axis.Name}: ")
-                + Say($"{Counted(axis.Values.Length, "value")} from {axis.Values.Min():G6} to {axis.Values.Max():G6}"));
-        foreach ((string name, Distribution law) in uncertainty.Names.Zip(uncertainty.Laws))
+            add("listed", Invariant($"{axis.Name}: ")
+                + Invariant($"{Counted(axis.Values.Length, "value")} from {axis.Values.Min():G6} to {axis.Values.Max():G6}"));
+        foreach ((string name, Distribution distribution) in uncertainty.Names.Zip(uncertainty.Distributions))
         {
-            double At(double share) => law.Quantile(Share.Of(share));
-            add("uncertain", Say($"{name}: median {At(0.5):G4}, 95% from {At(0.025):G4} to {At(0.975):G4}"));
+            double At(double share) => distribution.Quantile(Probability.Of(share));
+            add("uncertain", Invariant($"{name}: median {At(0.5):G4}, 95% from {At(0.025):G4} to {At(0.975):G4}"));
         }
         if (uncertainty.Correlated.Length > 0)
             add("correlated", Spelling.List([.. uncertainty.Correlated.Select(i => uncertainty.Names[i])]));
@@ -124,6 +124,6 @@ internal static class StudyDescription
             add("sampling", $"{members.Sampling.ToString().ToLowerInvariant()}, seed {study.Seed}");
         if (study.Disturbances is { } noise)
             add("disturbed",
-                Say($"{Spelling.List([.. noise.Sources.Select(source => source.Of.Name)])}, every {noise.Step:G9}"));
+                Invariant($"{Spelling.List([.. noise.Sources.Select(source => source.Of.Name)])}, every {noise.Step:G9}"));
     }
 }

@@ -30,7 +30,7 @@ internal sealed class ExperimentSolver
                 return Tangents.Of(system, unknowns);
             },
         }.Build();
-        Gradients = new Gradients(unknowns, switching, Math.Cbrt(settings.Noise));
+        Gradients = new GradientMembers(unknowns, switching, Math.Cbrt(settings.Noise));
         double[] first = settings.Clamp(settings.First);
         Workload = new Planner(problems, study.Solver, study.Seed, cpu) { Explores = true }.Plan(
             [.. first, .. settings.Units(first)], cancel);
@@ -40,7 +40,7 @@ internal sealed class ExperimentSolver
 
     public Scenario Scenario { get; }
 
-    public Gradients Gradients { get; }
+    public GradientMembers Gradients { get; }
 
     public Workload Workload { get; }
 

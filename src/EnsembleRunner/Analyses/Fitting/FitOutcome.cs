@@ -20,7 +20,7 @@ public sealed class FitOutcome
 
     internal FitReport Report { get; }
 
-    internal Account Account => new(Results, [Report.Finding], Converged ? null
+    internal OutcomeSummary OutcomeSummary => new(Results, [Report.Finding], Converged ? null
         : "The fit did not converge. The best point is saved; go on with --from, raise 'fit.max_iterations', "
             + "tighten --rtol or add --starts.");
 }

@@ -6,7 +6,7 @@ namespace EnsembleRunner.Fitting;
 /// <summary>The report of <c>fit</c>.</summary>
 internal sealed class FitPage(ResultFolder results) : Page(results)
 {
-    private const int MostCorrelated = 20, MostFollowed = 7;
+    private const int MaxCorrelated = 20, MaxFollowed = 7;
 
     public override string Title => "Fit";
 
@@ -38,7 +38,7 @@ internal sealed class FitPage(ResultFolder results) : Page(results)
             .Line(counts, objectives, Palette.Blue).Points(counts, objectives, Palette.Blue);
 
         Chart paths = new("Unknowns", iteration, new("share of the largest value"));
-        foreach ((int place, string name) in Read("estimates").Texts("name").Take(MostFollowed).Index())
+        foreach ((int place, string name) in Read("estimates").Texts("name").Take(MaxFollowed).Index())
         {
             double largest = steps.Numbers(name).Max(Math.Abs);
             paths.Line(counts, steps.Map(row => row[name] / largest), Palette.Of(place), name);
@@ -52,7 +52,7 @@ internal sealed class FitPage(ResultFolder results) : Page(results)
         IReadOnlyList<double> entries = Read("covariance").Numbers("correlation");
         if (names.Count > 1)
             yield return HeatMap.OfCorrelations(
-                [.. names.Take(MostCorrelated)], (row, column) => entries[row * names.Count + column]);
+                [.. names.Take(MaxCorrelated)], (row, column) => entries[row * names.Count + column]);
     }
 
     private Section Optima()

@@ -12,7 +12,7 @@ internal sealed record Optimum(Misfit At, int Starts);
 /// <summary>What the searches found, and how well the data settle it.</summary>
 internal sealed class FitReport
 {
-    private readonly Precision _precision;
+    private readonly Identifiability _precision;
     private readonly int[] _idle;
     private readonly List<Constraint> _active;
 
@@ -36,10 +36,10 @@ internal sealed class FitReport
         _idle = [.. Enumerable.Range(0, units.Length).Where(k => Best.IsIdle(k, units[k]))];
         _active = [.. settings.Constraints.Where(constraint =>
             constraint.From(Point).Limit <= 1e-9 * constraint.A.Select((a, k) => Math.Abs(a * Point[k])).Sum())];
-        _precision = Precision.Of(Best.Squares, _active.Select(constraint => constraint.A), _idle, 10 * settings.Noise);
+        _precision = Identifiability.Of(Best.Squares, _active.Select(constraint => constraint.A), _idle, 10 * settings.Noise);
         double variance = settings.HasSd ? 1 : DegreesOfFreedom > 0 ? Best.SumOfSquares / DegreesOfFreedom : double.NaN;
         double reach = settings.HasSd || DegreesOfFreedom == 0
-            ? Share.Reach95
+            ? Probability.NormalQuantile975
             : StudentT.InvCDF(0, 1, DegreesOfFreedom, 0.975);
         Estimates = Estimates.Normal(settings.Unknowns, Point, (i, j) => _precision.Covariance[i, j] * variance, reach,
             settings.Low, settings.High);
@@ -73,7 +73,7 @@ internal sealed class FitReport
     public string Finding =>
         $"{(Converged ? "Converged in" : "Stopped after")} {Counted(History.Count - 1, "iteration")}"
         + (Widened ? ", by widening an early window of the data" : "")
-        + Say($". The objective is {Best.Objective:G6}, from {Counted(Settings.Observations, "observation")}.");
+        + Invariant($". The objective is {Best.Objective:G6}, from {Counted(Settings.Observations, "observation")}.");
 
     public List<string> Warnings()
     {

@@ -9,7 +9,7 @@ namespace EnsembleRunner.Fitting;
 /// <summary>A study's <c>fit</c>: what is unknown, where it starts, and what it must obey.</summary>
 internal sealed class FitSettings
 {
-    private const int MostUnknowns = 500, MostStarts = 100_000;
+    private const int MaxUnknowns = 500, MaxStarts = 100_000;
 
     private readonly Study _study;
     private readonly Mapping _fit;
@@ -22,9 +22,9 @@ internal sealed class FitSettings
         Unknowns = _fit["estimate"] is { } listed
             ? [.. listed.AsList().Select(item => study.Model.Settable(item.AsName(), item.Where).Name).Distinct()]
             : DefaultUnknowns(study);
-        if (Unknowns.Length is 0 or > MostUnknowns)
+        if (Unknowns.Length is 0 or > MaxUnknowns)
             throw _fit.Error(
-                $"A fit needs from 1 to {MostUnknowns} unknowns. List them, as in 'fit: {{estimate: [K1, K2]}}'.");
+                $"A fit needs from 1 to {MaxUnknowns} unknowns. List them, as in 'fit: {{estimate: [K1, K2]}}'.");
         study.CheckColumns(Unknowns, FitTables.Reserved);
         Observations = study.Experiments.Sum(experiment => experiment.Measurements.Length);
         HasSd = study.Experiments.Any(
@@ -46,13 +46,13 @@ internal sealed class FitSettings
                 .Select(item => ConstraintReader.Read(item, Unknowns, ConstraintReader.Parameters(nominal))),
         ];
         IEnumerable<double[]> equalities = Constraints.Where(one => one.IsEquality).Select(one => one.A);
-        DegreesOfFreedom = Observations - Unknowns.Length + Precision.Rank(equalities, Units(First));
+        DegreesOfFreedom = Observations - Unknowns.Length + Identifiability.Rank(equalities, Units(First));
         if (DegreesOfFreedom < 0)
             throw study.Resolved.Required("data").Error($"There are fewer observations ({Observations}) than unknowns "
                 + $"({Observations - DegreesOfFreedom}). Add data, or estimate less.");
         IsQuasilinear = _fit["method"]?.AsChoice("shooting", "quasilinear") == "quasilinear";
         GuessesByIntegral = _fit["guess"]?.AsChoice("set", "integral") == "integral";
-        MostIterations = (int)(_fit["max_iterations"]?.AsCount(1, 100_000) ?? 200);
+        MaxIterations = (int)(_fit["max_iterations"]?.AsCount(1, 100_000) ?? 200);
         if (_fit["trajectory"] is Mapping constants)
             FirstStates = constants.Allowing([.. study.Model.States]).Pairs.ToDictionary(
                 pair => pair.Key, pair => pair.Value.AsNumber());
@@ -83,7 +83,7 @@ internal sealed class FitSettings
 
     public bool GuessesByIntegral { get; }
 
-    public int MostIterations { get; }
+    public int MaxIterations { get; }
 
     /// <summary>Whether quasilinearization's first trajectory follows the data, where a state is measured.</summary>
     public bool StartsFromData { get; }
@@ -109,9 +109,9 @@ internal sealed class FitSettings
     /// </summary>
     public List<double[]> Starts()
     {
-        int drawn = (int)(_fit["starts"]?.AsCount(1, MostStarts) ?? 1) - 1;
+        int drawn = (int)(_fit["starts"]?.AsCount(1, MaxStarts) ?? 1) - 1;
         Distribution Law(string name, int k) =>
-            (_study.Uncertainty.LawOf(name) ?? PriorOf(name)) is { } law ? law
+            (_study.Uncertainty.LawOf(name) ?? PriorOf(name)) is { } distribution ? distribution
             : double.IsFinite(High[k] - Low[k]) ? new Uniform(Low[k], High[k])
             : throw _fit.Required("starts")
                 .Error($"More starts are drawn from 'uncertain' or from finite 'bounds', and '{name}' has neither.");

@@ -12,15 +12,15 @@ namespace EnsembleRunner.Fitting;
 /// </summary>
 internal sealed class Fitter(Study study, RunOptions options, CancellationToken cancel)
 {
-    private const long MostValuesInBatch = 1 << 24;
-    private const int ExpectedRounds = 20, MostLinearIterations = 30;
+    private const long MaxValuesInBatch = 1 << 24;
+    private const int ExpectedRounds = 20, MaxLinearIterations = 30;
 
     // About a constant trajectory the unknowns' effects are parallel, and the first step must not follow the noise.
     private const double FirstRidge = 1e-4;
 
     private readonly FitSettings _settings = new(study);
     private readonly CpuDevice _cpu = CpuDevice.Create(options.Threads, options.Lanes);
-    private List<(ExperimentSolver Solver, Simulator Simulator)> _experiments = [];
+    private List<(ExperimentSolver Solver, BatchSolver Simulator)> _experiments = [];
     private long _evaluations;
 
     public FitOutcome Execute()
@@ -52,7 +52,7 @@ internal sealed class Fitter(Study study, RunOptions options, CancellationToken 
         using DeviceChoice devices = DeviceChoice.Make(options.Device, _cpu, all,
             (long)starts.Count * solvers[0].Gradients.MembersPerPoint, options.Warn ?? (_ => { }));
         IDevice device = devices.Devices[0];
-        _experiments = [.. solvers.Select(solver => (solver, new Simulator(solver.Workload, device, cancel)))];
+        _experiments = [.. solvers.Select(solver => (solver, new BatchSolver(solver.Workload, device, cancel)))];
 
         if (_settings.GuessesByIntegral)
             starts[0] = GuessByIntegral(starts[0], device);
@@ -67,7 +67,7 @@ internal sealed class Fitter(Study study, RunOptions options, CancellationToken 
         Search(searches);
 
         FitReport report = new(_settings, searches, before, _evaluations);
-        Evaluate([new Request(report.Point)]);
+        Evaluate([new MisfitRequest(report.Point)]);
         Table residuals = FitTables.Residuals(_experiments.ConvertAll(one => (one.Solver, one.Simulator.Last)));
         Accuracy accuracy = _experiments.Select(one => Check(one.Solver, one.Simulator.Last))
             .Aggregate((all, next) => all.Join(next));
@@ -114,7 +114,7 @@ internal sealed class Fitter(Study study, RunOptions options, CancellationToken 
 
     private void Search(Shooting[] searches)
     {
-        List<(Shooting Search, IEnumerator<Request> Requests)> going =
+        List<(Shooting Search, IEnumerator<MisfitRequest> Requests)> going =
             [.. searches.Select(search => (search, search.Search().GetEnumerator()))];
         while (true)
         {
@@ -134,18 +134,18 @@ internal sealed class Fitter(Study study, RunOptions options, CancellationToken 
         }
     }
 
-    private List<Misfit?> Evaluate(List<Request> requests)
+    private List<Misfit?> Evaluate(List<MisfitRequest> requests)
     {
         _evaluations += requests.Count;
         List<Misfit> misfits = requests.ConvertAll(request => new Misfit(request.Point, study.Solver));
-        foreach ((ExperimentSolver solver, Simulator simulator) in _experiments)
+        foreach ((ExperimentSolver solver, BatchSolver simulator) in _experiments)
         {
             int most = (int)Math.Max(
-                1, MostValuesInBatch / solver.Workload.Layout.Columns / solver.Gradients.MembersPerPoint);
+                1, MaxValuesInBatch / solver.Workload.Layout.Columns / solver.Gradients.MembersPerPoint);
             for (int first = 0; first < requests.Count; first += most)
             {
                 solver.Gradients.Clear();
-                foreach (Request request in requests.Skip(first).Take(most))
+                foreach (MisfitRequest request in requests.Skip(first).Take(most))
                     solver.Gradients.Add(request.Point, _settings.Units(request.Point), _settings.Clamp);
                 Batch batch = simulator.Solve(solver.Gradients.Members);
                 Threads.Ranges(_cpu.ThreadCount, Math.Min(most, requests.Count - first), 64, (from, to) =>
@@ -162,7 +162,7 @@ internal sealed class Fitter(Study study, RunOptions options, CancellationToken 
     {
         foreach (Experiment experiment in study.Experiments)
         {
-            if (experiment.Model.States.Where((_, i) => !Reference.MeasuredStates(experiment).ContainsKey(i))
+            if (experiment.Model.States.Where((_, i) => !Quasilinearization.MeasuredStates(experiment).ContainsKey(i))
                 .ToArray() is [_, ..] unmeasured)
                 throw _settings.Where.Error("'guess: integral' needs every state measured at two times or more, and "
                     + $"{Spelling.List(unmeasured)} is not.");
@@ -174,12 +174,12 @@ internal sealed class Fitter(Study study, RunOptions options, CancellationToken 
     // do.
     private List<(double[] Point, double Objective)>[] Quasilinearise(List<double[]> starts, IDevice device)
     {
-        Reference[] references = References(coupled: true);
+        Quasilinearization[] references = References(coupled: true);
         return [.. starts.Select(start =>
         {
             Array.ForEach(references, reference => reference.Reset(start, study, _settings.StartsFromData));
             List<double[]> points = [.. LinearIterates(references, start, device, moving: true)];
-            List<double> objectives = Evaluate(points.ConvertAll(point => new Request(point)))
+            List<double> objectives = Evaluate(points.ConvertAll(point => new MisfitRequest(point)))
                 .ConvertAll(misfit => misfit?.Objective ?? double.NaN);
             return points.Zip(objectives)
                 .Take(objectives.IndexOf(objectives.Where(double.IsFinite).DefaultIfEmpty(objectives[0]).Min()) + 1)
@@ -187,16 +187,16 @@ internal sealed class Fitter(Study study, RunOptions options, CancellationToken 
         })];
     }
 
-    private Reference[] References(bool coupled) =>
+    private Quasilinearization[] References(bool coupled) =>
     [
-        .. _experiments.Select(experiment => new Reference(experiment.Solver, study, _settings, coupled, _cpu, cancel)),
+        .. _experiments.Select(experiment => new Quasilinearization(experiment.Solver, study, _settings, coupled, _cpu, cancel)),
     ];
 
     // Whole steps of least squares along the references, from a start until they settle or can no longer be solved.
-    private IEnumerable<double[]> LinearIterates(Reference[] references, double[] point, IDevice device, bool moving)
+    private IEnumerable<double[]> LinearIterates(Quasilinearization[] references, double[] point, IDevice device, bool moving)
     {
         yield return point;
-        for (int iteration = 0; iteration < Math.Min(MostLinearIterations, _settings.MostIterations); iteration++)
+        for (int iteration = 0; iteration < Math.Min(MaxLinearIterations, _settings.MaxIterations); iteration++)
         {
             Misfit misfit = new(point, study.Solver);
             Array.ForEach(references, reference => reference.AddTo(misfit, device, cancel));
@@ -208,7 +208,7 @@ internal sealed class Fitter(Study study, RunOptions options, CancellationToken 
             if (step.Zip(_settings.Units(point), (change, unit) => Math.Abs(change) / unit).Max() < 1e-5
                 && iteration > 0)
                 yield break;
-            foreach (Reference reference in moving ? references : [])
+            foreach (Quasilinearization reference in moving ? references : [])
                 reference.Advance(step);
         }
     }

@@ -18,14 +18,14 @@ internal static class PriorRange
             if (double.IsInfinity(high))
             {
                 // A density that is highest at its lower end, as the exponential's is, has no tail there.
-                low = prior is Gamma { Shape: <= 1 } ? low : prior.Quantile(Share.Of(Tail));
-                high = prior.Quantile(Share.Of(1 - Tail));
+                low = prior is Gamma { Shape: <= 1 } ? low : prior.Quantile(Probability.Of(Tail));
+                high = prior.Quantile(Probability.Of(1 - Tail));
             }
             double rounding = Rounding * Math.Abs(point[k]);
             if (point[k] < low - rounding || point[k] > high + rounding)
             {
-                yield return Say($"The estimate of {name}, {point[k]:G6}, lies outside the range of its prior, ")
-                    + Say($"{low:G3} to {high:G3}. A fit does not use 'uncertain'. Give 'bounds' to hold it there.");
+                yield return Invariant($"The estimate of {name}, {point[k]:G6}, lies outside the range of its prior, ")
+                    + Invariant($"{low:G3} to {high:G3}. A fit does not use 'uncertain'. Give 'bounds' to hold it there.");
             }
         }
     }

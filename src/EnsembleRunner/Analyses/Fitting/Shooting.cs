@@ -4,7 +4,7 @@ using EnsembleRunner.Numerics;
 namespace EnsembleRunner.Fitting;
 
 /// <summary>A point whose misfit is wanted, over the measurements up to a time.</summary>
-internal sealed record Request(double[] Point, double Until = double.PositiveInfinity);
+internal sealed record MisfitRequest(double[] Point, double Until = double.PositiveInfinity);
 
 /// <summary>
 /// Gauss-Newton from one start, within a trust region that is a box of the unknowns' own sizes. It yields each point
@@ -17,8 +17,8 @@ internal sealed record Request(double[] Point, double Until = double.PositiveInf
 /// <param name="doubtsPoorFits">Whether a converged but poor fit is reason for the windows too.</param>
 internal sealed class Shooting(FitSettings settings, double[] start, IReadOnlyList<double> windows, bool doubtsPoorFits)
 {
-    private const double FirstRadius = 10, SmallestRadius = 1e-12, LeastAgreement = 0.05, GoodAgreement = 0.6;
-    private const double Settled = 1e-11, MostLossOfEffect = 3, LeashGrowth = 1.5;
+    private const double FirstRadius = 10, SmallestRadius = 1e-12, MinAgreement = 0.05, GoodAgreement = 0.6;
+    private const double Settled = 1e-11, MaxLossOfEffect = 3, LeashGrowth = 1.5;
 
     // An early window cannot settle every unknown, so it moves them little and for a few iterations only.
     private const double RidgeInWindow = 1e-3, RadiusInWindow = 0.5, SettledInWindow = 1e-3;
@@ -50,7 +50,7 @@ internal sealed class Shooting(FitSettings settings, double[] start, IReadOnlyLi
         double[] lengths = [.. units.Select((_, k) => at.Squares.ColumnLength(k))];
         // An unknown without effect is held where it is.
         double anchor = Math.Max(1e-100, 1e-9 * lengths.Zip(units, (length, unit) => length * unit).Max());
-        Triangle squares = at.Squares.Ridged([.. lengths.Select((length, k) => ridge * length + anchor / units[k])]);
+        IncrementalQr squares = at.Squares.Ridged([.. lengths.Select((length, k) => ridge * length + anchor / units[k])]);
         IEnumerable<Constraint> box = units.Select(
             (unit, k) => (Place: k, Reach: unit * Math.Min(radius, leashes?[k] ?? radius)))
             .Where(side => double.IsFinite(side.Reach))
@@ -74,9 +74,9 @@ internal sealed class Shooting(FitSettings settings, double[] start, IReadOnlyLi
             : moved;
     }));
 
-    public IEnumerable<Request> Search()
+    public IEnumerable<MisfitRequest> Search()
     {
-        foreach (Request request in Descend(new Request(start), History))
+        foreach (MisfitRequest request in Descend(new MisfitRequest(start), History))
             yield return request;
         (Best, Converged) = (_current, _converged);
         if (windows.Count == 0 || (Converged && !(doubtsPoorFits && Best!.LooksWrong)))
@@ -87,7 +87,7 @@ internal sealed class Shooting(FitSettings settings, double[] start, IReadOnlyLi
         {
             (double[] point, _) = widening[^1];
             List<(double[], double)> within = [];
-            foreach (Request request in Descend(new Request(point, until), within))
+            foreach (MisfitRequest request in Descend(new MisfitRequest(point, until), within))
                 yield return request;
             widening.AddRange(within.Skip(1));
         }
@@ -101,19 +101,19 @@ internal sealed class Shooting(FitSettings settings, double[] start, IReadOnlyLi
     private List<int> Evaporating(Misfit before, Misfit after) => [.. Enumerable.Range(0, start.Length).Where(k =>
         Math.Abs(after.Point[k] - before.Point[k]) > 0.1 * settings.Units(before.Point)[k]
             && Math.Abs(after.Point[k]) > Math.Abs(before.Point[k])
-        && Effect(after, k) < Effect(before, k) / MostLossOfEffect)];
+        && Effect(after, k) < Effect(before, k) / MaxLossOfEffect)];
 
     private double Effect(Misfit at, int k) =>
         at.Squares.ColumnLength(k) * settings.Units(at.Point)[k] / Math.Sqrt(at.SumOfSquares + at.Floor);
 
-    private IEnumerable<Request> Descend(Request origin, List<(double[], double)> history)
+    private IEnumerable<MisfitRequest> Descend(MisfitRequest origin, List<(double[], double)> history)
     {
         bool whole = double.IsInfinity(origin.Until);
         double radius = whole ? FirstRadius : RadiusInWindow, ridge = whole ? 3 * settings.Noise : RidgeInWindow;
         double[] leashes = [.. start.Select(_ => double.PositiveInfinity)];
         yield return origin;
         (_current, _converged) = (Answer, false);
-        for (int iteration = 0, most = whole ? settings.MostIterations : IterationsInWindow; _current is { } at;
+        for (int iteration = 0, most = whole ? settings.MaxIterations : IterationsInWindow; _current is { } at;
             iteration++)
         {
             history.Add((at.Point, whole ? at.Objective : double.NaN));
@@ -136,7 +136,7 @@ internal sealed class Shooting(FitSettings settings, double[] start, IReadOnlyLi
                     : (at.Objective - Answer.Objective) / Math.Max(1e-300, at.Squares.Gain(step));
                 radius = agreement > GoodAgreement ? Math.Max(radius, 3 * length) : agreement > 0.25 ? radius
                     : Math.Min(radius, length) / 4;
-                if (agreement > LeastAgreement)
+                if (agreement > MinAgreement)
                     (_current, leashes) = (Answer, Array.ConvertAll(leashes, leash => leash * LeashGrowth));
                 // What is left to gain is lost in the solver's error.
                 _converged = _current == at && hope <= at.Noise && length < 0.1;
@@ -146,7 +146,7 @@ internal sealed class Shooting(FitSettings settings, double[] start, IReadOnlyLi
             if (!whole || (!_converged && iteration >= most))
                 yield break;
 
-            foreach (Request request in LeaveKink(at, mayMove: iteration < most))
+            foreach (MisfitRequest request in LeaveKink(at, mayMove: iteration < most))
                 yield return request;
             if (_current == at)
                 yield break;
@@ -155,11 +155,11 @@ internal sealed class Shooting(FitSettings settings, double[] start, IReadOnlyLi
         }
     }
 
-    private IEnumerable<Request> LeaveKink(Misfit at, bool mayMove)
+    private IEnumerable<MisfitRequest> LeaveKink(Misfit at, bool mayMove)
     {
         foreach (double[] point in Kinks.Around(at, start, settings))
         {
-            yield return new Request(point);
+            yield return new MisfitRequest(point);
             if (Answer is null || Answer.Objective >= at.Objective - at.Noise - Settled * at.SumOfSquares)
                 continue;
             _converged = false;

@@ -24,7 +24,7 @@ public sealed class FilterOutcome
 
     internal string Finding { get; }
 
-    internal Account Account => new(Results, [Finding]);
+    internal OutcomeSummary OutcomeSummary => new(Results, [Finding]);
 }
 
 /// <summary>The verb <c>filter</c>: states and parameters as the data arrive.</summary>
@@ -86,11 +86,11 @@ internal sealed class Filter
         string[] tables = [.. Estimates.TableNames, "filtered", "innovations", "members", "statistics"];
         ResultWriter writer = new("filter", _study, options.Output, tables, options.Overwrite);
         List<Problem> problems = _isKalman ? Kalman() : Imbedded();
-        Spread? spread = problems[^1].Model.System.Spread;
+        CovarianceFactor? spread = problems[^1].Model.System.CovarianceFactor;
         int firstMean = 2 * spread?.Measured.Count ?? 0, outputsEach = spread?.OutputsEach ?? 1;
         CheckedQuantity[] means =
             [.. _reported.Select((name, i) => new CheckedQuantity(name, firstMean + i * outputsEach))];
-        (writer.Record.Content["device"], Accuracy accuracy) = Scenarios.Solve(
+        (writer.Record.Content["device"], Accuracy accuracy) = ScenarioSolver.Solve(
             _study, _prior, problems, means, options, (batch, member) => Read(batch, member, spread), cancel,
             (batch, threads) => _likelihoods = spread is null ? [] : LogLikelihoods(batch, spread, threads));
 
@@ -102,9 +102,9 @@ internal sealed class Filter
             ("observations", _study.Experiments.Sum(file => file.Measurements.Length)),
             ("mean_squared_innovation", fit.MeanSquare), ("end", _sensors.Times[^1]), ("member", best));
         string finding =
-            Say($"At t = {_sensors.Times[^1]:G6}, after {Counted(_sensors.Times.Length, "time")} of measurement")
+            Invariant($"At t = {_sensors.Times[^1]:G6}, after {Counted(_sensors.Times.Length, "time")} of measurement")
             + (_prior.Scenarios > 1 ? $", in member {best} of {_prior.Scenarios}" : "")
-            + (_isKalman ? Say($", with a log-likelihood of {fit.LogLikelihood:G6}:") : ":");
+            + (_isKalman ? Invariant($", with a log-likelihood of {fit.LogLikelihood:G6}:") : ":");
         return new FilterOutcome(
             writer.Store([.. estimates.Tables(), _filtered.ToTable(), _innovations.ToTable(), _members.ToTable(),
                 statistics, .. accuracy.Conclude(writer.Record, options.Warn)]), estimates, finding);
@@ -115,7 +115,7 @@ internal sealed class Filter
         Signal[] readings = _sensors.Signals(values => values, readOnly: true);
         Forcing forcing = new([.. _sensors.Scenario.Signals, .. readings]);
         (Node, Node, Node) Measured(Sensor sensor, Signal reading, BoundModel model) => (
-            sensor.Quantity.Predicted(model), forcing.Course(reading.Input, model.Graph)!,
+            sensor.Quantity.Predicted(model), forcing.Trajectory(reading.Input, model.Graph)!,
             model.Build(sensor.Quantity.Sd!) * model.Build(sensor.Quantity.Sd!) * (1 / sensor.Quantity.Weight));
         return new ProblemBuilder(_sensors.Scenario with { Disturbances = _study.Disturbances }, _prior.Varied)
         {
@@ -123,7 +123,7 @@ internal sealed class Filter
             Covary = model => _prior.For(model, apart: false),
             Observe = (model, system) => system with
             {
-                Spread = system.Spread! with
+                CovarianceFactor = system.CovarianceFactor! with
                 {
                     Measured = [.. _sensors.All.Zip(readings, (sensor, reading) => Measured(sensor, reading, model))],
                     Reported = [.. _reported.Select(name => Estimate(name, model))],
@@ -165,7 +165,7 @@ internal sealed class Filter
                 [
                     .. _sensors.All.Zip(
                         readings, (sensor, reading) =>
-                            (sensor.Quantity.Predicted(model), forcing.Course(reading.Input, model.Graph)!,
+                            (sensor.Quantity.Predicted(model), forcing.Trajectory(reading.Input, model.Graph)!,
                                 sensor.Quantity.Weight)),
                 ],
                 (i, j) => i == j ? diagonal : other),
@@ -176,7 +176,7 @@ internal sealed class Filter
         sensor.Quantity.IsLognormal ? Math.Log(reading) : 0;
 
     // Along the batch's columns, since following each member across them would take longer than filtering it.
-    private double[] LogLikelihoods(Batch batch, Spread spread, int threads)
+    private double[] LogLikelihoods(Batch batch, CovarianceFactor spread, int threads)
     {
         double?[] sums = new double?[batch.Count];
         int sensors = spread.Measured.Count, outputs = spread.OutputCount;
@@ -199,13 +199,13 @@ internal sealed class Filter
         return Array.ConvertAll(sums, sum => sum ?? double.NaN);
     }
 
-    private void Read(Batch batch, int member, Spread? spread)
+    private void Read(Batch batch, int member, CovarianceFactor? spread)
     {
         long number = batch.First + member;
         bool stored = number < Math.Max(1, _study.StoredTrajectories), ok = batch.Reports[member] == Status.Ok;
         int first = 2 * spread?.Measured.Count ?? 0, each = spread?.OutputsEach ?? 1;
         double Output(int time, int output) =>
-            Scenarios.Output(batch, member, time, spread?.OutputCount ?? _reported.Length, output);
+            ScenarioSolver.Output(batch, member, time, spread?.OutputCount ?? _reported.Length, output);
 
         double likelihood = ok && spread is not null ? _likelihoods[member] : double.NaN;
         bool isBest = ok && (_best is not { } best || likelihood > best.Fit.LogLikelihood);
@@ -232,11 +232,11 @@ internal sealed class Filter
             return;
         Func<int, int, double> covariance = Covariance(batch, member, spread);
         _best = (number, fit,
-            Estimates.Normal(_estimated, last, covariance, Share.Reach95, _limits.Low, _limits.High));
+            Estimates.Normal(_estimated, last, covariance, Probability.NormalQuantile975, _limits.Low, _limits.High));
         _limitWarnings = LimitWarnings(Output, spread);
     }
 
-    private List<string> LimitWarnings(Func<int, int, double> output, Spread? spread)
+    private List<string> LimitWarnings(Func<int, int, double> output, CovarianceFactor? spread)
     {
         int first = 2 * spread?.Measured.Count ?? 0, each = spread?.OutputsEach ?? 1;
         List<(double Time, int Limit)> held = [];
@@ -259,14 +259,14 @@ internal sealed class Filter
         return warnings;
     }
 
-    // The tallies are the last states, the columns' states, and the columns' extras.
-    private Func<int, int, double> Covariance(Batch batch, int member, Spread? spread)
+    // The accumulators are the last states, the columns' states, and the columns' extras.
+    private Func<int, int, double> Covariance(Batch batch, int member, CovarianceFactor? spread)
     {
         if (spread is null)
             return (_, _) => double.NaN;
         int states = _study.Model.States.Count;
         double[][] root = [.. _estimated.Select((_, row) => Enumerable.Range(0, spread.Columns)
-            .Select(column => batch.Column(BatchLayout.TallyColumn + (row < states
+            .Select(column => batch.Column(BatchLayout.AccumulatorColumn + (row < states
             ? (1 + column) * states + row
             : (1 + spread.Columns) * states + column * spread.Extras.Length + _prior.Errors + row - states))[member])
                 .ToArray())];

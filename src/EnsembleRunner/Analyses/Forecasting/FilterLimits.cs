@@ -56,7 +56,7 @@ internal sealed class FilterLimits
 
     public List<Constraint> Equalities { get; } = [];
 
-    /// <summary>The limits for <see cref="Spread.Limits"/>, from the terms of the estimated names.</summary>
+    /// <summary>The limits for <see cref="CovarianceFactor.Limits"/>, from the terms of the estimated names.</summary>
     public List<(Node Value, Node Room, Node Tolerance)> For(Node[] estimates, Graph graph)
     {
         List<(Node, Node, Node)> limits = [];
@@ -85,7 +85,7 @@ internal sealed class FilterLimits
     /// <param name="held">The times at which an update was held back, each with the limit that did most.</param>
     public string HeldWarning(List<(double Time, int Limit)> held) =>
         $"A bound held the estimates back at {Counted(held.Count, "time")}, "
-        + Say($"first at t = {held[0].Time:G6}: {Named(held.Select(one => _limits[one.Limit].Constraint))}. ")
+        + Invariant($"first at t = {held[0].Time:G6}: {Named(held.Select(one => _limits[one.Limit].Constraint))}. ")
         + "Correlated estimates moved too, and the sd takes no account of a bound.";
 
     /// <summary>The limits that estimates break by more than rounding.</summary>

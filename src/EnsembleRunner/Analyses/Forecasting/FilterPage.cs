@@ -6,7 +6,7 @@ namespace EnsembleRunner.Forecasting;
 /// <summary>The report of <c>filter</c>.</summary>
 internal sealed class FilterPage(ResultFolder results) : Page(results)
 {
-    private const int MostLines = 7;
+    private const int MaxLines = 7;
 
     public override string Title => "Filter";
 
@@ -22,7 +22,7 @@ internal sealed class FilterPage(ResultFolder results) : Page(results)
         List<(string Key, ResultTable Rows)> courses = [.. Read("filtered").Where("member", member).ByText("name")
             .OrderBy(course =>
                 !measured.Contains(course.Key) && Record.Content["study"]?["uncertain"]?[course.Key] is null)];
-        string whose = Read("members").RowCount > 1 ? Say($" This is member {member}.") : "";
+        string whose = Read("members").RowCount > 1 ? Invariant($" This is member {member}.") : "";
         return
         [
             Estimates("After the last measurement."),
@@ -34,7 +34,7 @@ internal sealed class FilterPage(ResultFolder results) : Page(results)
                     + "About 95% should lie between the outer lines, with no trend.",
                 innovations.ByText("name"), one => OverTime(one.Key, one.Rows, new Scale("innovation / sd"))
                     .Points(one.Rows.Numbers("t"), one.Rows.Map(row => row["innovation"] / row["sd"]), Palette.Blue)
-                    .Levels(-Reach95, 0, Reach95)),
+                    .Levels(-NormalQuantile975, 0, NormalQuantile975)),
         ];
     }
 
@@ -44,7 +44,7 @@ internal sealed class FilterPage(ResultFolder results) : Page(results)
         if (rows.Numbers("sd").Any(double.IsFinite))
         {
             double[] Edge(double reach) => rows.Map(row => row["mean"] + reach * row["sd"]);
-            chart.Band(rows.Numbers("t"), Edge(-Reach95), Edge(Reach95), Palette.Blue.Faint(), "95% band");
+            chart.Band(rows.Numbers("t"), Edge(-NormalQuantile975), Edge(NormalQuantile975), Palette.Blue.Faint(), "95% band");
         }
         chart.Line(rows.Numbers("t"), rows.Numbers("mean"), Palette.Blue, "estimate");
         return innovations.Where("name", name) is { RowCount: > 0 } data
@@ -54,8 +54,8 @@ internal sealed class FilterPage(ResultFolder results) : Page(results)
 
     private Section Shrinking(List<(string Key, ResultTable Rows)> courses) => Section.Of(
         "Variances", "Each variance as a share of its largest. One that stays near 1 is not informed by the data.",
-        courses.Where(course => course.Rows.Numbers("sd").Any(sd => sd > 0)).Take(3 * MostLines)
-            .Chunk(MostLines), group =>
+        courses.Where(course => course.Rows.Numbers("sd").Any(sd => sd > 0)).Take(3 * MaxLines)
+            .Chunk(MaxLines), group =>
         {
             Chart chart = OverTime(Spelling.List([.. group.Select(course => course.Key)]), group[0].Rows,
                 new Scale("share of the largest variance") { IsLogarithmic = true });

@@ -42,8 +42,8 @@ internal sealed class ForecastPage(ResultFolder results) : Page(results)
                 times, rows.Numbers("mc_q025"), rows.Numbers("mc_q975"), Palette.Orange.Faint(0.35), "Monte Carlo")
                 .Line(times, rows.Numbers("mc_mean"), Palette.Orange, width: 3);
         }
-        double[] lows = rows.Map(row => row["mean"] - Reach95 * row["sd"]),
-            highs = rows.Map(row => row["mean"] + Reach95 * row["sd"]);
+        double[] lows = rows.Map(row => row["mean"] - NormalQuantile975 * row["sd"]),
+            highs = rows.Map(row => row["mean"] + NormalQuantile975 * row["sd"]);
         return chart.Band(times, lows, highs, Palette.Blue.Faint(0.12))
             .Line(times, lows, Palette.Blue, width: 1.2, style: LineStyle.Dash)
             .Line(times, highs, Palette.Blue, width: 1.2, style: LineStyle.Dash)

@@ -22,7 +22,7 @@ public sealed class ForecastOutcome
     /// <summary>In sentences: the forecast at the end, and whether Monte Carlo bears it out.</summary>
     public IReadOnlyList<string> Findings { get; }
 
-    internal Account Account => new(Results, Findings);
+    internal OutcomeSummary OutcomeSummary => new(Results, Findings);
 }
 
 /// <summary>
@@ -30,7 +30,7 @@ public sealed class ForecastOutcome
 /// </summary>
 internal sealed class Forecaster(Study study, RunOptions options, CancellationToken cancel)
 {
-    private const int MostNamesTold = 6;
+    private const int MaxNamesTold = 6;
 
     private static readonly (string Column, string Words)[] Sources =
     [
@@ -62,8 +62,8 @@ internal sealed class Forecaster(Study study, RunOptions options, CancellationTo
         long began = Stopwatch.GetTimestamp();
         bool frozen = study.Section("forecast")["transition"]?.AsChoice("integrated", "frozen") == "frozen";
         List<Problem> problems = Problems(frozen);
-        Spread spread = problems[^1].Model.System.Spread!;
-        (writer.Record.Content["device"], Accuracy accuracy) = Scenarios.Solve(
+        CovarianceFactor spread = problems[^1].Model.System.CovarianceFactor!;
+        (writer.Record.Content["device"], Accuracy accuracy) = ScenarioSolver.Solve(
             study, _prior, problems, Checked(spread), options, (batch, member) => Split(batch, member, spread), cancel);
         double seconds = Stopwatch.GetElapsedTime(began).TotalSeconds;
         foreach (string warning in Warnings(frozen))
@@ -85,7 +85,7 @@ internal sealed class Forecaster(Study study, RunOptions options, CancellationTo
     }
 
     // Each mean, with the deviations that make up its sd. A shard leaves the check to the merge.
-    private List<CheckedQuantity> Checked(Spread spread) => options.Shard is not null ? [] :
+    private List<CheckedQuantity> Checked(CovarianceFactor spread) => options.Shard is not null ? [] :
     [
         .. study.Recorded.Select((name, i) =>
             new CheckedQuantity(name, [.. Enumerable.Range(i * spread.OutputsEach, 1 + spread.Kept)])),
@@ -111,9 +111,9 @@ internal sealed class Forecaster(Study study, RunOptions options, CancellationTo
         {
             double step = study.Clock.PositiveDuration(given),
                 count = Math.Ceiling((study.Times.End - study.Start) / step) + 1;
-            double[] times = count <= OutputTimes.Most
+            double[] times = count <= OutputTimes.MaxCount
                 ? [.. Enumerable.Range(0, (int)count).Select(i => study.Start + i * step)]
-                : throw given.Mismatch($"long enough for at most {OutputTimes.Most} steps");
+                : throw given.Mismatch($"long enough for at most {OutputTimes.MaxCount} steps");
             scenario = scenario with
             {
                 Signals =
@@ -129,7 +129,7 @@ internal sealed class Forecaster(Study study, RunOptions options, CancellationTo
             Observe = (model, system) =>
                 system with
                 {
-                    Spread = system.Spread! with
+                    CovarianceFactor = system.CovarianceFactor! with
                     {
                         Reported = [.. study.Recorded.Select(model.Running)],
                         IsFrozen = frozen,
@@ -138,7 +138,7 @@ internal sealed class Forecaster(Study study, RunOptions options, CancellationTo
         }.Build();
     }
 
-    private void Split(Batch batch, int member, Spread spread)
+    private void Split(Batch batch, int member, CovarianceFactor spread)
     {
         long number = batch.First + member;
         _members.Add(batch, member, []);
@@ -149,7 +149,7 @@ internal sealed class Forecaster(Study study, RunOptions options, CancellationTo
         {
             (int time, int name) = Math.DivRem(row, study.Recorded.Count);
             double Output(int i) =>
-                Scenarios.Output(batch, member, time, spread.OutputCount, name * spread.OutputsEach + i);
+                ScenarioSolver.Output(batch, member, time, spread.OutputCount, name * spread.OutputsEach + i);
             for (int k = 0; k < effects.Length; k++)
                 effects[k] = Output(1 + k);
             double[] parts = [0, 0, 0, Output(1 + spread.Kept), Output(2 + spread.Kept)];
@@ -172,12 +172,12 @@ internal sealed class Forecaster(Study study, RunOptions options, CancellationTo
 
     private IEnumerable<string> AtTheEnd() => _prior.Scenarios > 1
         ? [$"Forecast {Counted(_prior.Scenarios, "scenario")}."]
-        : study.Recorded.Take(MostNamesTold).Select((name, i) =>
+        : study.Recorded.Take(MaxNamesTold).Select((name, i) =>
         {
             int row = _forecast.Rows - study.Recorded.Count + i;
             (string column, string words) = Sources.MaxBy(source => _forecast[source.Column][row]);
-            return Say($"At t = {study.Times.End:G6}, {name} is {_forecast["mean"][row]:G5} with an sd of ")
-                + Say($"{_forecast["sd"][row]:G3}")
+            return Invariant($"At t = {study.Times.End:G6}, {name} is {_forecast["mean"][row]:G5} with an sd of ")
+                + Invariant($"{_forecast["sd"][row]:G3}")
                 + (_forecast[column][row] > 0 ? $", most of it from {words}." : ".");
         });
 }

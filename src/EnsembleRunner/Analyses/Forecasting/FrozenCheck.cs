@@ -14,7 +14,7 @@ namespace EnsembleRunner.Forecasting;
 internal static class FrozenCheck
 {
     // An sd may be off by this share of itself, plus this share of the largest sd of its name.
-    private const double MostError = 0.1, MostErrorOfPeak = 0.01;
+    private const double MaxError = 0.1, MaxErrorOfPeak = 0.01;
 
     public static string? Warning(Study study, Prior prior, List<Problem> integrated, LongTable frozen,
         RunOptions options, CancellationToken cancel)
@@ -22,28 +22,28 @@ internal static class FrozenCheck
         CpuDevice cpu = CpuDevice.Create(options.Threads, options.Lanes);
         double[] values = prior.Values(0);
         Planner planner = new(integrated, study.Solver, study.Seed, cpu) { IsBrief = true };
-        Batch batch = new Simulator(planner.Plan(values, cancel), cpu, cancel).Solve([values]);
-        Spread spread = integrated[^1].Model.System.Spread!;
+        Batch batch = new BatchSolver(planner.Plan(values, cancel), cpu, cancel).Solve([values]);
+        CovarianceFactor spread = integrated[^1].Model.System.CovarianceFactor!;
 
         foreach ((int name, string recorded) in study.Recorded.Index())
         {
             double[] exact = [.. study.Times.At.Select((_, time) => Sd(batch, spread, prior, time, name))];
-            double slack = MostErrorOfPeak * exact.Max() + 10 * study.Solver.Atol;
+            double slack = MaxErrorOfPeak * exact.Max() + 10 * study.Solver.Atol;
             foreach ((int time, double sd) in exact.Index())
             {
                 double found = frozen["sd"][time * study.Recorded.Count + name];
-                if (double.IsNaN(sd) || Math.Abs(found - sd) <= MostError * sd + slack)
+                if (double.IsNaN(sd) || Math.Abs(found - sd) <= MaxError * sd + slack)
                     continue;
-                return Say($"The frozen scheme gives {recorded} an sd of {found:G3} at t = {study.Times.At[time]:G6}, ")
-                    + Say($"where the exact one gives {sd:G3}. Shorten 'forecast.step', or remove 'transition'.");
+                return Invariant($"The frozen scheme gives {recorded} an sd of {found:G3} at t = {study.Times.At[time]:G6}, ")
+                    + Invariant($"where the exact one gives {sd:G3}. Shorten 'forecast.step', or remove 'transition'.");
             }
         }
         return null;
     }
 
-    private static double Sd(Batch batch, Spread spread, Prior prior, int time, int name)
+    private static double Sd(Batch batch, CovarianceFactor spread, Prior prior, int time, int name)
     {
-        double Output(int i) => Scenarios.Output(batch, 0, time, spread.OutputCount, name * spread.OutputsEach + i);
+        double Output(int i) => ScenarioSolver.Output(batch, 0, time, spread.OutputCount, name * spread.OutputsEach + i);
 
         double variance = Output(1 + spread.Kept) + Output(2 + spread.Kept);
         for (int i = 0; i < spread.Kept; i++)

@@ -61,7 +61,7 @@ internal static class Imbedding
                 .. lower.Select(entry => Change(entry.I, entry.J)),
             ],
             Outputs = Estimated(system.Outputs),
-            Culprit = Estimated([system.Culprit ?? graph.Zero])[0],
+            FailedGuard = Estimated([system.FailedGuard ?? graph.Zero])[0],
         };
     }
 }

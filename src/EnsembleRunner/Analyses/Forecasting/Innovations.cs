@@ -6,7 +6,7 @@ namespace EnsembleRunner.Forecasting;
 internal sealed class Innovations
 {
     // A mean square is suspect this many of its standard errors above 1, and at no less than the second figure.
-    private const double StandardErrors = 4, LeastExcess = 1.5;
+    private const double StandardErrors = 4, MinExcess = 1.5;
 
     private readonly List<(double Time, double Square)> _taken = [];
     private double _logLikelihood;
@@ -42,7 +42,7 @@ internal sealed class Innovations
     public IEnumerable<string> Warnings()
     {
         static bool Suspect(double meanSquare, int count) =>
-            meanSquare > Math.Max(LeastExcess, 1 + StandardErrors * (Math.Sqrt(2.0 / count) + 2.0 / count));
+            meanSquare > Math.Max(MinExcess, 1 + StandardErrors * (Math.Sqrt(2.0 / count) + 2.0 / count));
 
         if (_skipped > 0)
             yield return $"{Counted(_skipped, "measurement")} could not be used, since the prediction or its sd was "
@@ -52,14 +52,14 @@ internal sealed class Innovations
             late = _taken.TakeLast(third).Sum(one => one.Square) / third;
         if (Suspect(late, third) && late > 4 * early)
         {
-            yield return Say($"The filter is diverging: from t = {_taken[^third].Time:G6} its innovations are ")
-                + Say($"{Math.Sqrt(late):G3} times as large as it ")
+            yield return Invariant($"The filter is diverging: from t = {_taken[^third].Time:G6} its innovations are ")
+                + Invariant($"{Math.Sqrt(late):G3} times as large as it ")
                 + "expects. It is overconfident; add 'disturbances', or mend the model.";
         }
         else if (Suspect(MeanSquare, _taken.Count))
         {
             yield return "The filter is overconfident: "
-                + Say($"its innovations are {Math.Sqrt(MeanSquare):G3} times as large as it expects. ")
+                + Invariant($"its innovations are {Math.Sqrt(MeanSquare):G3} times as large as it expects. ")
                 + "Widen the priors or the sd, or add 'disturbances'.";
         }
     }

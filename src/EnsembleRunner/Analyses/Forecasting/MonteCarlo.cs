@@ -13,10 +13,10 @@ namespace EnsembleRunner.Forecasting;
 /// <summary>Sends the same uncertainty through an ensemble, and judges the linear forecast by it.</summary>
 internal sealed class MonteCarlo
 {
-    private const double Band = Share.Reach95, Covered = 0.95;
+    private const double Band = Probability.NormalQuantile975, Covered = 0.95;
 
     // The forecast holds while it is within these, or within so many of Monte Carlo's own standard errors of them.
-    private const double MostErrorOfSd = 0.1, MostShiftInSds = 0.2, MostErrorOfCoverage = 0.025, StandardErrors = 3;
+    private const double MaxErrorOfSd = 0.1, MaxShiftInSds = 0.2, MaxErrorOfCoverage = 0.025, StandardErrors = 3;
 
     private const int OutputsEach = 3;
 
@@ -72,7 +72,7 @@ internal sealed class MonteCarlo
     public IEnumerable<Column> Columns()
     {
         Column Each(string name, Func<Comparison, double> value) =>
-            new Column.Numbers(name, Array.ConvertAll(_rows, row => value(row)));
+            new Column.DoubleColumn(name, Array.ConvertAll(_rows, row => value(row)));
         return
         [
             Each("mc_mean", row => row.Values.Mean), Each("mc_sd", row => row.Values.Sd),
@@ -80,7 +80,7 @@ internal sealed class MonteCarlo
             Each("mc_q500", row => row.Values.Quantiles[1]), Each("mc_q975", row => row.Values.Quantiles[2]),
             Each("sd_ratio", row => row.Ratio), Each("mean_shift", row => row.Shift),
             Each("coverage", row => row.Inside),
-            new Column.Counters("agrees", (first, values) =>
+            new Column.Int32Column("agrees", (first, values) =>
                 _rows.Skip(first).Take(values.Length).Select(row => row.Agrees ? 1 : 0).ToArray().CopyTo(values)),
         ];
     }
@@ -95,7 +95,7 @@ internal sealed class MonteCarlo
     {
         string took = double.IsNaN(_seconds)
             ? ""
-            : Say($" The linear forecast took {linearSeconds:0.0#} s, and Monte Carlo {_seconds:0.0#} s."),
+            : Invariant($" The linear forecast took {linearSeconds:0.0#} s, and Monte Carlo {_seconds:0.0#} s."),
                 members = Counted(_study.Members.Count, "member");
         if (FirstFailure < 0)
         {
@@ -108,14 +108,14 @@ internal sealed class MonteCarlo
         Comparison first = _rows[FirstFailure];
         if (first.Sd == 0)
         {
-            return Say($"The linear forecast parts from Monte Carlo ({members}) at t = {_study.Times.At[time]:G6}, ")
-                + Say($"where it gives {_study.Recorded[name]} no spread and Monte Carlo an sd of ")
-                + Say($"{first.Values.Sd:G3}.{took}");
+            return Invariant($"The linear forecast parts from Monte Carlo ({members}) at t = {_study.Times.At[time]:G6}, ")
+                + Invariant($"where it gives {_study.Recorded[name]} no spread and Monte Carlo an sd of ")
+                + Invariant($"{first.Values.Sd:G3}.{took}");
         }
-        return Say($"The linear forecast parts from Monte Carlo ({members}) at t = {_study.Times.At[time]:G6}, where ")
-            + Say($"{_study.Recorded[name]} has ")
-            + Say($"{first.Ratio:0.00} times its sd, a mean {first.Shift:+0.00;-0.00} sd away, and ")
-            + Say($"{100 * first.Inside:0.0}% of members in its 95% band.") + took;
+        return Invariant($"The linear forecast parts from Monte Carlo ({members}) at t = {_study.Times.At[time]:G6}, where ")
+            + Invariant($"{_study.Recorded[name]} has ")
+            + Invariant($"{first.Ratio:0.00} times its sd, a mean {first.Shift:+0.00;-0.00} sd away, and ")
+            + Invariant($"{100 * first.Inside:0.0}% of members in its 95% band.") + took;
     }
 
     // For each name: its value, its squared distance from the linear mean, and whether it lies within the linear band.
@@ -136,11 +136,11 @@ internal sealed class MonteCarlo
             {
                 Outputs = [.. study.Recorded.SelectMany((name, i) =>
                 {
-                    Node value = model.Running(name), distance = value - forcing.Course(means[i].Input, model.Graph)!;
+                    Node value = model.Running(name), distance = value - forcing.Trajectory(means[i].Input, model.Graph)!;
                     return new[]
                     {
                         value, distance * distance,
-                        (distance.Apply(Op.Abs) <= forcing.Course(sds[i].Input, model.Graph)! * Band).AsNumber(),
+                        (distance.Apply(Op.Abs) <= forcing.Trajectory(sds[i].Input, model.Graph)! * Band).AsNumber(),
                     };
                 })],
             },
@@ -157,10 +157,10 @@ internal sealed class MonteCarlo
         // Where neither varies by more than the solver's error, there is nothing to compare.
         public bool Agrees => Math.Sqrt(Squares.Mean) + Sd <= 100 * (Solver.Rtol * Math.Abs(Mean) + Solver.Atol)
             || Values.Count == 1 || (
-            Math.Abs(Ratio - 1) <= MostErrorOfSd
+            Math.Abs(Ratio - 1) <= MaxErrorOfSd
                 + Chance(Math.Max(Squares.Sd / (2 * Sd * Math.Sqrt(Squares.Mean)), Math.Sqrt(0.5)))
-            && Math.Abs(Shift) <= MostShiftInSds + Chance(Math.Max(Ratio, 1))
-            && Covered - Inside <= MostErrorOfCoverage + Chance(Math.Sqrt(Covered * (1 - Covered))));
+            && Math.Abs(Shift) <= MaxShiftInSds + Chance(Math.Max(Ratio, 1))
+            && Covered - Inside <= MaxErrorOfCoverage + Chance(Math.Sqrt(Covered * (1 - Covered))));
 
         private double Chance(double sdOfOne) => StandardErrors * sdOfOne / Math.Sqrt(Values.Count);
     }

@@ -10,7 +10,7 @@ namespace EnsembleRunner.Forecasting;
 /// </summary>
 internal sealed class Prior
 {
-    private const long MostEntries = 2_000_000, MostScenarios = 2_000_000;
+    private const long MaxEntries = 2_000_000, MaxScenarios = 2_000_000;
 
     private readonly Study _study;
     private readonly double[] _means;
@@ -21,7 +21,7 @@ internal sealed class Prior
     public Prior(Study study, params string[] estimated)
     {
         (_study, Uncertain) = (study, study.Uncertainty.Names);
-        if (Uncertain.Where((_, i) => !Moments.Exist(study.Uncertainty.Laws[i])).FirstOrDefault() is { } wild)
+        if (Uncertain.Where((_, i) => !Moments.Exist(study.Uncertainty.Distributions[i])).FirstOrDefault() is { } wild)
             throw study.Resolved.PairsOf("uncertain").First(pair => pair.Key == wild).Where.Error(
                 $"The distribution of '{wild}' has no variance. Bound it on both sides, or choose another.");
         Moments = Moments.Of(study.Uncertainty, study.Members.Carried);
@@ -36,8 +36,8 @@ internal sealed class Prior
                 Uncertain.ToList().IndexOf(name) is >= 0 and int i ? Moments.Mean[i] : nominal.AtStart(name).Value),
         ];
         Scenarios = study.Members.Axes.Count > 0 ? study.Members.Count : 1;
-        if (Scenarios > MostScenarios)
-            throw study.Resolved.Required("members").Error($"This verb takes at most {MostScenarios} listed members.");
+        if (Scenarios > MaxScenarios)
+            throw study.Resolved.Required("members").Error($"This verb takes at most {MaxScenarios} listed members.");
     }
 
     public IReadOnlyList<string> Uncertain { get; }
@@ -86,7 +86,7 @@ internal sealed class Prior
     /// <summary>
     /// The covariance for a forecast, with each source apart; or for a filter, with all in one group.
     /// </summary>
-    public Spread For(BoundModel model, bool apart)
+    public CovarianceFactor For(BoundModel model, bool apart)
     {
         (Graph graph, int states) = (model.Graph, model.States.Length);
         Node Value(string name) => graph.Variable(Symbol.Value, Array.IndexOf(Varied, name));
@@ -98,7 +98,7 @@ internal sealed class Prior
             .. inputs.Select(input => graph.Variable(Symbol.Value, Varied.Length + Array.IndexOf(offsets, input))),
             .. Parameters.Select(Value),
         ];
-        Noise[] noises = [.. _noises.Select(noise => new Noise(
+        NoiseSource[] noises = [.. _noises.Select(noise => new NoiseSource(
             noise.Of.Role switch
             {
                 Role.State => model.Running(noise.Of.Name).Index,
@@ -112,15 +112,15 @@ internal sealed class Prior
             .Where(name => apart ? name.Index == k : name.Index >= k).ToDictionary(
             name => Value(name.Item),
             name => graph.Constant(Moments.Sd[name.Index] * (apart ? 1 : root[name.Index][k])));
-        static NoiseGroup Group(int rank, IEnumerable<Noise> sources) => new(sources.Any() ? rank : 0, [.. sources]);
+        static NoiseGroup Group(int rank, IEnumerable<NoiseSource> sources) => new(sources.Any() ? rank : 0, [.. sources]);
         NoiseGroup[] groups = apart
             ? [Group(states + inputs.Length, noises.Where(noise => !noise.IsKick)),
                 Group(states + inputs.Length + Drifting.Length, noises.Where(noise => noise.IsKick))]
             : [new(noises.Length > 0 ? states + extras.Length : Uncertain.Count, noises), Group(0, [])];
-        Spread spread = new(
+        CovarianceFactor spread = new(
             extras, [.. Enumerable.Range(0, Uncertain.Count).Select(Column)], apart ? Uncertain.Count : 0, groups);
-        return (long)spread.Columns * (states + extras.Length) <= MostEntries ? spread : throw _study.Resolved.Error(
-            $"The covariance would have more than {MostEntries} entries. "
+        return (long)spread.Columns * (states + extras.Length) <= MaxEntries ? spread : throw _study.Resolved.Error(
+            $"The covariance would have more than {MaxEntries} entries. "
                 + "Use fewer uncertain names, or Monte Carlo with 'run'.");
     }
 }

@@ -7,7 +7,7 @@ namespace EnsembleRunner.Posterior;
 /// <param name="Width">The numbers in a draw: a point, and the log density there.</param>
 internal sealed record DrawStore(int Chains, int Width)
 {
-    private const int MostDraws = 1 << 17, LeastForEachChain = 256;
+    private const int MaxDraws = 1 << 17, MinForEachChain = 256;
 
     /// <summary>The draws of each kept generation, as bytes so that a checkpoint is small.</summary>
     public List<byte[]> Kept { get; set; } = [];
@@ -27,7 +27,7 @@ internal sealed record DrawStore(int Chains, int Width)
             return;
         double[] numbers = [.. population.SelectMany(particle => particle.Point.Append(particle.LogTarget))];
         Kept.Add(MemoryMarshal.AsBytes(numbers.AsSpan()).ToArray());
-        if (Length > Math.Max(LeastForEachChain, MostDraws / Chains))
+        if (Length > Math.Max(MinForEachChain, MaxDraws / Chains))
             (Kept, Thinning) = ([.. Kept.Where((_, i) => i % 2 == 0)], 2 * Thinning);
     }
 

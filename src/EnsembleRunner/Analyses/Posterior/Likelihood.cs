@@ -13,7 +13,7 @@ internal sealed class Likelihood : IDisposable
 {
     private readonly Study _study;
     private readonly DeviceChoice _devices;
-    private readonly Simulator[] _experiments;
+    private readonly BatchSolver[] _experiments;
     private readonly double _constant;
 
     public Likelihood(Study study, double[] nominal, int population, RunOptions options, CancellationToken cancel)
@@ -24,7 +24,7 @@ internal sealed class Likelihood : IDisposable
             new Planner(Problems(experiment), study.Solver, study.Seed, cpu) { Explores = true }.Plan(
                 nominal, cancel))];
         _devices = DeviceChoice.Make(options.Device, cpu, workloads[0], population, options.Warn ?? (_ => { }));
-        _experiments = Array.ConvertAll(workloads, workload => new Simulator(workload, _devices.Devices[0], cancel));
+        _experiments = Array.ConvertAll(workloads, workload => new BatchSolver(workload, _devices.Devices[0], cancel));
         _constant = study.Experiments.Sum(experiment => experiment.Measurements.Sum(one =>
             -0.5 * Math.Log(Math.Tau / experiment.Observed[one.Quantity].Weight)
                 - (experiment.Observed[one.Quantity].IsLognormal ? Math.Log(one.Value) : 0)));
@@ -36,12 +36,12 @@ internal sealed class Likelihood : IDisposable
     public (double Log, string? Fault)[] Of(IReadOnlyList<double[]> members)
     {
         (double Log, string? Fault)[] found = [.. members.Select(_ => (_constant, (string?)null))];
-        foreach (Simulator experiment in _experiments)
+        foreach (BatchSolver experiment in _experiments)
         {
             Batch batch = experiment.Solve(members);
             for (int i = 0; i < found.Length; i++)
             {
-                double log = found[i].Log + batch.Column(BatchLayout.TallyColumn)[i];
+                double log = found[i].Log + batch.Column(BatchLayout.AccumulatorColumn)[i];
                 string? fault = found[i].Fault
                     ?? (batch.Reports[i] != Status.Ok ? Failure.NameOf(batch.Reports[i], _study.Model)
                     : double.IsFinite(log) ? null
@@ -61,7 +61,7 @@ internal sealed class Likelihood : IDisposable
         Forcing forcing = new([.. sensors.Scenario.Signals, .. readings]);
         Node Term(Observable quantity, Signal signal, BoundModel model)
         {
-            Node reading = forcing.Course(signal.Input, model.Graph)!, sd = model.Build(quantity.Sd!),
+            Node reading = forcing.Trajectory(signal.Input, model.Graph)!, sd = model.Build(quantity.Sd!),
                 residual = (reading - quantity.Predicted(model)) / sd;
             return Node.If(reading.EqualTo(reading), residual * residual * (-0.5 * quantity.Weight) - sd.Apply(Op.Log),
                 model.Graph.Zero);
@@ -71,11 +71,11 @@ internal sealed class Likelihood : IDisposable
             Forcing = forcing,
             Observe = (model, system) => system with
             {
-                Tallies = [new Tally(
+                Accumulators = [new Accumulator(
                     model.Graph.Zero, sensors.All.Zip(
                         readings, (sensor, reading) => Term(sensor.Quantity, reading, model))
-                    .Aggregate(model.Graph.Variable(Symbol.Tally, 0), (sum, term) => sum + term))],
-                ReportedTallies = 1,
+                    .Aggregate(model.Graph.Variable(Symbol.Accumulator, 0), (sum, term) => sum + term))],
+                ReportedAccumulators = 1,
             },
         }.Build();
     }

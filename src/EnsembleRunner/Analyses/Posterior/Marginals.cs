@@ -15,21 +15,21 @@ internal static class Marginals
 
     public static Table Of(Uncertainty prior, double[][] sortedDraws)
     {
-        double[][] rows = [.. prior.Laws.Zip(sortedDraws).SelectMany(one => Binned(one.First, one.Second))];
+        double[][] rows = [.. prior.Distributions.Zip(sortedDraws).SelectMany(one => Binned(one.First, one.Second))];
         string[] columns = ["low", "high", "prior", "posterior"];
         return new Table(Name, rows.Length,
         [
-            new Column.Texts("name", row => prior.Names[row / Bins]),
-            .. columns.Select((column, i) => new Column.Numbers(column, Array.ConvertAll(rows, row => row[i]))),
+            new Column.TextColumn("name", row => prior.Names[row / Bins]),
+            .. columns.Select((column, i) => new Column.DoubleColumn(column, Array.ConvertAll(rows, row => row[i]))),
         ]);
     }
 
     // The bins reach half the posterior's width past it, where the prior reaches that far.
-    private static IEnumerable<double[]> Binned(Distribution law, double[] sorted)
+    private static IEnumerable<double[]> Binned(Distribution distribution, double[] sorted)
     {
         (double first, double last) = (sorted[(int)(Tail * sorted.Length)], sorted[^((int)(Tail * sorted.Length) + 1)]);
-        double low = Math.Clamp(law.Quantile(Share.Of(Tail)), first - (last - first) / 2, first);
-        double high = Math.Clamp(law.Quantile(Share.Of(1 - Tail)), last, last + (last - first) / 2);
+        double low = Math.Clamp(distribution.Quantile(Probability.Of(Tail)), first - (last - first) / 2, first);
+        double high = Math.Clamp(distribution.Quantile(Probability.Of(1 - Tail)), last, last + (last - first) / 2);
         int next = sorted.Count(value => value < low);
         for (int bin = 0; bin < Bins; bin++)
         {
@@ -38,7 +38,7 @@ internal static class Marginals
             int before = next;
             while (next < sorted.Length && sorted[next] <= to)
                 next++;
-            double expected = law.ShareBelow(to).Below - law.ShareBelow(from).Below;
+            double expected = distribution.ShareBelow(to).Below - distribution.ShareBelow(from).Below;
             yield return [from, to, expected / (to - from), (next - before) / (to - from) / sorted.Length];
         }
     }

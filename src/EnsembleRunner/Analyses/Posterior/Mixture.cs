@@ -28,7 +28,7 @@ internal sealed class Mixture
 
     public static Mixture Single(double[][] points) => new([Whole(points)]);
 
-    public static Mixture Fit(double[][] points, Dice dice)
+    public static Mixture Fit(double[][] points, RandomStream random)
     {
         // Copies left by resampling would draw parts onto themselves.
         points = [.. points.DistinctBy(point => (point[0], point[^1]))];
@@ -41,7 +41,7 @@ internal sealed class Mixture
         (Part[] Parts, double Score) best = ([whole], Score([whole]));
         foreach (int count in Counts.TakeWhile(_ => misses < TriesWithoutGain))
         {
-            Part[] parts = Refine(points, Seeds(points, whole, count, dice));
+            Part[] parts = Refine(points, Seeds(points, whole, count, random));
             double score = parts.Length > 0 ? Score(parts) : double.NaN;
             (best, misses) = score > best.Score ? ((parts, score), 0) : (best, misses + 1);
         }
@@ -52,18 +52,18 @@ internal sealed class Mixture
         + LogSum(Array.ConvertAll(_parts, part =>
             part.LogHeight - (_freedom + _size) / 2.0 * Math.Log(1 + part.Distance(point, part.Mean) / _freedom)));
 
-    public double[] Draw(Dice dice)
+    public double[] Draw(RandomStream random)
     {
-        Part part = _parts[dice.Choose(Array.ConvertAll(_parts, one => one.Weight), 1)[0]];
-        double[] normals = dice.Normals(_size);
-        double stretch = Math.Sqrt(_freedom) / Vectors.Length(dice.Normals(_freedom));
+        Part part = _parts[random.Choose(Array.ConvertAll(_parts, one => one.Weight), 1)[0]];
+        double[] normals = random.Normals(_size);
+        double stretch = Math.Sqrt(_freedom) / Vectors.Length(random.Normals(_freedom));
         return [.. part.Mean.Select((mean, i) => mean + stretch * Vectors.Dot(part.Root[i], normals.AsSpan(0, i + 1)))];
     }
 
     private static Part Whole(double[][] points) => Part.Of(points, _ => 1, points.Length);
 
     // Centres far from each other, as in k-means++ (Arthur and Vassilvitskii 2007).
-    private static Part[] Seeds(double[][] points, Part whole, int count, Dice dice)
+    private static Part[] Seeds(double[][] points, Part whole, int count, RandomStream random)
     {
         const double Narrower = 0.1;
         double[][] root = [.. whole.Root.Select(row => Array.ConvertAll(row, entry => Narrower * entry))];
@@ -71,7 +71,7 @@ internal sealed class Mixture
         List<Part> seeds = [];
         while (seeds.Count < count)
         {
-            double[] centre = points[dice.Choose(nearest, 1)[0]];
+            double[] centre = points[random.Choose(nearest, 1)[0]];
             seeds.Add(new Part(1, centre, root));
             nearest = [.. nearest.Zip(points, (least, point) => Math.Min(least, whole.Distance(point, centre)))];
         }

@@ -20,7 +20,7 @@ internal sealed class NormalScale(Uncertainty prior, PriorConstraints constraint
 
     public double[] Values(double[] point)
     {
-        double[] values = [.. Mixed(point).Select((z, i) => prior.Laws[i].AtNormal(z))];
+        double[] values = [.. Mixed(point).Select((z, i) => prior.Distributions[i].AtNormal(z))];
         constraints.Complete(values);
         return values;
     }
@@ -38,7 +38,7 @@ internal sealed class NormalScale(Uncertainty prior, PriorConstraints constraint
         double log = 0;
         foreach (int i in constraints.Dependent)
         {
-            double z = prior.Laws[i].ShareBelow(values[i]).ToNormal();
+            double z = prior.Distributions[i].ShareBelow(values[i]).ToNormal();
             log += LogDensity([z]) - LogSlope(i, z);
         }
         return double.IsFinite(log) ? log : double.NegativeInfinity;
@@ -50,22 +50,22 @@ internal sealed class NormalScale(Uncertainty prior, PriorConstraints constraint
         + prior.Root.Sum(row => row[^1] > 0 ? Math.Log(row[^1]) : 0);
 
     /// <summary>A point with about these values. One that the prior rules out is moved to its edge.</summary>
-    public double[] PointNear(double[] values, Dice dice)
+    public double[] PointNear(double[] values, RandomStream random)
     {
-        double[] point = [.. values.Select((value, i) => prior.Laws[i].ShareBelow(value).ToNormal())
-            .Select(z => double.IsFinite(z) ? z : Math.CopySign(Farthest * (1 + dice.Uniform()) / 2, z))];
+        double[] point = [.. values.Select((value, i) => prior.Distributions[i].ShareBelow(value).ToNormal())
+            .Select(z => double.IsFinite(z) ? z : Math.CopySign(Farthest * (1 + random.Uniform()) / 2, z))];
         foreach ((int row, double[] root) in prior.Root.Index())
         {
             double rest =
                 point[prior.Correlated[row]] - Enumerable.Range(0, row).Sum(k => root[k] * point[prior.Correlated[k]]);
-            point[prior.Correlated[row]] = root[row] > 0 ? rest / root[row] : dice.Normal();
+            point[prior.Correlated[row]] = root[row] > 0 ? rest / root[row] : random.Normal();
         }
         return point;
     }
 
     private double LogSlope(int name, double z)
     {
-        double rise = prior.Laws[name].AtNormal(z + Nudge) - prior.Laws[name].AtNormal(z - Nudge);
+        double rise = prior.Distributions[name].AtNormal(z + Nudge) - prior.Distributions[name].AtNormal(z - Nudge);
         return Math.Log(Math.Max(double.Epsilon, rise / (2 * Nudge)));
     }
 

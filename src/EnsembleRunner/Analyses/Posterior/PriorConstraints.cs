@@ -24,7 +24,7 @@ internal sealed class PriorConstraints
     public PriorConstraints(Study study)
     {
         _prior = study.Uncertainty;
-        _spreads = [.. _prior.Laws.Select(law => law.AtNormal(0.5) - law.AtNormal(-0.5))];
+        _spreads = [.. _prior.Distributions.Select(distribution => distribution.AtNormal(0.5) - distribution.AtNormal(-0.5))];
         Mapping fit = study.Section("fit");
         Where = (fit["constraints"] ?? fit).Where;
         BoundModel nominal = study.Nominal();
@@ -44,8 +44,8 @@ internal sealed class PriorConstraints
             if (equality.Terms == 1)
                 throw Where.Error($"The equalities leave '{_prior.Names[place]}' only one value, so it has no "
                     + "posterior. Give it that value under 'set', and remove its prior.");
-            low[place] = _prior.Laws[place].Support.Low;
-            high[place] = _prior.Laws[place].Support.High;
+            low[place] = _prior.Distributions[place].Support.Low;
+            high[place] = _prior.Distributions[place].Support.High;
         }
         _inequalities.AddRange(Feasibility.Box(_prior.Names, low, high));
     }

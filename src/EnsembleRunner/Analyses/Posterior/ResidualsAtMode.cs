@@ -20,7 +20,7 @@ internal static class ResidualsAtMode
                 Observe = (model, system) => system with { Outputs = experiment.ValuesAndSds(model) },
             }.Build();
             Planner planner = new(problems, study.Solver, study.Seed, cpu) { IsBrief = true, Explores = true };
-            Batch batch = new Simulator(planner.Plan(mode, cancel), cpu, cancel).Solve([mode]);
+            Batch batch = new BatchSolver(planner.Plan(mode, cancel), cpu, cancel).Solve([mode]);
             if (batch.Reports[0] != Status.Ok)
                 return [];
 

@@ -24,8 +24,8 @@ internal sealed class SamplePage(ResultFolder results) : Page(results)
             .OrderByDescending(pair => Math.Abs(pair.Correlation))];
         (ResultTable some, List<(double Key, ResultTable Rows)> chains) = ReadDraws(
             [
-                .. names.Take(Section.MostCharts),
-                .. pairs.Take(Section.MostCharts).SelectMany(pair => new[] { pair.X, pair.Y }),
+                .. names.Take(Section.MaxCharts),
+                .. pairs.Take(Section.MaxCharts).SelectMany(pair => new[] { pair.X, pair.Y }),
             ]);
         return
         [
@@ -42,7 +42,7 @@ internal sealed class SamplePage(ResultFolder results) : Page(results)
             Section.Of("Prior and posterior", "Where the two are alike, the data say little.",
                 Read(Marginals.Name).ByText("name"), one => Marginal(one.Key, one.Rows)),
             Section.Of("Pairs", "The most strongly correlated first.", pairs, pair =>
-                new Chart(Say($"{pair.Y} and {pair.X}, {pair.Correlation:0.00}"), new(Titled(pair.X)),
+                new Chart(Invariant($"{pair.Y} and {pair.X}, {pair.Correlation:0.00}"), new(Titled(pair.X)),
                     new(Titled(pair.Y))) { Size = (280, 250) }
                     .Points(some.Numbers(pair.X), some.Numbers(pair.Y), Palette.Blue.Faint(0.45))),
             Section.Of("Traces", "The first chains. They should overlap, and none should drift.",
@@ -66,7 +66,7 @@ internal sealed class SamplePage(ResultFolder results) : Page(results)
             chains.Add(group.Where("chain", chain => chain < ChainsDrawn));
         }
         ResultTable all = ResultTable.Join(some);
-        return (all.Rows(Vectors.Spread(all.RowCount, DrawsInPair)), ResultTable.Join(chains).ByNumber("chain"));
+        return (all.Rows(Vectors.EvenlySpaced(all.RowCount, DrawsInPair)), ResultTable.Join(chains).ByNumber("chain"));
     }
 
     private Chart Marginal(string name, ResultTable bins) =>

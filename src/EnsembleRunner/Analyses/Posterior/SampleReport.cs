@@ -17,7 +17,7 @@ internal sealed class SampleReport
     private readonly SamplerState _state;
     private readonly DrawStore _draws;
     private readonly double[][] _columns;
-    private readonly Diagnosis[] _diagnoses;
+    private readonly ChainDiagnostics[] _diagnoses;
     private readonly double[] _shifts;
     private readonly Table _marginals;
 
@@ -39,11 +39,11 @@ internal sealed class SampleReport
         Estimates = new(prior.Names, means, (i, j) => lower[Math.Max(i, j)][Math.Min(i, j)],
             [.. means.Select((_, i) => new[] { Quantile(i, 0.025), Quantile(i, 0.5), Quantile(i, 0.975) })]);
         _marginals = Marginals.Of(prior, sorted);
-        _diagnoses = Array.ConvertAll(unknowns, column => Diagnosis.Of(column, _draws.Chains));
+        _diagnoses = Array.ConvertAll(unknowns, column => ChainDiagnostics.Of(column, _draws.Chains));
         _shifts =
         [
-            .. prior.Laws.Select((law, i) =>
-                Enumerable.Range(1, 99).Max(k => Math.Abs(law.ShareBelow(Quantile(i, k / 100.0)).Below - k / 100.0))),
+            .. prior.Distributions.Select((distribution, i) =>
+                Enumerable.Range(1, 99).Max(k => Math.Abs(distribution.ShareBelow(Quantile(i, k / 100.0)).Below - k / 100.0))),
         ];
     }
 
@@ -59,7 +59,7 @@ internal sealed class SampleReport
             .OrderByDescending(pair => pair.Second.Rhat)
             .Select(pair => pair.First
                 + (double.IsFinite(pair.Second.Rhat)
-                    ? Say($" (R-hat {pair.Second.Rhat:0.000}, ESS {Math.Min(pair.Second.Bulk, pair.Second.Tail):0})")
+                    ? Invariant($" (R-hat {pair.Second.Rhat:0.000}, ESS {Math.Min(pair.Second.Bulk, pair.Second.Tail):0})")
                     : ""))])
         + ". The draws are kept; go on with --resume and a larger --evaluations.";
 
@@ -73,9 +73,9 @@ internal sealed class SampleReport
             + $"{Counted(_draws.Chains, "chain")} of {Counted(_draws.Length, "draw")}.";
         if (!Converged)
             yield break;
-        yield return Say($"R-hat is at most {_diagnoses.Max(one => one.Rhat):0.000}, the effective sample size at ")
-            + Say($"least {_diagnoses.Min(one => one.Bulk):N0} ")
-            + Say($"({_diagnoses.Min(one => one.Tail):N0} in the tails), and {100 * Acceptance:0}% of proposals were ")
+        yield return Invariant($"R-hat is at most {_diagnoses.Max(one => one.Rhat):0.000}, the effective sample size at ")
+            + Invariant($"least {_diagnoses.Min(one => one.Bulk):N0} ")
+            + Invariant($"({_diagnoses.Min(one => one.Tail):N0} in the tails), and {100 * Acceptance:0}% of proposals were ")
             + "accepted.";
         if (Estimates.Names.Where((_, i) => _shifts[i] < SameAsPrior).ToArray() is [_, ..] unmoved)
             yield return $"The data left these at their prior: {Spelling.List(unmoved)}.";
@@ -89,9 +89,9 @@ internal sealed class SampleReport
     }
 
     /// <summary>At most so many draws, evenly spread over the chains.</summary>
-    public double[][] Spread(int most) =>
+    public double[][] EvenlySpaced(int most) =>
         [
-            .. Vectors.Spread(_columns[0].Length, most)
+            .. Vectors.EvenlySpaced(_columns[0].Length, most)
                 .Select(row => Array.ConvertAll(_columns[1..], column => column[row])),
         ];
 
@@ -100,7 +100,7 @@ internal sealed class SampleReport
     {
         double[][] unknowns = _columns[1..];
         List<int> rows = [];
-        foreach (int k in Vectors.Spread(unknowns.Length, UnknownsAtEdges))
+        foreach (int k in Vectors.EvenlySpaced(unknowns.Length, UnknownsAtEdges))
             rows.AddRange([Array.IndexOf(unknowns[k], unknowns[k].Min()), Array.IndexOf(unknowns[k], unknowns[k].Max())]);
         rows.Add(Array.IndexOf(_columns[0], _columns[0].Max()));
         CheckedMember Draw(int row) => new(row, Array.ConvertAll(unknowns, column => column[row]));
@@ -109,20 +109,20 @@ internal sealed class SampleReport
 
     public IEnumerable<Table> Tables()
     {
-        Column Each(string name, Func<Diagnosis, double> value) =>
-            new Column.Numbers(name, [.. _diagnoses.Select(value)]);
+        Column Each(string name, Func<ChainDiagnostics, double> value) =>
+            new Column.DoubleColumn(name, [.. _diagnoses.Select(value)]);
         int rows = _columns[0].Length;
         return
         [
             new("draws", rows,
             [
-                new Column.Wholes("chain", [.. Enumerable.Range(0, rows).Select(row => (long)row / _draws.Length)]),
-                new Column.Wholes("draw", [.. Enumerable.Range(0, rows).Select(row => (long)row % _draws.Length)]),
+                new Column.Int64Column("chain", [.. Enumerable.Range(0, rows).Select(row => (long)row / _draws.Length)]),
+                new Column.Int64Column("draw", [.. Enumerable.Range(0, rows).Select(row => (long)row % _draws.Length)]),
                 .. Estimates.Names.Prepend("log_posterior")
-                    .Zip(_columns, (name, column) => new Column.Numbers(name, column)),
+                    .Zip(_columns, (name, column) => new Column.DoubleColumn(name, column)),
             ]),
             .. Estimates.Tables(Each("rhat", one => one.Rhat), Each("ess", one => one.Bulk),
-                Each("ess_tail", one => one.Tail), new Column.Numbers("prior_distance", _shifts)),
+                Each("ess_tail", one => one.Tail), new Column.DoubleColumn("prior_distance", _shifts)),
             _marginals,
             Table.Statistics(
                 ("evaluations", _state.Evaluations), ("failed", _state.Failed), ("converged", Converged ? 1 : 0),

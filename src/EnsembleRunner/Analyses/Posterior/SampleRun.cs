@@ -21,19 +21,19 @@ public sealed class SampleOutcome
 
     internal SampleReport Report { get; }
 
-    internal Account Account => new(Results, Report.Findings(), Converged ? null : Report.Shortfall);
+    internal OutcomeSummary OutcomeSummary => new(Results, Report.Findings(), Converged ? null : Report.Shortfall);
 }
 
 /// <summary>The verb <c>sample</c>: its folder, its checkpoints and its warnings.</summary>
 internal sealed class SampleRun(Study given, RunOptions options, CancellationToken cancel)
 {
-    private const double LeastSecondsBetweenCheckpoints = 2, WorkPerCheckpoint = 30;
+    private const double MinSecondsBetweenCheckpoints = 2, WorkPerCheckpoint = 30;
 
     // Each shard counts its generations from its own offset, and so has its own random numbers.
     private const int GenerationBits = 40;
 
     private const int DrawsPredicted = 200;
-    private const double LeastWidth = 1e-5;
+    private const double MinWidth = 1e-5;
 
     private static readonly string[] TableNames =
         [
@@ -55,11 +55,11 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
         if (options.Shard is not null && result.IsFinished)
             return null;
         if (options.IsMerge || (options.Shard is null && result.GoesOn && result.Shards > 0))
-            return Store(writer, scale, Pooling.Of(result, _study.Uncertainty, scale, options.Warn));
+            return Store(writer, scale, ShardPooling.Of(result, _study.Uncertainty, scale, options.Warn));
         string checkpoint = writer.Folder.Part(OutputFolder.Digests, options.Shard?.Index ?? 0);
         SamplerState state = (result.GoesOn ? Resumed(result, checkpoint, settings) : null) ?? new()
         {
-            Stamp = result.Stamp,
+            Fingerprint = result.Fingerprint,
             Settings = settings,
             Generation = (long)(options.Shard?.Index ?? 0) << GenerationBits,
             Start = given == _study ? null : NearOptimum(scale, settings.Particles),
@@ -69,7 +69,7 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
 
         using Likelihood likelihood = new(_study, Nominal(scale, state), state.Settings.Chains, options, cancel);
         writer.Record.Content["device"] = likelihood.Device;
-        Sampler sampler = new(_study, scale, new Moves(_study, scale, likelihood, state), state);
+        Sampler sampler = new(_study, scale, new MetropolisMoves(_study, scale, likelihood, state), state);
 
         // A prior that cannot be solved shows in the first step, before any earlier result is lost.
         sampler.Advance();
@@ -88,7 +88,7 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
         foreach (string warning in report.Converged ? ResidualsAtMode.Warnings(_study, report.Mode(), cpu, cancel) : [])
             options.Warn?.Invoke(warning);
         Predictions predictions = new(_study, _study.Uncertainty.Names, cpu, cancel);
-        writer.Write([.. report.Tables(), predictions.Over(report.Spread(DrawsPredicted)), predictions.Observations()]);
+        writer.Write([.. report.Tables(), predictions.Over(report.EvenlySpaced(DrawsPredicted)), predictions.Observations()]);
         Accuracy accuracy = predictions.Check(report.MeanAndEdges(), Nominal(scale, state));
         writer.Write(accuracy.Conclude(writer.Record, options.Warn));
         return new SampleOutcome(writer.End(RunRecord.Complete), report);
@@ -100,7 +100,7 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
 
     private static SamplerState? Resumed(PartedResult result, string checkpoint, SampleSettings settings)
     {
-        if (SamplerState.Read(checkpoint, result.Stamp) is not { } state)
+        if (SamplerState.Read(checkpoint, result.Fingerprint) is not { } state)
             return result.IsFinished
                 ? throw new Location(result.Writer.Folder.Path)
                     .Error("These results have no whole checkpoint to go on from. Use --overwrite.")
@@ -113,7 +113,7 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
 
     private void Finish(Sampler sampler, SamplerState state, string checkpoint)
     {
-        (long written, double wait) = (Stopwatch.GetTimestamp(), LeastSecondsBetweenCheckpoints);
+        (long written, double wait) = (Stopwatch.GetTimestamp(), MinSecondsBetweenCheckpoints);
         while (sampler.Advance())
         {
             options.Progress?.Report(new RunProgress(state.Evaluations, state.Settings.Budget));
@@ -122,7 +122,7 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
             long began = Stopwatch.GetTimestamp();
             state.Write(checkpoint);
             (written, wait) = (Stopwatch.GetTimestamp(), Math.Max(
-                LeastSecondsBetweenCheckpoints, WorkPerCheckpoint * Stopwatch.GetElapsedTime(began).TotalSeconds));
+                MinSecondsBetweenCheckpoints, WorkPerCheckpoint * Stopwatch.GetElapsedTime(began).TotalSeconds));
             cancel.ThrowIfCancellationRequested();
         }
         state.IsOver = true;
@@ -140,10 +140,10 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
         double[][] points = new double[count][];
         for (int member = 0; member < count; member++)
         {
-            Dice dice = new(_study.Seed, -1, member);
-            double[] found = earlier.Values(member), prior = scale.Values(dice.Normals(scale.Size));
+            RandomStream random = new(_study.Seed, -1, member);
+            double[] found = earlier.Values(member), prior = scale.Values(random.Normals(scale.Size));
             double[] values = [.. places.Select((place, i) => place < 0 ? prior[i] : found[place])];
-            points[member] = scale.PointNear(values, dice);
+            points[member] = scale.PointNear(values, random);
         }
         return scale.Constraints.IsEmpty || IsClearOfConstraints(points, scale) ? points : null;
     }
@@ -151,6 +151,6 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
     // A fit that a constraint held has no width across it, and then the prior is the safer start.
     private bool IsClearOfConstraints(double[][] points, NormalScale scale) =>
         !scale.Constraints.Dependent.Any()
-        && Array.TrueForAll(given.Uncertainty.Root, row => row[^1] > LeastWidth)
+        && Array.TrueForAll(given.Uncertainty.Root, row => row[^1] > MinWidth)
         && points.Count(point => scale.Violation(point) > 0) < points.Length / 2;
 }

@@ -9,8 +9,8 @@ namespace EnsembleRunner.Posterior;
 /// </summary>
 internal sealed record SampleSettings(long Budget, bool UsesWholeBudget, int Particles, int Chains)
 {
-    private const int MostUnknowns = 200, ChainsOnCpu = 128, ChainsOnGpu = 4096, LeastParticlesWanted = 1024;
-    private const long DefaultSolvesPerChain = 16_000, LeastSolvesPerChain = 1000, LeastSolvesPerParticle = 150;
+    private const int MaxUnknowns = 200, ChainsOnCpu = 128, ChainsOnGpu = 4096, MinParticlesWanted = 1024;
+    private const long DefaultSolvesPerChain = 16_000, MinSolvesPerChain = 1000, MinSolvesPerParticle = 150;
 
     public static SampleSettings Read(Study study, string device)
     {
@@ -20,8 +20,8 @@ internal sealed record SampleSettings(long Budget, bool UsesWholeBudget, int Par
         foreach (Entry item in study.Section("fit").ItemsOf("estimate").Where(item => !names.Contains(item.AsName())))
             throw item.Error($"The unknown '{Spelling.Shorten(item.AsName())}' has no prior. "
                 + "Give it a distribution under 'uncertain'.");
-        if (names.Count is 0 or > MostUnknowns)
-            throw study.Resolved.Error($"A posterior needs from 1 to {MostUnknowns} unknowns, each with a prior under "
+        if (names.Count is 0 or > MaxUnknowns)
+            throw study.Resolved.Error($"A posterior needs from 1 to {MaxUnknowns} unknowns, each with a prior under "
                 + "'uncertain', such as 'K1: lognormal(0, 1)'.");
         foreach (Experiment experiment in study.Experiments)
             experiment.RequireSd(
@@ -32,9 +32,9 @@ internal sealed record SampleSettings(long Budget, bool UsesWholeBudget, int Par
         int? asked = (int?)sample["chains"]?.AsCount(4, 1 << 16);
         long budget = sample["evaluations"]?.AsCount(Math.Max(100, asked ?? 0), 1L << 50)
             ?? DefaultSolvesPerChain * (asked ?? filling);
-        int chains = asked ?? (int)Math.Clamp(budget / LeastSolvesPerChain, 16, filling);
+        int chains = asked ?? (int)Math.Clamp(budget / MinSolvesPerChain, 16, filling);
         int particles = (int)Math.Clamp(
-            budget / LeastSolvesPerParticle, 64, Math.Max(LeastParticlesWanted, 64 * names.Count));
+            budget / MinSolvesPerParticle, 64, Math.Max(MinParticlesWanted, 64 * names.Count));
         return new SampleSettings(
             budget, sample["stop"]?.AsChoice("converged", "budget") == "budget", Math.Max(particles, chains), chains);
     }

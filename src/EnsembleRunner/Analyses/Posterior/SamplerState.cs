@@ -10,8 +10,8 @@ namespace EnsembleRunner.Posterior;
 /// </summary>
 internal sealed record Particle(double[] Point, double LogStart, double LogTarget)
 {
-    public double Tempered(double heat) =>
-        double.IsFinite(LogTarget) ? LogStart + heat * (LogTarget - LogStart) : double.NegativeInfinity;
+    public double Tempered(double inverseTemperature) =>
+        double.IsFinite(LogTarget) ? LogStart + inverseTemperature * (LogTarget - LogStart) : double.NegativeInfinity;
 }
 
 /// <summary>How often a kind of move was tried and accepted.</summary>
@@ -31,7 +31,7 @@ internal sealed class SamplerState
         new() { NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals, IgnoreReadOnlyProperties = true };
 
     /// <summary>What tells this study from others.</summary>
-    public required string Stamp { get; init; }
+    public required string Fingerprint { get; init; }
 
     public bool IsOver { get; set; }
 
@@ -49,9 +49,9 @@ internal sealed class SamplerState
     public double[][]? Start { get; init; }
 
     /// <summary>The power of the posterior in the tempered density, from 0 to 1.</summary>
-    public double Heat { get; set; }
+    public double InverseTemperature { get; set; }
 
-    public int StagesAtFullHeat { get; set; }
+    public int StagesAtPosterior { get; set; }
 
     public Particle[] Population { get; set; } = [];
 
@@ -77,13 +77,13 @@ internal sealed class SamplerState
     public bool IsExtended { get; set; }
 
     /// <summary>Null if the checkpoint is missing, damaged or another study's.</summary>
-    public static SamplerState? Read(string path, string stamp)
+    public static SamplerState? Read(string path, string fingerprint)
     {
         byte[] bytes = File.Exists(path) ? File.ReadAllBytes(path) : [];
         return bytes.Length > SHA256.HashSizeInBytes
             && bytes.AsSpan().StartsWith(SHA256.HashData(bytes.AsSpan(SHA256.HashSizeInBytes)))
             && JsonSerializer.Deserialize<SamplerState>(bytes.AsSpan(SHA256.HashSizeInBytes), Format) is { } state
-            && state.Stamp == stamp ? state : null;
+            && state.Fingerprint == fingerprint ? state : null;
     }
 
     public void Write(string path) => AtomicFile.Write(path, stream =>

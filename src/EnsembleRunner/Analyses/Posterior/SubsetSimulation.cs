@@ -8,23 +8,23 @@ namespace EnsembleRunner.Posterior;
 /// </summary>
 internal static class SubsetSimulation
 {
-    private const int MostLevels = 150, MovesInLevel = 20;
+    private const int MaxLevels = 150, MovesInLevel = 20;
     private const double WantedAcceptance = 0.35;
 
-    public static double[][] Inside(double[][] points, Dice[] dices, NormalScale scale)
+    public static double[][] Inside(double[][] points, RandomStream[] streams, NormalScale scale)
     {
         double[] violations = Array.ConvertAll(points, scale.Violation);
         double step = 0.7;
         for (int level = 0; violations.Max() > 0; level++)
         {
-            if (level == MostLevels)
+            if (level == MaxLevels)
                 throw scale.Constraints.Where.Error("The constraints leave nothing of the prior. Widen them or the "
                     + "priors, and write two inequalities that meet as one equality.");
             double allowed = violations.Order().ElementAt(points.Length / 2);
             int[] kept = [.. Enumerable.Range(0, points.Length).Where(i => violations[i] <= allowed)];
             for (int i = 0; i < points.Length; i++)
             {
-                int source = violations[i] <= allowed ? i : kept[dices[i].Below(kept.Length)];
+                int source = violations[i] <= allowed ? i : kept[streams[i].Below(kept.Length)];
                 points[i] = points[source];
                 violations[i] = violations[source];
             }
@@ -40,9 +40,9 @@ internal static class SubsetSimulation
         double Move(double allowed)
         {
             double memory = Math.Sqrt(1 - step * step), accepted = 0;
-            foreach ((int i, Dice dice) in dices.Index())
+            foreach ((int i, RandomStream random) in streams.Index())
             {
-                double[] proposed = Array.ConvertAll(points[i], z => memory * z + step * dice.Normal());
+                double[] proposed = Array.ConvertAll(points[i], z => memory * z + step * random.Normal());
                 double violation = scale.Violation(proposed);
                 if (!(violation <= allowed))
                     continue;

@@ -133,13 +133,13 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
     private void Summarise(RunTables tables, List<DigestFile> parts, DigestShape shape, BatchLayout layout)
     {
         Summary[] summaries = Summary.Merge(parts, shape, layout.Summarised, _cpu.ThreadCount, cancel);
-        tables.WriteSummary([.. summaries[..study.Metrics.Count], .. summaries[layout.Tallies..]]);
+        tables.WriteSummary([.. summaries[..study.Metrics.Count], .. summaries[layout.Accumulators..]]);
 
         long succeeded = study.Members.Count - parts.SelectMany(part => part.Failures).Sum(failure => failure.Count);
         string[] undefined = [.. summaries.Index().Where(summary => summary.Item.Count < succeeded).Select(summary =>
-            summary.Index < layout.Tallies
+            summary.Index < layout.Accumulators
                 ? study.Metrics[summary.Index].Name
-                : study.Recorded[(summary.Index - layout.Tallies) % study.Recorded.Count])
+                : study.Recorded[(summary.Index - layout.Accumulators) % study.Recorded.Count])
             .Distinct()];
         if (undefined.Length > 0)
             _warn($"Some values of {Spelling.List(undefined)} are not finite numbers. The summary leaves them out; "

@@ -10,13 +10,13 @@ namespace EnsembleRunner.Running;
 internal sealed class MemberSample
 {
     // A grid is read whole if it can be, since a heat map would show the gaps.
-    private const int MostRowsDrawn = 50_000, MostValuesListed = 3_000_000, MostValues = 1_000_000;
+    private const int MaxRowsDrawn = 50_000, MaxValuesListed = 3_000_000, MaxValues = 1_000_000;
 
     public MemberSample(ResultFolder results, IReadOnlyList<string> metrics)
     {
         RunRecord record = results.Record;
         (Count, Listed, Metrics) = ((long?)record.Content["members"] ?? 1, record.Texts("listed"),
-            [.. metrics.Take(Section.MostCharts)]);
+            [.. metrics.Take(Section.MaxCharts)]);
         Failures = Failure.FromJson(record.Content["failures"]);
         HashSet<string> named = ["member", .. Listed, .. Metrics];
         bool Wanted(string column) =>
@@ -25,11 +25,11 @@ internal sealed class MemberSample
         List<(long First, string Path)> files = results.Files(RunTables.Members);
         ResultTable first = ResultFolder.Groups(files[0].Path, Wanted).First();
         int most = Listed.Length > 0
-            ? MostValuesListed / first.Columns.Count
-            : Math.Min(MostRowsDrawn, MostValues / first.Columns.Count);
+            ? MaxValuesListed / first.Columns.Count
+            : Math.Min(MaxRowsDrawn, MaxValues / first.Columns.Count);
         IEnumerable<int> parts = Count <= most
             ? Enumerable.Range(0, files.Count)
-            : Vectors.Spread(files.Count, Math.Max(1, most / first.RowCount))
+            : Vectors.EvenlySpaced(files.Count, Math.Max(1, most / first.RowCount))
                 .Union(Failures.Select(failure => files.FindLastIndex(file => file.First <= failure.FirstMember)))
                 .Order();
         Rows = ResultTable.Join(

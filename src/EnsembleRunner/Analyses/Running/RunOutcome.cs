@@ -23,8 +23,8 @@ public sealed class RunOutcome
     /// <summary>The members solved by this call, which after a resumption are not all.</summary>
     internal long Solved { get; init; }
 
-    internal Account Account => new(
-        Results, [Say($"{Succeeded:N0} of {Counted(Members, "member")} finished.")],
+    internal OutcomeSummary OutcomeSummary => new(
+        Results, [Invariant($"{Succeeded:N0} of {Counted(Members, "member")} finished.")],
         Succeeded > 0 ? null : "Every member failed. The table 'members' gives each one's cause and time.");
 
     internal string Device { get; init; } = "";

@@ -6,7 +6,7 @@ namespace EnsembleRunner.Running;
 // Why members failed, and where among the varied names they lie.
 internal sealed partial class RunPage
 {
-    private const int MostSuspects = 3;
+    private const int MaxSuspects = 3;
 
     private IEnumerable<Section> Failures()
     {
@@ -18,14 +18,14 @@ internal sealed partial class RunPage
             _members.Failures.Select(failure =>
                 new[]
                 {
-                    failure.Cause, Say(
-                        $"{failure.Count:N0}"), Say($"{failure.FirstMember}"), Number(failure.FirstTime, 6),
+                    failure.Cause, Invariant(
+                        $"{failure.Count:N0}"), Invariant($"{failure.FirstMember}"), Number(failure.FirstTime, 6),
                 }));
         List<(string Key, ResultTable Rows)> groups =
         [
             .. _members.Rows.ByText("status").OrderBy(group => group.Key != "ok"),
         ];
-        string[] suspects = [.. _members.Varied.OrderByDescending(Separation).Take(MostSuspects)];
+        string[] suspects = [.. _members.Varied.OrderByDescending(Separation).Take(MaxSuspects)];
         IEnumerable<(string X, string Y)> pairs = suspects is [string only]
             ? [(only, "member")]
             : suspects.SelectMany((first, i) => suspects.Skip(i + 1).Select(second => (first, second)));

@@ -7,7 +7,7 @@ namespace EnsembleRunner.Running;
 // How the results answer to the names of a grid or a file of members.
 internal sealed partial class RunPage
 {
-    private const int MostCurves = 6, MostLevels = 40, MostMaps = 6, MostTrajectoryValues = 2_000_000;
+    private const int MaxCurves = 6, MaxLevels = 40, MaxMaps = 6, MaxTrajectoryValues = 2_000_000;
 
     private IEnumerable<Section> Responses()
     {
@@ -31,20 +31,20 @@ internal sealed partial class RunPage
                 isGrid ? Curves(pair.response, pair.axis, null) : Frame(pair.response, pair.axis)
                     .Points(members.Numbers(pair.axis.Name), pair.response.Values, Palette.Blue.Faint(0.6)));
         }
-        else if (axes.MinBy(axis => axis.Levels.Length) is { Levels.Length: <= MostCurves } few)
+        else if (axes.MinBy(axis => axis.Levels.Length) is { Levels.Length: <= MaxCurves } few)
             yield return Section.Of(
                 "Response", "", responses, response => Curves(response, axes.First(axis => axis != few), few.Name));
         else
-            yield return Section.Of("Response", "A white cell has no value.", responses.Take(MostMaps),
+            yield return Section.Of("Response", "A white cell has no value.", responses.Take(MaxMaps),
                 response => Map(response, axes[0], axes[1]));
     }
 
     // Without metrics the last recorded values serve, if every member's are stored and quick to read.
     private List<Response> FinalValues()
     {
-        string[] names = [.. _courses.Take(MostMaps).Select(course => course.Key)];
+        string[] names = [.. _courses.Take(MaxMaps).Select(course => course.Key)];
         if (!Has(RunTables.Trajectories) || names.Length == 0
-            || _members.Count * _courses[0].Rows.RowCount * (names.Length + 1) > MostTrajectoryValues)
+            || _members.Count * _courses[0].Rows.RowCount * (names.Length + 1) > MaxTrajectoryValues)
             return [];
         double end = _courses[0].Rows.Numbers("t")[^1];
         ResultTable last = ResultTable.Join([.. Results.Files(RunTables.Trajectories)
@@ -72,7 +72,7 @@ internal sealed partial class RunPage
             double[] xs = Array.ConvertAll(levels, level => level.Key),
                 ys = Array.ConvertAll(levels, level => level.Average(row => response.Values[row]));
             chart.Line(xs, ys, Palette.Of(place), other is null ? null : $"{other} = {Number(curve.Key)}");
-            if (levels.Length <= MostLevels)
+            if (levels.Length <= MaxLevels)
                 chart.Points(xs, ys, Palette.Of(place));
         }
         return chart;
@@ -82,7 +82,7 @@ internal sealed partial class RunPage
     private HeatMap Map(Response response, (string Name, double[] Levels) x, (string Name, double[] Levels) y)
     {
         Dictionary<double, int> Shown(double[] levels) =>
-            Vectors.Spread(levels.Length, MostLevels).Index().ToDictionary(one => levels[one.Item], one => one.Index);
+            Vectors.EvenlySpaced(levels.Length, MaxLevels).Index().ToDictionary(one => levels[one.Item], one => one.Index);
         (Dictionary<double, int> columns, Dictionary<double, int> rows) = (Shown(x.Levels), Shown(y.Levels));
         (IReadOnlyList<double> xs, IReadOnlyList<double> ys) = (_members.Rows.Numbers(x.Name),
             _members.Rows.Numbers(y.Name));

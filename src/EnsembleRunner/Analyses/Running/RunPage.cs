@@ -6,7 +6,7 @@ namespace EnsembleRunner.Running;
 /// <summary>The report of <c>run</c>: courses over time, metrics, responses to a grid, and failures.</summary>
 internal sealed partial class RunPage : Page
 {
-    private const int MembersDrawn = 5, MostTold = 4, Bins = 40, FewestBinned = 10;
+    private const int MembersDrawn = 5, MaxTold = 4, Bins = 40, FewestBinned = 10;
 
     private static readonly string[] Statistics = ["mean", "sd", "q025", "q500", "q975"];
 
@@ -27,7 +27,7 @@ internal sealed partial class RunPage : Page
 
     public override IEnumerable<string> Findings => base.Findings.Concat(
         _metrics.Each().Concat(_metrics.RowCount > 0 ? [] : _courses.Select(course => course.Rows.Each().Last()))
-            .Where(row => row["n"] > 0).Take(MostTold).Select(InWords));
+            .Where(row => row["n"] > 0).Take(MaxTold).Select(InWords));
 
     public override IEnumerable<Section> Sections() => [Courses(), .. Responses(), Metrics(), .. Failures()];
 
@@ -61,7 +61,7 @@ internal sealed partial class RunPage : Page
 
     private List<(double Key, ResultTable Rows)> FirstTrajectories()
     {
-        HashSet<string> wanted = ["member", "t", .. _courses.Take(Section.MostCharts).Select(course => course.Key)];
+        HashSet<string> wanted = ["member", "t", .. _courses.Take(Section.MaxCharts).Select(course => course.Key)];
         List<ResultTable> groups = [];
         foreach (ResultTable group in (Has(RunTables.Trajectories) ? Results.Files(RunTables.Trajectories) : [])
             .SelectMany(file => ResultFolder.Groups(file.Path, wanted.Contains)))
@@ -77,10 +77,10 @@ internal sealed partial class RunPage : Page
     {
         string note = _members.IsWhole
             ? ""
-            : Say($"The histograms are of {_members.Rows.RowCount:N0} of the members; the table is of all.");
+            : Invariant($"The histograms are of {_members.Rows.RowCount:N0} of the members; the table is of all.");
         Section table = Section.OfTable("Metrics", note,
             ["metric", "members", "mean", "sd", "2.5%", "median", "97.5%"], _metrics.Each().Select(row => (string[])
-            [Titled(row.Text("name")), Say($"{row["n"]:N0}"), .. Statistics.Select(column => Number(row[column]))]));
+            [Titled(row.Text("name")), Invariant($"{row["n"]:N0}"), .. Statistics.Select(column => Number(row[column]))]));
         IEnumerable<string> spread = _members.Metrics.Where(
             name => _members.Rows.Numbers(name).Count(double.IsFinite) >= FewestBinned);
         return table with { Charts = [.. spread.Select(name => Histogram(name, _members.Rows.Numbers(name)))] };

@@ -45,13 +45,13 @@ internal sealed class RunTables(Study study, ResultWriter writer)
     {
         int metrics = study.Metrics.Count, outputs = summaries.Length - metrics, names = study.Recorded.Count;
         Summary[] rows = [.. summaries[metrics..], .. summaries[..metrics]];
-        Column.Numbers Numbers(string name, Func<Summary, double> value) =>
+        Column.DoubleColumn Numbers(string name, Func<Summary, double> value) =>
             new(name, Array.ConvertAll(rows, row => value(row)));
         writer.Write(new Table(Summary, rows.Length,
         [
-            new Column.Numbers("t", [.. rows.Select((_, i) => i < outputs ? study.Times.At[i / names] : double.NaN)]),
-            new Column.Texts("name", i => i < outputs ? study.Recorded[i % names] : study.Metrics[i - outputs].Name),
-            new Column.Wholes("n", Array.ConvertAll(rows, row => row.Count)),
+            new Column.DoubleColumn("t", [.. rows.Select((_, i) => i < outputs ? study.Times.At[i / names] : double.NaN)]),
+            new Column.TextColumn("name", i => i < outputs ? study.Recorded[i % names] : study.Metrics[i - outputs].Name),
+            new Column.Int64Column("n", Array.ConvertAll(rows, row => row.Count)),
             Numbers("mean", row => row.Mean),
             Numbers("sd", row => row.Sd),
             Numbers("q025", row => row.Quantiles[0]),
@@ -60,7 +60,7 @@ internal sealed class RunTables(Study study, ResultWriter writer)
         ]));
     }
 
-    private static Column.Wholes MemberNumbers(long first, int rowsPerMember) => new("member", (row, values) =>
+    private static Column.Int64Column MemberNumbers(long first, int rowsPerMember) => new("member", (row, values) =>
     {
         long member = first + row / rowsPerMember;
         for (int i = 0, left = rowsPerMember - row % rowsPerMember; i < values.Length; i++)
@@ -74,9 +74,9 @@ internal sealed class RunTables(Study study, ResultWriter writer)
     private void WriteMembers(Batch batch)
     {
         // A column that is null unless the member succeeded, or unless it failed.
-        Column.Numbers Where(string name, int column, bool succeeded) => new(name, (first, values) =>
+        Column.DoubleColumn Where(string name, int column, bool succeeded) => new(name, (first, values) =>
         {
-            ReadOnlySpan<int> statuses = batch.Reported(Report.Status)[first..];
+            ReadOnlySpan<int> statuses = batch.Reported(ReportField.Status)[first..];
             ReadOnlySpan<double> all = batch.Column(column)[first..];
             for (int i = 0; i < values.Length; i++)
                 values[i] = statuses[i] == Status.Ok == succeeded ? all[i] : double.NaN;
@@ -85,25 +85,25 @@ internal sealed class RunTables(Study study, ResultWriter writer)
         writer.WritePart(new Table(Members, batch.Count,
         [
             MemberNumbers(batch.First, 1),
-            new Column.Texts("status", i => Failure.NameOf(batch.Reports[i], study.Model)),
-            .. study.Members.Names.Select((name, i) => new Column.Numbers(
+            new Column.TextColumn("status", i => Failure.NameOf(batch.Reports[i], study.Model)),
+            .. study.Members.Names.Select((name, i) => new Column.DoubleColumn(
                 name, (first, values) =>
                     batch.Column(batch.Layout.ValueColumn + i).Slice(first, values.Length).CopyTo(values))),
-            .. study.Metrics.Select((metric, i) => Where(metric.Name, BatchLayout.TallyColumn + i, succeeded: true)),
+            .. study.Metrics.Select((metric, i) => Where(metric.Name, BatchLayout.AccumulatorColumn + i, succeeded: true)),
             Where("failed_at", BatchLayout.EndTimeColumn, succeeded: false),
-            new Column.Texts("solver_method", i => MethodNames[batch.Reports[Report.Method * batch.Stride + i]]),
-            .. CounterNames.Select((name, i) => new Column.Counters(
+            new Column.TextColumn("solver_method", i => MethodNames[batch.Reports[ReportField.Method * batch.Stride + i]]),
+            .. CounterNames.Select((name, i) => new Column.Int32Column(
                 name, (first, values) =>
-                    batch.Reported(Report.FirstCounter + i).Slice(first, values.Length).CopyTo(values))),
+                    batch.Reported(ReportField.FirstCounter + i).Slice(first, values.Length).CopyTo(values))),
         ]), batch.First);
     }
 
     private void WriteTrajectories(Batch batch)
     {
         double[] times = study.Times.At;
-        Column.Numbers ByMemberAndTime(string name, int? output) => new(name, (first, values) =>
+        Column.DoubleColumn ByMemberAndTime(string name, int? output) => new(name, (first, values) =>
         {
-            ReadOnlySpan<int> reached = batch.Reported(Report.OutputsRecorded);
+            ReadOnlySpan<int> reached = batch.Reported(ReportField.OutputsRecorded);
             int start = (batch.Layout.OutputColumn + (output ?? 0)) * batch.Stride,
                 step = study.Recorded.Count * batch.Stride;
             for (int i = 0, member = first / times.Length, time = first % times.Length; i < values.Length; i++)

@@ -15,10 +15,10 @@ namespace EnsembleRunner.Sensitivity;
 /// </summary>
 internal sealed class LocalSensitivity
 {
-    private const int MostSubsets = 20_000;
+    private const int MaxSubsets = 20_000;
     private const double Collinear = 15;
 
-    private readonly Quantities _quantities;
+    private readonly SensitivityOutputs _quantities;
     private readonly IReadOnlyList<string> _names;
     private readonly double[][] _rows;
     private readonly List<(int[] Members, double Index)> _subsets = [];
@@ -35,25 +35,25 @@ internal sealed class LocalSensitivity
             switching.UnionWith(Tangents.Switching(system, point.Length));
             return Tangents.Of(system, point.Length);
         });
-        Gradients gradients = new(point.Length, switching, Math.Cbrt(Math.Clamp(study.Solver.Rtol, 1e-9, 1e-4)));
+        GradientMembers gradients = new(point.Length, switching, Math.Cbrt(Math.Clamp(study.Solver.Rtol, 1e-9, 1e-4)));
         gradients.Add(point, units, shifted => shifted);
         CpuDevice cpu = CpuDevice.Create(options.Threads, options.Lanes);
         Workload workload = new Planner(problems, study.Solver, study.Seed, cpu) { IsBrief = true }.Plan(
             [.. point, .. units], cancel);
         using DeviceChoice devices = DeviceChoice.Make(
             options.Device, cpu, workload, gradients.Members.Count, options.Warn ?? (_ => { }));
-        Batch batch = new Simulator(workload, devices.Devices[0], cancel).Solve(gradients.Members);
+        Batch batch = new BatchSolver(workload, devices.Devices[0], cancel).Solve(gradients.Members);
         Device = devices.Name;
         if (Failure.In(batch, study.Model) is [Failure failure, ..])
             throw new NoAnswerException(
-                Say($"The solution failed with {failure.Cause} at t = {failure.FirstTime:G6}: {failure.Explanation}."));
+                Invariant($"The solution failed with {failure.Cause} at t = {failure.FirstTime:G6}: {failure.Explanation}."));
 
-        // The tallies lie before the first output.
-        (int recorded, int tallies) = (study.Recorded.Count, workload.Layout.Tallies);
+        // The accumulators lie before the first output.
+        (int recorded, int accumulators) = (study.Recorded.Count, workload.Layout.Accumulators);
         double[][] slopes = [.. Enumerable.Range(0, _quantities.Count).Select(_ => new double[point.Length])];
         double[] values = [.. slopes.Select((row, q) => q < _quantities.Outputs
             ? gradients.Read(batch, 0, q / recorded * 2 * recorded + q % recorded, recorded, row)
-            : gradients.Read(batch, 0, q - _quantities.Outputs - tallies, tallies / 2, row))];
+            : gradients.Read(batch, 0, q - _quantities.Outputs - accumulators, accumulators / 2, row))];
         _rows =
         [
             .. slopes.SelectMany((row, q) =>
@@ -72,9 +72,9 @@ internal sealed class LocalSensitivity
         _quantities.Indices(["derivative", "scaled"], _rows),
         new("collinearity", _subsets.Count,
         [
-            new Column.Texts("subset", row => Written(_subsets[row].Members)),
-            new Column.Wholes("size", _subsets.ConvertAll(subset => (long)subset.Members.Length)),
-            new Column.Numbers("index", _subsets.ConvertAll(subset => subset.Index)),
+            new Column.TextColumn("subset", row => Written(_subsets[row].Members)),
+            new Column.Int64Column("size", _subsets.ConvertAll(subset => (long)subset.Members.Length)),
+            new Column.DoubleColumn("index", _subsets.ConvertAll(subset => subset.Index)),
         ]),
     ];
 
@@ -84,7 +84,7 @@ internal sealed class LocalSensitivity
         _subsets.Where(subset => subset.Index < Collinear).OrderByDescending(subset => subset.Members.Length)
             .ThenBy(subset => subset.Index).ToArray() is [var best, ..]
             ? "These can be calibrated together from what is recorded: "
-                + Say($"{Written(best.Members)} (collinearity {best.Index:G3}).")
+                + Invariant($"{Written(best.Members)} (collinearity {best.Index:G3}).")
             : "No two of the unknowns can be calibrated together from what is recorded.",
     ]);
 
@@ -95,7 +95,7 @@ internal sealed class LocalSensitivity
     {
         Dictionary<string, double> peaks = values.Index().GroupBy(one => _quantities.Name(one.Index))
             .ToDictionary(group => group.Key, group => group.Max(one => Math.Abs(one.Item)));
-        Triangle squares = new(_names.Count);
+        IncrementalQr squares = new(_names.Count);
         foreach ((int q, double[] row) in slopes.Index().Where(row => Array.TrueForAll(row.Item, double.IsFinite)))
             squares.Add(
                 [.. row.Select(slope => slope / (peaks[_quantities.Name(q)] is > 0 and var peak ? peak : 1)), 0]);
@@ -111,7 +111,7 @@ internal sealed class LocalSensitivity
                 .Svd(computeVectors: false).S.Minimum();
 
         List<int[]> level = [.. _names.Select((_, k) => new[] { k })];
-        while (level.Count > 0 && _subsets.Count + level.Sum(subset => _names.Count - 1L - subset[^1]) <= MostSubsets)
+        while (level.Count > 0 && _subsets.Count + level.Sum(subset => _names.Count - 1L - subset[^1]) <= MaxSubsets)
         {
             cancel.ThrowIfCancellationRequested();
             level =

@@ -6,14 +6,14 @@ namespace EnsembleRunner.Sensitivity;
 /// Morris's elementary effects (1991), with the mu-star of Campolongo et al. (2007). A row is a path that moves each
 /// unknown once, by half its probability. The levels are the middles of equally likely parts, so they are finite.
 /// </summary>
-internal sealed class MorrisDesign(Uncertainty uncertainty, ulong seed, int levels) : Design(uncertainty)
+internal sealed class MorrisDesign(Uncertainty uncertainty, ulong seed, int levels) : SensitivityDesign(uncertainty)
 {
     private const int Each = 3;
 
     private readonly double[][] _values =
     [
-        .. uncertainty.Laws.Select(
-            law => Enumerable.Range(0, levels).Select(i => law.Quantile(Share.Of((i + 0.5) / levels))).ToArray()),
+        .. uncertainty.Distributions.Select(
+            distribution => Enumerable.Range(0, levels).Select(i => distribution.Quantile(Probability.Of((i + 0.5) / levels))).ToArray()),
     ];
 
     public override int Width => Unknowns + 1;
@@ -56,14 +56,14 @@ internal sealed class MorrisDesign(Uncertainty uncertainty, ulong seed, int leve
             varies |= sums[1 + Each * k] > rounding * sums[0];
         ReadOnlySpan<double> own = sums.Slice(1 + Each * unknown, Each);
         double n = varies ? sums[0] : double.NaN, size = own[0] / n, mean = own[1] / n, square = own[2] / n;
-        double half = Reach * Math.Sqrt(Math.Max(0, square - size * size) / (n - 1));
+        double half = NormalQuantile975 * Math.Sqrt(Math.Max(0, square - size * size) / (n - 1));
         return [size, size - half, size + half, mean, Math.Sqrt(Math.Max(0, square - mean * mean) * n / (n - 1))];
     }
 
     private (int[] Start, int[] Order) Path(long row)
     {
-        Dice dice = new(seed, row, Dice.Shared);
-        return ([.. Laws.Select(_ => dice.Below(levels))],
-            [.. Enumerable.Range(0, Unknowns).OrderBy(_ => dice.Uniform())]);
+        RandomStream random = new(seed, row, RandomStream.Shared);
+        return ([.. Distributions.Select(_ => random.Below(levels))],
+            [.. Enumerable.Range(0, Unknowns).OrderBy(_ => random.Uniform())]);
     }
 }

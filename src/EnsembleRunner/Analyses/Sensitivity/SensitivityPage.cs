@@ -6,7 +6,7 @@ namespace EnsembleRunner.Sensitivity;
 /// <summary>The report of <c>sensitivity</c>.</summary>
 internal sealed class SensitivityPage(ResultFolder results) : Page(results)
 {
-    private const int MostBars = 12, MostLines = 6;
+    private const int MaxBars = 12, MaxLines = 6;
 
     // For each method: what its plots measure, how to read them, and its columns, of which the first ranks.
     private static readonly (string Title, string Note, (string Column, string Name)[] Indices)[] Methods =
@@ -55,7 +55,7 @@ internal sealed class SensitivityPage(ResultFolder results) : Page(results)
 
     private static Ranking Bars(string caption, ResultTable rows, string title, (string Column, string Name)[] indices)
     {
-        TableRow[] largest = [.. rows.Each().OrderByDescending(row => Math.Abs(row[indices[0].Column])).Take(MostBars)];
+        TableRow[] largest = [.. rows.Each().OrderByDescending(row => Math.Abs(row[indices[0].Column])).Take(MaxBars)];
         Ranking chart = new(caption, title, Array.ConvertAll(largest, row => row.Text("name")));
         foreach ((int place, (string column, string name)) in indices.Index())
         {
@@ -68,7 +68,7 @@ internal sealed class SensitivityPage(ResultFolder results) : Page(results)
     }
 
     private Chart Lines(string output, ResultTable rows, string title, string column) => rows.ByText("name")
-        .OrderByDescending(name => name.Rows.Numbers(column).Max(Math.Abs)).Take(MostLines).Index()
+        .OrderByDescending(name => name.Rows.Numbers(column).Max(Math.Abs)).Take(MaxLines).Index()
         .Aggregate(OverTime(output, rows, new Scale(title) { HasZero = true }), (chart, name) =>
             chart.Line(
                 name.Item.Rows.Numbers("t"), name.Item.Rows.Numbers(column), Palette.Of(name.Index), name.Item.Key));

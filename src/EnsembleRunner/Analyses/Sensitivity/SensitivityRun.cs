@@ -24,7 +24,7 @@ public sealed class SensitivityOutcome
     /// <summary>In sentences: the unknowns in order of their effect.</summary>
     public IReadOnlyList<string> Findings { get; }
 
-    internal Account Account => new(Results, Findings);
+    internal OutcomeSummary OutcomeSummary => new(Results, Findings);
 }
 
 /// <summary>
@@ -33,17 +33,17 @@ public sealed class SensitivityOutcome
 /// </summary>
 internal sealed class SensitivityRun(Study study, RunOptions options, CancellationToken cancel)
 {
-    private const int MostUnknowns = 1000, WantedBlocks = 1024, MostValuesInBlock = 1 << 23, MostSumsOnDisk = 1 << 24;
+    private const int MaxUnknowns = 1000, WantedBlocks = 1024, MaxValuesInBlock = 1 << 23, MaxSumsOnDisk = 1 << 24;
     private const double Rounding = 1e-14, HarmlessShareDropped = 0.01;
 
-    private readonly Quantities _quantities = new(study);
+    private readonly SensitivityOutputs _quantities = new(study);
     private readonly Action<string> _warn = options.Warn ?? (_ => { });
 
     /// <summary>A shard has no outcome.</summary>
     public SensitivityOutcome? Execute()
     {
         options.Check(resumable: true);
-        Design? design = ReadDesign();
+        SensitivityDesign? design = ReadDesign();
         PartedResult result = new("sensitivity", study, options, ["indices", "collinearity", "statistics"]);
         if (result.IsFinished)
             return new SensitivityOutcome(ResultFolder.Open(options.Output), []);
@@ -55,14 +55,14 @@ internal sealed class SensitivityRun(Study study, RunOptions options, Cancellati
         return new SensitivityOutcome(result.Writer.Store(tables), [.. local.Findings]);
     }
 
-    private Design? ReadDesign()
+    private SensitivityDesign? ReadDesign()
     {
         Mapping settings = study.Section("sensitivity");
         string method = settings["method"]?.AsChoice("sobol", "morris", "local") ?? "sobol";
         Uncertainty uncertainty = study.Uncertainty;
-        if (uncertainty.Names.Count is 0 or > MostUnknowns || _quantities.Count == 0)
+        if (uncertainty.Names.Count is 0 or > MaxUnknowns || _quantities.Count == 0)
             throw study.Resolved.Error("A sensitivity analysis needs something to record, and from 1 to "
-                + $"{MostUnknowns} names under 'uncertain'.");
+                + $"{MaxUnknowns} names under 'uncertain'.");
         if (study.Disturbances is not null)
             _warn("'disturbances' play no part in a sensitivity analysis.");
         if (method == "local")
@@ -83,10 +83,10 @@ internal sealed class SensitivityRun(Study study, RunOptions options, Cancellati
             _warn("Morris's method moves one name at a time, so 'correlation' plays no part.");
         }
         int levels = (int)(settings["levels"]?.AsCount(2, 1000) ?? 4);
-        Design design = method == "sobol" ? new SobolDesign(uncertainty, study.Seed)
+        SensitivityDesign design = method == "sobol" ? new SobolDesign(uncertainty, study.Seed)
             : levels % 2 == 0 ? new MorrisDesign(uncertainty, study.Seed, levels)
             : throw settings.Required("levels").Mismatch("an even number");
-        return (long)_quantities.Count * design.Sums <= MostSumsOnDisk
+        return (long)_quantities.Count * design.Sums <= MaxSumsOnDisk
             ? design
             : throw study.Resolved.Error($"{_quantities.Count} values and {design.Unknowns} unknowns give too many "
                 + "indices. Record fewer names or times, or use metrics.");
@@ -113,7 +113,7 @@ internal sealed class SensitivityRun(Study study, RunOptions options, Cancellati
         return (limit.A[k] > 0 ? bounds?.High : -bounds?.Low) <= limit.Limit;
     }
 
-    private SensitivityOutcome? Sweep(Design design, PartedResult result)
+    private SensitivityOutcome? Sweep(SensitivityDesign design, PartedResult result)
     {
         long rows = study.Members.Count, members = rows * design.Width;
         CpuDevice cpu = CpuDevice.Create(options.Threads, options.Lanes);
@@ -122,14 +122,14 @@ internal sealed class SensitivityRun(Study study, RunOptions options, Cancellati
         Workload workload = new Planner(problems, study.Solver, study.Seed, cpu).Plan(study.Members.Nominal(), cancel);
 
         // Sums are of distances from the nominal member, so a large mean costs no digits.
-        Batch nominal = new Simulator(workload, cpu, cancel)
+        Batch nominal = new BatchSolver(workload, cpu, cancel)
             .Solve([study.Members.Nominal(), .. design.Row(0), .. design.Row(1)]);
         double[] centres = [.. Enumerable.Range(0, _quantities.Count).Select(q =>
             Values(nominal, q).ToArray().Where((value, i) => double.IsFinite(value) && nominal.Reports[i] == Status.Ok)
                 .FirstOrDefault())];
         int length = 1 + _quantities.Count * design.Sums;
-        long wanted = Math.Min(rows / Math.Clamp(MostSumsOnDisk / length, 16, WantedBlocks),
-            MostValuesInBlock / design.Width / workload.Layout.Columns);
+        long wanted = Math.Min(rows / Math.Clamp(MaxSumsOnDisk / length, 16, WantedBlocks),
+            MaxValuesInBlock / design.Width / workload.Layout.Columns);
         int block = design.Width << BitOperations.Log2((ulong)Math.Max(1, wanted));
 
         using DeviceChoice devices = DeviceChoice.Make(options.Device, cpu, workload, members, _warn);
@@ -159,7 +159,7 @@ internal sealed class SensitivityRun(Study study, RunOptions options, Cancellati
     }
 
     private SensitivityOutcome Store(
-        Design design, PartedResult result, double[] sums, double[] centres, List<Failure> failures)
+        SensitivityDesign design, PartedResult result, double[] sums, double[] centres, List<Failure> failures)
     {
         long rows = study.Members.Count, dropped = rows - (long)sums[0];
         failures.ForEach(failure => _warn(failure.Sentence));
@@ -190,7 +190,7 @@ internal sealed class SensitivityRun(Study study, RunOptions options, Cancellati
             ]);
     }
 
-    private void Draw(Design design, Batch batch, int from, int to)
+    private void Draw(SensitivityDesign design, Batch batch, int from, int to)
     {
         cancel.ThrowIfCancellationRequested();
         double[][] row = [];
@@ -204,15 +204,15 @@ internal sealed class SensitivityRun(Study study, RunOptions options, Cancellati
     private Span<double> Values(Batch batch, int quantity) =>
         batch.Column(quantity < _quantities.Outputs
             ? batch.Layout.OutputColumn + quantity
-            : BatchLayout.TallyColumn + quantity - _quantities.Outputs);
+            : BatchLayout.AccumulatorColumn + quantity - _quantities.Outputs);
 
     // For each block: the rows without a failure, and then each quantity's sums.
-    private double[] Accumulate(Design design, Batch batch, int block, int length, double[] centres)
+    private double[] Accumulate(SensitivityDesign design, Batch batch, int block, int length, double[] centres)
     {
         double[] sums = new double[(batch.Count + block - 1) / block * length], values = new double[design.Width];
         for (int first = 0; first < batch.Count; first += design.Width)
         {
-            if (batch.Reported(Report.Status).Slice(first, design.Width).ContainsAnyExcept(Status.Ok))
+            if (batch.Reported(ReportField.Status).Slice(first, design.Width).ContainsAnyExcept(Status.Ok))
                 continue;
             Span<double> own = sums.AsSpan(first / block * length, length);
             Action<ReadOnlySpan<double>, Span<double>> add = design.Adder((batch.First + first) / design.Width);

@@ -7,7 +7,7 @@ namespace EnsembleRunner.Sensitivity;
 /// Sobol's indices by the estimators of Saltelli et al. (2010) and Jansen (1999). A row is the points A and B, and then
 /// A with each unknown in turn from B.
 /// </summary>
-internal sealed class SobolDesign(Uncertainty uncertainty, ulong seed) : Design(uncertainty)
+internal sealed class SobolDesign(Uncertainty uncertainty, ulong seed) : SensitivityDesign(uncertainty)
 {
     private const int Shared = 4, Each = 7;
 
@@ -21,9 +21,9 @@ internal sealed class SobolDesign(Uncertainty uncertainty, ulong seed) : Design(
 
     public override double[][] Row(long row)
     {
-        double[] Point(int side) => [.. Laws.Select((law, k) =>
-            law.Quantile(
-                Share.Of(Philox.ToUniform(_sequence.Coordinate(
+        double[] Point(int side) => [.. Distributions.Select((distribution, k) =>
+            distribution.Quantile(
+                Probability.Of(Philox.ToUniform(_sequence.Coordinate(
                     row, side * Unknowns + k, Hash.Mix(Hash.Mix(seed) + (ulong)(side * Unknowns + k)))))))];
         double[] a = Point(0), b = Point(1);
         return [a, b, .. b.Select((value, k) => (double[])[.. a.AsSpan(0, k), value, .. a.AsSpan(k + 1)])];
@@ -42,7 +42,7 @@ internal sealed class SobolDesign(Uncertainty uncertainty, ulong seed) : Design(
             double index = variance > rounding * rounding && variance > 1e-12 * second ? part / variance : double.NaN;
             double spread = moments[1] / n - 2 * index * moments[2] / n + index * index * fourth
                 - Math.Pow(moments[0] / n - index * second, 2);
-            double half = Reach * Math.Sqrt(Math.Max(0, spread) / (n - 1)) / variance;
+            double half = NormalQuantile975 * Math.Sqrt(Math.Max(0, spread) / (n - 1)) / variance;
             return [index, index - half, index + half];
         }
         return [.. Index(own[0] / n, own[..3]), .. Index((own[3] - mean * own[6]) / n, own[3..6])];

@@ -14,13 +14,13 @@ internal sealed class Building
 {
     public const string Outside = "outside";
 
-    private const int MostZones = 20;
+    private const int MaxZones = 20;
 
     public Building(Mapping zones)
     {
-        if (zones.Pairs.Count is 0 or > MostZones)
+        if (zones.Pairs.Count is 0 or > MaxZones)
             throw zones.Error(
-                $"Give from 1 to {MostZones} zones, such as 'hall: {{concentration: c1, injection: p1}}'.");
+                $"Give from 1 to {MaxZones} zones, such as 'hall: {{concentration: c1, injection: p1}}'.");
         Zones = [.. zones.Pairs.Select(pair =>
             Tokenizer.IsName(pair.Key) && !pair.Key.Contains('.', StringComparison.Ordinal) && pair.Key != Outside
             ? pair.Key
@@ -81,8 +81,8 @@ internal sealed class Building
         Section("states", Zones.Zip(initial, (zone, value) => $"c.{zone}: {value}"));
         Section("parameters",
             [
-                .. Enumerable.Range(0, Size).Select(k => Say($"{Names[k]}: {x[k]:R}")),
-                Say($"background: {background:R}"), .. moreParameters,
+                .. Enumerable.Range(0, Size).Select(k => Invariant($"{Names[k]}: {x[k]:R}")),
+                Invariant($"background: {background:R}"), .. moreParameters,
             ]);
         Section("inputs", [.. Zones.Select(zone => $"p.{zone}: 0"), .. moreInputs]);
         Section("let", Each.SelectMany(i => new[]

@@ -6,7 +6,7 @@ namespace EnsembleRunner.Tracing;
 /// <summary>Volumes and flows by constrained regression on the mass balances (Hedin 1989, chapter 3).</summary>
 internal sealed class Identification
 {
-    private const int MostIterations = 150, MostReweightings = 400, MostTrackedRows = 20_000_000;
+    private const int MaxIterations = 150, MaxReweightings = 400, MaxTrackedRows = 20_000_000;
     private const double Settled = 1e-8, SmallestResidual = 1e-8, TolerableBias = 0.02;
 
     private readonly TracerSettings _settings;
@@ -30,7 +30,7 @@ internal sealed class Identification
         _steps = [.. Enumerable.Range(0, rows - 1).Where(_data.IsWhole)];
         _usualStep = _data.Times.Skip(1).Zip(_data.Times, (b, a) => b - a).Order().ElementAt((rows - 1) / 2);
 
-        List<Balance> windows = Windows(null);
+        List<TracerBalance> windows = Windows(null);
         if (Regression.Precision(Weighted(windows, (_, _) => 1).Squares(), settings.Constraints).Open is [_, ..] open)
         {
             throw new NoAnswerException("These are not identifiable from the data: "
@@ -58,7 +58,7 @@ internal sealed class Identification
 
     public int Iterations { get; private set; } = 1;
 
-    public Triangle Squares { get; }
+    public IncrementalQr Squares { get; }
 
     public double Objective { get; }
 
@@ -72,10 +72,10 @@ internal sealed class Identification
     public Table Tracked(double forgetting)
     {
         string[] names = _building.Names;
-        if ((long)_steps.Length * names.Length > MostTrackedRows)
-            throw new InputException($"The table 'tracked' would have more than {MostTrackedRows} rows. "
+        if ((long)_steps.Length * names.Length > MaxTrackedRows)
+            throw new InputException($"The table 'tracked' would have more than {MaxTrackedRows} rows. "
                 + "Split the file, or leave out 'forgetting'.");
-        (Regression regression, Queue<Balance> recent, List<double> values) = (new(_building), [], []);
+        (Regression regression, Queue<TracerBalance> recent, List<double> values) = (new(_building), [], []);
         Mixing? mixing = Mixing.Of(_building, Point, _usualStep);
         bool settled = false;
         foreach ((int i, int row) in _steps.Index())
@@ -83,10 +83,10 @@ internal sealed class Identification
             _cancel.ThrowIfCancellationRequested();
             if (i > 0 && _steps[i - 1] != row - 1)
                 recent.Clear();
-            recent.Enqueue(Balance.OfStep(_data, row, _settings.Formulation, mixing));
+            recent.Enqueue(TracerBalance.OfStep(_data, row, _settings.Formulation, mixing));
             while (recent.Count > 1 && recent.Skip(1).Sum(step => step.Span) >= _settings.Interval)
                 recent.Dequeue();
-            Balance window = Balance.OfWindow(recent, _settings.Formulation);
+            TracerBalance window = TracerBalance.OfWindow(recent, _settings.Formulation);
             regression.Forget(forgetting);
             foreach (int zone in _building.Each)
                 regression.Add(window, zone, Weight(window, zone));
@@ -97,19 +97,19 @@ internal sealed class Identification
         }
         return new Table("tracked", values.Count,
         [
-            new Column.Numbers(
+            new Column.DoubleColumn(
                 "t", [.. _steps.SelectMany(row => Enumerable.Repeat(_data.Times[row + 1], names.Length))]),
-            new Column.Texts("name", row => names[row % names.Length]), new Column.Numbers("value", values),
+            new Column.TextColumn("name", row => names[row % names.Length]), new Column.DoubleColumn("value", values),
         ]);
     }
 
-    private void WarnOfBias(List<Balance> windows, Action<string> warn)
+    private void WarnOfBias(List<TracerBalance> windows, Action<string> warn)
     {
         string subject = _settings.Refines ? "the table 'tracked'" : "the estimates, and their errors leave that out";
         string refine = _settings.Refines ? "" : ", or set 'refine: true'";
         if (BiasFromNoise(windows) is > TolerableBias and var noise)
         {
-            warn(Say($"Noise in the concentrations may make a volume about {100 * noise:0}% too small. ")
+            warn(Invariant($"Noise in the concentrations may make a volume about {100 * noise:0}% too small. ")
                 + $"This bias is in {subject}. Lengthen 'interval'{refine}.");
         }
         if (BiasFromSteps() > TolerableBias)
@@ -121,7 +121,7 @@ internal sealed class Identification
 
     // Noise in a regressor shrinks its coefficient, the volume, by the noise's share of the regressor's variance.
     // The residuals measure that noise, and the covariance is the inverse of that variance.
-    private double BiasFromNoise(List<Balance> windows)
+    private double BiasFromNoise(List<TracerBalance> windows)
     {
         double[,] covariance = Regression.Precision(Squares, _settings.Constraints).Covariance;
         double worst = 0;
@@ -148,12 +148,12 @@ internal sealed class Identification
     }
 
     // If the iteration fails, the approximate formulation's answer stands.
-    private bool Iterate(ref List<Balance> windows)
+    private bool Iterate(ref List<TracerBalance> windows)
     {
         (double[] x, double share, double before) = (Point, 1, double.PositiveInfinity);
-        while (Iterations++ < MostIterations && Mixing.Of(_building, x, _usualStep) is { } mixing)
+        while (Iterations++ < MaxIterations && Mixing.Of(_building, x, _usualStep) is { } mixing)
         {
-            List<Balance> exact = Windows(mixing);
+            List<TracerBalance> exact = Windows(mixing);
             double[] next = Optimum(exact, x);
             double change = Change(x, next);
             if (change < (_settings.IsL1 ? 100 : 1) * Settled)
@@ -168,14 +168,14 @@ internal sealed class Identification
     }
 
     // The least absolute residuals are found by reweighted least squares, whose QP does not grow with the rows either.
-    private double[] Optimum(List<Balance> windows, double[]? near)
+    private double[] Optimum(List<TracerBalance> windows, double[]? near)
     {
         double[] x = (_settings.IsL1 ? near : null) ?? Weighted(windows, (_, _) => 1).Solve(_settings.Constraints)
             ?? throw new NoAnswerException("The data settle the volumes and flows too weakly to solve for them. "
                 + "Add constraints, or measure for longer.");
         double floor = SmallestResidual * windows.Average(
             window => _building.Each.Sum(zone => Math.Abs(x[zone] * window.Change[zone]) + window.Injected[zone]));
-        for (int i = 0; i < MostReweightings && _settings.IsL1 && floor > 0; i++)
+        for (int i = 0; i < MaxReweightings && _settings.IsL1 && floor > 0; i++)
         {
             double[] last = x;
             x = Weighted(windows, (window, zone) => 1 / Math.Max(floor, Math.Abs(Residual(window, zone, last))))
@@ -193,9 +193,9 @@ internal sealed class Identification
         return Math.Max(Within(.._building.Count), Within(_building.Count..));
     }
 
-    private double Weight(Balance window, int zone) => window.Weight * _data.ZoneWeights[zone];
+    private double Weight(TracerBalance window, int zone) => window.Weight * _data.ZoneWeights[zone];
 
-    private double Residual(Balance window, int zone, double[] x)
+    private double Residual(TracerBalance window, int zone, double[] x)
     {
         double residual = x[zone] * window.Change[zone] - window.Injected[zone];
         for (int other = 0; other < _building.Count; other++)
@@ -204,11 +204,11 @@ internal sealed class Identification
         return residual;
     }
 
-    private Regression Weighted(List<Balance> windows, Func<Balance, int, double> factor)
+    private Regression Weighted(List<TracerBalance> windows, Func<TracerBalance, int, double> factor)
     {
         _cancel.ThrowIfCancellationRequested();
         Regression regression = new(_building);
-        foreach (Balance window in windows)
+        foreach (TracerBalance window in windows)
         {
             for (int zone = 0; zone < _building.Count; zone++)
                 regression.Add(window, zone, Weight(window, zone) * factor(window, zone));
@@ -217,15 +217,15 @@ internal sealed class Identification
     }
 
     // A gap, or the end of the data, cuts a window short.
-    private List<Balance> Windows(Mixing? mixing)
+    private List<TracerBalance> Windows(Mixing? mixing)
     {
-        (List<Balance> windows, List<Balance> open, double span) = ([], [], 0);
+        (List<TracerBalance> windows, List<TracerBalance> open, double span) = ([], [], 0);
         foreach ((int i, int row) in _steps.Index())
         {
-            open.Add(Balance.OfStep(_data, row, _settings.Formulation, mixing));
+            open.Add(TracerBalance.OfStep(_data, row, _settings.Formulation, mixing));
             if ((span += open[^1].Span) < _settings.Interval && i + 1 < _steps.Length && _steps[i + 1] == row + 1)
                 continue;
-            windows.Add(Balance.OfWindow(open, _settings.Formulation));
+            windows.Add(TracerBalance.OfWindow(open, _settings.Formulation));
             (open, span) = ([], 0);
         }
         return windows;

@@ -9,7 +9,7 @@ internal sealed class Mixing
     // The series are summed while the step times the norm of A is within this. Backwards, noise grows by its
     // exponential.
     private const double LongestStep = 6;
-    private const int MostParts = 200;
+    private const int MaxParts = 200;
 
     private readonly double[][] _a;
     private readonly double[] _volumes;
@@ -63,7 +63,7 @@ internal sealed class Mixing
 
     private double[] Forward(double[] first, double[] injections, double step)
     {
-        int parts = (int)Math.Max(1, Math.Ceiling(Math.Min(MostParts + 1, _norm * step / LongestStep)));
+        int parts = (int)Math.Max(1, Math.Ceiling(Math.Min(MaxParts + 1, _norm * step / LongestStep)));
         double part = Math.Min(step / parts, LongestStep / _norm);
         (double[] level, double[] area) = ([.. first], new double[first.Length]);
         for (int i = 0; i < parts; i++)

@@ -34,7 +34,7 @@ internal sealed record Recording(
             });
         double[] times = clock.Times(table, file.Where);
         if (times.Skip(1).Where((time, row) => time == times[row]).ToArray() is [double twice, ..])
-            throw file.Error(Say($"Two rows have the time {twice:G9}. Keep one, and look for a change of the clocks."));
+            throw file.Error(Invariant($"Two rows have the time {twice:G9}. Keep one, and look for a change of the clocks."));
         if (levels.FirstOrDefault(column => table.Columns[column].Count(double.IsFinite) < 2) is { } empty)
             throw file.Error("There are too few rows: "
                 + $"with fewer than two values of '{Spelling.Shorten(empty)}', no volume or flow is identifiable.");
@@ -44,7 +44,7 @@ internal sealed record Recording(
             ? Array.ConvertAll(times, _ => otherwise)
             : Array.FindIndex(
                 table.Columns[column], 0, rows, value => !(value >= 0 && double.IsFinite(value))) is >= 0 and int row
-                ? throw file.Error(Say($"'{Spelling.Shorten(column)}' is missing or below 0 at t = {times[row]:G9}. ")
+                ? throw file.Error(Invariant($"'{Spelling.Shorten(column)}' is missing or below 0 at t = {times[row]:G9}. ")
                     + "Give it in every row, or remove the row.")
                 : Array.ConvertAll(table.Columns[column], value => double.IsFinite(value) ? value : 0);
         double[][] injected = Array.ConvertAll(rates, column => Whole(column, 0, times.Length - 1));

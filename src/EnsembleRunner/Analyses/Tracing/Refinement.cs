@@ -13,7 +13,7 @@ namespace EnsembleRunner.Tracing;
 internal sealed class Refinement : IDisposable
 {
     // A fit holds four numbers for each measurement and unknown.
-    private const double MostValues = 6e7, LeastShareAtStart = 0.02;
+    private const double MaxValues = 6e7, MinShareAtStart = 0.02;
 
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("ensemble-");
 
@@ -21,7 +21,7 @@ internal sealed class Refinement : IDisposable
     {
         (Building building, Recording data) = (settings.Building, settings.Data);
         int thinning = (int)Math.Ceiling(
-            4.0 * data.Times.Length * building.Count * (building.Size + building.Count) / MostValues);
+            4.0 * data.Times.Length * building.Count * (building.Size + building.Count) / MaxValues);
         if (thinning > 1)
             warn($"To fit in memory, the simulation uses one in {thinning} of each zone's measurements.");
         WriteTables(building, data, thinning);
@@ -36,7 +36,7 @@ internal sealed class Refinement : IDisposable
         // A fit measures its steps in the unknowns' own sizes, so none starts at 0.
         double[] start =
         [
-            .. x.Select((value, k) => Math.Max(value, LeastShareAtStart * (k < building.Count ? volume : flow))),
+            .. x.Select((value, k) => Math.Max(value, MinShareAtStart * (k < building.Count ? volume : flow))),
         ];
         double[] levels =
         [
@@ -48,20 +48,20 @@ internal sealed class Refinement : IDisposable
         Constraints = settings.Constraints.ConvertAll(
             constraint => constraint with { A = [.. constraint.A, .. new double[building.Count]] });
         string model = building.Model(
-            start, 0, building.Zones.Select(zone => Say($"{level:R} * (first.{zone} - 1)")), null,
-            building.Zones.Zip(levels, (zone, first) => Say($"first.{zone}: {first:R}")), ["row_sd: 1"]);
+            start, 0, building.Zones.Select(zone => Invariant($"{level:R} * (first.{zone} - 1)")), null,
+            building.Zones.Zip(levels, (zone, first) => Invariant($"first.{zone}: {first:R}")), ["row_sd: 1"]);
         File.WriteAllText(PathOf("model.yaml"), model);
 
         string Joined(IEnumerable<string> parts) => string.Join(", ", parts);
         string Written(Constraint one) => string.Join(" + ",
-            one.A.Index().Where(term => term.Item != 0).Select(term => Say($"{term.Item:R} * {Unknowns[term.Index]}")))
-            + Say($" {(one.IsEquality ? "=" : "<=")} {one.Limit:R}");
-        string study = Say($$"""
+            one.A.Index().Where(term => term.Item != 0).Select(term => Invariant($"{term.Item:R} * {Unknowns[term.Index]}")))
+            + Invariant($" {(one.IsEquality ? "=" : "<=")} {one.Limit:R}");
+        string study = Invariant($$"""
             model: model.yaml
             series: [{file: inputs.csv, interpolate: hold}]
             time: {start: {{data.Times[0]:R}} }
-            data: [{file: levels.csv, observe: { {{Joined(building.Each.Select(i => Say($"c.{building.Zones[i]}: {{sd: row_sd, weight: {data.ZoneWeights[i]:R}}}")))}} } }]
-            bounds: { {{Joined(Unknowns[..building.Size].Select((name, k) => Say($"{name}: [{(k < building.Count ? 1e-6 * start[k] : 0):R}, inf]")))}} }
+            data: [{file: levels.csv, observe: { {{Joined(building.Each.Select(i => Invariant($"c.{building.Zones[i]}: {{sd: row_sd, weight: {data.ZoneWeights[i]:R}}}")))}} } }]
+            bounds: { {{Joined(Unknowns[..building.Size].Select((name, k) => Invariant($"{name}: [{(k < building.Count ? 1e-6 * start[k] : 0):R}, inf]")))}} }
             fit: {estimate: [{{Joined(Unknowns)}}], constraints: [{{Joined(Constraints.Skip(building.Size).Where(one => Array.Exists(one.A, a => a != 0)).Select(Written))}}]}
             solver: {rtol: 1e-8, atol: {{1e-10 * level:R}}, self_check: {{settings.SelfCheck}} }
             """);
@@ -89,7 +89,7 @@ internal sealed class Refinement : IDisposable
             File.WriteAllLines(PathOf(name), data.Times
             .Select((time, row) =>
                 string.Join(
-                    ",", values(row).Prepend(time).Select(value => double.IsFinite(value) ? Say($"{value:E17}") : "")))
+                    ",", values(row).Prepend(time).Select(value => double.IsFinite(value) ? Invariant($"{value:E17}") : "")))
             .Prepend(string.Join(",", columns.Prepend("t"))));
 
         int[] seen = new int[building.Count];

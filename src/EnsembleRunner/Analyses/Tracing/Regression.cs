@@ -10,12 +10,12 @@ internal sealed class Regression(Building building)
 {
     private const double Ridge = 1e-9, Resolution = 1e-7;
 
-    private readonly Triangle[] _zones = [.. building.Each.Select(_ => new Triangle(building.Count + 1))];
+    private readonly IncrementalQr[] _zones = [.. building.Each.Select(_ => new IncrementalQr(building.Count + 1))];
     private readonly double[] _row = new double[building.Count + 2];
 
     public int Rows { get; private set; }
 
-    public void Add(Balance balance, int zone, double weight)
+    public void Add(TracerBalance balance, int zone, double weight)
     {
         double root = Math.Sqrt(weight);
         (_row[0], _row[^1]) = (root * balance.Change[zone], root * balance.Injected[zone]);
@@ -32,10 +32,10 @@ internal sealed class Regression(Building building)
     }
 
     /// <summary>The problem in the building's unknowns.</summary>
-    public Triangle Squares()
+    public IncrementalQr Squares()
     {
-        Triangle all = new(building.Size);
-        foreach ((int zone, Triangle own) in _zones.Index())
+        IncrementalQr all = new(building.Size);
+        foreach ((int zone, IncrementalQr own) in _zones.Index())
         {
             foreach (double[] reduced in own.Rows)
             {
@@ -54,7 +54,7 @@ internal sealed class Regression(Building building)
     /// <summary>The constrained optimum, or null if rounding defeats the QP.</summary>
     public double[]? Solve(IReadOnlyList<Constraint> constraints)
     {
-        Triangle squares = Squares();
+        IncrementalQr squares = Squares();
         double[] lengths = [.. Enumerable.Range(0, building.Size).Select(squares.ColumnLength)];
         double longest = Math.Max(lengths.Max(), 1e-100);
         lengths = Array.ConvertAll(lengths, length => length > 0 ? length : longest);
@@ -74,9 +74,9 @@ internal sealed class Regression(Building building)
     /// <summary>
     /// The covariance for residuals of unit variance, and the unknowns that the data and the equalities leave open.
     /// </summary>
-    public static (double[,] Covariance, int[] Open) Precision(Triangle squares, IEnumerable<Constraint> constraints)
+    public static (double[,] Covariance, int[] Open) Precision(IncrementalQr squares, IEnumerable<Constraint> constraints)
     {
-        Precision precision = Numerics.Precision.Of(
+        Identifiability precision = Numerics.Identifiability.Of(
             squares, constraints.Where(one => one.IsEquality)
                 .Select(one => one.A.Concat(new double[squares.Size - one.A.Length]).ToArray()), [], Resolution);
         foreach (int pinned in precision.Pinned)

@@ -1,5 +1,6 @@
 using EnsembleRunner.Compilation;
 using EnsembleRunner.Devices;
+using EnsembleRunner.Execution;
 using EnsembleRunner.Kernels.Workspace;
 using EnsembleRunner.Numerics;
 using EnsembleRunner.Running;
@@ -14,12 +15,12 @@ namespace EnsembleRunner.Tracing;
 internal sealed class Replicates : IDisposable
 {
     private const double Shift = 1e-4;
-    private const int Corrections = 8, MostValuesInBatch = 1 << 24;
+    private const int Corrections = 8, MaxValuesInBatch = 1 << 24;
 
     private readonly Refinement _refinement;
     private readonly Experiment _experiment;
     private readonly DeviceChoice _devices;
-    private readonly Simulator _simulator;
+    private readonly BatchSolver _simulator;
     private readonly double[] _point;
     private readonly double[][] _slopes;
 
@@ -38,7 +39,7 @@ internal sealed class Replicates : IDisposable
         }.Build();
         Workload workload = new Planner(problems, study.Solver, study.Seed, cpu).Plan(point, cancel);
         _devices = DeviceChoice.Make(options.Device, cpu, workload, count, options.Warn ?? (_ => { }));
-        _simulator = new Simulator(workload, _devices.Devices[0], cancel);
+        _simulator = new BatchSolver(workload, _devices.Devices[0], cancel);
 
         double[][] shifted = Residuals(
         [
@@ -50,12 +51,12 @@ internal sealed class Replicates : IDisposable
             .. point.Select(
                 (_, k) => shifted[0].Zip(shifted[k + 1], (a, b) => (a - b) / (Shift * refinement.Units[k])).ToArray()),
         ];
-        Squares = new Triangle(point.Length);
+        Squares = new IncrementalQr(point.Length);
         for (int row = 0; row < shifted[0].Length; row++)
             Squares.Add([.. _slopes.Select(column => column[row]), 0]);
     }
 
-    public Triangle Squares { get; }
+    public IncrementalQr Squares { get; }
 
     /// <summary>
     /// The optimum for each of many resamplings. All are corrected together, by the first optimum's slopes.
@@ -72,17 +73,17 @@ internal sealed class Replicates : IDisposable
         ];
         double[] Resampled(int replicate)
         {
-            Dice dice = new(seed, replicate, Dice.Shared);
+            RandomStream random = new(seed, replicate, RandomStream.Shared);
             return
             [
                 .. _experiment.Measurements.Select((one, row) =>
-                    widening * fitted[ofZone[one.Quantity][dice.Below(ofZone[one.Quantity].Length)]] - fitted[row]),
+                    widening * fitted[ofZone[one.Quantity][random.Below(ofZone[one.Quantity].Length)]] - fitted[row]),
             ];
         }
 
         List<double[]> optima = [];
         foreach (int[] batch in Enumerable.Range(0, count)
-            .Chunk(Math.Max(1, MostValuesInBatch / _simulator.Workload.Layout.Columns)))
+            .Chunk(Math.Max(1, MaxValuesInBatch / _simulator.Workload.Layout.Columns)))
         {
             (double[][] changes, double[][] points) = (Array.ConvertAll(batch, Resampled),
                 Array.ConvertAll(batch, _ => _point));
@@ -101,7 +102,7 @@ internal sealed class Replicates : IDisposable
 
     private double[] Corrected(double[] point, double[] residuals)
     {
-        Triangle squares = Squares.Ridged([.. point.Select((_, k) => 1e-6 * Squares.ColumnLength(k))]);
+        IncrementalQr squares = Squares.Ridged([.. point.Select((_, k) => 1e-6 * Squares.ColumnLength(k))]);
         foreach ((int k,
             double right) in squares.SolveTransposed(
                 Array.ConvertAll(_slopes, column => Vectors.Dot(column, residuals))).Index())

@@ -18,7 +18,7 @@ internal sealed class TracerReport
     /// <param name="variance">That of a residual.</param>
     /// <param name="replicates">The bootstrap's optima, which give the intervals if there are any.</param>
     public TracerReport(
-        TracerSettings settings, double[] point, Triangle squares, double variance, List<double[]> replicates)
+        TracerSettings settings, double[] point, IncrementalQr squares, double variance, List<double[]> replicates)
     {
         (_building, _variance) = (settings.Building, variance);
         (Point, _covariance) = (point[.._building.Size],
@@ -26,7 +26,7 @@ internal sealed class TracerReport
         double[][] terms = _building.Terms;
         Estimates = Estimates.Normal(
             _building.Names, [.. terms.Select(term => Math.Max(0, Vectors.Dot(term, Point)))],
-            (i, j) => Covariance(terms[i], terms[j]), Share.Reach95, new double[terms.Length]);
+            (i, j) => Covariance(terms[i], terms[j]), Probability.NormalQuantile975, new double[terms.Length]);
         double[] Quantiles(double[] values) => [values.Quantile(0.025), values.Quantile(0.5), values.Quantile(0.975)];
         if (replicates.Count > 0)
             Estimates = Estimates with
@@ -59,13 +59,13 @@ internal sealed class TracerReport
     {
         Column[] Both(string name, Func<int, (double Value, double Sd)> of) =>
             [
-                new Column.Numbers(name, [.. _building.Each.Select(zone => of(zone).Value)]),
-                new Column.Numbers($"{name}_sd", [.. _building.Each.Select(zone => of(zone).Sd)]),
+                new Column.DoubleColumn(name, [.. _building.Each.Select(zone => of(zone).Value)]),
+                new Column.DoubleColumn($"{name}_sd", [.. _building.Each.Select(zone => of(zone).Sd)]),
             ];
         return new(
             "zones", _building.Count,
             [
-                new Column.Texts("zone", zone => _building.Zones[zone]), .. Both("time_constant", TimeConstant),
+                new Column.TextColumn("zone", zone => _building.Zones[zone]), .. Both("time_constant", TimeConstant),
                 .. Both("air_changes", AirChanges),
             ]);
     }

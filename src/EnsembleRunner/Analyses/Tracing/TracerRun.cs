@@ -25,7 +25,7 @@ public sealed class TracerOutcome
 
     internal IReadOnlyList<string> Findings { get; }
 
-    internal Account Account => new(Results, Findings, Converged ? null
+    internal OutcomeSummary OutcomeSummary => new(Results, Findings, Converged ? null
         : "The iteration did not converge. The best estimate is saved; sample faster, or add constraints.");
 }
 
@@ -72,9 +72,9 @@ internal sealed class TracerRun(Study study, RunOptions options, CancellationTok
         return new TracerOutcome(writer.End(RunRecord.Complete), report, _converged,
         [
             .. Building.Each.Select(
-                i => Say($"{Building.Zones[i]} has a time constant of {report.TimeConstant(i).Value:G3}, ")
-                + Say($"and {report.AirChanges(i).Value:G3} changes of outside air each ")
-                + Say($"{_settings.TimeUnit ?? "unit of time"}.")),
+                i => Invariant($"{Building.Zones[i]} has a time constant of {report.TimeConstant(i).Value:G3}, ")
+                + Invariant($"and {report.AirChanges(i).Value:G3} changes of outside air each ")
+                + Invariant($"{_settings.TimeUnit ?? "unit of time"}.")),
             _settings.Plan is null
                 ? $"Model: {modelPath}"
                 : "The errors above are those to expect from the table 'injections'.",
@@ -94,7 +94,7 @@ internal sealed class TracerRun(Study study, RunOptions options, CancellationTok
         }
     }
 
-    private TracerReport Foresee(Plan plan, RunRecord record)
+    private TracerReport Foresee(TracerPlan plan, RunRecord record)
     {
         using Refinement refinement = new(_settings, plan.Point, _warn);
         using Replicates replicates = new(refinement, refinement.Guess, 1, options, cancel);
@@ -158,7 +158,7 @@ internal sealed class TracerRun(Study study, RunOptions options, CancellationTok
         _tables.AddRange([predictions.At(point), predictions.Observations()]);
     }
 
-    private TracerReport Report(double[] point, Triangle squares, double sumOfSquares, double objective, int equations,
+    private TracerReport Report(double[] point, IncrementalQr squares, double sumOfSquares, double objective, int equations,
         int iterations, List<double[]> optima)
     {
         int freedom = equations - point.Length + _settings.Constraints.Count(constraint => constraint.IsEquality);

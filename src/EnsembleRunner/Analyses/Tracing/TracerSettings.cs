@@ -30,7 +30,7 @@ internal sealed class TracerSettings
                 .Error("The bootstrap repeats the refinement, so it needs 'refine: true'.");
         if (tracer["plan"] is { } both && tracer["file"] is not null)
             throw both.Error("A plan comes before the measurements. Give 'plan' or 'file', not both.");
-        Plan = tracer["plan"] is { } plan ? Plan.Read(plan.AsMapping(), Building, clock) : null;
+        Plan = tracer["plan"] is { } plan ? TracerPlan.Read(plan.AsMapping(), Building, clock) : null;
         Data = Plan?.Experiment ?? Recording.Read(tracer, Background, clock, study.Files);
         Origin = clock.OriginText;
         TimeUnit ??= Origin is null ? null : "hour";
@@ -44,7 +44,7 @@ internal sealed class TracerSettings
 
     public Recording Data { get; }
 
-    public Plan? Plan { get; }
+    public TracerPlan? Plan { get; }
 
     public string? TimeUnit { get; }
 

@@ -8,8 +8,8 @@ namespace EnsembleRunner.Tracing;
 /// <summary>Zones on a circle, with arrows as thick as their flows. Arrows that point away lead outside.</summary>
 internal sealed class ZoneDiagram : Chart
 {
-    private const double Reach = 1.95, Apart = 0.06, LeastShare = 0.01;
-    private const int MostLabelled = 24;
+    private const double Reach = 1.95, Apart = 0.06, MinShare = 0.01;
+    private const int MaxLabelled = 24;
 
     /// <param name="zones">The zones.</param>
     /// <param name="values">Volumes and flows by their names, such as <c>Q.hall.lab</c>.</param>
@@ -31,13 +31,13 @@ internal sealed class ZoneDiagram : Chart
             .. values.Where(one => one.Key[0] == 'Q').OrderByDescending(one => one.Value),
         ];
         foreach ((int rank,
-            (string name, double flow)) in flows.Where(one => one.Value > LeastShare * flows[0].Value).Index())
+            (string name, double flow)) in flows.Where(one => one.Value > MinShare * flows[0].Value).Index())
         {
             (string from, string to) = (name.Split('.')[1], name.Split('.')[2]);
             ScreenVector End(string zone, string other) =>
                 zone == Building.Outside ? outwards[other] * (Reach + radius - 0.1) : outwards[zone];
             Arrow(End(from, to), End(to, from), radius, 1 + 3 * flow / flows[0].Value,
-                rank < MostLabelled ? Say($"{Short(flow)}") : null);
+                rank < MaxLabelled ? Invariant($"{Short(flow)}") : null);
         }
         foreach ((string zone, ScreenVector centre) in outwards)
         {
@@ -54,7 +54,7 @@ internal sealed class ZoneDiagram : Chart
     }
 
     private static string Short(double value) =>
-        Scale.Tick(double.Parse(Say($"{value:G3}"), System.Globalization.CultureInfo.InvariantCulture));
+        Scale.Tick(double.Parse(Invariant($"{value:G3}"), System.Globalization.CultureInfo.InvariantCulture));
 
     // Opposite flows each keep to their right.
     private void Arrow(ScreenVector from, ScreenVector to, double radius, double width, string? label)

@@ -6,7 +6,7 @@ namespace EnsembleRunner.Tuning;
 
 /// <summary>How one setting of the solver did on the sample. Work is the mean over its members.</summary>
 internal sealed record Trial(
-    SolverSettings Solver, string Status, double Seconds, Work Work, double MaxError, double MeanError)
+    SolverSettings Solver, string Status, double Seconds, WorkCounters Work, double MaxError, double MeanError)
 {
     public const string Accurate = "ok", Inaccurate = "inaccurate", Failed = "failed", TooSlow = "too_slow";
 
@@ -21,9 +21,9 @@ internal sealed record Trial(
 
     /// <summary>A line to paste into the study.</summary>
     public string Block => $"solver: {{method: {Solver.Method.Name()}"
-        + string.Concat(Settings.Select(setting => Say($", {setting.Key}: {setting.Value}").ToLowerInvariant()))
-        + (double.IsFinite(Solver.LargestStep) ? Say($", max_step: {Solver.LargestStep}") : "")
-        + (Solver.MostSteps is { } most ? Say($", max_steps: {most}") : "") + "}";
+        + string.Concat(Settings.Select(setting => Invariant($", {setting.Key}: {setting.Value}").ToLowerInvariant()))
+        + (double.IsFinite(Solver.LargestStep) ? Invariant($", max_step: {Solver.LargestStep}") : "")
+        + (Solver.MaxSteps is { } most ? Invariant($", max_steps: {most}") : "") + "}";
 
     public static Trial? Fastest(List<Trial> trials) =>
         trials.Where(trial => trial.Status == Accurate).MinBy(trial => trial.Seconds);
@@ -31,14 +31,14 @@ internal sealed record Trial(
     public static Table ToTable(List<Trial> trials, int members)
     {
         Column Numbers(string name, Func<Trial, double> value) =>
-            new Column.Numbers(name, trials.ConvertAll(trial => value(trial)));
+            new Column.DoubleColumn(name, trials.ConvertAll(trial => value(trial)));
         string[] keys = ["rtol", "atol", "step", "rho", "gamma", "kmax"];
         return new Table("trials", trials.Count,
         [
-            new Column.Texts("method", i => trials[i].Solver.Method.Name()),
+            new Column.TextColumn("method", i => trials[i].Solver.Method.Name()),
             .. keys.Select(
                 key => Numbers(key, trial => trial.Settings.ToDictionary().GetValueOrDefault(key, double.NaN))),
-            new Column.Texts("status", i => trials[i].Status),
+            new Column.TextColumn("status", i => trials[i].Status),
             Numbers("max_error", trial => trial.MaxError),
             Numbers("mean_error", trial => trial.MeanError),
             Numbers("seconds", trial => trial.Seconds),

@@ -6,7 +6,7 @@ namespace EnsembleRunner.Tuning;
 /// <summary>A study's <c>tune</c>: the accuracy wanted, and the settings to try.</summary>
 internal sealed class TuneSettings
 {
-    private const int MostHalvings = 24;
+    private const int MaxHalvings = 24;
 
     private readonly Study _study;
     private readonly Mapping _tune;
@@ -45,13 +45,13 @@ internal sealed class TuneSettings
         {
             return from rho in Values("rho", item => item.AsPositive(), [0.1, 0.01, 0.001])
                    from gamma in Values("gamma", item => item.AsPositive(), [0.1, 0.01])
-                   from kmax in Values("kmax", item => item.AsCount(1, SolverSettings.MostKmax), [4, 10, 40])
+                   from kmax in Values("kmax", item => item.AsCount(1, SolverSettings.MaxKmax), [4, 10, 40])
                    select new[] { basis with { Rho = rho, Gamma = gamma, Kmax = (int)kmax } };
         }
         double interval = (_study.Times.End - _study.Times.Start) / Math.Max(1, _study.Times.At.Length - 1);
         (string key, IEnumerable<SolverSettings> rungs) = method == Method.Rk4
             ? ("step", Values("step", _study.Clock.PositiveDuration,
-                Enumerable.Range(0, interval > 0 ? MostHalvings : 0).Select(k => interval / (1 << k)))
+                Enumerable.Range(0, interval > 0 ? MaxHalvings : 0).Select(k => interval / (1 << k)))
                 .Select(step => basis with { Step = step }))
             : ("rtol", Values("rtol", SolverSettings.ReadRtol,
                 [1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10, 1e-11])

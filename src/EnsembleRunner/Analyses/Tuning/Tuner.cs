@@ -27,11 +27,11 @@ public sealed class TuneOutcome
 
     internal Trial? Fastest => Trial.Fastest(Trials);
 
-    internal Account Account => Fastest is null
+    internal OutcomeSummary OutcomeSummary => Fastest is null
         ? new(Results, [], $"No setting came {Aim}. Lower the study's 'solver.atol', or ask for less accuracy.")
         : new(Results, [$"The fastest {Aim}:", Fastest.Block]);
 
-    private string Aim => Say($"within {Settings.Accuracy:g} on {Counted(Settings.Members, "member")}");
+    private string Aim => Invariant($"within {Settings.Accuracy:g} on {Counted(Settings.Members, "member")}");
 }
 
 /// <summary>
@@ -39,12 +39,12 @@ public sealed class TuneOutcome
 /// </summary>
 internal sealed class Tuner(Study study, RunOptions options, CancellationToken cancel)
 {
-    private const double ReferenceShareOfAccuracy = 1e-5, TightestReference = 1e-13, LeastSecondsTimed = 0.05;
+    private const double ReferenceShareOfAccuracy = 1e-5, TightestReference = 1e-13, MinSecondsTimed = 0.05;
 
     // A trial is cut off at this many times the reference's work, or the operations of a moment if that is more.
-    private const double MostTimesReference = 3, OperationsAlwaysAllowed = 5e7;
+    private const double MaxTimesReference = 3, OperationsAlwaysAllowed = 5e7;
 
-    private const int MostStepsFollowed = 200_000, MaxChecked = 16;
+    private const int MaxStepsFollowed = 200_000, MaxChecked = 16;
 
     private readonly TuneSettings _settings = new(study);
     private readonly CpuDevice _cpu = CpuDevice.Create(options.Threads, options.Lanes);
@@ -62,17 +62,17 @@ internal sealed class Tuner(Study study, RunOptions options, CancellationToken c
 
         double rtol = Math.Max(TightestReference, Math.Min(1e-8, _settings.Accuracy * ReferenceShareOfAccuracy));
         Workload tight = Plan(
-            study.Solver with { Method = Method.Auto, Rtol = rtol, Atol = study.Solver.Atol * 1e-3, MostSteps = null });
+            study.Solver with { Method = Method.Auto, Rtol = rtol, Atol = study.Solver.Atol * 1e-3, MaxSteps = null });
         using DeviceChoice devices = DeviceChoice.Make(
             options.Device, _cpu, tight, sample.Length, options.Warn ?? (_ => { }));
-        Batch reference = new Simulator(tight, devices.Devices[0], cancel).Solve(sample);
+        Batch reference = new BatchSolver(tight, devices.Devices[0], cancel).Solve(sample);
         int[] usable = [.. Enumerable.Range(0, sample.Length).Where(i => reference.Reports[i] == Status.Ok)];
         if (usable.Length < sample.Length)
             options.Warn?.Invoke($"{Counted(sample.Length - usable.Length, "member")} of the sample failed at a tight "
                 + "tolerance, and cannot be compared.");
 
         List<Trial> trials = [];
-        double allowed = Math.Max(OperationsAlwaysAllowed, MostTimesReference * tight.Operations);
+        double allowed = Math.Max(OperationsAlwaysAllowed, MaxTimesReference * tight.Operations);
         foreach ((int done, SolverSettings[] ladder) in usable.Length > 0 ? _settings.Ladders.Index() : [])
         {
             options.Progress?.Report(
@@ -84,8 +84,8 @@ internal sealed class Tuner(Study study, RunOptions options, CancellationToken c
                     int.MaxValue,
                     4 * allowed / WorkModel.Step(
                         problems[^1].Model, solver.Method == Method.Auto ? Method.Rk45 : solver.Method));
-                Simulator simulator = new(
-                    Plan(solver with { MostSteps = solver.MostSteps ?? (long)steps }), devices.Devices[0], cancel);
+                BatchSolver simulator = new(
+                    Plan(solver with { MaxSteps = solver.MaxSteps ?? (long)steps }), devices.Devices[0], cancel);
                 trials.Add(Try(solver, simulator, sample, reference, usable));
                 if (trials[^1].Status is Trial.Accurate or Trial.TooSlow)
                     break;
@@ -97,7 +97,7 @@ internal sealed class Tuner(Study study, RunOptions options, CancellationToken c
         // The steps of each method's fastest accurate trial, on one member.
         StepHistory history = new(_cpu.Lanes);
         foreach (Trial trial in trials.Where(
-            trial => trial.Status == Trial.Accurate && trial.Work.Steps <= MostStepsFollowed)
+            trial => trial.Status == Trial.Accurate && trial.Work.Steps <= MaxStepsFollowed)
             .OrderBy(trial => trial.Seconds).DistinctBy(trial => trial.Solver.Method))
         {
             history.Follow(Plan(trial.Solver), MemberAt(usable[0]), sample[usable[0]], cancel);
@@ -123,7 +123,7 @@ internal sealed class Tuner(Study study, RunOptions options, CancellationToken c
 
     private long MemberAt(int place) => study.Members.Count / _settings.Members * place;
 
-    private Trial Try(SolverSettings solver, Simulator simulator, double[][] sample, Batch reference, int[] usable)
+    private Trial Try(SolverSettings solver, BatchSolver simulator, double[][] sample, Batch reference, int[] usable)
     {
         // The first solve may include compiling, so a quick one is repeated and the best time counts.
         Batch batch;
@@ -135,10 +135,10 @@ internal sealed class Tuner(Study study, RunOptions options, CancellationToken c
             double seconds = Stopwatch.GetElapsedTime(began).TotalSeconds;
             (best, total) = (Math.Min(best, seconds), total + seconds);
         }
-        while (total < LeastSecondsTimed || (total == best && total < 10 * LeastSecondsTimed));
+        while (total < MinSecondsTimed || (total == best && total < 10 * MinSecondsTimed));
 
-        double Mean(int counter) => usable.Average(i => (double)batch.Reported(Report.FirstCounter + counter)[i]);
-        Work work = new(Mean(0), Mean(1), Mean(2), Mean(3), Mean(4));
+        double Mean(int counter) => usable.Average(i => (double)batch.Reported(ReportField.FirstCounter + counter)[i]);
+        WorkCounters work = new(Mean(0), Mean(1), Mean(2), Mean(3), Mean(4));
         if (usable.Select(i => batch.Reports[i]).FirstOrDefault(status => status != Status.Ok, Status.Ok) is var failure
             && failure != Status.Ok)
             return new Trial(solver, failure == Status.TooMuchWork ? Trial.TooSlow : Trial.Failed, double.NaN, work,

@@ -4,7 +4,7 @@ namespace EnsembleRunner;
 internal static class Spelling
 {
     private const int LongestCompared = 200;
-    public const int MostListed = 16;
+    public const int MaxListed = 16;
 
     /// <summary>A sentence that offers the likely spelling, or else lists what is known.</summary>
     public static string Hint(string unknown, IEnumerable<string> known)
@@ -20,8 +20,8 @@ internal static class Spelling
         text.Replace('\u00B5', '\u03BC').Replace('\u2126', '\u03A9').Replace('\u212A', 'K').Replace('\u212B', '\u00C5');
 
     public static string List(IReadOnlyCollection<string> names) =>
-        string.Join(", ", names.Take(MostListed).Select(Shorten))
-        + (names.Count > MostListed ? $" and {names.Count - MostListed} more" : "");
+        string.Join(", ", names.Take(MaxListed).Select(Shorten))
+        + (names.Count > MaxListed ? $" and {names.Count - MaxListed} more" : "");
 
     /// <summary>Users' text made safe for one line of a terminal.</summary>
     public static string Shorten(string text) =>

@@ -7,8 +7,8 @@ namespace EnsembleRunner;
 /// <summary>Text for people, written the same under every locale.</summary>
 internal static class Wording
 {
-    public static string Say(FormattableString text) => text.ToString(CultureInfo.InvariantCulture);
+    public static string Invariant(FormattableString text) => text.ToString(CultureInfo.InvariantCulture);
 
     /// <summary>"1 member", "1,024 members".</summary>
-    public static string Counted(long count, string noun) => Say($"{count:N0} {noun}{(count == 1 ? "" : "s")}");
+    public static string Counted(long count, string noun) => Invariant($"{count:N0} {noun}{(count == 1 ? "" : "s")}");
 }

@@ -6,7 +6,7 @@ namespace EnsembleRunner.Models;
 /// </summary>
 internal sealed class Graph
 {
-    public const int MostNodes = 4_000_000;
+    public const int MaxNodes = 4_000_000;
 
     private readonly Dictionary<Key, Node> _nodes = [];
 
@@ -105,10 +105,10 @@ internal sealed class Graph
         Key key = new(op, symbol, Id(0), Id(1), Id(2), BitConverter.DoubleToInt64Bits(value));
         if (_nodes.TryGetValue(key, out Node? node))
             return node;
-        if (_nodes.Count >= MostNodes)
+        if (_nodes.Count >= MaxNodes)
         {
             throw new InputException(
-                $"The model and its derivatives have more than {MostNodes} terms. Make the model smaller or "
+                $"The model and its derivatives have more than {MaxNodes} terms. Make the model smaller or "
                 + "less densely coupled, or use an explicit method such as rk45.");
         }
         return _nodes[key] = new Node(this, _nodes.Count, op, operands, value, symbol, level);

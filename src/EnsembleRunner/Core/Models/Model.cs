@@ -14,7 +14,7 @@ internal sealed record Definition(string Name, Role Role, Expression Value, Loca
 /// <summary>A model's equations by name, checked to be complete and free of cycles.</summary>
 internal sealed class Model
 {
-    public const int MostStates = 20_000;
+    public const int MaxStates = 20_000;
 
     private readonly Dictionary<string, Definition> _byName = [];
 
@@ -115,8 +115,8 @@ internal sealed class Model
     {
         if (States.Count == 0)
             throw Where.Error("The model has no states. List them, with their initial values, under 'states'.");
-        if (States.Count > MostStates)
-            throw Where.Error($"The model has {States.Count} states, and the limit is {MostStates}.");
+        if (States.Count > MaxStates)
+            throw Where.Error($"The model has {States.Count} states, and the limit is {MaxStates}.");
         foreach ((string name, Expression equation) in Equations)
         {
             if (Find(name)?.Role != Role.State)

@@ -49,7 +49,7 @@ internal enum Symbol : byte
     SolverRow,
 
     /// <summary>A running total over the output times.</summary>
-    Tally,
+    Accumulator,
 
     /// <summary>An entry of the routine's operand: a state, for most.</summary>
     State,

@@ -4,7 +4,7 @@ namespace EnsembleRunner.Numerics;
 internal static class Feasibility
 {
     private const double Epsilon = 2.3e-16;
-    private const int MostPasses = 200;
+    private const int MaxPasses = 200;
 
     /// <summary>The bounds of each name as constraints, without the infinite ones.</summary>
     public static List<Constraint> Box(IReadOnlyList<string> names, double[] low, double[] high)
@@ -13,9 +13,9 @@ internal static class Feasibility
         foreach ((int k, string name) in names.Index())
         {
             if (double.IsFinite(low[k]))
-                box.Add(new(Vectors.Unit(names.Count, k, -1), -low[k], Name: Say($"{name} >= {low[k]}")));
+                box.Add(new(Vectors.Unit(names.Count, k, -1), -low[k], Name: Invariant($"{name} >= {low[k]}")));
             if (double.IsFinite(high[k]))
-                box.Add(new(Vectors.Unit(names.Count, k), high[k], Name: Say($"{name} <= {high[k]}")));
+                box.Add(new(Vectors.Unit(names.Count, k), high[k], Name: Invariant($"{name} <= {high[k]}")));
         }
         return box;
     }
@@ -27,7 +27,7 @@ internal static class Feasibility
     public static void Polish(double[] point, double[] units, IReadOnlyList<Constraint> constraints)
     {
         bool moved = true;
-        for (int pass = 0; pass < MostPasses && moved; pass++)
+        for (int pass = 0; pass < MaxPasses && moved; pass++)
         {
             moved = false;
             foreach (Constraint constraint in constraints)

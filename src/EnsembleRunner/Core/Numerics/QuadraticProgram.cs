@@ -43,7 +43,7 @@ internal static class QuadraticProgram
     private const double Rounding = 1e-10;
 
     /// <summary>The solution, or null if the constraints contradict each other. R must not be singular.</summary>
-    public static QuadraticSolution? Solve(Triangle squares, IReadOnlyList<Constraint> constraints)
+    public static QuadraticSolution? Solve(IncrementalQr squares, IReadOnlyList<Constraint> constraints)
     {
         double[] c = [.. squares.Rows.Select(row => row[^1])];
         double[][] rows = [.. constraints.Select(constraint => squares.SolveTransposed(constraint.A))];
@@ -88,7 +88,7 @@ internal static class QuadraticProgram
     /// </summary>
     public static double[]? Nearest(double[] point, double[] units, IReadOnlyList<Constraint> constraints)
     {
-        Triangle distance = new Triangle(point.Length).Ridged([.. units.Select(unit => 1 / unit)]);
+        IncrementalQr distance = new IncrementalQr(point.Length).Ridged([.. units.Select(unit => 1 / unit)]);
         return Solve(distance, [.. constraints.Select(constraint => constraint.From(point))]) is { } step
             ? [.. point.Zip(step.X, (a, b) => a + b)]
             : null;

@@ -17,7 +17,7 @@ internal static class Semidefinite
         int n = matrix.GetLength(0);
         Evd<double> eigen = Matrix<double>.Build.Dense(n, n, (i, j) => matrix[Math.Max(i, j), Math.Min(i, j)])
             .Evd(Symmetricity.Symmetric);
-        Triangle upper = new(n);
+        IncrementalQr upper = new(n);
         for (int k = 0; k < n; k++)
         {
             double value = eigen.EigenValues[k].Real;

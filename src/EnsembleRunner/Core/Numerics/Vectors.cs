@@ -60,7 +60,7 @@ internal static class Vectors
     }
 
     /// <summary>At most so many places among a count, evenly spread, with the first and the last.</summary>
-    public static IEnumerable<int> Spread(int count, int most) => count <= most
+    public static IEnumerable<int> EvenlySpaced(int count, int most) => count <= most
         ? Enumerable.Range(0, count)
         : Enumerable.Range(0, most).Select(i => (int)((long)i * (count - 1) / Math.Max(1, most - 1)));
 }

@@ -57,12 +57,12 @@ internal sealed class CutNormal
     }
 
     /// <summary>Replaces the estimates in a draw, given the uniform number of each uncertain name.</summary>
-    public void Draw(ReadOnlySpan<double> uniforms, Dice dice, Span<double> values)
+    public void Draw(ReadOnlySpan<double> uniforms, RandomStream random, Span<double> values)
     {
         double[] scores = new double[_places.Length];
         for (int k = 0; k < scores.Length; k++)
-            scores[k] = _places[k] < 0 ? dice.Normal() : Share.Of(uniforms[_places[k]]).ToNormal();
-        Place(_scores.Contains(scores) ? scores : _scores.Draw(dice), values);
+            scores[k] = _places[k] < 0 ? random.Normal() : Probability.Of(uniforms[_places[k]]).ToNormal();
+        Place(_scores.Contains(scores) ? scores : _scores.Draw(random), values);
     }
 
     /// <summary>Replaces the estimates by a likely point within the limits.</summary>
@@ -103,10 +103,10 @@ internal sealed class CutNormal
         int[] own = [.. estimates.Names.Select(name => Array.IndexOf(_carried.Names, name))];
         foreach ((int i, int k) in own.Index())
         {
-            Normal law = (Normal)estimates.Laws[i].Unbounded;
-            _centre[k] = law.Mean;
-            _sd[k] = law.Sd;
-            _factor[k][k] = law.Sd;
+            Normal distribution = (Normal)estimates.Distributions[i].Unbounded;
+            _centre[k] = distribution.Mean;
+            _sd[k] = distribution.Sd;
+            _factor[k][k] = distribution.Sd;
         }
         foreach ((int row, double[] root) in estimates.Root.Index())
         {

@@ -8,7 +8,7 @@ namespace EnsembleRunner.Sampling;
 /// </summary>
 internal sealed class CutStandardNormal
 {
-    private const int MostTries = 64, LeastDraws = 8192, MostDraws = 200_000;
+    private const int MaxTries = 64, MinDraws = 8192, MaxDraws = 200_000;
     private const double WorkForMoments = 2e8;
 
     // A wall this many sds from the mode changes no moment by more than 1e-7.
@@ -44,15 +44,15 @@ internal sealed class CutStandardNormal
 
     public bool Contains(double[] point) => _walls.TrueForAll(wall => wall.Excess(point) <= 0);
 
-    public double[] Draw(Dice dice)
+    public double[] Draw(RandomStream random)
     {
-        for (int tries = 0; tries < MostTries; tries++)
+        for (int tries = 0; tries < MaxTries; tries++)
         {
-            double[] point = dice.Normals(Size);
+            double[] point = random.Normals(Size);
             if (Contains(point))
                 return point;
         }
-        return _gibbs.Value.Draw(dice);
+        return _gibbs.Value.Draw(random);
     }
 
     /// <summary>Exact if the near walls are parallel, and otherwise from draws with a fixed seed.</summary>
@@ -77,14 +77,14 @@ internal sealed class CutStandardNormal
 
     private (double[] Mean, double[][] Covariance) SampledMoments()
     {
-        int count = (int)Math.Clamp(WorkForMoments / Size / Size, LeastDraws, MostDraws), kept = 0;
+        int count = (int)Math.Clamp(WorkForMoments / Size / Size, MinDraws, MaxDraws), kept = 0;
         double[][] whole = new double[count][], cut = new double[count][];
         for (int i = 0; i < count; i++)
         {
-            Dice dice = new(0, i, Dice.Shared);
-            whole[i] = dice.Normals(Size);
+            RandomStream random = new(0, i, RandomStream.Shared);
+            whole[i] = random.Normals(Size);
             bool isInside = Contains(whole[i]);
-            cut[i] = isInside ? whole[i] : Draw(dice);
+            cut[i] = isInside ? whole[i] : Draw(random);
             kept += isInside ? 1 : 0;
         }
         (double[] mean, double[][] covariance) = Vectors.MeanAndCovariance(cut);

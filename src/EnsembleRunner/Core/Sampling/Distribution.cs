@@ -3,14 +3,14 @@ using MathNet.Numerics;
 namespace EnsembleRunner.Sampling;
 
 /// <summary>A probability with its complement, each to full precision, so that both tails keep their digits.</summary>
-internal readonly record struct Share(double Below, double Above)
+internal readonly record struct Probability(double Below, double Above)
 {
     /// <summary>The standard deviations to either side that hold 95% of a normal distribution.</summary>
-    public const double Reach95 = 1.959963984540054;
+    public const double NormalQuantile975 = 1.959963984540054;
 
-    public static Share Of(double below) => new(below, 1 - below);
+    public static Probability Of(double below) => new(below, 1 - below);
 
-    public static Share OfNormal(double z) =>
+    public static Probability OfNormal(double z) =>
         new(SpecialFunctions.Erfc(-z / Math.Sqrt(2)) / 2, SpecialFunctions.Erfc(z / Math.Sqrt(2)) / 2);
 
     public double ToNormal() =>
@@ -26,19 +26,19 @@ internal abstract record Distribution
     /// <summary>The distribution as it was before any bounds cut it.</summary>
     internal Distribution Unbounded => this is Truncated cut ? cut.Whole : this;
 
-    public abstract Share ShareBelow(double x);
+    public abstract Probability ShareBelow(double x);
 
-    public abstract double Quantile(Share share);
+    public abstract double Quantile(Probability share);
 
     /// <summary>The quantile at a standard normal number's share.</summary>
-    public virtual double AtNormal(double z) => Quantile(Share.OfNormal(z));
+    public virtual double AtNormal(double z) => Quantile(Probability.OfNormal(z));
 }
 
 internal sealed record Normal(double Mean, double Sd) : Distribution
 {
-    public override Share ShareBelow(double x) => Share.OfNormal((x - Mean) / Sd);
+    public override Probability ShareBelow(double x) => Probability.OfNormal((x - Mean) / Sd);
 
-    public override double Quantile(Share share) => Mean + Sd * share.ToNormal();
+    public override double Quantile(Probability share) => Mean + Sd * share.ToNormal();
 
     public override double AtNormal(double z) => Mean + Sd * z;
 }
@@ -47,9 +47,9 @@ internal sealed record Uniform(double Low, double High) : Distribution
 {
     public override (double Low, double High) Support => (Low, High);
 
-    public override Share ShareBelow(double x) => Share.Of(Math.Clamp((x - Low) / (High - Low), 0, 1));
+    public override Probability ShareBelow(double x) => Probability.Of(Math.Clamp((x - Low) / (High - Low), 0, 1));
 
-    public override double Quantile(Share share) => Low + (High - Low) * share.Below;
+    public override double Quantile(Probability share) => Low + (High - Low) * share.Below;
 }
 
 /// <summary>The distribution of a number whose logarithm has another.</summary>
@@ -58,9 +58,9 @@ internal sealed record Exponentiated(Distribution OfLogarithm) : Distribution
     public override (double Low, double High) Support =>
         (Math.Exp(OfLogarithm.Support.Low), Math.Exp(OfLogarithm.Support.High));
 
-    public override Share ShareBelow(double x) => OfLogarithm.ShareBelow(Math.Log(Math.Max(x, 0)));
+    public override Probability ShareBelow(double x) => OfLogarithm.ShareBelow(Math.Log(Math.Max(x, 0)));
 
-    public override double Quantile(Share share) => Math.Exp(OfLogarithm.Quantile(share));
+    public override double Quantile(Probability share) => Math.Exp(OfLogarithm.Quantile(share));
 
     public override double AtNormal(double z) => Math.Exp(OfLogarithm.AtNormal(z));
 }
@@ -69,23 +69,23 @@ internal sealed record Triangular(double Low, double Mode, double High) : Distri
 {
     public override (double Low, double High) Support => (Low, High);
 
-    public override Share ShareBelow(double x) => Share.Of(
+    public override Probability ShareBelow(double x) => Probability.Of(
         x <= Low ? 0
         : x >= High ? 1
         : x < Mode ? (x - Low) * (x - Low) / ((High - Low) * (Mode - Low))
         : 1 - (High - x) * (High - x) / ((High - Low) * (High - Mode)));
 
-    public override double Quantile(Share share) => share.Below * (High - Low) < Mode - Low
+    public override double Quantile(Probability share) => share.Below * (High - Low) < Mode - Low
         ? Low + Math.Sqrt(share.Below * (High - Low) * (Mode - Low))
         : High - Math.Sqrt(share.Above * (High - Low) * (High - Mode));
 }
 
 internal sealed record Cauchy(double Location, double Scale) : Distribution
 {
-    public override Share ShareBelow(double x) =>
+    public override Probability ShareBelow(double x) =>
         new(Math.Atan2(Scale, Location - x) / Math.PI, Math.Atan2(Scale, x - Location) / Math.PI);
 
-    public override double Quantile(Share share) =>
+    public override double Quantile(Probability share) =>
         Location
             + Scale * (share.Below < share.Above
                 ? -1 / Math.Tan(Math.PI * share.Below)
@@ -95,7 +95,7 @@ internal sealed record Cauchy(double Location, double Scale) : Distribution
 /// <summary>Another distribution, given that it lies within bounds.</summary>
 internal sealed record Truncated(Distribution Whole, double Low, double High) : Distribution
 {
-    private readonly Share _low = Whole.ShareBelow(Low), _high = Whole.ShareBelow(High);
+    private readonly Probability _low = Whole.ShareBelow(Low), _high = Whole.ShareBelow(High);
 
     /// <summary>The probability that the bounds keep.</summary>
     public double Mass => Between(_low, _high);
@@ -103,15 +103,15 @@ internal sealed record Truncated(Distribution Whole, double Low, double High) : 
     public override (double Low, double High) Support =>
         (Math.Max(Low, Whole.Support.Low), Math.Min(High, Whole.Support.High));
 
-    public override Share ShareBelow(double x)
+    public override Probability ShareBelow(double x)
     {
-        Share whole = Whole.ShareBelow(Math.Clamp(x, Low, High));
+        Probability whole = Whole.ShareBelow(Math.Clamp(x, Low, High));
         return new(Between(_low, whole) / Mass, Between(whole, _high) / Mass);
     }
 
-    public override double Quantile(Share share) => Math.Clamp(
+    public override double Quantile(Probability share) => Math.Clamp(
         Whole.Quantile(new(_low.Below + share.Below * Mass, _high.Above + share.Above * Mass)), Low, High);
 
-    private static double Between(Share from, Share to) =>
+    private static double Between(Probability from, Probability to) =>
         from.Below < from.Above ? to.Below - from.Below : from.Above - to.Above;
 }

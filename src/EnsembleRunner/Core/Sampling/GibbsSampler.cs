@@ -8,7 +8,7 @@ namespace EnsembleRunner.Sampling;
 /// </summary>
 internal sealed class GibbsSampler
 {
-    private const int Rounds = 8, LeastSweepsInRound = 400, PoolSize = 4096, SweepsForDraw = 8;
+    private const int Rounds = 8, MinSweepsInRound = 400, PoolSize = 4096, SweepsForDraw = 8;
 
     private readonly List<Constraint> _walls;
     private readonly double[][] _pool;
@@ -19,22 +19,22 @@ internal sealed class GibbsSampler
         _walls = walls;
         _directions = Vectors.Identity(inside.Length);
         double[] point = [.. inside];
-        Dice dice = new(0, -1, Dice.Shared);
+        RandomStream random = new(0, -1, RandomStream.Shared);
         for (int round = 0; round < Rounds; round++)
-            AlignWith(Chain(point, Math.Max(LeastSweepsInRound, 10 * point.Length), dice));
-        _pool = Chain(point, PoolSize, dice);
+            AlignWith(Chain(point, Math.Max(MinSweepsInRound, 10 * point.Length), random));
+        _pool = Chain(point, PoolSize, random);
     }
 
-    public double[] Draw(Dice dice) => Chain([.. _pool[dice.Below(PoolSize)]], SweepsForDraw, dice)[^1];
+    public double[] Draw(RandomStream random) => Chain([.. _pool[random.Below(PoolSize)]], SweepsForDraw, random)[^1];
 
-    private double[][] Chain(double[] point, int sweeps, Dice dice)
+    private double[][] Chain(double[] point, int sweeps, RandomStream random)
     {
         double[][] visited = new double[sweeps][];
         for (int sweep = 0; sweep < sweeps; sweep++)
         {
             foreach (double[] direction in _directions)
             {
-                double next = NormalSegment.Within(_walls, point, direction).Quantile(Share.Of(dice.Uniform()));
+                double next = NormalSegment.Within(_walls, point, direction).Quantile(Probability.Of(random.Uniform()));
                 Vectors.AddScaled(point, next - Vectors.Dot(point, direction), direction);
             }
             visited[sweep] = [.. point];
@@ -45,7 +45,7 @@ internal sealed class GibbsSampler
     // Along the columns of their covariance's root the points are uncorrelated, so a thin region is crossed quickly.
     private void AlignWith(double[][] points)
     {
-        Triangle root = new(points[0].Length);
+        IncrementalQr root = new(points[0].Length);
         double[] mean = Vectors.Mean(points);
         foreach (double[] point in points)
             root.Add([.. point.Zip(mean, (value, centre) => value - centre), 0]);

@@ -9,18 +9,18 @@ namespace EnsembleRunner.Sampling;
 /// </summary>
 internal abstract record InvertedDistribution : Distribution
 {
-    private const int MostIterations = 200;
+    private const int MaxIterations = 200;
 
     /// <summary>The middle of the distribution in the unbounded variable, and its spread there.</summary>
     protected abstract (double Centre, double Spread) Scale { get; }
 
-    public override double Quantile(Share share)
+    public override double Quantile(Probability share)
     {
         bool lower = share.Below < share.Above;
         double wanted = Math.Log(lower ? share.Below : share.Above), sign = lower ? 1 : -1;
         (double centre, double spread) = Scale;
         double z = centre + Math.Min(spread, 1) * share.ToNormal(), low = -745, high = 745;
-        for (int iteration = 0; iteration < MostIterations; iteration++)
+        for (int iteration = 0; iteration < MaxIterations; iteration++)
         {
             double tail = Math.Log(Tail(z, lower)), excess = sign * (tail - wanted);
             (low, high) = excess > 0 ? (low, z) : (z, high);
@@ -48,7 +48,7 @@ internal sealed record Gamma(double Shape, double Rate) : InvertedDistribution
 
     protected override (double Centre, double Spread) Scale => (Math.Log(Shape), 1 / Math.Sqrt(Shape));
 
-    public override Share ShareBelow(double x) =>
+    public override Probability ShareBelow(double x) =>
         Math.Log(Math.Max(0, x * Rate)) is var z ? new(Tail(z, lower: true), Tail(z, lower: false)) : default;
 
     protected override double FromUnbounded(double z) => Math.Exp(z) / Rate;
@@ -77,7 +77,7 @@ internal sealed record Beta(double A, double B) : InvertedDistribution
 
     protected override (double Centre, double Spread) Scale => (Math.Log(A / B), Math.Sqrt(1 / A + 1 / B));
 
-    public override Share ShareBelow(double x)
+    public override Probability ShareBelow(double x)
     {
         double z = SpecialFunctions.Logit(Math.Clamp(x, 0, 1));
         return new(Tail(z, lower: true), Tail(z, lower: false));

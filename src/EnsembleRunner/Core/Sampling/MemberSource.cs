@@ -18,7 +18,7 @@ internal sealed class MemberSource(
     long count, IReadOnlyList<Axis> axes, Uncertainty uncertainty, SamplingMethod sampling, ulong seed,
     CarriedEstimates? carried = null)
 {
-    public const long MostMembers = 1L << Sobol.Bits;
+    public const long MaxMembers = 1L << Sobol.Bits;
 
     private static readonly int RedrawStream = (int)Hash.Stream("redraw");
 
@@ -53,7 +53,7 @@ internal sealed class MemberSource(
         double[] values =
         [
             .. Axes.Select(axis => axis.Values.Order().ElementAt(axis.Values.Length / 2)),
-            .. Uncertainty.Laws.Select(law => law.Quantile(Share.Of(0.5))),
+            .. Uncertainty.Distributions.Select(distribution => distribution.Quantile(Probability.Of(0.5))),
         ];
         Cut?.Nominal(values.AsSpan(Axes.Count));
         return values;
@@ -75,7 +75,7 @@ internal sealed class MemberSource(
             drawn[i] = UniformOf(member, i);
         double[] uniforms = Cut is null ? [] : drawn.ToArray();
         Uncertainty.Transform(drawn[.._streams.Length]);
-        Cut?.Draw(uniforms, new Dice(seed, member, RedrawStream), drawn);
+        Cut?.Draw(uniforms, new RandomStream(seed, member, RedrawStream), drawn);
         if (Draws is not [(_, { Length: int rows }), ..])
             return;
         long row = Hash.Shuffle(member % rows, rows, Hash.Mix(seed));

@@ -8,22 +8,22 @@ internal sealed record Moments(double[] Mean, double[] Sd, double[,] Correlation
 {
     public static Moments Of(Uncertainty uncertainty)
     {
-        IReadOnlyList<Distribution> laws = uncertainty.Laws;
-        static double At(Distribution law, double score) => law.Quantile(Share.OfNormal(score));
+        IReadOnlyList<Distribution> distributions = uncertainty.Distributions;
+        static double At(Distribution distribution, double score) => distribution.Quantile(Probability.OfNormal(score));
         double[] mean =
         [
-            .. laws.Select(law => law is Normal normal ? normal.Mean : Expected(z => At(law, z), 14, 0.02)),
+            .. distributions.Select(distribution => distribution is Normal normal ? normal.Mean : Expected(z => At(distribution, z), 14, 0.02)),
         ];
         double[] sd =
         [
-            .. laws.Select((law, i) =>
-                law is Normal normal
+            .. distributions.Select((distribution, i) =>
+                distribution is Normal normal
                     ? normal.Sd
-                    : Math.Sqrt(Expected(z => Math.Pow(At(law, z) - mean[i], 2), 14, 0.02))),
+                    : Math.Sqrt(Expected(z => Math.Pow(At(distribution, z) - mean[i], 2), 14, 0.02))),
         ];
 
-        double[,] correlation = new double[laws.Count, laws.Count];
-        for (int i = 0; i < laws.Count; i++)
+        double[,] correlation = new double[distributions.Count, distributions.Count];
+        for (int i = 0; i < distributions.Count; i++)
             correlation[i, i] = 1;
         foreach ((int a, int i) in uncertainty.Correlated.Index())
         {
@@ -31,10 +31,10 @@ internal sealed record Moments(double[] Mean, double[] Sd, double[,] Correlation
             {
                 double r = Math.Clamp(Numerics.Vectors.Dot(uncertainty.Root[b], uncertainty.Root[a]), -1, 1),
                     rest = Math.Sqrt(1 - r * r);
-                correlation[i, j] = correlation[j, i] = r == 0 || (IsNormal(laws[i]) && IsNormal(laws[j])) ? r
+                correlation[i, j] = correlation[j, i] = r == 0 || (IsNormal(distributions[i]) && IsNormal(distributions[j])) ? r
                     : Expected(
                         z =>
-                            (At(laws[i], z) - mean[i]) * Expected(other => At(laws[j], r * z + rest * other) - mean[j],
+                            (At(distributions[i], z) - mean[i]) * Expected(other => At(distributions[j], r * z + rest * other) - mean[j],
                                 8, 0.25), 8, 0.25) / (sd[i] * sd[j]);
             }
         }
@@ -82,10 +82,10 @@ internal sealed record Moments(double[] Mean, double[] Sd, double[,] Correlation
     /// <summary>
     /// Whether a distribution has a variance. Only Cauchy's lacks one, unless it is bounded on both sides.
     /// </summary>
-    public static bool Exist(Distribution law) =>
-        law is not Cauchy && (law is not Truncated { Whole: Cauchy } cut || double.IsFinite(cut.High - cut.Low));
+    public static bool Exist(Distribution distribution) =>
+        distribution is not Cauchy && (distribution is not Truncated { Whole: Cauchy } cut || double.IsFinite(cut.High - cut.Low));
 
-    private static bool IsNormal(Distribution law) => law is Normal or Truncated { Whole: Normal, Mass: > 1 - 1e-12 };
+    private static bool IsNormal(Distribution distribution) => distribution is Normal or Truncated { Whole: Normal, Mass: > 1 - 1e-12 };
 
     private static double Expected(Func<double, double> function, double reach, double step)
     {

@@ -25,14 +25,14 @@ internal sealed record NormalSegment(double Low, double High) : Distribution
         return low <= high ? new NormalSegment(low, high) : new NormalSegment(here, here);
     }
 
-    public override Share ShareBelow(double x) => new Truncated(Standard, Low, High).ShareBelow(x);
+    public override Probability ShareBelow(double x) => new Truncated(Standard, Low, High).ShareBelow(x);
 
-    public override double Quantile(Share share)
+    public override double Quantile(Probability share)
     {
         if (High - Low < Short)
             return Low + (High - Low) * share.Below;
         if (High < -FarTail)
-            return -new NormalSegment(-High, -Low).Quantile(new Share(share.Above, share.Below));
+            return -new NormalSegment(-High, -Low).Quantile(new Probability(share.Above, share.Below));
         if (Low <= FarTail)
             return new Truncated(Standard, Low, High).Quantile(share);
 

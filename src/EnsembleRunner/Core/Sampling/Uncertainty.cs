@@ -2,11 +2,11 @@ namespace EnsembleRunner.Sampling;
 
 /// <summary>Named distributions, joined by a Gaussian copula.</summary>
 /// <param name="Names">What is uncertain.</param>
-/// <param name="Laws">Each name's distribution.</param>
+/// <param name="Distributions">Each name's distribution.</param>
 /// <param name="Correlated">The places of the names that are correlated with another.</param>
 /// <param name="Root">The rows of a lower triangular square root of their correlation matrix.</param>
 internal sealed record Uncertainty(
-    IReadOnlyList<string> Names, IReadOnlyList<Distribution> Laws, int[] Correlated, double[][] Root)
+    IReadOnlyList<string> Names, IReadOnlyList<Distribution> Distributions, int[] Correlated, double[][] Root)
 {
     /// <summary>
     /// Cholesky's factor of a symmetric matrix, or null if it is not positive semidefinite. MathNet's refuses the
@@ -39,11 +39,11 @@ internal sealed record Uncertainty(
     public static double[][] RootOf(double[,] correlation) =>
         SquareRoot(correlation) ?? Numerics.Semidefinite.Root(correlation)!;
 
-    public Distribution? LawOf(string name) => Laws.Where((_, i) => Names[i] == name).FirstOrDefault();
+    public Distribution? LawOf(string name) => Distributions.Where((_, i) => Names[i] == name).FirstOrDefault();
 
     /// <summary>This with some names' bounds taken away.</summary>
     public Uncertainty Unbounding(IReadOnlyCollection<string> names) =>
-        this with { Laws = [.. Laws.Select((law, i) => names.Contains(Names[i]) ? law.Unbounded : law)] };
+        this with { Distributions = [.. Distributions.Select((distribution, i) => names.Contains(Names[i]) ? distribution.Unbounded : distribution)] };
 
     /// <summary>The joint distribution of the other names.</summary>
     public Uncertainty Without(IReadOnlyCollection<string> names)
@@ -57,7 +57,7 @@ internal sealed record Uncertainty(
                 matrix[i, j] = Root[rows[i]].Zip(Root[rows[j]], (a, b) => a * b).Sum();
         }
         return new Uncertainty(
-            [.. kept.Select(i => Names[i])], [.. kept.Select(i => Laws[i])],
+            [.. kept.Select(i => Names[i])], [.. kept.Select(i => Distributions[i])],
             [.. rows.Select(row => Array.IndexOf(kept, Correlated[row]))], RootOf(matrix));
     }
 
@@ -69,17 +69,17 @@ internal sealed record Uncertainty(
             : new double[Correlated.Length];
         for (int i = 0, next = 0; i < values.Length; i++)
         {
-            Share share = Share.Of(values[i]);
+            Probability share = Probability.Of(values[i]);
             if (next < Correlated.Length && Correlated[next] == i)
             {
                 normals[next] = share.ToNormal();
                 double mixed = 0;
                 for (int k = 0; k <= next; k++)
                     mixed += Root[next][k] * normals[k];
-                share = Share.OfNormal(mixed);
+                share = Probability.OfNormal(mixed);
                 next++;
             }
-            values[i] = Laws[i].Quantile(share);
+            values[i] = Distributions[i].Quantile(share);
         }
     }
 }

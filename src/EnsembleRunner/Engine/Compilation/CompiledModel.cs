@@ -10,10 +10,10 @@ internal sealed class CompiledModel
 {
     private readonly Dictionary<Node, Address> _hoisted = [];
     private readonly Dictionary<string, Routine> _routines = [];
-    private readonly Dictionary<LaneKind, Emitted> _types = [];
+    private readonly Dictionary<LaneKind, EmittedStruct> _types = [];
     private readonly Lazy<Linearization?> _linearization;
     private readonly Lazy<UnrolledStep?> _unrolledStep;
-    private readonly CompiledSpread? _spread;
+    private readonly CompiledCovariance? _covariance;
     private int _end;
 
     public CompiledModel(OdeSystem system)
@@ -24,16 +24,16 @@ internal sealed class CompiledModel
         SmoothRates = switches.Rates;
         Node[] rates = Rates = Optimizer.Optimize(graph, WithinPiece(switches.Rates));
         Node[] record = RoundedSwitches.Apply(
-            graph, [.. system.Outputs, .. system.Tallies.Select(tally => tally.Next)]);
-        Node[] start = [.. system.Initial, .. system.Tallies.Select(tally => tally.Initial)];
-        Node[] blame = WithinPiece([system.Culprit ?? graph.Zero]);
+            graph, [.. system.Outputs, .. system.Accumulators.Select(accumulator => accumulator.Next)]);
+        Node[] start = [.. system.Initial, .. system.Accumulators.Select(accumulator => accumulator.Initial)];
+        Node[] failedGuard = WithinPiece([system.FailedGuard ?? graph.Zero]);
         Node[] lookAhead = switches.LookAhead(), jumps = TangentJumps();
 
-        int seeded = system.Spread is { } spread ? spread.Columns * spread.Extras.Length : system.Tallies.Count;
-        int tallies = Row.State + system.Carried, outputs = system.Spread?.OutputCount ?? system.Outputs.Count;
-        _end = tallies + seeded;
+        int seeded = system.CovarianceFactor is { } spread ? spread.Columns * spread.Extras.Length : system.Accumulators.Count;
+        int accumulators = Row.State + system.Carried, outputs = system.CovarianceFactor?.OutputCount ?? system.Outputs.Count;
+        _end = accumulators + seeded;
         AliasingGuard aliasing = new(graph, switches.Rates, Reserve);
-        Node[] inspection = [Poles.Leap(graph, switches.Rates), aliasing.Excess, .. aliasing.Path.Secants];
+        Node[] inspection = [Poles.PoleCrossing(graph, switches.Rates), aliasing.Excess, .. aliasing.Path.Secants];
         Rows = new ModelRows
         {
             Values = Reserve(system.ValueCount),
@@ -46,15 +46,15 @@ internal sealed class CompiledModel
             HasDrivers = aliasing.Excess.Is(0) ? 0 : 1,
             Secants = aliasing.Path.FirstSecantRow,
             SecantCount = aliasing.Path.Secants.Count,
-            Tallies = tallies,
-            TallyCount = system.Tallies.Count,
-            Reported = system.Spread is null ? tallies : Row.State,
-            ReportedTallies = system.Spread?.Measured.Count > 0 ? system.Carried + seeded : system.ReportedTallies,
+            Accumulators = accumulators,
+            AccumulatorCount = system.Accumulators.Count,
+            Reported = system.CovarianceFactor is null ? accumulators : Row.State,
+            ReportedAccumulators = system.CovarianceFactor?.Measured.Count > 0 ? system.Carried + seeded : system.ReportedAccumulators,
             Seeded = seeded,
-            HasCovariance = system.Spread is null ? 0 : 1,
+            HasCovariance = system.CovarianceFactor is null ? 0 : 1,
             Results = Reserve(new[]
             {
-                outputs + system.Tallies.Count,
+                outputs + system.Accumulators.Count,
                 system.Carried + seeded,
                 switches.Values.Count,
                 lookAhead.Length + switches.GapCount,
@@ -68,20 +68,20 @@ internal sealed class CompiledModel
         List<Assignment> enter = Hoist([.. rates, .. inspection], Level.Piece);
         List<Assignment> prepare =
             Hoist([.. rates, .. inspection, .. record, .. switches.Values, .. lookAhead], Level.Member);
-        _spread = system.Spread is null ? null : new CompiledSpread(this, Reserve);
+        _covariance = system.CovarianceFactor is null ? null : new CompiledCovariance(this, Reserve);
         FirstTemporary = _end;
-        Rows = Rows with { HasJumps = jumps.Length > 0 || _spread?.HasJumps == true ? 1 : 0 };
+        Rows = Rows with { HasJumps = jumps.Length > 0 || _covariance?.HasJumps == true ? 1 : 0 };
         _routines[nameof(IModel.Prepare)] = Schedule(prepare, Level.Constant);
         _routines[nameof(IModel.Enter)] = Schedule(enter, Level.Member);
         _routines[nameof(IModel.Start)] = Schedule(Results(start), Level.Member);
         _routines[nameof(IModel.Rates)] = Schedule(Results(rates), Level.Piece);
-        _routines[nameof(IModel.Leap)] = Schedule(Results(inspection), Level.Piece);
+        _routines[nameof(IModel.Inspect)] = Schedule(Results(inspection), Level.Piece);
         _routines[nameof(IModel.Record)] = Schedule(Results(record), Level.Member);
-        _routines[nameof(IModel.Blame)] = Schedule(Results(blame), Level.Member);
+        _routines[nameof(IModel.FailedGuard)] = Schedule(Results(failedGuard), Level.Member);
         _routines[nameof(IModel.Switches)] = Schedule(Results(switches.Values), Level.Member);
         _routines[nameof(IModel.LookAhead)] = Schedule(Results(lookAhead), Level.Member);
         _routines[nameof(IModel.Jump)] = Schedule(Results(jumps), Level.Member);
-        RateOperations = _routines[nameof(IModel.Rates)].Operations + (_spread?.Operations ?? 0);
+        RateOperations = _routines[nameof(IModel.Rates)].Operations + (_covariance?.Operations ?? 0);
         _linearization = new(() => Linearization.Of(this));
         _unrolledStep = new(() => UnrolledStep.Of(this));
     }
@@ -111,10 +111,10 @@ internal sealed class CompiledModel
     /// <summary>
     /// Whether <see cref="Linearization"/> exists. A small system is not differentiated just to find out.
     /// </summary>
-    public bool MayBeFactored => Math.Pow(System.StateCount, 3) / 3 <= LuPlan.MostProducts || Linearization is not null;
+    public bool MayBeFactored => Math.Pow(System.StateCount, 3) / 3 <= LuPlan.MaxProducts || Linearization is not null;
 
     public static List<Assignment> Results(IEnumerable<Node> values) =>
-        [.. values.Select((value, i) => new Assignment(value, new Address(Area.Result, i)))];
+        [.. values.Select((value, i) => new Assignment(value, new Address(RowArea.Result, i)))];
 
     /// <summary>The terms with time kept within the current piece.</summary>
     public Node[] WithinPiece(IReadOnlyList<Node> terms)
@@ -135,11 +135,11 @@ internal sealed class CompiledModel
         node.Op == Op.Variable ? AddressOf(node) : node.Level <= hoisted ? _hoisted.GetValueOrDefault(node) : null;
 
     /// <summary>The struct that implements <see cref="IModel"/>.</summary>
-    public Emitted For(LaneKind lanes)
+    public EmittedStruct For(LaneKind lanes)
     {
         lock (_types)
         {
-            if (_types.TryGetValue(lanes, out Emitted? known))
+            if (_types.TryGetValue(lanes, out EmittedStruct? known))
                 return known;
             StructEmitter emitter = new(typeof(IModel), lanes, FirstTemporary);
             emitter.Constant(nameof(IModel.States), System.StateCount);
@@ -147,8 +147,8 @@ internal sealed class CompiledModel
                 emitter.Method(name, routine);
             emitter.Method(nameof(IModel.Disturb), null);
             emitter.Method(nameof(IModel.Leave), null);
-            Emitted model = emitter.Finish();
-            return _types[lanes] = _spread?.Around(model, lanes) ?? model;
+            EmittedStruct model = emitter.Finish();
+            return _types[lanes] = _covariance?.Around(model, lanes) ?? model;
         }
     }
 
@@ -168,18 +168,18 @@ internal sealed class CompiledModel
     [
         .. Graph.Reachable(roots, node => node.Level > level)
             .Where(node => node.Level == level && !node.IsLeaf)
-            .Select(node => new Assignment(node, _hoisted[node] = new Address(Area.Work, Reserve(1)))),
+            .Select(node => new Assignment(node, _hoisted[node] = new Address(RowArea.Work, Reserve(1)))),
     ];
 
     private Address AddressOf(Node variable) => variable.Symbol switch
     {
-        Symbol.State => new(Area.Operand, variable.Index),
-        Symbol.Target => new(Area.Result, variable.Index),
-        Symbol.Value => new(Area.Work, Rows.Values + variable.Index),
-        Symbol.Forcing => new(Area.Work, Rows.Forcing + variable.Index),
-        Symbol.Switch => new(Area.Work, Rows.Switches + variable.Index),
-        Symbol.Tally => new(Area.Work, Rows.Tallies + variable.Index),
-        Symbol.Time => new(Area.Work, Row.Time),
-        _ => new(Area.Work, variable.Index),
+        Symbol.State => new(RowArea.Operand, variable.Index),
+        Symbol.Target => new(RowArea.Result, variable.Index),
+        Symbol.Value => new(RowArea.Work, Rows.Values + variable.Index),
+        Symbol.Forcing => new(RowArea.Work, Rows.Forcing + variable.Index),
+        Symbol.Switch => new(RowArea.Work, Rows.Switches + variable.Index),
+        Symbol.Accumulator => new(RowArea.Work, Rows.Accumulators + variable.Index),
+        Symbol.Time => new(RowArea.Work, Row.Time),
+        _ => new(RowArea.Work, variable.Index),
     };
 }

@@ -34,7 +34,7 @@ internal sealed class Forcing
     public int Count { get; }
 
     /// <summary>An input's course within a segment, or null if no series gives it.</summary>
-    public Node? Course(string input, Graph graph)
+    public Node? Trajectory(string input, Graph graph)
     {
         if (!_all.TryGetValue(input, out Signal? signal))
             return null;

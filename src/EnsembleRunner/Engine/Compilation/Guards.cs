@@ -22,7 +22,7 @@ internal sealed class Guards(BoundModel model)
     ];
 
     /// <summary>One more than the place of the first guard that is about to fail, or 0.</summary>
-    public Node Culprit => _all.Index().Reverse().Where(entry => !IsShared(entry.Item.Value))
+    public Node FailedGuard => _all.Index().Reverse().Where(entry => !IsShared(entry.Item.Value))
         .Aggregate(model.Graph.Zero, (later, entry) =>
         Node.If(entry.Item.Value < -entry.Item.Slack * (entry.Item.Guard.Scale is null ? 2 : 0.5),
             model.Graph.Constant(entry.Index + 1), later));
@@ -65,8 +65,8 @@ internal sealed class Guards(BoundModel model)
                 if (!(numbers[value] >= -numbers[slack]))
                 {
                     throw guard.Where.Error(
-                        Say($"{guard.Subject} is {numbers[value]:G6}")
-                            + (value.IsConstant ? "" : Say($" at t = {time:G6}"))
+                        Invariant($"{guard.Subject} is {numbers[value]:G6}")
+                            + (value.IsConstant ? "" : Invariant($" at t = {time:G6}"))
                         + $", and must {(guard.Scale is null ? "be above 0" : "not be negative")}. "
                         + $"Check '{guard.Name}' and what it is computed from.");
                 }

@@ -17,8 +17,8 @@ internal sealed record Problem(CompiledModel Model, Schedule Schedule)
             Observe = (model, system) => system with
             {
                 Outputs = [.. study.Recorded.Select(model.Running)],
-                Tallies = MetricTallies.Build(study.Metrics, model),
-                ReportedTallies = MetricTallies.Reported(study.Metrics, model),
+                Accumulators = MetricAccumulators.Build(study.Metrics, model),
+                ReportedAccumulators = MetricAccumulators.Reported(study.Metrics, model),
             },
             Derive = derive,
         }.Build();

@@ -23,7 +23,7 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
                 .Select(noise => noise.Of.Name),
         ];
 
-    /// <summary>Gives the run its outputs and tallies.</summary>
+    /// <summary>Gives the run its outputs and accumulators.</summary>
     public required Func<BoundModel, OdeSystem, OdeSystem> Observe { get; init; }
 
     /// <summary>A last change to the run and to the warm-up, such as adding the sensitivity equations.</summary>
@@ -35,7 +35,7 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
     /// <summary>
     /// Gives the run and the warm-up a covariance to carry. The disturbances then feed that, and are not drawn.
     /// </summary>
-    public Func<BoundModel, Spread>? Covary { get; init; }
+    public Func<BoundModel, CovarianceFactor>? Covary { get; init; }
 
     public Forcing Forcing { get; init; } = new(scenario.Signals);
 
@@ -44,26 +44,26 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
         Graph graph = new();
         BoundModel model = Bind(
             graph, name => Forcing.ValueAt(name, scenario.Times.Start),
-            (name, constant) => Forcing.Course(name, graph) ?? constant, Disturbed);
+            (name, constant) => Forcing.Trajectory(name, graph) ?? constant, Disturbed);
         Guards guards = new(model);
         Schedule schedule = Schedule.Of(scenario.Times, Forcing, scenario.Disturbances?.Step);
         guards.CheckShared(schedule);
         OdeSystem system = Observe(model, Guarded(model, guards) with { ForcingCount = Forcing.Count });
 
-        // The draws' sizes may differ between members, and lie in tallies that never change.
+        // The draws' sizes may differ between members, and lie in accumulators that never change.
         IReadOnlyList<(Definition Of, Expression Sd)> drawn = Covary is null
             ? scenario.Disturbances?.Sources ?? []
             : [];
-        int firstSize = system.Tallies.Count;
-        IEnumerable<Tally> sizes = drawn.Select((noise, i) =>
-            new Tally(scenario.Disturbances!.Size(noise, model), graph.Variable(Symbol.Tally, firstSize + i)));
-        CompiledModel compiled = new((DeriveRun ?? Derive)(system with { Tallies = [.. system.Tallies, .. sizes] }));
+        int firstSize = system.Accumulators.Count;
+        IEnumerable<Accumulator> sizes = drawn.Select((noise, i) =>
+            new Accumulator(scenario.Disturbances!.Size(noise, model), graph.Variable(Symbol.Accumulator, firstSize + i)));
+        CompiledModel compiled = new((DeriveRun ?? Derive)(system with { Accumulators = [.. system.Accumulators, .. sizes] }));
         double[] NoiseFields((Definition Of, Expression Sd) noise, int i) =>
         [
             noise.Of.Role == Role.State
                 ? Row.State + model.Running(noise.Of.Name).Index
                 : compiled.Rows.Values + varied.Count + Array.IndexOf(_offsets, noise.Of.Name),
-            compiled.Rows.Tallies + firstSize + i,
+            compiled.Rows.Accumulators + firstSize + i,
             Hash.Stream("noise " + noise.Of.Name),
             noise.Of.Role == Role.Input ? 0 : 1,
         ];
@@ -92,8 +92,8 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
         new(model.Graph, model.Initial, guards.Enforced(model.Rates))
         {
             ValueCount = varied.Count + _offsets.Length,
-            Culprit = guards.Culprit,
-            Spread = Covary?.Invoke(model),
+            FailedGuard = guards.FailedGuard,
+            CovarianceFactor = Covary?.Invoke(model),
         };
 
     // A warm-up of some length leads up to the start. One to a steady state has the clock stand still there.
@@ -108,7 +108,7 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
         if (double.IsFinite(scenario.Warmup))
             return new Problem(new CompiledModel(Derive(system)), lead);
 
-        Node[] timeless = graph.Rewrite([system.Culprit!, .. system.Rates], (node, fresh) =>
+        Node[] timeless = graph.Rewrite([system.FailedGuard!, .. system.Rates], (node, fresh) =>
         {
             if (node == graph.Time)
                 return graph.Constant(start);
@@ -116,7 +116,7 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
         });
         return new Problem(
             new CompiledModel(
-                Derive(system with { Culprit = timeless[0], Rates = timeless[1..], SeeksSteadyState = true })),
+                Derive(system with { FailedGuard = timeless[0], Rates = timeless[1..], SeeksSteadyState = true })),
             Schedule.ToSteadyState(Math.Max(EarliestSteadyTime, EarliestSteadyInRuns * (scenario.Times.End - start))));
     }
 }

@@ -11,13 +11,13 @@ internal sealed record ScheduleSource(OutputTimes Outputs, Forcing Forcing, doub
 /// </summary>
 internal sealed record Schedule(double[] Stops, int[] Fields, int OutputTimes)
 {
-    private const double MostEntries = 1 << 27, ManyStops = 1 << 21;
+    private const double MaxEntries = 1 << 27, ManyStops = 1 << 21;
 
     // Times this close, in proportion, are one stop: they are the same time, computed in two ways.
     private const double Rounding = 1e-13;
 
     // A steady state is sought in stretches ten times longer each, to at most this many.
-    private const int MostDecades = 9;
+    private const int MaxDecades = 9;
 
     public int Count => Fields.Length / StopField.Count;
 
@@ -42,7 +42,7 @@ internal sealed record Schedule(double[] Stops, int[] Fields, int OutputTimes)
     {
         double[] times =
         [
-            0, .. Enumerable.Range(-1, MostDecades + 1).Select(decade => earliest * Math.Pow(10, decade)),
+            0, .. Enumerable.Range(-1, MaxDecades + 1).Select(decade => earliest * Math.Pow(10, decade)),
         ];
         return new(times, [.. times.SelectMany((_, i) =>
             new[] { -1, -1, i == 0 ? Break.NewMember : Break.None, Math.Min(i, SteadyCheck.Compare) })], 0);
@@ -105,11 +105,11 @@ internal sealed record Schedule(double[] Stops, int[] Fields, int OutputTimes)
 
     private static void CheckSize(double stops, Forcing forcing)
     {
-        if (stops * (3 + forcing.Count) > MostEntries)
+        if (stops * (3 + forcing.Count) > MaxEntries)
         {
             throw new InputException(
-                Say($"The series have {stops:G3} rows within the run, and the limit for so many inputs is ")
-                + Say($"{MostEntries / (3 + forcing.Count):G3}. ")
+                Invariant($"The series have {stops:G3} rows within the run, and the limit for so many inputs is ")
+                + Invariant($"{MaxEntries / (3 + forcing.Count):G3}. ")
                 + "Shorten the run, or average the series over longer steps.");
         }
     }

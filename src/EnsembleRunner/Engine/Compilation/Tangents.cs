@@ -10,22 +10,22 @@ namespace EnsembleRunner.Compilation;
 internal static class Tangents
 {
     /// <summary>
-    /// The system with a tangent after the states, the outputs and the tallies, and the direction after the
+    /// The system with a tangent after the states, the outputs and the accumulators, and the direction after the
     /// values. The unknowns are the first values.
     /// </summary>
     public static OdeSystem Of(OdeSystem system, int unknowns)
     {
         Node[] states = system.Graph.Variables(Symbol.State, 2 * system.StateCount);
         Node[] Along(IReadOnlyList<Node> terms) => Tangents.Along(terms, system, states[system.StateCount..], unknowns);
-        IEnumerable<Tally> tallies = Along([.. system.Tallies.Select(tally => tally.Initial)])
-            .Zip(Along([.. system.Tallies.Select(tally => tally.Next)]), (initial, next) => new Tally(initial, next));
+        IEnumerable<Accumulator> accumulators = Along([.. system.Accumulators.Select(accumulator => accumulator.Initial)])
+            .Zip(Along([.. system.Accumulators.Select(accumulator => accumulator.Next)]), (initial, next) => new Accumulator(initial, next));
         return system with
         {
             Initial = [.. system.Initial, .. Along(system.Initial)],
             Rates = [.. system.Rates, .. Along(Ties.Broken(system.Graph, system.Rates))],
             Outputs = [.. system.Outputs, .. Along(system.Outputs)],
-            Tallies = [.. system.Tallies, .. tallies],
-            ReportedTallies = 2 * system.Tallies.Count,
+            Accumulators = [.. system.Accumulators, .. accumulators],
+            ReportedAccumulators = 2 * system.Accumulators.Count,
             ValueCount = system.ValueCount + unknowns,
             Direction = Direction(system, unknowns).ToDictionary(),
         };
@@ -39,9 +39,9 @@ internal static class Tangents
     {
         Graph graph = system.Graph;
         IEnumerable<(Node, Node)> values = Direction(system, unknowns);
-        Node[] tallies = graph.Variables(Symbol.Tally, 2 * system.Tallies.Count);
+        Node[] accumulators = graph.Variables(Symbol.Accumulator, 2 * system.Accumulators.Count);
         return Derivatives.Along(terms, graph.Variables(Symbol.State, system.StateCount).Zip(stateChanges)
-            .Concat(values).Concat(tallies.Zip(tallies[system.Tallies.Count..])).ToDictionary());
+            .Concat(values).Concat(accumulators.Zip(accumulators[system.Accumulators.Count..])).ToDictionary());
     }
 
     /// <summary>The unknowns that move a jump which a derivative does not see: any but one on time.</summary>

@@ -10,9 +10,9 @@ namespace EnsembleRunner.Compilation;
 internal sealed class UnrolledStep
 {
     // Past this the stages spill anyway, and the model would be compiled four times for nothing.
-    private const int MostOperations = 200;
+    private const int MaxOperations = 200;
 
-    private const int WaysOnCpu = 4, RegistersForState = 3;
+    private const int InterleavedOnCpu = 4, RegistersForState = 3;
 
     private readonly CompiledModel _model;
     private readonly List<Node> _order = [];
@@ -44,7 +44,7 @@ internal sealed class UnrolledStep
 
     /// <summary>Null if the model is too large, or carries a covariance, which is not in its graph.</summary>
     public static UnrolledStep? Of(CompiledModel model) =>
-        model.RateOperations <= MostOperations && model.System.Spread is null ? new(model) : null;
+        model.RateOperations <= MaxOperations && model.System.CovarianceFactor is null ? new(model) : null;
 
     /// <summary>The struct that implements <see cref="IFixedStep"/>.</summary>
     public Type TypeFor(LaneKind lanes)
@@ -71,9 +71,9 @@ internal sealed class UnrolledStep
         int end = _model.For(lanes).End;
         Dictionary<Node, Address> sized = Graph.Reachable(_next, node => node.Level > Level.Piece)
             .Where(node => node.Level <= Level.Piece && !node.IsLeaf && _model.Find(node, Level.Piece) is null)
-            .ToDictionary(node => node, _ => new Address(Area.Work, end++));
+            .ToDictionary(node => node, _ => new Address(RowArea.Work, end++));
         Address? Own(Node node) => node.Symbol == Symbol.State
-            ? new Address(Area.Work, Row.State + node.Index)
+            ? new Address(RowArea.Work, Row.State + node.Index)
             : sized.GetValueOrDefault(node) ?? _model.Find(node, Level.Piece);
 
         // The second workspace's terms read its rows as the routine's operand.
@@ -82,22 +82,22 @@ internal sealed class UnrolledStep
         Node[] terms = [.. _order, .. _next];
         Node[] twins = Graph.Substitute(
             terms, node => Own(node) is { } address ? Graph.Variable(Symbol.Target, address.Row) : null);
-        Address? Either(Node node) => node.Symbol == Symbol.Target ? new Address(Area.Operand, node.Index) : Own(node);
+        Address? Either(Node node) => node.Symbol == Symbol.Target ? new Address(RowArea.Operand, node.Index) : Own(node);
 
         // The stores come last, since they overwrite what the stages read.
-        Assignment Assign(Node[] way, Area area, int i) =>
+        Assignment Assign(Node[] way, RowArea area, int i) =>
             new(way[i], i < _order.Count ? null : new Address(area, Row.State + i - _order.Count));
         Routine take = Scheduler.Schedule(
             [.. terms.SelectMany<Node, Assignment>((_, i) =>
                 isPaired
-                    ? [Assign(terms, Area.Work, i), Assign(twins, Area.Operand, i)]
-                    : [Assign(terms, Area.Work, i)])],
+                    ? [Assign(terms, RowArea.Work, i), Assign(twins, RowArea.Operand, i)]
+                    : [Assign(terms, RowArea.Work, i)])],
             Either, end);
 
         StructEmitter emitter = new(typeof(IFixedStep), lanes, end);
-        emitter.Constant(nameof(IFixedStep.Ways), isCpu ? WaysOnCpu : 1);
+        emitter.Constant(nameof(IFixedStep.InterleaveCount), isCpu ? InterleavedOnCpu : 1);
         emitter.Constant(nameof(IFixedStep.IsPaired), isPaired ? 1 : 0);
-        emitter.Constant(nameof(IFixedStep.Drifts), take.Given.ContainsKey(Graph.Time) ? 1 : 0);
+        emitter.Constant(nameof(IFixedStep.IsTimeDependent), take.Given.ContainsKey(Graph.Time) ? 1 : 0);
         emitter.Method(nameof(IFixedStep.Size), Scheduler.Schedule(
             [.. sized.Select(one => new Assignment(one.Key, one.Value))], node => _model.Find(node, Level.Piece), end));
         emitter.Method(nameof(IFixedStep.Take), take, inline: isPaired);

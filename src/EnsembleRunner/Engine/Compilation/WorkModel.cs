@@ -3,7 +3,7 @@ using EnsembleRunner.Studies;
 namespace EnsembleRunner.Compilation;
 
 /// <summary>A member's work counters.</summary>
-internal sealed record Work(double Steps, double Rejected, double RateCalls, double Jacobians, double Factorizations)
+internal sealed record WorkCounters(double Steps, double Rejected, double RateCalls, double Jacobians, double Factorizations)
 {
     public double Attempts => Steps + Rejected;
 }
@@ -20,7 +20,7 @@ internal static class WorkModel
     // is the same for every vector width, so that the choice of method is too.
     private const double SharedRenewals = 4, SharedIterations = 1.4;
 
-    public static double Operations(CompiledModel model, Method method, Work work)
+    public static double Operations(CompiledModel model, Method method, WorkCounters work)
     {
         double states = model.System.Carried, rates = work.RateCalls * model.RateOperations;
         if (!method.IsImplicit())
@@ -40,5 +40,5 @@ internal static class WorkModel
     }
 
     /// <summary>About what one step costs, at most.</summary>
-    public static double Step(CompiledModel model, Method method) => Operations(model, method, new Work(1, 0, 6, 1, 1));
+    public static double Step(CompiledModel model, Method method) => Operations(model, method, new WorkCounters(1, 0, 6, 1, 1));
 }

@@ -16,7 +16,7 @@ internal sealed class Batch(Workload workload, int capacity)
 
     public double[] Columns { get; } = new double[checked(workload.Layout.Columns * StrideFor(capacity))];
 
-    public int[] Reports { get; } = new int[Report.Count * StrideFor(capacity)];
+    public int[] Reports { get; } = new int[ReportField.Count * StrideFor(capacity)];
 
     /// <summary>For each summarised column, the digest of each block.</summary>
     public double[] Digests { get; } =
@@ -39,7 +39,7 @@ internal sealed class Batch(Workload workload, int capacity)
 
     public void ForgetResults()
     {
-        for (int field = 0; field < Report.Count; field++)
+        for (int field = 0; field < ReportField.Count; field++)
             Reported(field).Clear();
     }
 

@@ -10,7 +10,7 @@ internal sealed record MemberRange(long From, long To);
 internal sealed class BatchPipeline(Workload workload, IReadOnlyList<IDevice> devices)
 {
     // Kernels index a batch's columns with 32 bits.
-    private const int MostValuesInBatch = 1 << 27;
+    private const int MaxValuesInBatch = 1 << 27;
 
     /// <summary>About how many members a batch has, if not what suits the device.</summary>
     public int? BatchSize { get; init; }
@@ -39,7 +39,7 @@ internal sealed class BatchPipeline(Workload workload, IReadOnlyList<IDevice> de
         {
             long wanted = Math.Min(
                 BatchSize ?? device.BatchSize(workload), (total + devices.Count - 1) / devices.Count + block - 1);
-            return (int)(Math.Max(1, Math.Min(wanted, MostValuesInBatch / workload.Layout.Columns) / block) * block);
+            return (int)(Math.Max(1, Math.Min(wanted, MaxValuesInBatch / workload.Layout.Columns) / block) * block);
         });
         // The first batches are dealt in turn, so that the device that starts first cannot take them all.
         MemberRange?[] firsts = Array.ConvertAll(capacities, capacity => Take(left, capacity));

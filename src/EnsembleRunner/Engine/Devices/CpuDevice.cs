@@ -14,7 +14,7 @@ internal sealed class CpuDevice(int threads, LaneKind lanes) : IDevice
 
     // A batch is what an interruption loses, and its end leaves lanes idle.
     private const double SecondsInBatch = 10, MembersPerLane = 16;
-    private const long BytesInBatch = 64 << 20, MostBytesInBatch = 512 << 20, MostMembersInBatch = 1 << 19;
+    private const long BytesInBatch = 64 << 20, MaxBytesInBatch = 512 << 20, MaxMembersInBatch = 1 << 19;
 
     // Progress and cancellation are looked at after about this much work.
     private const int OperationsInSlice = 5_000_000;
@@ -68,8 +68,8 @@ internal sealed class CpuDevice(int threads, LaneKind lanes) : IDevice
     {
         long bytes = workload.Layout.BytesPerMember;
         double wanted = Math.Min(
-            Math.Min(MostMembersInBatch, BytesInBatch / bytes), SecondsInBatch / Seconds(workload, 1));
-        return (long)Math.Max(wanted, Math.Min(MembersPerLane * ThreadCount * Lanes.Count, MostBytesInBatch / bytes));
+            Math.Min(MaxMembersInBatch, BytesInBatch / bytes), SecondsInBatch / Seconds(workload, 1));
+        return (long)Math.Max(wanted, Math.Min(MembersPerLane * ThreadCount * Lanes.Count, MaxBytesInBatch / bytes));
     }
 
     public void Solve(Workload workload, Batch batch, Action<int> finished, CancellationToken cancel)
@@ -78,7 +78,7 @@ internal sealed class CpuDevice(int threads, LaneKind lanes) : IDevice
         {
             foreach (Pass pass in workload.Passes)
             {
-                if (batch.Reported(Report.Status).Count(pass.Settings.Takes) is > 0 and int waiting)
+                if (batch.Reported(ReportField.Status).Count(pass.Settings.Takes) is > 0 and int waiting)
                     Run(pass, batch, waiting, finished, cancel);
             }
         }

@@ -29,8 +29,8 @@ internal sealed class CpuDigests(DigestShape shape, Batch batch)
     private unsafe void Make(int column, int block, Span<double> digest)
     {
         int first = block * shape.BlockSize, members = Math.Min(shape.BlockSize, batch.Count - first), count = 0;
-        ReadOnlySpan<double> all = batch.Column(BatchLayout.TallyColumn + column).Slice(first, members);
-        ReadOnlySpan<int> status = batch.Reported(Report.Status).Slice(first, members);
+        ReadOnlySpan<double> all = batch.Column(BatchLayout.AccumulatorColumn + column).Slice(first, members);
+        ReadOnlySpan<int> status = batch.Reported(ReportField.Status).Slice(first, members);
         double[] values = _values;
         for (int i = 0; i < all.Length; i++)
         {

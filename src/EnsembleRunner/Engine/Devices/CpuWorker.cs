@@ -11,7 +11,7 @@ internal sealed unsafe class CpuWorker : IDisposable
 
     private readonly Pass _pass;
     private readonly Batch _batch;
-    private readonly Solver _solver;
+    private readonly CompiledSolver _solver;
     private readonly JobSettings _settings;
     private readonly int[] _unclaimed;
     private readonly int _stride;
@@ -25,7 +25,7 @@ internal sealed unsafe class CpuWorker : IDisposable
     public CpuWorker(Pass pass, Batch batch, LaneKind lanes, int[] unclaimed, int membersInClaim)
     {
         (_pass, _batch, _unclaimed, _stride) = (pass, batch, unclaimed, lanes.Stride);
-        _solver = Solver.For(pass.Problem.Model, pass.Method, lanes);
+        _solver = CompiledSolver.For(pass.Problem.Model, pass.Method, lanes);
         _settings = pass.For(batch.First, batch.Count, batch.Stride, membersInClaim);
         nuint bytes = (nuint)_solver.Rows * (nuint)(lanes.Stride * sizeof(double));
         _workspace = (double*)NativeMemory.AlignedAlloc(bytes, CacheLine);

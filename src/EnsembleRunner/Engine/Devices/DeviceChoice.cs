@@ -7,8 +7,8 @@ namespace EnsembleRunner.Devices;
 internal sealed record DeviceChoice(IReadOnlyList<IDevice> Devices, string Reason) : IDisposable
 {
     // Starting a GPU and compiling for it takes seconds, and it needs thousands of members to fill it.
-    private const double LeastSecondsForGpu = 3;
-    private const int LeastMembersForGpu = 2048;
+    private const double MinSecondsForGpu = 3;
+    private const int MinMembersForGpu = 2048;
 
     public string Name => string.Join(" and ", Devices.Select(device => device.Name));
 
@@ -31,9 +31,9 @@ internal sealed record DeviceChoice(IReadOnlyList<IDevice> Devices, string Reaso
         (string kind, int? number) = Parse(request);
         if (kind != "auto")
             return new(kind == "cpu" ? [cpu] : GpuCatalog.Open(kind, number, cpu.ThreadCount, warn), "as asked");
-        if (members < LeastMembersForGpu)
+        if (members < MinMembersForGpu)
             return new([cpu], "as there are too few members to fill a GPU");
-        if (cpu.Seconds(workload, members) < LeastSecondsForGpu)
+        if (cpu.Seconds(workload, members) < MinSecondsForGpu)
             return new([cpu], "as the work is too short to pay for starting a GPU");
         List<IDevice> gpus = GpuCatalog.OpenBest(warn);
         return gpus.Count == 0

@@ -29,14 +29,14 @@ internal sealed class Pilot : IDisposable
 
     public bool Ended { get; private set; }
 
-    public bool Succeeded => Ended && Member.Reported(Report.Status)[0] == Status.Ok;
+    public bool Succeeded => Ended && Member.Reported(ReportField.Status)[0] == Status.Ok;
 
-    public Work Work
+    public WorkCounters Work
     {
         get
         {
             double Counter(int row) =>
-                Ended ? Member.Reported(Report.FirstCounter + row - Row.Steps)[0] : _worker.Value[row];
+                Ended ? Member.Reported(ReportField.FirstCounter + row - Row.Steps)[0] : _worker.Value[row];
             return new(Counter(Row.Steps), Counter(Row.Rejected), Counter(Row.RateCalls), Counter(Row.Jacobians),
                 Counter(Row.Factorizations));
         }
@@ -50,7 +50,7 @@ internal sealed class Pilot : IDisposable
     {
         get
         {
-            Work work = Work;
+            WorkCounters work = Work;
             double markup = (work.Attempts + RejectionsForgiven) / (work.Steps + RejectionsForgiven);
             return WorkModel.Operations(_pass.Problem.Model, Method, work) * markup * markup * markup;
         }
@@ -85,7 +85,7 @@ internal sealed class Pilot : IDisposable
         while (!Ended && Operations < operations)
         {
             cancel.ThrowIfCancellationRequested();
-            Ended = !_worker.Value.Advance(slice) || Member.Reported(Report.Status)[0] < 0;
+            Ended = !_worker.Value.Advance(slice) || Member.Reported(ReportField.Status)[0] < 0;
         }
     }
 

@@ -10,7 +10,7 @@ namespace EnsembleRunner.Devices;
 internal sealed class Planner(IReadOnlyList<Problem> problems, SolverSettings solver, ulong seed, CpuDevice cpu)
 {
     // The pilots end here, at about a quarter of a second each, and are compared by how far they came.
-    private const double MostOperationsOfPilot = 5e8;
+    private const double MaxOperationsOfPilot = 5e8;
 
     // An explicit pilot that takes so few steps leaves an implicit method nothing to gain, and spares compiling one.
     private const double FewSteps = 60, FewStepsPerStop = 1.5;
@@ -18,7 +18,7 @@ internal sealed class Planner(IReadOnlyList<Problem> problems, SolverSettings so
     // A member that needs this many times the pilot's explicit steps counts as stiff.
     private const double StiffWhenTimes = 8, StiffBeyond = 1000, HastyStepsToSteady = 2000;
 
-    private const double PatienceInPilots = 30, LeastPatience = 10_000;
+    private const double PatienceInPilots = 30, MinPatience = 10_000;
 
     // The first differentiates the model, while another thread runs the explicit ones.
     private static readonly Method[] Rivals = [Method.Rosenbrock, Method.Rk23, Method.Rk3s, Method.Bdf];
@@ -45,7 +45,7 @@ internal sealed class Planner(IReadOnlyList<Problem> problems, SolverSettings so
         {
             using Pilot chosen = Choose(problem, member, warmed, cancel);
             attempts.Add(Attempts(problem, chosen));
-            double mostSteps = _passes.Of(problem, chosen.Method).Settings.MostSteps;
+            double mostSteps = _passes.Of(problem, chosen.Method).Settings.MaxSteps;
             operations += Math.Min(chosen.Projected, mostSteps * WorkModel.Step(problem.Model, chosen.Method));
             (member, warmed) = (chosen.Member, chosen.Succeeded);
         }
@@ -72,15 +72,15 @@ internal sealed class Planner(IReadOnlyList<Problem> problems, SolverSettings so
             attempts = [hasty, _passes.Of(problem, Usable(problem, Method.Rosenbrock))];
         }
 
-        bool isImpatient = Explores && solver.MostSteps is null && chosen.Succeeded;
-        double patience = PatienceInPilots * chosen.Work.Attempts + LeastPatience;
+        bool isImpatient = Explores && solver.MaxSteps is null && chosen.Succeeded;
+        double patience = PatienceInPilots * chosen.Work.Attempts + MinPatience;
         return isImpatient ? attempts.ConvertAll(pass => pass.Within(patience)) : attempts;
     }
 
     // A covariance's columns borrow the states' factors, which Newton's iteration forgives and a Rosenbrock method does
     // not.
     private static Method Usable(Problem problem, Method method) =>
-        method == Method.Rosenbrock && problem.Model.System.Spread is not null ? Method.Bdf : method;
+        method == Method.Rosenbrock && problem.Model.System.CovarianceFactor is not null ? Method.Bdf : method;
 
     // A pilot whose warm-up did not finish starts from the initial values.
     private Pilot Choose(Problem problem, Batch member, bool warmed, CancellationToken cancel)
@@ -93,11 +93,11 @@ internal sealed class Planner(IReadOnlyList<Problem> problems, SolverSettings so
         }
 
         bool steady = problem.Model.System.SeeksSteadyState;
-        double most = IsBrief ? MostOperationsOfPilot / 8 : MostOperationsOfPilot;
+        double most = IsBrief ? MaxOperationsOfPilot / 8 : MaxOperationsOfPilot;
         if (solver.Method != Method.Auto && (!steady || solver.Method is Method.Rosenbrock or Method.Bdf))
-            return Race.Run([Start(solver.Method)], MostOperationsOfPilot / 100, cpu.ThreadCount, cancel);
+            return MethodSelector.Run([Start(solver.Method)], MaxOperationsOfPilot / 100, cpu.ThreadCount, cancel);
         if (steady)
-            return Race.Run([.. new[] { Usable(problem, Method.Rosenbrock), Method.Bdf }.Distinct().Select(Start)],
+            return MethodSelector.Run([.. new[] { Usable(problem, Method.Rosenbrock), Method.Bdf }.Distinct().Select(Start)],
                 most, cpu.ThreadCount, cancel);
 
         Pilot first = Start(Method.Rk45);
@@ -110,7 +110,7 @@ internal sealed class Planner(IReadOnlyList<Problem> problems, SolverSettings so
             .. Rivals.Select(method => Usable(problem, method)).Distinct()
                 .Where(method => !method.IsImplicit() || problem.Model.MayBeFactored),
         ];
-        return Race.Run([first, .. others.Select(Start)], most, cpu.ThreadCount, cancel);
+        return MethodSelector.Run([first, .. others.Select(Start)], most, cpu.ThreadCount, cancel);
     }
 
     private Batch NewMember(Batch? like)

@@ -11,7 +11,7 @@ internal sealed record Pass(Problem Problem, Method Method, JobSettings Settings
 
     /// <summary>This pass with a lower step limit.</summary>
     public Pass Within(double steps) =>
-        this with { Settings = Settings with { MostSteps = Math.Min(Settings.MostSteps, Math.Ceiling(steps)) } };
+        this with { Settings = Settings with { MaxSteps = Math.Min(Settings.MaxSteps, Math.Ceiling(steps)) } };
 
     /// <summary>This pass for the members of one status, which it leaves with one of the others.</summary>
     public Pass Between(int takes, int onSuccess, int onFailure) =>
@@ -28,18 +28,18 @@ internal sealed record Pass(Problem Problem, Method Method, JobSettings Settings
 /// <param name="Operations">About how many additions' worth of work a member is.</param>
 internal sealed record Workload(BatchLayout Layout, IReadOnlyList<Pass> Passes, double Operations)
 {
-    /// <summary>How to summarise the tallies and outputs, if at all.</summary>
+    /// <summary>How to summarise the accumulators and outputs, if at all.</summary>
     public DigestShape? Digests { get; init; }
 }
 
 /// <summary>
-/// The columns of a batch: the time at which a member ended, its tallies, outputs, values and warmed states.
+/// The columns of a batch: the time at which a member ended, its accumulators, outputs, values and warmed states.
 /// </summary>
-internal sealed record BatchLayout(int Tallies, int Outputs, int Values, int States)
+internal sealed record BatchLayout(int Accumulators, int Outputs, int Values, int States)
 {
-    public const int EndTimeColumn = 0, TallyColumn = 1;
+    public const int EndTimeColumn = 0, AccumulatorColumn = 1;
 
-    public int OutputColumn => TallyColumn + Tallies;
+    public int OutputColumn => AccumulatorColumn + Accumulators;
 
     public int ValueColumn => OutputColumn + Outputs;
 
@@ -47,16 +47,16 @@ internal sealed record BatchLayout(int Tallies, int Outputs, int Values, int Sta
 
     public int Columns => StateColumn + States;
 
-    /// <summary>The columns that are summarised, from <see cref="TallyColumn"/> on.</summary>
-    public int Summarised => Tallies + Outputs;
+    /// <summary>The columns that are summarised, from <see cref="AccumulatorColumn"/> on.</summary>
+    public int Summarised => Accumulators + Outputs;
 
-    public long BytesPerMember => (long)Columns * sizeof(double) + Report.Count * sizeof(int);
+    public long BytesPerMember => (long)Columns * sizeof(double) + ReportField.Count * sizeof(int);
 
     public static BatchLayout Of(IReadOnlyList<Problem> problems)
     {
         (CompiledModel run, Schedule schedule) = problems[^1];
         return new BatchLayout(
-            run.Rows.ReportedTallies, run.Rows.OutputCount * schedule.OutputTimes, run.Rows.ValueCount,
+            run.Rows.ReportedAccumulators, run.Rows.OutputCount * schedule.OutputTimes, run.Rows.ValueCount,
             problems.Count > 1 ? run.System.Carried : 0);
     }
 }

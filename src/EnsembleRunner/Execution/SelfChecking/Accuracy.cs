@@ -7,17 +7,17 @@ namespace EnsembleRunner.Execution;
 internal sealed class Accuracy(SolverSettings solver, int members)
 {
     // A loose tolerance asks for a rough answer, so it raises the error that is passed in silence, up to a limit.
-    private const double LeastWarned = 1e-3, AlwaysWarned = 1e-2, WarnedOverRtol = 30;
+    private const double MinWarned = 1e-3, AlwaysWarned = 1e-2, WarnedOverRtol = 30;
 
     private const double SuggestedAtolOverPeak = 1e-6;
 
     private const int MaxNamed = 3;
 
-    private readonly List<(Verdict Verdict, long Member)> _rows = [];
+    private readonly List<(QuantityError Verdict, long Member)> _rows = [];
     private readonly List<(long Member, string? Cause)> _unchecked = [];
     private double _allowed = WarnedOverRtol * solver.Rtol;
 
-    private double WarnedAbove => Math.Clamp(_allowed, LeastWarned, AlwaysWarned);
+    private double WarnedAbove => Math.Clamp(_allowed, MinWarned, AlwaysWarned);
 
     /// <summary>What a study gets that has turned the check off, or has nothing to check.</summary>
     public static Accuracy None(SolverSettings solver) => new(solver, 0);
@@ -25,9 +25,9 @@ internal sealed class Accuracy(SolverSettings solver, int members)
     /// <summary>Passes errors up to this one in silence, unless they are of a size that always warns.</summary>
     public void Allow(double error) => _allowed = Math.Max(_allowed, error);
 
-    public bool IsDoubtful(Verdict verdict) => verdict.Deviation?.Error > WarnedAbove;
+    public bool IsDoubtful(QuantityError verdict) => verdict.Deviation?.Error > WarnedAbove;
 
-    public void Add(Verdict verdict, long member) => _rows.Add((verdict, member));
+    public void Add(QuantityError verdict, long member) => _rows.Add((verdict, member));
 
     /// <summary>Notes a member that has no reference, with the cause of failure, or null if it took too long.</summary>
     public void AddUnchecked(long member, string? cause) => _unchecked.Add((member, cause));
@@ -47,7 +47,7 @@ internal sealed class Accuracy(SolverSettings solver, int members)
     public Accuracy Join(Accuracy other)
     {
         _unchecked.AddRange(other._unchecked);
-        foreach ((Verdict Verdict, long Member) row in other._rows)
+        foreach ((QuantityError Verdict, long Member) row in other._rows)
         {
             int known = _rows.FindIndex(own => own.Verdict.Quantity.Name == row.Verdict.Quantity.Name);
             if (known < 0)
@@ -60,17 +60,17 @@ internal sealed class Accuracy(SolverSettings solver, int members)
 
     private Table ToTable() => new(Table.Accuracy, _rows.Count,
     [
-        new Column.Texts("name", i => _rows[i].Verdict.Quantity.Name),
-        new Column.Numbers("error", _rows.ConvertAll(row => row.Verdict.Error)),
-        new Column.Wholes("member", _rows.ConvertAll(row => row.Member)),
-        new Column.Numbers("t", _rows.ConvertAll(row => row.Verdict.Deviation?.Time ?? double.NaN)),
+        new Column.TextColumn("name", i => _rows[i].Verdict.Quantity.Name),
+        new Column.DoubleColumn("error", _rows.ConvertAll(row => row.Verdict.Error)),
+        new Column.Int64Column("member", _rows.ConvertAll(row => row.Member)),
+        new Column.DoubleColumn("t", _rows.ConvertAll(row => row.Verdict.Deviation?.Time ?? double.NaN)),
     ]);
 
     private IEnumerable<string> Warnings()
     {
-        List<(Verdict Verdict, long Member)> wrong =
+        List<(QuantityError Verdict, long Member)> wrong =
             [.. _rows.Where(row => row.Verdict.Error > WarnedAbove).OrderByDescending(row => row.Verdict.Error)];
-        foreach ((Verdict verdict, long member) in wrong.Take(MaxNamed))
+        foreach ((QuantityError verdict, long member) in wrong.Take(MaxNamed))
             yield return $"{Finding(verdict, member)} {Advice(verdict)}";
         if (wrong.Count > MaxNamed)
         {
@@ -80,7 +80,7 @@ internal sealed class Accuracy(SolverSettings solver, int members)
 
         foreach (IGrouping<string?, (long Member, string?)> same in _unchecked.GroupBy(one => one.Cause))
         {
-            string subject = Say($"member {same.First().Member}");
+            string subject = Invariant($"member {same.First().Member}");
             yield return same.Key is { } cause
                 ? $"In the self-check, {subject} failed with {cause} under another method, so its results may be "
                     + "wrong. Try another 'solver.method' and a lower 'solver.rtol'."
@@ -89,22 +89,22 @@ internal sealed class Accuracy(SolverSettings solver, int members)
         }
     }
 
-    private static string Finding(Verdict verdict, long member)
+    private static string Finding(QuantityError verdict, long member)
     {
         Deviation found = verdict.Deviation!;
         string size = found.Error switch
         {
-            < 1 => Say($"{100 * found.Error:0.0#}% of its peak"),
-            < double.PositiveInfinity => Say($"{found.Error:G3} times its peak"),
-            _ => Say($"{found.Difference:G3}, where it should be 0"),
+            < 1 => Invariant($"{100 * found.Error:0.0#}% of its peak"),
+            < double.PositiveInfinity => Invariant($"{found.Error:G3} times its peak"),
+            _ => Invariant($"{found.Difference:G3}, where it should be 0"),
         };
-        string when = double.IsNaN(found.Time) ? "" : Say($" at t = {found.Time:G6}");
+        string when = double.IsNaN(found.Time) ? "" : Invariant($" at t = {found.Time:G6}");
         string subject = Spelling.Shorten(verdict.Quantity.Name)
             + (verdict.Quantity.Outputs.Length > 1 ? " or its derivative" : "");
-        return Say($"The self-check finds {subject} wrong by {size}, in member {member}{when}.");
+        return Invariant($"The self-check finds {subject} wrong by {size}, in member {member}{when}.");
     }
 
-    private string Advice(Verdict verdict)
+    private string Advice(QuantityError verdict)
     {
         double peak = verdict.Deviation!.Peak;
         if (solver.Method == Method.Rk4)
@@ -115,13 +115,13 @@ internal sealed class Accuracy(SolverSettings solver, int members)
         // Here atol, and not rtol, governs the quantity's steps.
         if (peak > 0 && solver.Rtol * peak < solver.Atol)
         {
-            return Say($"It is small beside atol, which is {solver.Atol:0.#e0}. ")
-                + Say($"Set 'solver.atol' to {SuggestedAtolOverPeak * peak:0e0} or less.");
+            return Invariant($"It is small beside atol, which is {solver.Atol:0.#e0}. ")
+                + Invariant($"Set 'solver.atol' to {SuggestedAtolOverPeak * peak:0e0} or less.");
         }
-        return verdict.Standing == Standing.Unsettled
+        return verdict.Quality == ReferenceQuality.Unsettled
             ? "Tighter solves differ among themselves too, so the model may be chaotic or lie on a threshold. "
                 + "Lower 'solver.rtol', and trust statistics more than single members."
-            : Say($"Lower 'solver.rtol' from {solver.Rtol:0.#e0}, and 'solver.atol' if a state is small beside it. ")
+            : Invariant($"Lower 'solver.rtol' from {solver.Rtol:0.#e0}, and 'solver.atol' if a state is small beside it. ")
                 + "If that does not help, set 'solver.max_step'.";
     }
 }

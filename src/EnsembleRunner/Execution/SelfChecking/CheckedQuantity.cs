@@ -15,7 +15,7 @@ internal sealed record CheckedMember(long Number, double[] Values);
 internal sealed record CheckedQuantity(string Name, params int[] Outputs)
 {
     /// <summary>The place of a metric, which has no outputs.</summary>
-    public int? Tally { get; init; }
+    public int? Accumulator { get; init; }
 
     /// <summary>For a metric that is one of its quantity's values, how large that is at the start.</summary>
     public double SizeAtStart { get; init; }
@@ -29,7 +29,7 @@ internal sealed record CheckedQuantity(string Name, params int[] Outputs)
             // The time of a flat peak can jump although every value is right.
             if (metric.Kind == "time_of_max" || study.Recorded.Contains(metric.Of.Text))
                 continue;
-            quantities.Add(new CheckedQuantity(metric.Name) { Tally = place, SizeAtStart = SizeOf(metric, study) });
+            quantities.Add(new CheckedQuantity(metric.Name) { Accumulator = place, SizeAtStart = SizeOf(metric, study) });
         }
         return quantities;
     }
@@ -37,8 +37,8 @@ internal sealed record CheckedQuantity(string Name, params int[] Outputs)
     /// <summary>The columns of a batch that hold it, each with its time.</summary>
     public IEnumerable<(int Column, double Time)> Columns(Problem run, BatchLayout layout)
     {
-        if (Tally is { } tally)
-            yield return (BatchLayout.TallyColumn + tally, double.NaN);
+        if (Accumulator is { } accumulator)
+            yield return (BatchLayout.AccumulatorColumn + accumulator, double.NaN);
         foreach ((int place, double time) in run.Schedule.Source!.Outputs.At.Index())
         {
             foreach (int output in Outputs)

@@ -9,7 +9,7 @@ namespace EnsembleRunner.Execution;
 internal sealed record Deviation(double Error, double Difference, double Peak, int Member, double Time)
 {
     // In a member that has next to none of a quantity, as after a washout, its digits do not matter.
-    private const double LeastShareOfLargestPeak = 1e-3;
+    private const double MinShareOfLargestPeak = 1e-3;
 
     /// <summary>Null if the two have no finite value in common.</summary>
     /// <param name="quantity">What to compare.</param>
@@ -19,7 +19,7 @@ internal sealed record Deviation(double Error, double Difference, double Peak, i
     public static Deviation? Between(CheckedQuantity quantity, Solutions solutions, Solutions reference, double[] peaks)
     {
         // A metric is one number, and may happen to lie near zero in any one member.
-        double leastPeak = peaks.Max() * (quantity.Tally is null ? LeastShareOfLargestPeak : 1);
+        double leastPeak = peaks.Max() * (quantity.Accumulator is null ? MinShareOfLargestPeak : 1);
         Deviation? worst = null;
         foreach ((int column, double time) in solutions.Columns(quantity))
         {

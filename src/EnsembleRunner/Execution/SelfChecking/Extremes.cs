@@ -29,13 +29,13 @@ internal static class Extremes
     public static double[] Of(Batch batch, int outputsPerTime, bool hasAllOutputs)
     {
         BatchLayout layout = batch.Layout;
-        ReadOnlySpan<int> statuses = batch.Reported(Report.Status);
+        ReadOnlySpan<int> statuses = batch.Reported(ReportField.Status);
         List<double> records = [];
-        Add(records, batch.Reported(Report.FirstCounter), statuses, batch.First, VotesForWork);
+        Add(records, batch.Reported(ReportField.FirstCounter), statuses, batch.First, VotesForWork);
         foreach (int i in Some(layout.Values))
             Add(records, batch.Column(layout.ValueColumn + i), statuses, batch.First, VotesForValue);
-        foreach (int i in Some(layout.Tallies))
-            Add(records, batch.Column(BatchLayout.TallyColumn + i), statuses, batch.First, VotesForResult);
+        foreach (int i in Some(layout.Accumulators))
+            Add(records, batch.Column(BatchLayout.AccumulatorColumn + i), statuses, batch.First, VotesForResult);
 
         // A solve that goes wrong seldom recovers, so the last time shows it.
         int lastOutputs = layout.ValueColumn - outputsPerTime, known = hasAllOutputs ? batch.Count : batch.Stored;
@@ -63,7 +63,7 @@ internal static class Extremes
         return [.. typical.Concat(extreme).Concat(spread).Distinct().Take((int)wanted).Order()];
     }
 
-    private static IEnumerable<int> Some(int count) => Numerics.Vectors.Spread(count, MaxColumnsOfKind);
+    private static IEnumerable<int> Some(int count) => Numerics.Vectors.EvenlySpaced(count, MaxColumnsOfKind);
 
     // The least value is kept negated, so that the greater record always wins. A tie goes to the first member.
     private static double[] Merge(IEnumerable<double[]> parts)

@@ -26,7 +26,7 @@ internal sealed class ReferencePlan(Workload first, SolverSettings solver, ulong
     private Problem Run => _problems[^1];
 
     /// <summary>False for a filter, which takes in a measurement at each of its output times.</summary>
-    public bool CanRecordBetween => !(Run.Model.System.Spread?.Measured.Count > 0) && Run.Schedule.Count < ManyStops;
+    public bool CanRecordBetween => !(Run.Model.System.CovarianceFactor?.Measured.Count > 0) && Run.Schedule.Count < ManyStops;
 
     /// <summary>The same outputs as the first solve's.</summary>
     public Workload AtOutputs(double rtol, double atol)
@@ -34,7 +34,7 @@ internal sealed class ReferencePlan(Workload first, SolverSettings solver, ulong
         OutputTimes outputs = Run.Schedule.Source!.Outputs;
 
         // The frozen scheme is defined by its stops.
-        bool keepsStops = Run.Schedule.Count >= ManyStops || Run.Model.System.Spread?.IsFrozen == true;
+        bool keepsStops = Run.Schedule.Count >= ManyStops || Run.Model.System.CovarianceFactor?.IsFrozen == true;
         return Plan(keepsStops ? Run.Schedule : Run.Schedule.With(outputs, IrregularTimes.Among(outputs)), rtol, atol);
     }
 
@@ -49,7 +49,7 @@ internal sealed class ReferencePlan(Workload first, SolverSettings solver, ulong
     private Workload Plan(Schedule run, double rtol, double atol)
     {
         List<Problem> problems = [.. _problems.SkipLast(1).Select(Staggered), Run with { Schedule = run }];
-        SolverSettings tight = solver with { Rtol = rtol, Atol = atol, MostSteps = null };
+        SolverSettings tight = solver with { Rtol = rtol, Atol = atol, MaxSteps = null };
         SolverSettings looser = tight with { Rtol = Math.Max(rtol, ModestTightening * solver.Rtol), Atol = solver.Atol };
         PassFactory passes = new(problems, tight, seed), modest = new(problems, looser, seed);
 
@@ -94,7 +94,7 @@ internal sealed class ReferencePlan(Workload first, SolverSettings solver, ulong
 
         // A covariance has one implicit method only, so that serves again where nothing else can.
         bool isSteady = problem.Model.System.SeeksSteadyState;
-        if (problem.Model.System.Spread is not null)
+        if (problem.Model.System.CovarianceFactor is not null)
             return isSteady ? [Method.Bdf] : [otherExplicit, Method.Bdf];
 
         bool usedRosenbrock = first.Passes.Any(pass => pass.Problem == problem && pass.Method == Method.Rosenbrock);

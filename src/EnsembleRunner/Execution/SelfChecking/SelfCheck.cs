@@ -52,10 +52,10 @@ internal sealed class SelfCheck(Study study, CpuDevice cpu, CancellationToken ca
             if (first.IsSolved(i) && !reference.IsSolved(i))
                 accuracy.AddUnchecked(members[i].Number, CauseOf(reference.StatusOf(i)));
         }
-        List<Verdict> verdicts = [.. quantities.Select(quantity => Compare(quantity, first, reference, null))];
+        List<QuantityError> verdicts = [.. quantities.Select(quantity => Compare(quantity, first, reference, null))];
         if (verdicts.Exists(accuracy.IsDoubtful))
             Confirm(verdicts, accuracy.IsDoubtful, new Trial(plan, members, first, reference, rtol, atol));
-        foreach (Verdict verdict in verdicts)
+        foreach (QuantityError verdict in verdicts)
             accuracy.Add(verdict, verdict.Deviation is { } found ? members[found.Member].Number : members[0].Number);
         return accuracy;
     }
@@ -78,16 +78,16 @@ internal sealed class SelfCheck(Study study, CpuDevice cpu, CancellationToken ca
         return (both[1], both[0]);
     }
 
-    private static Verdict Compare(CheckedQuantity quantity, Solutions first, Solutions reference, Solutions? between)
+    private static QuantityError Compare(CheckedQuantity quantity, Solutions first, Solutions reference, Solutions? between)
     {
         double[] peaks = reference.Peaks(quantity);
-        if (between is not null && quantity.Tally is null)
+        if (between is not null && quantity.Accumulator is null)
             peaks = [.. peaks.Zip(between.Peaks(quantity), Math.Max)];
         peaks = Array.ConvertAll(peaks, peak => Math.Max(peak, quantity.SizeAtStart));
-        return new Verdict(quantity, Deviation.Between(quantity, first, reference, peaks), peaks);
+        return new QuantityError(quantity, Deviation.Between(quantity, first, reference, peaks), peaks);
     }
 
-    private void Confirm(List<Verdict> verdicts, Predicate<Verdict> isDoubtful, Trial trial)
+    private void Confirm(List<QuantityError> verdicts, Predicate<QuantityError> isDoubtful, Trial trial)
     {
         Solutions? between = SolveBetween(trial);
         for (int i = 0; i < verdicts.Count; i++)
@@ -101,7 +101,7 @@ internal sealed class SelfCheck(Study study, CpuDevice cpu, CancellationToken ca
             between = SolveBetween(tighter);
             foreach (int i in open)
                 verdicts[i] = Reconsider(verdicts[i], trial, tighter, between, largestPeak);
-            open.RemoveAll(i => !isDoubtful(verdicts[i]) || verdicts[i].Standing == Standing.Measured);
+            open.RemoveAll(i => !isDoubtful(verdicts[i]) || verdicts[i].Quality == ReferenceQuality.Measured);
             trial = tighter;
         }
     }
@@ -121,11 +121,11 @@ internal sealed class SelfCheck(Study study, CpuDevice cpu, CancellationToken ca
         return trial with { Reference = reference, Rtol = rtol, Atol = atol };
     }
 
-    private Verdict Reconsider(Verdict verdict, Trial earlier, Trial tighter, Solutions? between, double largestPeak)
+    private QuantityError Reconsider(QuantityError verdict, Trial earlier, Trial tighter, Solutions? between, double largestPeak)
     {
         if (!tighter.Reference.IsSolved(verdict.Deviation!.Member))
             return verdict;
-        Verdict fresh = Compare(verdict.Quantity, tighter.First, tighter.Reference, between);
+        QuantityError fresh = Compare(verdict.Quantity, tighter.First, tighter.Reference, between);
         Deviation found = fresh.Deviation ?? verdict.Deviation;
         Deviation? dispute = Deviation.Between(verdict.Quantity, earlier.Reference, tighter.Reference, fresh.Peaks);
 
@@ -136,7 +136,7 @@ internal sealed class SelfCheck(Study study, CpuDevice cpu, CancellationToken ca
             return fresh;
         bool isSmall = found.Difference < NoiseOverAtol * Solver.Atol + NoiseOverRtol * Solver.Rtol * largestPeak;
         bool vanishes = found.Peak < Agreement * verdict.Deviation.Peak;
-        return fresh with { Standing = isSmall || vanishes ? Standing.Noise : Standing.Unsettled };
+        return fresh with { Quality = isSmall || vanishes ? ReferenceQuality.Noise : ReferenceQuality.Unsettled };
     }
 
     /// <summary>The first solve beside a reference of some tolerances.</summary>

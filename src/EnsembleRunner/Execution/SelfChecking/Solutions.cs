@@ -23,7 +23,7 @@ internal sealed class Solutions
         bool isDisturbed = workload.Passes[^1].Settings.NoiseCount > 0;
         foreach (CheckedMember[] together in members.Chunk(isDisturbed ? 1 : members.Count))
         {
-            Simulator simulator = new(_workload, device, cancel);
+            BatchSolver simulator = new(_workload, device, cancel);
             Batch batch = simulator.Solve(Array.ConvertAll(together, member => member.Values), together[0].Number);
             _members.AddRange(together.Select((_, place) => (batch, place)));
         }

@@ -23,7 +23,7 @@ internal static class FrozenStudy
     /// <summary>
     /// A hash of the verb, the program and the study, in which a table counts by its content and not its path.
     /// </summary>
-    public static string Stamp(string verb, Study study, RunRecord record, string? freeKey)
+    public static string Fingerprint(string verb, Study study, RunRecord record, string? freeKey)
     {
         Dictionary<string, string> hashes = record.Content["inputs"]!.AsArray()
             .ToDictionary(input => input!["file"]!.ToString(), input => input!["sha256"]!.ToString());
@@ -38,7 +38,7 @@ internal static class FrozenStudy
     public static void Write(Study study, string folder, bool copyTables)
     {
         List<string> tables = [.. study.Files.TablePaths.Values.Distinct()];
-        string Copy(string path) => Say($"table-{tables.IndexOf(path)}-{Path.GetFileName(path)}");
+        string Copy(string path) => Invariant($"table-{tables.IndexOf(path)}-{Path.GetFileName(path)}");
         foreach (string path in copyTables ? tables : [])
         {
             using FileStream source = File.OpenRead(path);

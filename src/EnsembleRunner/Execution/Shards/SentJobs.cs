@@ -21,7 +21,7 @@ internal static class SentJobs
     }
 
     public static void Add(string folder, string job, int firstShard) =>
-        File.AppendAllText(PathIn(folder), Say($"{job} {firstShard}\n"));
+        File.AppendAllText(PathIn(folder), Invariant($"{job} {firstShard}\n"));
 
     private static string PathIn(string folder) => Path.Combine(folder, OutputFolder.Shards, "jobs.txt");
 }

@@ -67,5 +67,5 @@ internal static class ShardFolder
     // The count is 0 if no shard came far enough to record it.
     private static bool IsShard(string text, int count) =>
         int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int index)
-        && index < (count > 0 ? count : Shard.Most);
+        && index < (count > 0 ? count : Shard.MaxCount);
 }

@@ -52,11 +52,11 @@ internal sealed class ShardNote(RunOptions options) : IProgress<RunProgress>
         long last = _written;
         if (Stopwatch.GetElapsedTime(last).TotalSeconds > SecondsBetweenNotes
             && Interlocked.CompareExchange(ref _written, Stopwatch.GetTimestamp(), last) == last)
-            Write(Say($"{Running}: {value.Finished:N0} of {value.Total:N0}"));
+            Write(Invariant($"{Running}: {value.Finished:N0} of {value.Total:N0}"));
     }
 
     private static string PathOf(string folder, int shard) =>
-        Path.Combine(folder, OutputFolder.Shards, Say($"{shard}.txt"));
+        Path.Combine(folder, OutputFolder.Shards, Invariant($"{shard}.txt"));
 
     private void Write(string state)
     {

@@ -48,9 +48,9 @@ internal sealed record ShardWarnings(string[] OfStudy, string[] OfWork)
         {
             // It is told below, as a warning of its own.
         }
-        return new([], [Say($"The warnings of shard {shard} are damaged. See its log.")]);
+        return new([], [Invariant($"The warnings of shard {shard} are damaged. See its log.")]);
     }
 
     private static string PathOf(string folder, int shard) =>
-        Path.Combine(folder, OutputFolder.Shards, Say($"{shard}.{Extension}"));
+        Path.Combine(folder, OutputFolder.Shards, Invariant($"{shard}.{Extension}"));
 }

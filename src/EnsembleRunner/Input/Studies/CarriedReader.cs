@@ -23,9 +23,9 @@ internal static class CarriedReader
         carried.Allowing("verb", "names", "constraints", "priors", "replaced");
         string verb = carried.Required("verb").AsText();
         string[] names = [.. carried.ItemsOf("names").Select(item => model.Settable(item.AsName(), item.Where).Name)];
-        foreach ((string name, Distribution law) in uncertainty.Names.Zip(uncertainty.Laws))
+        foreach ((string name, Distribution distribution) in uncertainty.Names.Zip(uncertainty.Distributions))
         {
-            if (names.Contains(name) && law.Unbounded is not Normal)
+            if (names.Contains(name) && distribution.Unbounded is not Normal)
                 throw carried.Error($"'{name}' is a carried estimate, so its distribution must be normal.");
         }
         if (carried.ItemsOf("replaced").Select(item => item.AsName()).ToArray() is [_, ..] replaced)

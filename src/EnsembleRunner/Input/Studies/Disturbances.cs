@@ -16,9 +16,9 @@ internal sealed record Disturbances(double Step, IReadOnlyList<(Definition Of, E
             return null;
         Mapping disturbances = entry.AsMapping().Allowing("step", "sd");
         double step = clock.PositiveDuration(disturbances.Required("step"));
-        if (span / step > OutputTimes.Most)
+        if (span / step > OutputTimes.MaxCount)
             throw disturbances.Required("step")
-                .Mismatch($"long enough for at most {OutputTimes.Most} steps in the run");
+                .Mismatch($"long enough for at most {OutputTimes.MaxCount} steps in the run");
         return new Disturbances(step,
         [
             .. disturbances.Required("sd")

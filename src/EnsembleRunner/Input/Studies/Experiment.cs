@@ -26,7 +26,7 @@ internal sealed record Experiment(
     Location Where, Model Model, string[] Set, IReadOnlyList<Series> Series, double[] Times, Observable[] Observed,
     Measurement[] Measurements)
 {
-    private const int MostMeasurements = 2_000_000;
+    private const int MaxMeasurements = 2_000_000;
 
     public static Experiment Read(Entry item, Model model, IReadOnlyList<Series> shared, Clock clock, StudyFiles files)
     {
@@ -56,9 +56,9 @@ internal sealed record Experiment(
                 Time = Studies.Series.TimeColumns(entry),
                 Required = [.. columns.Distinct()],
             });
-        if ((long)table.RowCount * columns.Length > MostMeasurements)
+        if ((long)table.RowCount * columns.Length > MaxMeasurements)
             throw where.Error(
-                $"This file has more than {MostMeasurements} measurements. Average them over longer steps.");
+                $"This file has more than {MaxMeasurements} measurements. Average them over longer steps.");
         (List<double> times, List<Measurement> measurements) = ([], []);
         foreach ((int row, double time) in clock.Times(table, where, entry.Required("file").AsPath()).Index())
         {
@@ -66,7 +66,7 @@ internal sealed record Experiment(
                 .Where(cell => !double.IsNaN(cell.Item)))
             {
                 if (observed[quantity].IsLognormal && value <= 0)
-                    throw observed[quantity].Where.Error(Say($"'{columns[quantity]}' is {value} at t = {time:G9}, and ")
+                    throw observed[quantity].Where.Error(Invariant($"'{columns[quantity]}' is {value} at t = {time:G9}, and ")
                         + "a lognormal error needs values above 0.");
                 if (times.Count == 0 || times[^1] != time)
                     times.Add(time);
@@ -83,8 +83,8 @@ internal sealed record Experiment(
     public Scenario From(double start, double warmup)
     {
         if (Times[0] < start)
-            throw Where.Error(Say($"The first measurement, at t = {Times[0]:G9}, lies before the start, {start:G9}. ")
-                + Say($"Set 'time: {{start: ...}}'."));
+            throw Where.Error(Invariant($"The first measurement, at t = {Times[0]:G9}, lies before the start, {start:G9}. ")
+                + Invariant($"Set 'time: {{start: ...}}'."));
         foreach (Series series in Series)
             series.CheckCovers(start, Times[^1]);
         return new Scenario(Model, [.. Series.SelectMany(series => series.Signals)], new OutputTimes(start, Times),

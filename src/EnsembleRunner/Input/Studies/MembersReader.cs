@@ -10,7 +10,7 @@ namespace EnsembleRunner.Studies;
 /// <summary>Reads <c>members</c>, <c>draws</c>, <c>sampling</c> and <c>seed</c>.</summary>
 internal static class MembersReader
 {
-    private const int DefaultRandomMembers = 1000, MostGridValues = 10_000_000;
+    private const int DefaultRandomMembers = 1000, MaxGridValues = 10_000_000;
 
     public static ulong Seed(Entry? seed) =>
         seed is null ? 1
@@ -35,7 +35,7 @@ internal static class MembersReader
             uncertainty = uncertainty.Without([.. axes.Select(axis => axis.Name)]);
         }
         else if (members is not null)
-            count = members.AsCount(1, MemberSource.MostMembers);
+            count = members.AsCount(1, MemberSource.MaxMembers);
         SamplingMethod sampling = study["sampling"]?.AsChoice<SamplingMethod>() ?? SamplingMethod.Random;
         CarriedEstimates? carried = CarriedReader.Read(
             study, model, all, [.. axes.Select(axis => axis.Name)], files.Warnings);
@@ -99,9 +99,9 @@ internal static class MembersReader
                 : [.. pair.Value.AsList().Select(item => item.AsNumber())];
             if (values.Length == 0)
                 throw pair.Where.Error($"'{Spelling.Shorten(pair.Key)}' has no values in the grid.");
-            if ((double)repeats * values.Length > MemberSource.MostMembers)
+            if ((double)repeats * values.Length > MemberSource.MaxMembers)
                 throw grid.Error(
-                    $"The grid has more than {MemberSource.MostMembers} members. Use fewer values, or sample.");
+                    $"The grid has more than {MemberSource.MaxMembers} members. Use fewer values, or sample.");
             axes.Insert(0, new Axis(model.Settable(pair.Key, pair.Where).Name, values, repeats));
             repeats *= values.Length;
         }
@@ -114,7 +114,7 @@ internal static class MembersReader
         bool geometric = range["spacing"]?.AsChoice("linear", "log") == "log";
         double End(string key) => geometric ? range.Required(key).AsPositive() : range.Required(key).AsNumber();
         double from = End("from"), to = End("to");
-        int last = (int)range.Required("count").AsCount(1, MostGridValues) - 1;
+        int last = (int)range.Required("count").AsCount(1, MaxGridValues) - 1;
         double Between(int i) => geometric
             ? Math.Pow(10, Math.Log10(from) + (Math.Log10(to) - Math.Log10(from)) * i / last)
             : from + (to - from) * i / last;
@@ -127,7 +127,7 @@ internal static class MembersReader
         NumberTable table = files.ReadTable(entry, new TableRequest(TableKind.List) { Optional = names });
         string[] unread = [.. names.Where(name => !table.Columns.ContainsKey(name))];
         string path = entry.Required("file").AsPath();
-        foreach (string header in table.UnusedHeaders.Where(header => header.Length > 0).Take(Spelling.MostListed))
+        foreach (string header in table.UnusedHeaders.Where(header => header.Length > 0).Take(Spelling.MaxListed))
         {
             files.Warnings.Add(
                 $"{path}: the column '{Spelling.Shorten(header)}' is not a parameter, input or state, and is not used."

@@ -33,8 +33,8 @@ internal sealed record Metric(string Name, Location Where, string Kind, Expressi
             || (spans ? from < times.At[0] || to > times.End : !Array.Exists(times.At, t => t >= from && t <= to)))
         {
             throw pair.Where.Error(
-                Say($"The metric '{pair.Key}' runs from {from:G9} to {to:G9}, but the output times, from which it is ")
-                + Say($"computed, run from {times.At[0]:G9} to {times.End:G9} and do not cover that. ")
+                Invariant($"The metric '{pair.Key}' runs from {from:G9} to {to:G9}, but the output times, from which it is ")
+                + Invariant($"computed, run from {times.At[0]:G9} to {times.End:G9} and do not cover that. ")
                 + "Change one or the other.");
         }
         if (spans && kind != "mean" && from == to)

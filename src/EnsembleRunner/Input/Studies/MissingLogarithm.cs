@@ -12,18 +12,18 @@ internal static class MissingLogarithm
     public static IEnumerable<string> Warnings(Mapping study, Model model, Uncertainty uncertainty)
     {
         BoundModel? nominal = null;
-        foreach ((Pair pair, Distribution law) in study.PairsOf("uncertain").Zip(uncertainty.Laws))
+        foreach ((Pair pair, Distribution distribution) in study.PairsOf("uncertain").Zip(uncertainty.Distributions))
         {
-            if (law.Unbounded is not Exponentiated { OfLogarithm: Normal { Mean: > 0 } log }
+            if (distribution.Unbounded is not Exponentiated { OfLogarithm: Normal { Mean: > 0 } log }
                 || pair.Value.AsText().Split(',')[0].Contains("log(", StringComparison.Ordinal))
                 continue;
             nominal ??= new(model, new Graph(), 0, _ => null, (_, value) => value);
             double value = nominal.AtStart(pair.Key).Value;
             if (!LooksLikeValue(log, value))
                 continue;
-            string meant = Say($"lognormal(log({log.Mean:G6}), {log.Sd:G6})");
-            yield return Say($"{pair.Where}: '{pair.Key}' is {value:G6}, far outside its distribution, whose median ")
-                + Say($"is {Math.Exp(log.Mean):G3}. The first argument is a logarithm. Did you mean {meant}?");
+            string meant = Invariant($"lognormal(log({log.Mean:G6}), {log.Sd:G6})");
+            yield return Invariant($"{pair.Where}: '{pair.Key}' is {value:G6}, far outside its distribution, whose median ")
+                + Invariant($"is {Math.Exp(log.Mean):G3}. The first argument is a logarithm. Did you mean {meant}?");
         }
     }
 

@@ -7,7 +7,7 @@ namespace EnsembleRunner.Studies;
 /// <summary>Reads a study's <c>model</c>, and the values that its <c>set</c> gives.</summary>
 internal static class ModelReader
 {
-    private const int MostBases = 8;
+    private const int MaxBases = 8;
 
     private static readonly string[] Sections = ["states", "parameters", "inputs", "let"];
 
@@ -19,9 +19,9 @@ internal static class ModelReader
             model = model.With("kinetics", Open(kinetics, files));
         if (model["extends"] is not { } basis)
             return model;
-        return depth < MostBases
+        return depth < MaxBases
             ? Extend(Resolve(basis, files, depth + 1), model)
-            : throw basis.Error($"More than {MostBases} models extend each other here. Does one extend itself?");
+            : throw basis.Error($"More than {MaxBases} models extend each other here. Does one extend itself?");
     }
 
     public static Model Read(Mapping model, StudyFiles files)

@@ -5,7 +5,7 @@ namespace EnsembleRunner.Studies;
 /// <summary>When a run starts, and the increasing times at which it is recorded. It ends at the last.</summary>
 internal sealed record OutputTimes(double Start, double[] At)
 {
-    public const int Most = 10_000_000;
+    public const int MaxCount = 10_000_000;
 
     private const int DefaultIntervals = 100;
 
@@ -38,9 +38,9 @@ internal sealed record OutputTimes(double Start, double[] At)
         if (times.Length == 0)
             throw at.Mismatch("a list of times");
         if (times[0] < start)
-            throw at.Error(Say($"The output time {times[0]} lies before the start, {start}. Set 'time.start'."));
+            throw at.Error(Invariant($"The output time {times[0]} lies before the start, {start}. Set 'time.start'."));
         if (time["end"] is { } end && clock.Instant(end) < times[^1])
-            throw end.Error(Say($"The output time {times[^1]} lies after 'end'. With 'at', leave 'end' out."));
+            throw end.Error(Invariant($"The output time {times[^1]} lies after 'end'. With 'at', leave 'end' out."));
         return times;
     }
 
@@ -49,13 +49,13 @@ internal sealed record OutputTimes(double Start, double[] At)
         Entry endEntry = time["end"] ?? throw time.Error("'time' needs an 'end', or a list of times under 'at'.");
         double end = clock.Instant(endEntry), span = end - start;
         if (!(span > 0 && double.IsFinite(span)))
-            throw endEntry.Error(Say($"The end, {end}, must lie after the start, {start}.")
+            throw endEntry.Error(Invariant($"The end, {end}, must lie after the start, {start}.")
                 + (clock.Origin is null ? "" : $" t = 0 is {clock.OriginText}; 'origin' sets that."));
         Entry source = time["every"] ?? endEntry;
         double every = time["every"] is null ? span / DefaultIntervals : clock.PositiveDuration(source);
         double exact = span / every, whole = Math.Round(exact);
-        if (!(exact < Most))
-            throw source.Error(Say($"That makes {exact:G3} output times, and the limit is {Most}. Record less often."));
+        if (!(exact < MaxCount))
+            throw source.Error(Invariant($"That makes {exact:G3} output times, and the limit is {MaxCount}. Record less often."));
 
         // Dividing last gives 0.3 where three steps of 0.1 would not.
         bool fits = whole > 0 && Math.Abs(exact - whole) <= 1e-9 * whole;
@@ -65,7 +65,7 @@ internal sealed record OutputTimes(double Start, double[] At)
             times[i] = i == times.Length - 1 ? end : start + (fits ? span * i / whole : every * i);
             if (i > 0 && !(times[i] > times[i - 1]))
                 throw source.Error(
-                    Say($"The output times are too close to tell apart near {times[i]}. Count time from nearer."));
+                    Invariant($"The output times are too close to tell apart near {times[i]}. Count time from nearer."));
         }
         return times;
     }

@@ -8,7 +8,7 @@ internal sealed record Sensor(Observable Quantity, double[] Readings);
 /// <summary>A study's measurements as those of one course of events, whichever files they came from.</summary>
 internal sealed record Sensors(Scenario Scenario, List<Sensor> All)
 {
-    private const int MostSensors = 2000;
+    private const int MaxSensors = 2000;
 
     public double[] Times => Scenario.Times.At;
 
@@ -37,9 +37,9 @@ internal sealed record Sensors(Scenario Scenario, List<Sensor> All)
                 foreach ((int replicate, Measurement one) in quantity.GroupBy(one => one.Time)
                     .SelectMany(together => together.Index()))
                 {
-                    if (sensors.Count == MostSensors)
+                    if (sensors.Count == MaxSensors)
                         throw file.Where.Error(
-                            $"This verb takes at most {MostSensors} measurements at one time. Average the replicates.");
+                            $"This verb takes at most {MaxSensors} measurements at one time. Average the replicates.");
                     if (first + replicate == sensors.Count)
                         sensors.Add(new Sensor(file.Observed[quantity.Key], [.. times.Select(_ => double.NaN)]));
                     sensors[first + replicate].Readings[Array.BinarySearch(times, file.Times[one.Time])] = one.Value;

@@ -39,8 +39,8 @@ internal sealed record Series(string Path, Location Where, IReadOnlyList<Signal>
             && (signal.Times[0] > start + rounding || signal.Times[^1] < end - rounding)) is { } narrow)
         {
             throw Where.Error(
-                Say($"{Path} gives '{narrow.Input}' from t = {narrow.Times[0]:G9} to {narrow.Times[^1]:G9}, ")
-                + Say($"but the run goes from {start:G9} to {end:G9}. ")
+                Invariant($"{Path} gives '{narrow.Input}' from t = {narrow.Times[0]:G9} to {narrow.Times[^1]:G9}, ")
+                + Invariant($"but the run goes from {start:G9} to {end:G9}. ")
                 + "A gap in its first or last rows cannot be bridged. "
                 + "Shorten the run, extend the file, or set 'repeat: true'.");
         }
@@ -84,15 +84,15 @@ internal sealed record Series(string Path, Location Where, IReadOnlyList<Signal>
         files.Tables[^1].Facts.Add(
             $"gives {Spelling.List(columns.Keys)}, "
                 + $"{(holds ? "each value held to the next row" : "interpolated linearly")}, "
-            + Say($"from t = {times[0]:G9} to {times[^1]:G9}")
-            + (period is null ? "" : Say($", repeating every {period:G9}")));
+            + Invariant($"from t = {times[0]:G9} to {times[^1]:G9}")
+            + (period is null ? "" : Invariant($", repeating every {period:G9}")));
         foreach ((string input, Expression scale) in scales)
             files.Tables[^1].Facts.Add($"{input} is multiplied by {Spelling.Shorten(scale.Text)}");
         if (holds && period is not null && entry["period"] is null
             && signals.Exists(signal => signal.Values[0] != signal.Values[^1]))
         {
             files.Warnings.Add(
-                Say($"{file.AsPath()} repeats every {period:G9}, from its first row to its last, so the last row's ")
+                Invariant($"{file.AsPath()} repeats every {period:G9}, from its first row to its last, so the last row's ")
                     + "values "
                 + "are never used. If they should hold for a while, set 'period'.");
         }
@@ -108,7 +108,7 @@ internal sealed record Series(string Path, Location Where, IReadOnlyList<Signal>
                 throw given.Error("'period' is for a series that repeats. Remove it or 'repeat: false'.");
             return clock.PositiveDuration(given) is var period && period >= span * (1 - CoverageRounding)
                 ? Math.Max(period, span)
-                : throw given.Mismatch(Say($"at least the file's span, {span:G9}"));
+                : throw given.Mismatch(Invariant($"at least the file's span, {span:G9}"));
         }
         if (entry["repeat"]?.AsFlag() != true)
             return null;

@@ -5,16 +5,16 @@ namespace EnsembleRunner.Studies;
 /// <summary>A study's <c>solver</c>. The settings of a method that is not in use are ignored.</summary>
 internal sealed record SolverSettings(Method Method, double Rtol, double Atol)
 {
-    public const int MostKmax = 1000;
+    public const int MaxKmax = 1000;
 
-    private const double TightestRtol = 1e-14, MostFixedSteps = 2e9;
+    private const double TightestRtol = 1e-14, MaxFixedSteps = 2e9;
 
     /// <summary>The step of <c>rk4</c>.</summary>
     public double Step { get; init; }
 
     public double LargestStep { get; init; } = double.PositiveInfinity;
 
-    public long? MostSteps { get; init; }
+    public long? MaxSteps { get; init; }
 
     /// <summary>Whether a few members are solved again to measure the error.</summary>
     public bool SelfCheck { get; init; } = true;
@@ -31,7 +31,7 @@ internal sealed record SolverSettings(Method Method, double Rtol, double Atol)
     public static double ReadRtol(Entry rtol) =>
         rtol.AsNumber() is >= TightestRtol and < 1 and var value
             ? value
-            : throw rtol.Mismatch(Say($"at least {TightestRtol:0e0} and below 1"));
+            : throw rtol.Mismatch(Invariant($"at least {TightestRtol:0e0} and below 1"));
 
     public static SolverSettings Read(Mapping solver, Clock clock, double span)
     {
@@ -46,9 +46,9 @@ internal sealed record SolverSettings(Method Method, double Rtol, double Atol)
         // Only the method in use has its own settings read.
         Entry? Own(Method owner, string key) => method == owner ? solver[key] : null;
         double? Step(Entry? entry) => entry is null ? null
-            : clock.PositiveDuration(entry) is var step && span / step <= MostFixedSteps ? step
-            : throw entry.Error(Say($"That step makes {span / step:G3} steps a member, and the limit is ")
-                + Say($"{MostFixedSteps:0e0}. Lengthen it."));
+            : clock.PositiveDuration(entry) is var step && span / step <= MaxFixedSteps ? step
+            : throw entry.Error(Invariant($"That step makes {span / step:G3} steps a member, and the limit is ")
+                + Invariant($"{MaxFixedSteps:0e0}. Lengthen it."));
         if (method == Method.Rk4 && solver["step"] is null)
             throw solver.Required("method")
                 .Error("The method 'rk4' needs a fixed step. Add 'step' to the study's 'solver'.");
@@ -61,9 +61,9 @@ internal sealed record SolverSettings(Method Method, double Rtol, double Atol)
             Rho = Own(Method.Abdf, "rho") is not { } rho ? 0.01 : rho.AsNumber() >= 0 ? rho.AsNumber()
                 : throw rho.Mismatch("0 or more"),
             Gamma = Own(Method.Abdf, "gamma")?.AsPositive() ?? 0.01,
-            Kmax = (int)(Own(Method.Abdf, "kmax")?.AsCount(1, MostKmax) ?? 10),
+            Kmax = (int)(Own(Method.Abdf, "kmax")?.AsCount(1, MaxKmax) ?? 10),
             LargestStep = Step(solver["max_step"]) ?? double.PositiveInfinity,
-            MostSteps = solver["max_steps"]?.AsCount(1, int.MaxValue),
+            MaxSteps = solver["max_steps"]?.AsCount(1, int.MaxValue),
             SelfCheck = solver["self_check"]?.AsFlag() ?? true,
         };
     }

@@ -9,7 +9,7 @@ namespace EnsembleRunner.Studies;
 public sealed partial class Study
 {
     private const int DefaultTrajectories = 1000;
-    private const long MostValuesRecorded = 16_000_000;
+    private const long MaxValuesRecorded = 16_000_000;
 
     private const string IdleModel = "{states: {c: 0}, equations: {c: 0}}";
 
@@ -176,7 +176,7 @@ public sealed partial class Study
         "all" => long.MaxValue,
         "none" => 0,
         string text when char.IsLetter(text[0]) => throw entry.Mismatch("a number of members, 'all' or 'none'"),
-        _ => entry.AsCount(0, MemberSource.MostMembers),
+        _ => entry.AsCount(0, MemberSource.MaxMembers),
     };
 
     private double Lasting(Entry warmup) => !char.IsLetter(warmup.AsText()[0])
@@ -202,11 +202,11 @@ public sealed partial class Study
             if (name != "t" && seen.Add(name))
                 names.Add(name);
         }
-        return (long)names.Count * (_times?.At.Length ?? 0) <= MostValuesRecorded
+        return (long)names.Count * (_times?.At.Length ?? 0) <= MaxValuesRecorded
             ? names
             : throw (record ?? Resolved.Required("time")).Error(
             $"{Counted(names.Count, "name")} at {Counted(Times.At.Length, "time")} are more than the "
-                + $"{MostValuesRecorded} "
+                + $"{MaxValuesRecorded} "
             + "values that a member can record. Record fewer names, or less often.");
     }
 }

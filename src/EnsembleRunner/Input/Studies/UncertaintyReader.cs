@@ -9,10 +9,10 @@ internal sealed record Bounds(double Low, double High, Location Where);
 /// <summary>Reads <c>uncertain</c>, <c>correlation</c> and <c>bounds</c>.</summary>
 internal static class UncertaintyReader
 {
-    private const int MostNames = 5000;
+    private const int MaxNames = 5000;
     private const double LargestShape = 1e6, EigenvalueRounding = 1e-10;
 
-    private static readonly Dictionary<string, Law> Laws = new()
+    private static readonly Dictionary<string, DistributionFamily> Families = new()
     {
         ["normal"] = new("mean, sd", "an sd above 0", x => x[1] > 0 ? new Normal(x[0], x[1]) : null),
         ["lognormal"] = new("mean of log, sd of log", "an sd above 0",
@@ -40,11 +40,11 @@ internal static class UncertaintyReader
     public static Uncertainty Read(Mapping study, Model model, Dictionary<string, Bounds> bounds)
     {
         IReadOnlyList<Pair> pairs = study.PairsOf("uncertain");
-        if (pairs.Count > MostNames)
+        if (pairs.Count > MaxNames)
             throw study.Required("uncertain")
-                .Error($"{pairs.Count} names are uncertain, and the limit is {MostNames}.");
+                .Error($"{pairs.Count} names are uncertain, and the limit is {MaxNames}.");
         string[] names = [.. pairs.Select(pair => model.Settable(pair.Key, pair.Where).Name)];
-        Distribution[] laws =
+        Distribution[] distributions =
         [
             .. pairs.Select(pair => Within(ReadLaw(pair), pair, bounds.GetValueOrDefault(pair.Key))),
         ];
@@ -80,7 +80,7 @@ internal static class UncertaintyReader
             $"The correlations among {Spelling.List([.. correlated.Select(i => names[i])])} cannot all hold: "
                 + "their matrix "
             + "is not positive semidefinite. Weaken them, and mind that a pair left out counts as 0.");
-        return new Uncertainty(names, laws, correlated, root);
+        return new Uncertainty(names, distributions, correlated, root);
     }
 
     public static Distribution ReadLaw(Pair pair)
@@ -90,19 +90,19 @@ internal static class UncertaintyReader
         if (open <= 0 || text[^1] != ')')
             throw pair.Value.Mismatch("a distribution, such as normal(1, 0.1)");
         string name = text[..open].Trim();
-        Law law = Laws.GetValueOrDefault(name) ?? throw pair.Value.Error(
-            $"'{Spelling.Shorten(name)}' is not a distribution. {Spelling.Hint(name, Laws.Keys)}");
+        DistributionFamily distribution = Families.GetValueOrDefault(name) ?? throw pair.Value.Error(
+            $"'{Spelling.Shorten(name)}' is not a distribution. {Spelling.Hint(name, Families.Keys)}");
 
         double[] arguments =
         [
             .. Arguments(text[(open + 1)..^1]).Select(part => Expression.Parse(part, pair.Value.Where).Constant()),
         ];
         string written = $"'{pair.Key}: {Spelling.Shorten(text)}'";
-        if (arguments.Length != law.Arguments.Split(',').Length)
-            throw pair.Value.Error($"{written} has the wrong number of arguments. Write {name}({law.Arguments}).");
-        Distribution? made = Array.TrueForAll(arguments, double.IsFinite) ? law.Make(arguments) : null;
-        return made is not null && double.IsFinite(made.Quantile(Share.Of(0.5))) ? made : throw pair.Value.Error(
-            $"{written} is impossible: {name}({law.Arguments}) needs finite numbers, with {law.Condition}.");
+        if (arguments.Length != distribution.Arguments.Split(',').Length)
+            throw pair.Value.Error($"{written} has the wrong number of arguments. Write {name}({distribution.Arguments}).");
+        Distribution? made = Array.TrueForAll(arguments, double.IsFinite) ? distribution.Make(arguments) : null;
+        return made is not null && double.IsFinite(made.Quantile(Probability.Of(0.5))) ? made : throw pair.Value.Error(
+            $"{written} is impossible: {name}({distribution.Arguments}) needs finite numbers, with {distribution.Condition}.");
     }
 
     private static IEnumerable<string> Arguments(string list)
@@ -119,15 +119,15 @@ internal static class UncertaintyReader
         yield return list[start..];
     }
 
-    private static Distribution Within(Distribution law, Pair pair, Bounds? bounds)
+    private static Distribution Within(Distribution distribution, Pair pair, Bounds? bounds)
     {
         if (bounds is null)
-            return law;
-        Truncated truncated = new(law, bounds.Low, bounds.High);
+            return distribution;
+        Truncated truncated = new(distribution, bounds.Low, bounds.High);
         return truncated.Mass > 1e-280 ? truncated : throw bounds.Where.Error(
             $"The bounds of '{pair.Key}' leave nothing of its distribution, {pair.Value.AsText()}. "
                 + "Widen them, or move it.");
     }
 
-    private sealed record Law(string Arguments, string Condition, Func<double[], Distribution?> Make);
+    private sealed record DistributionFamily(string Arguments, string Condition, Func<double[], Distribution?> Make);
 }

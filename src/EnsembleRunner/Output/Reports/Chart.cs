@@ -12,7 +12,7 @@ namespace EnsembleRunner.Reports;
 /// <summary>One plot. It thins what it is given, so its size does not grow with the data.</summary>
 internal class Chart(string caption, Scale? x, Scale? y)
 {
-    private const int MostCorners = 600, MostPoints = 600, LongestLabel = 44;
+    private const int MaxCorners = 600, MaxPoints = 600, LongestLabel = 44;
 
     private (double Least, double Most) _across = (double.MaxValue, double.MinValue),
         _up = (double.MaxValue, double.MinValue);
@@ -86,7 +86,7 @@ internal class Chart(string caption, Scale? x, Scale? y)
             MarkerFill = colour,
             MarkerSize = radius > 0 ? radius : xs.Count > 100 ? 1.6 : 2.8,
         };
-        points.Points.AddRange(Vectors.Spread(xs.Count, MostPoints).Select(row => At(xs[row], ys[row]))
+        points.Points.AddRange(Vectors.EvenlySpaced(xs.Count, MaxPoints).Select(row => At(xs[row], ys[row]))
             .Where(point => point.IsDefined()).Select(point => new ScatterPoint(point.X, point.Y)));
         return Add(points, name);
     }
@@ -140,7 +140,7 @@ internal class Chart(string caption, Scale? x, Scale? y)
         if (Plot.GetLastPlotException() is { } fault)
             throw new InvalidOperationException(
                 $"The plot '{Spelling.Shorten(Caption)}' could not be drawn: {fault.Message}", fault);
-        return Say($"<svg viewBox=\"0 0 {Size.Width} {Size.Height}\"")
+        return Invariant($"<svg viewBox=\"0 0 {Size.Width} {Size.Height}\"")
             + svg[(svg.IndexOf("<svg", StringComparison.Ordinal) + 4)..]
             .Replace("<clipPath id=\"", $"<clipPath id=\"{prefix}", StringComparison.Ordinal)
             .Replace("<g clip-path=\"url(#", $"<g clip-path=\"url(#{prefix}", StringComparison.Ordinal);
@@ -157,7 +157,7 @@ internal class Chart(string caption, Scale? x, Scale? y)
     }
 
     private static IEnumerable<int[]> Stretches(int count) =>
-        Enumerable.Range(0, count).Chunk(count <= MostCorners ? 1 : (2 * count + MostCorners - 1) / MostCorners);
+        Enumerable.Range(0, count).Chunk(count <= MaxCorners ? 1 : (2 * count + MaxCorners - 1) / MaxCorners);
 
     // A stretch keeps its lowest and its highest value, so no peak is lost.
     private static IEnumerable<int> Corners(int[] rows, IReadOnlyList<double> values) =>

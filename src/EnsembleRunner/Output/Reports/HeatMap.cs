@@ -8,7 +8,7 @@ namespace EnsembleRunner.Reports;
 /// <summary>Values as coloured cells.</summary>
 internal sealed class HeatMap : Chart
 {
-    private const int Shades = 32, MostWritten = 7;
+    private const int Shades = 32, MaxWritten = 7;
 
     private readonly RectangleSeries _cells = new() { EdgeRenderingMode = EdgeRenderingMode.PreferSpeed };
 
@@ -54,11 +54,11 @@ internal sealed class HeatMap : Chart
             (int row, int column) = Math.DivRem(i, names.Count);
             (double value, int height) = (correlation(row, column), names.Count - 1 - row);
             map.Add(new(column - 0.5, height - 0.5), new(column + 0.5, height + 0.5), value);
-            if (names.Count > MostWritten || !double.IsFinite(value))
+            if (names.Count > MaxWritten || !double.IsFinite(value))
                 continue;
             map.Plot.Annotations.Add(new TextAnnotation
             {
-                Text = Say($"{value:0.00}"),
+                Text = Invariant($"{value:0.00}"),
                 TextPosition = new(column, height),
                 TextVerticalAlignment = VerticalAlignment.Middle,
                 FontSize = 12,

@@ -9,9 +9,9 @@ namespace EnsembleRunner.Reports;
 /// <summary>What a verb's report shows. It is made from the stored results alone.</summary>
 internal abstract class Page(ResultFolder results)
 {
-    protected const double Reach95 = Share.Reach95;
+    protected const double NormalQuantile975 = Probability.NormalQuantile975;
 
-    private const int MostTold = 4;
+    private const int MaxTold = 4;
 
     private readonly Dictionary<string, ResultTable> _read = [];
 
@@ -58,7 +58,7 @@ internal abstract class Page(ResultFolder results)
         // Years near the calendar's ends leave the axis no room.
         double[] years = [zero.Year + times.Min() * days / 365, zero.Year + times.Max() * days / 365];
         return years[0] > 1000 && years[1] < 9000
-            ? new Scale(Say($"date, from {zero.AddDays(times.Min() * days):d MMM yyyy}")) { Calendar = (zero, days) }
+            ? new Scale(Invariant($"date, from {zero.AddDays(times.Min() * days):d MMM yyyy}")) { Calendar = (zero, days) }
             : plain;
     }
 
@@ -67,7 +67,7 @@ internal abstract class Page(ResultFolder results)
     protected Chart OverTime(string name, ResultTable rows) => OverTime(name, rows, new Scale(Titled(name)));
 
     /// <summary>The first rows of <c>estimates</c>, in words.</summary>
-    protected IEnumerable<string> EstimatesInWords() => Read("estimates").Each().Take(MostTold).Select(row =>
+    protected IEnumerable<string> EstimatesInWords() => Read("estimates").Each().Take(MaxTold).Select(row =>
         $"{row.Text("name")} is {Valued(row.Text("name"), row["value"])}"
         + (double.IsNaN(row["q025"])
             ? "."
@@ -87,7 +87,7 @@ internal abstract class Page(ResultFolder results)
     {
         List<(double Key, ResultTable Rows)> experiments = table.ByNumber("experiment");
         return [.. experiments.SelectMany(experiment => experiment.Rows.ByText("name").Select(one =>
-            (experiments.Count > 1 ? Say($"{one.Key}, experiment {experiment.Key}") : one.Key, one.Key, one.Rows)))];
+            (experiments.Count > 1 ? Invariant($"{one.Key}, experiment {experiment.Key}") : one.Key, one.Key, one.Rows)))];
     }
 
     /// <summary>The table <c>curves</c> under the measurements of another.</summary>

@@ -1,15 +1,12 @@
 using System.Text;
-using EnsembleRunner.Posterior;
 using EnsembleRunner.Results;
-using EnsembleRunner.Tracing;
-using EnsembleRunner.Tuning;
 
 namespace EnsembleRunner.Reports;
 
 /// <summary>Writes <c>report.html</c>: the findings and warnings, the plots, and what repeats the run.</summary>
 internal static class ReportWriter
 {
-    private const int MostWarnings = 40, LongestFileName = 60;
+    private const int MaxWarnings = 40, LongestFileName = 60;
 
     public static string Write(ResultFolder results, Page page, string? plots)
     {
@@ -21,7 +18,7 @@ internal static class ReportWriter
             html.Element("p", shortfall, "shortfall");
         foreach (string finding in page.Findings.Concat(accuracy.Findings))
             html.Element("p", finding, "finding");
-        foreach (string warning in record.Texts("warnings").Take(MostWarnings))
+        foreach (string warning in record.Texts("warnings").Take(MaxWarnings))
             html.Element("p", warning, "warning");
 
         List<(string File, string Svg)> figures = [];
@@ -48,7 +45,7 @@ internal static class ReportWriter
             string words = string.Concat(
                 $"{section.Heading} {chart.Caption}".Select(c => char.IsLetterOrDigit(c) ? c : ' '));
             string name = string.Join('-', words.Split(' ', StringSplitOptions.RemoveEmptyEntries));
-            string number = Say($"{figures.Count + 1:00}");
+            string number = Invariant($"{figures.Count + 1:00}");
             figures.Add(
                 ($"{number}-{name[..Math.Min(name.Length, LongestFileName)]}.svg", chart.ToSvg($"plot{number}")));
             html.Figure(chart.Caption, figures[^1].File, figures[^1].Svg);

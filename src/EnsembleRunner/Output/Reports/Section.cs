@@ -3,7 +3,7 @@ namespace EnsembleRunner.Reports;
 /// <summary>A part of a report. One with neither a plot nor a table is left out.</summary>
 internal sealed record Section(string Heading, string Note, IReadOnlyList<Chart> Charts)
 {
-    public const int MostCharts = 12, MostRows = 60;
+    public const int MaxCharts = 12, MaxRows = 60;
 
     /// <summary>A table's header and then its rows.</summary>
     public IReadOnlyList<string[]> Rows { get; init; } = [];
@@ -14,16 +14,16 @@ internal sealed record Section(string Heading, string Note, IReadOnlyList<Chart>
         T[] all = [.. items];
         return new(
             heading, note
-                + (all.Length > MostCharts ? Say($" The first {MostCharts} of {all.Length:N0} are shown.") : ""),
-            [.. all.Take(MostCharts).Select(draw)]);
+                + (all.Length > MaxCharts ? Invariant($" The first {MaxCharts} of {all.Length:N0} are shown.") : ""),
+            [.. all.Take(MaxCharts).Select(draw)]);
     }
 
     public static Section OfTable(string heading, string note, string[] header, IEnumerable<string[]> rows)
     {
-        string[][] shown = [.. rows.Take(MostRows + 1)];
-        return new(heading, note + (shown.Length > MostRows ? Say($" The first {MostRows} rows are shown.") : ""), [])
+        string[][] shown = [.. rows.Take(MaxRows + 1)];
+        return new(heading, note + (shown.Length > MaxRows ? Invariant($" The first {MaxRows} rows are shown.") : ""), [])
         {
-            Rows = shown.Length == 0 ? [] : [header, .. shown.Take(MostRows)],
+            Rows = shown.Length == 0 ? [] : [header, .. shown.Take(MaxRows)],
         };
     }
 }

@@ -8,28 +8,28 @@ internal abstract record Column(string Name)
     public delegate void Fill<T>(int firstRow, Span<T> values);
 
     /// <summary>NaN is written as null.</summary>
-    public sealed record Numbers(string Name, Fill<double> Values) : Column(Name)
+    public sealed record DoubleColumn(string Name, Fill<double> Values) : Column(Name)
     {
-        public Numbers(string name, IReadOnlyList<double> values)
+        public DoubleColumn(string name, IReadOnlyList<double> values)
             : this(name, From(values))
         {
         }
     }
 
-    public sealed record Wholes(string Name, Fill<long> Values) : Column(Name)
+    public sealed record Int64Column(string Name, Fill<long> Values) : Column(Name)
     {
-        public Wholes(string name, IReadOnlyList<long> values)
+        public Int64Column(string name, IReadOnlyList<long> values)
             : this(name, From(values))
         {
         }
     }
 
-    public sealed record Counters(string Name, Fill<int> Values) : Column(Name);
+    public sealed record Int32Column(string Name, Fill<int> Values) : Column(Name);
 
-    public sealed record Texts(string Name, Func<int, string> Value) : Column(Name);
+    public sealed record TextColumn(string Name, Func<int, string> Value) : Column(Name);
 
     /// <summary>The rows' own numbers, from 0.</summary>
-    public static Wholes Counting(string name, int rows) =>
+    public static Int64Column Counting(string name, int rows) =>
         new(name, [.. Enumerable.Range(0, rows).Select(row => (long)row)]);
 
     private static Fill<T> From<T>(IReadOnlyList<T> all) => (first, values) =>

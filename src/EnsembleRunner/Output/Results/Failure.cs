@@ -30,15 +30,15 @@ public sealed record Failure(string Cause, long Count, long FirstMember, double 
     };
 
     internal string Sentence => $"{Counted(Count, "member")} failed with {Cause}, first member {FirstMember}"
-        + (Cause == "no_steady_state" ? "" : Say($" at t = {FirstTime:G6}")) + $": {Explanation}.";
+        + (Cause == "no_steady_state" ? "" : Invariant($" at t = {FirstTime:G6}")) + $": {Explanation}.";
 
     /// <summary>What the lost members do to a summary, or null if it has all members or none.</summary>
     internal static string? Bias(IEnumerable<Failure> failures, long members)
     {
         long lost = failures.Sum(failure => failure.Count);
         return lost == 0 || lost == members ? null
-            : Say($"The summary is biased: it leaves out the {lost:N0} of {members:N0} members that failed ")
-                + Say($"({100.0 * lost / members:G3}%). Members seldom fail at random, so its means and quantiles ")
+            : Invariant($"The summary is biased: it leaves out the {lost:N0} of {members:N0} members that failed ")
+                + Invariant($"({100.0 * lost / members:G3}%). Members seldom fail at random, so its means and quantiles ")
                 + "describe only the rest.";
     }
 
@@ -48,7 +48,7 @@ public sealed record Failure(string Cause, long Count, long FirstMember, double 
     internal static List<Failure> In(Batch batch, Model model)
     {
         Dictionary<int, (long Count, int First)> causes = [];
-        Span<int> statuses = batch.Reported(Report.Status);
+        Span<int> statuses = batch.Reported(ReportField.Status);
         for (int i = statuses.LastIndexOfAnyExcept(Status.Ok); i >= 0;
             i = statuses[..i].LastIndexOfAnyExcept(Status.Ok))
             causes[statuses[i]] = (causes.GetValueOrDefault(statuses[i]).Count + 1, i);

@@ -4,7 +4,7 @@ namespace EnsembleRunner.Results;
 /// <summary>Collects a table whose rows are a time, some labels, some numbers and a member.</summary>
 internal sealed class LongTable(string name, string[] labels, params string[] numbers)
 {
-    private const int MostRows = 20_000_000;
+    private const int MaxRows = 20_000_000;
 
     private readonly List<double> _times = [];
     private readonly List<long> _members = [];
@@ -17,8 +17,8 @@ internal sealed class LongTable(string name, string[] labels, params string[] nu
 
     public void Add(long member, double time, ReadOnlySpan<string> texts, params ReadOnlySpan<double> values)
     {
-        if (Rows == MostRows)
-            throw new InputException($"The table '{name}' would have more than {MostRows} rows. "
+        if (Rows == MaxRows)
+            throw new InputException($"The table '{name}' would have more than {MaxRows} rows. "
                 + "Record fewer names or times, or lower 'trajectories'.");
         _times.Add(time);
         _members.Add(member);
@@ -30,10 +30,10 @@ internal sealed class LongTable(string name, string[] labels, params string[] nu
 
     public Table ToTable(params IEnumerable<Column> more) => new(name, Rows,
     [
-        new Column.Numbers("t", _times),
-        .. labels.Select((label, i) => new Column.Texts(label, row => _labels[i][row])),
-        .. numbers.Select((number, i) => new Column.Numbers(number, _numbers[i])),
+        new Column.DoubleColumn("t", _times),
+        .. labels.Select((label, i) => new Column.TextColumn(label, row => _labels[i][row])),
+        .. numbers.Select((number, i) => new Column.DoubleColumn(number, _numbers[i])),
         .. more,
-        new Column.Wholes("member", _members),
+        new Column.Int64Column("member", _members),
     ]);
 }

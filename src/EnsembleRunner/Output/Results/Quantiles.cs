@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace EnsembleRunner.Results;
 
 /// <summary>A value that stands for some number of others.</summary>
-internal readonly record struct Weighted(double Value, double Weight);
+internal readonly record struct WeightedValue(double Value, double Weight);
 
 /// <summary>Quantiles by selection, which reorders the values but does not sort them.</summary>
 internal static class Quantiles
@@ -14,7 +14,7 @@ internal static class Quantiles
     /// <param name="values">At least one finite value.</param>
     /// <param name="total">The sum of the weights.</param>
     /// <param name="probabilities">In increasing order.</param>
-    public static double[] Of(Span<Weighted> values, double total, ReadOnlySpan<double> probabilities)
+    public static double[] Of(Span<WeightedValue> values, double total, ReadOnlySpan<double> probabilities)
     {
         // Value number k, from 0, covers the cumulative weight from k to k + 1.
         double[] places = new double[2 * probabilities.Length], found = new double[places.Length];
@@ -39,7 +39,7 @@ internal static class Quantiles
     // Finds the values at some cumulative weights. It recurses only on a side that shares places with the other, so
     // no deeper than there are places.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Select(Span<Weighted> values, double before, ReadOnlySpan<double> places, Span<double> found)
+    private static void Select(Span<WeightedValue> values, double before, ReadOnlySpan<double> places, Span<double> found)
     {
         while (places.Length > 0)
         {
@@ -52,7 +52,7 @@ internal static class Quantiles
             }
             Select(values[..less], before, places[..below], found);
 
-            Span<Weighted> rest = values[less..];
+            Span<WeightedValue> rest = values[less..];
             int equal = MoveToFront(rest, Math.BitIncrement(pivot), out double weightAt);
             before += weightBelow + weightAt;
             int settled = equal == rest.Length ? places.Length : Count(places, before);
@@ -65,18 +65,18 @@ internal static class Quantiles
 
     // Without a branch on the comparison, which would be mispredicted half the time.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static int MoveToFront(Span<Weighted> values, double limit, out double weight)
+    private static int MoveToFront(Span<WeightedValue> values, double limit, out double weight)
     {
         int count = 0;
         for (int i = 0; i < values.Length; i++)
         {
-            Weighted value = values[i];
+            WeightedValue value = values[i];
             values[i] = values[count];
             values[count] = value;
             count += value.Value < limit ? 1 : 0;
         }
         weight = 0;
-        foreach (Weighted value in values[..count])
+        foreach (WeightedValue value in values[..count])
             weight += value.Weight;
         return count;
     }

@@ -91,7 +91,7 @@ public sealed class ResultFolder
         if (stored.FindAll(file => !file.IsIntact(Path, reading)) is [StoredFile first, ..] lost)
         {
             throw Damage(table, $"{first.Name} is {(File.Exists(first.PathIn(Path)) ? "damaged" : "missing")}"
-                + (lost.Count > 1 ? Say($", and {lost.Count - 1} more of its files are missing or damaged") : ""));
+                + (lost.Count > 1 ? Invariant($", and {lost.Count - 1} more of its files are missing or damaged") : ""));
         }
         List<(long First, string Path)> files = stored.ConvertAll(file => (file.First, file.PathIn(Path)));
         if (LacksManifest && (reading || files.Count == 0))
@@ -137,7 +137,7 @@ public sealed class ResultFolder
         // The study reads the draws by their path, and would not notice that they have changed.
         if (IsComplete && Tables.Contains("draws"))
             Files("draws", reading: true);
-        return CarriedKnowledge.Into(study, this);
+        return EarlierEstimates.Into(study, this);
     }
 
     private static T Await<T>(string file, Func<Task<T>> read)

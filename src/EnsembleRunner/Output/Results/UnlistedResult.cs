@@ -38,12 +38,12 @@ internal static class UnlistedResult
         foreach ((long first, string path) in parts)
         {
             if (first > next)
-                return Say($"members {next} to {first - 1} are missing");
+                return Invariant($"members {next} to {first - 1} are missing");
             foreach (ResultTable group in ResultFolder.Groups(path, column => column == "member"))
                 next = group.RowCount == 0 ? next : (long)group.Numbers("member")[^1] + 1;
         }
         long count = MembersIn(record, table);
-        return next < count ? Say($"members {next} to {count - 1} are missing") : null;
+        return next < count ? Invariant($"members {next} to {count - 1} are missing") : null;
     }
 
     private static bool IsAlwaysWritten(RunRecord record, string table) => record.Text("verb") switch

@@ -97,7 +97,7 @@ public class CarriedDrawTests : Lab
             List<Constraint> walls = [];
             foreach (var row in rows.Where(row => Vectors.Length(row) > 0.1).Select(Vectors.Normalised))
                 walls.Add(new Constraint(row, Vectors.Dot(row, inside) + 0.01));
-            var draw = CutStandardNormal.Of(3, walls)!.Draw(new Dice(1, 0, 0));
+            var draw = CutStandardNormal.Of(3, walls)!.Draw(new RandomStream(1, 0, 0));
             Assert.All(walls, wall => Assert.True(wall.Excess(draw) <= 1e-12));
         }, seed: "0000000000a1", iter: 20);
 

@@ -156,10 +156,10 @@ public class SampleTests : Lab
             .. Enumerable.Range(0, 80_000)
                 .Select(_ => x = 0.6 * x + MathNet.Numerics.Distributions.Normal.Sample(random, 0, 1)),
         ];
-        Near(20_000, Diagnosis.Of(draws, 4).Bulk, 1500);
-        Assert.True(Diagnosis.Of(draws, 4).HasConverged);
-        Assert.True(Diagnosis.Of([.. draws.Select((value, i) => i < 20_000 ? value + 1 : value)], 4).Rhat > 1.03);
-        Assert.True(Diagnosis.Of([.. draws.Select((value, i) => i < 20_000 ? value * 3 : value)], 4).Rhat > 1.03);
+        Near(20_000, ChainDiagnostics.Of(draws, 4).Bulk, 1500);
+        Assert.True(ChainDiagnostics.Of(draws, 4).HasConverged);
+        Assert.True(ChainDiagnostics.Of([.. draws.Select((value, i) => i < 20_000 ? value + 1 : value)], 4).Rhat > 1.03);
+        Assert.True(ChainDiagnostics.Of([.. draws.Select((value, i) => i < 20_000 ? value * 3 : value)], 4).Rhat > 1.03);
     }
 
     private static string Residuals(string u, string v) => $$"""

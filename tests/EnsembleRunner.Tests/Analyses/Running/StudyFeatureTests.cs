@@ -39,9 +39,9 @@ public class StudyFeatureTests : Lab
             time: {at: [0]}
             solver: {step: 0.01}
             """;
-        Assert.Equal([4 * (1 - Math.Exp(-1)), 0.5 * (1 - Math.Exp(-8))], Course(Run(Study("2"), method), "y"),
+        Assert.Equal([4 * (1 - Math.Exp(-1)), 0.5 * (1 - Math.Exp(-8))], Trajectory(Run(Study("2"), method), "y"),
             (a, b) => Math.Abs(a - b) < 1e-4);
-        Assert.Equal([4, 0.5], Course(Run(Study("steady"), method), "y"), (a, b) => Math.Abs(a - b) < 1e-6);
+        Assert.Equal([4, 0.5], Trajectory(Run(Study("steady"), method), "y"), (a, b) => Math.Abs(a - b) < 1e-6);
     }
 
     [Fact]
@@ -54,8 +54,8 @@ public class StudyFeatureTests : Lab
             warmup: steady
             time: {at: [0]}
             """);
-        Near(2, Course(outcome, "a")[0], 1e-6);
-        Near(2, Course(outcome, "slow")[0], 1e-5);
+        Near(2, Trajectory(outcome, "a")[0], 1e-6);
+        Near(2, Trajectory(outcome, "slow")[0], 1e-5);
     }
 
     [Theory]
@@ -93,7 +93,7 @@ public class StudyFeatureTests : Lab
             Near(2, Statistic(outcome, name, "mean"), 4 * Math.Sqrt(variance / 8000));
             Near(2 + 1.96 * Math.Sqrt(variance), Statistic(outcome, name, "q975"), 0.12 * Math.Sqrt(variance));
         }
-        Near(0.25, Course(outcome, "b")[0], 1e-9);
+        Near(0.25, Trajectory(outcome, "b")[0], 1e-9);
     }
 
     [Fact]
@@ -108,7 +108,7 @@ public class StudyFeatureTests : Lab
             members: {grid: {whole: [3, 5]}}
             time: {at: [1]}
             """);
-        Assert.Equal([4, 6], Course(outcome, "z"));
+        Assert.Equal([4, 6], Trajectory(outcome, "z"));
     }
 
     [Fact]
@@ -121,7 +121,7 @@ public class StudyFeatureTests : Lab
             time: {origin: 2024-03-30T22:00Z, start: 1, at: [90 min, 2024-03-31T03:00+02:00]}
             record: [u]
             """);
-        Assert.Equal([1.5, 3], Course(outcome, "t"));
-        Assert.Equal([0.5, 2], Course(outcome, "u"));
+        Assert.Equal([1.5, 3], Trajectory(outcome, "t"));
+        Assert.Equal([0.5, 2], Trajectory(outcome, "u"));
     }
 }

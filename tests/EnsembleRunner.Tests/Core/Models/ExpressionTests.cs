@@ -149,8 +149,8 @@ public class ExpressionTests : Lab
             record: [a, b, c, none]
             time: {at: [1]}
             """);
-        Assert.All(["a", "b", "c"], name => Assert.Equal(double.NaN, Course(outcome, name)[0]));
-        Assert.Equal(0, Course(outcome, "none")[0]);
+        Assert.All(["a", "b", "c"], name => Assert.Equal(double.NaN, Trajectory(outcome, name)[0]));
+        Assert.Equal(0, Trajectory(outcome, "none")[0]);
         Assert.Contains("a, b, c are not finite", Assert.Single(Warnings));
     }
 
@@ -166,7 +166,7 @@ public class ExpressionTests : Lab
             members: 200
             time: {at: [1]}
             """);
-        Assert.Equal(Enumerable.Repeat(0.0, 200), Course(outcome, "z"));
+        Assert.Equal(Enumerable.Repeat(0.0, 200), Trajectory(outcome, "z"));
     }
 
     [Fact]

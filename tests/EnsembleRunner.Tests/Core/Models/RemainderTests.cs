@@ -32,7 +32,7 @@ public class RemainderTests : Lab
             record: [a, b]
             time: {end: 30, every: 0.3}
             """);
-        Assert.All(Course(outcome, "a").Concat(Course(outcome, "b")), rest => Assert.Equal(0, rest));
+        Assert.All(Trajectory(outcome, "a").Concat(Trajectory(outcome, "b")), rest => Assert.Equal(0, rest));
     }
 
     [Theory]
@@ -50,7 +50,7 @@ public class RemainderTests : Lab
             time: {at: [5]}
             solver: {step: 1}
             """, method);
-        Assert.Equal([0.25, 0.75, 1.25], Course(outcome, "y"), (a, b) => Math.Abs(a - b) < 1e-12);
+        Assert.Equal([0.25, 0.75, 1.25], Trajectory(outcome, "y"), (a, b) => Math.Abs(a - b) < 1e-12);
     }
 
     // One fixed step a piece integrates these exactly, but only if every jump ends a piece.
@@ -66,7 +66,7 @@ public class RemainderTests : Lab
     public void A_jump_in_time_is_a_break_point(string rate, double integral)
     {
         var study = $"model: {{states: {{y: 0}}, equations: {{y: '{rate}'}}}}\ntime: {{at: [3]}}\nsolver: {{step: 3}}";
-        Near(integral, Course(Run(study, "rk4"), "y")[0], 1e-10);
+        Near(integral, Trajectory(Run(study, "rk4"), "y")[0], 1e-10);
     }
 
     // Bounds say nothing across a pole, so the search strides over it and places it less exactly than a root.
@@ -74,6 +74,6 @@ public class RemainderTests : Lab
     public void A_comparison_that_turns_at_a_pole_is_not_missed()
     {
         var outcome = Run("model: {states: {y: 0}, equations: {y: tan(t) > 1}}\ntime: {at: [3]}");
-        Near(Math.PI / 4, Course(outcome, "y")[0], 1e-7);
+        Near(Math.PI / 4, Trajectory(outcome, "y")[0], 1e-7);
     }
 }

@@ -60,6 +60,6 @@ public class ZeroProductTests : Lab
             model: {states: {x: 1e300, y: 0}, equations: {x: 0, y: x * 1e-200 * 1e-200}}
             time: {at: [1]}
             """);
-        Near(1e-100, Course(outcome, "y")[0], 1e-112);
+        Near(1e-100, Trajectory(outcome, "y")[0], 1e-112);
     }
 }

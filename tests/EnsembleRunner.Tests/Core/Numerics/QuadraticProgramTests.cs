@@ -21,7 +21,7 @@ public class QuadraticProgramTests
             double[] units = [.. Vector(n).Select(power => Math.Pow(10, 3 * power))],
                 inside = [.. Vector(n).Zip(units, (x, unit) => x * unit)];
             double[] Scaled(double[] row) => [.. row.Select((a, j) => j < n ? a / units[j] : 3 * a)];
-            var squares = new Triangle(n).Ridged([.. units.Select(unit => 0.3 / unit)]);
+            var squares = new IncrementalQr(n).Ridged([.. units.Select(unit => 0.3 / unit)]);
             for (int row = 0; row < n + 2; row++)
                 squares.Add(Scaled(Vector(n + 1)));
             Constraint[] constraints = [.. Enumerable.Range(0, random.Next(3 * n + 1)).Select(_ => Scaled(Vector(n)))

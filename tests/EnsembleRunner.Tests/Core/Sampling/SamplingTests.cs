@@ -26,20 +26,20 @@ public class SamplingTests : Lab
         ["beta(300, 900)"] = x => Reference.Beta.CDF(300, 900, x),
     };
 
-    public static TheoryData<string> Laws => [.. Cdfs.Keys];
+    public static TheoryData<string> Distributions => [.. Cdfs.Keys];
 
     [Theory]
-    [MemberData(nameof(Laws))]
-    public void Quantiles_invert_the_distribution_function_with_and_without_bounds(string law)
+    [MemberData(nameof(Distributions))]
+    public void Quantiles_invert_the_distribution_function_with_and_without_bounds(string distribution)
     {
-        var whole = Load($"{Model}uncertain: {{a: '{law}'}}").Members.Uncertainty.Laws[0];
-        var (low, high) = (whole.Quantile(Share.Of(0.2)), whole.Quantile(Share.Of(0.7)));
-        var cut = Load($"{Model}uncertain: {{a: '{law}'}}\nbounds: {{a: [{Text(low)}, {Text(high)}]}}")
-            .Members.Uncertainty.Laws[0];
+        var whole = Load($"{Model}uncertain: {{a: '{distribution}'}}").Members.Uncertainty.Distributions[0];
+        var (low, high) = (whole.Quantile(Probability.Of(0.2)), whole.Quantile(Probability.Of(0.7)));
+        var cut = Load($"{Model}uncertain: {{a: '{distribution}'}}\nbounds: {{a: [{Text(low)}, {Text(high)}]}}")
+            .Members.Uncertainty.Distributions[0];
         foreach (var share in new[] { 1e-9, 1e-4, 0.025, 0.3, 0.5, 0.8, 0.999, 1 - 1e-6 })
         {
-            Near(share, Cdfs[law](whole.Quantile(Share.Of(share))), 1e-10);
-            Near(0.2 + 0.5 * share, Cdfs[law](cut.Quantile(Share.Of(share))), 1e-10);
+            Near(share, Cdfs[distribution](whole.Quantile(Probability.Of(share))), 1e-10);
+            Near(0.2 + 0.5 * share, Cdfs[distribution](cut.Quantile(Probability.Of(share))), 1e-10);
         }
     }
 
@@ -47,7 +47,7 @@ public class SamplingTests : Lab
     [Fact]
     public void Bounds_far_out_in_a_tail_keep_their_digits() => Near(
         20 + Math.Log(2) / 20.05,
-        new Truncated(new Normal(0, 1), 20, double.PositiveInfinity).Quantile(Share.Of(0.5)), 1e-4);
+        new Truncated(new Normal(0, 1), 20, double.PositiveInfinity).Quantile(Probability.Of(0.5)), 1e-4);
 
     [Theory]
     [InlineData("latin", 1000)]

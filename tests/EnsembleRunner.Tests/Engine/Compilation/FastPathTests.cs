@@ -19,9 +19,9 @@ public class FastPathTests : Lab
         {
             var z = -k / 8;
             Near(Math.Pow(1 + z + z * z / 2 + z * z * z / 6 + z * z * z * z / 24, 8),
-                Course(outcome, "y0")[2 * member + 1], 1e-14);
+                Trajectory(outcome, "y0")[2 * member + 1], 1e-14);
             if (size > 1)
-                Near(size, Course(outcome, $"y{size - 1}")[2 * member + 1], 1e-12);
+                Near(size, Trajectory(outcome, $"y{size - 1}")[2 * member + 1], 1e-12);
         }
     }
 
@@ -48,7 +48,7 @@ public class FastPathTests : Lab
         var study = Model(100, i => $"{Text(2 + i / 100.0)} * y{i}") + "time: {at: [1]}\nsolver: {step: 0.01}";
         var outcome = Run(study, "rk4");
         for (var i = 0; i < 100; i++)
-            Near(Math.Exp(2 + i / 100.0), Course(outcome, $"y{i}")[0], 1e-6);
+            Near(Math.Exp(2 + i / 100.0), Trajectory(outcome, $"y{i}")[0], 1e-6);
     }
 
     // Every state is drawn fast to a weighted mean m of all, for which m' = inflow - m.
@@ -63,7 +63,7 @@ public class FastPathTests : Lab
         var outcome = Run(
             Model(size, i => $"1e6 * ({mean} - y{i}) - k * y{i} + {i}") + "time: {at: [1]}", "rosenbrock");
         var inflow = weights.Select((weight, j) => weight * j).Sum();
-        Near(inflow + (1 - inflow) / Math.E + (3 - inflow) / (1e6 + 1), Course(outcome, "y3")[0], 1e-4);
+        Near(inflow + (1 - inflow) / Math.E + (3 - inflow) / (1e6 + 1), Trajectory(outcome, "y3")[0], 1e-4);
         Assert.InRange(OfMembers(outcome, "solver_steps")[0], 1, 100);
     }
 
@@ -73,7 +73,7 @@ public class FastPathTests : Lab
     {
         var study = Model(1, _ => "-2000 * (y0 - cos(t)) - sin(t)") + "time: {at: [1]}\nsolver: {rtol: 1e-3}";
         var outcome = Run(study, "rk3s");
-        Near(Math.Cos(1), Course(outcome, "y0")[0], 2e-3);
+        Near(Math.Cos(1), Trajectory(outcome, "y0")[0], 2e-3);
         Assert.InRange(
             OfMembers(outcome, "solver_rates")[0] / OfMembers(Run(study, "rk23"), "solver_rates")[0], 0.35, 0.55);
     }

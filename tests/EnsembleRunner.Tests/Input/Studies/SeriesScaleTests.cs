@@ -23,7 +23,7 @@ public class SeriesScaleTests : Lab
     public void A_scale_acts_on_the_series_the_initial_values_and_the_warm_up(string warmup, double unscaled)
     {
         var outcome = Run(Tank + "series: {file: load.csv, scale: {load: g}}\nmembers: {grid: {f: [1, 4]}}\n" + warmup);
-        Assert.Equal([2 * unscaled, 8 * unscaled], Course(outcome, "y"), (a, b) => Math.Abs(a - b) < 1e-6);
+        Assert.Equal([2 * unscaled, 8 * unscaled], Trajectory(outcome, "y"), (a, b) => Math.Abs(a - b) < 1e-6);
         Assert.Empty(Warnings);
     }
 

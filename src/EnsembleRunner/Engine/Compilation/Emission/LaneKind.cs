@@ -34,10 +34,10 @@ internal abstract class LaneKind(Type lanes, Type element, int count, int stride
     /// <summary>How many values emitted code keeps in registers. A GPU's own compiler is left to decide.</summary>
     public int Registers => this == GpuThread ? int.MaxValue : Avx512F.IsSupported || AdvSimd.IsSupported ? 28 : 13;
 
-    public abstract void EmitConstant(ILGenerator il, Tokens tokens, double value);
+    public abstract void EmitConstant(ILGenerator il, MetadataTokens tokens, double value);
 
     /// <summary>Pushes the node's operands by their places, and applies its operation.</summary>
-    public abstract void EmitOperation(ILGenerator il, Tokens tokens, Node node, Action<int> push);
+    public abstract void EmitOperation(ILGenerator il, MetadataTokens tokens, Node node, Action<int> push);
 
     // Some operations differ from another only in how the compiler treats them.
     private static Op Computed(Op op) => op switch
@@ -50,10 +50,10 @@ internal abstract class LaneKind(Type lanes, Type element, int count, int stride
 
     private sealed class ScalarKind(Type lanes, int stride) : LaneKind(lanes, typeof(double), 1, stride)
     {
-        public override void EmitConstant(ILGenerator il, Tokens tokens, double value) =>
+        public override void EmitConstant(ILGenerator il, MetadataTokens tokens, double value) =>
             il.Emit(OpCodes.Ldc_R8, value);
 
-        public override void EmitOperation(ILGenerator il, Tokens tokens, Node node, Action<int> push)
+        public override void EmitOperation(ILGenerator il, MetadataTokens tokens, Node node, Action<int> push)
         {
             for (int i = 0; i < node.Operands.Length; i++)
                 push(i);
@@ -78,7 +78,7 @@ internal abstract class LaneKind(Type lanes, Type element, int count, int stride
     {
         private readonly Dictionary<string, MethodInfo> _methods = [];
 
-        public override void EmitConstant(ILGenerator il, Tokens tokens, double value)
+        public override void EmitConstant(ILGenerator il, MetadataTokens tokens, double value)
         {
             il.Emit(OpCodes.Ldc_R8, value);
             tokens.Call(il, Method("Create", 1));
@@ -90,7 +90,7 @@ internal abstract class LaneKind(Type lanes, Type element, int count, int stride
             ? typeof(Fma)
             : null;
 
-        public override void EmitOperation(ILGenerator il, Tokens tokens, Node node, Action<int> push)
+        public override void EmitOperation(ILGenerator il, MetadataTokens tokens, Node node, Action<int> push)
         {
             int negated = Fused is not null ? -1 : node.Op switch { Op.SubtractMul => 0, Op.MulSubtract => 2, _ => -1 };
             for (int i = 0; i < node.Operands.Length; i++)

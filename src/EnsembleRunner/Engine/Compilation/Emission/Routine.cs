@@ -3,12 +3,12 @@ using EnsembleRunner.Models;
 namespace EnsembleRunner.Compilation;
 
 /// <summary>Which of a routine's three arguments a row belongs to.</summary>
-internal enum Area
+internal enum RowArea
 {
     Work, Operand, Result,
 }
 
-internal sealed record Address(Area Area, int Row);
+internal sealed record Address(RowArea Area, int Row);
 
 /// <summary>A term to compute. Without an address it only fixes the order of the work.</summary>
 internal sealed record Assignment(Node Value, Address? To);

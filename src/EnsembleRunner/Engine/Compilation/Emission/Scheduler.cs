@@ -60,11 +60,11 @@ internal sealed class Scheduler
             for (int operand = 0; operand < calls[0].Operands.Length; operand++)
             {
                 foreach (Node call in calls)
-                    Assign(call.Operands[operand], new Address(Area.Work, _end++));
+                    Assign(call.Operands[operand], new Address(RowArea.Work, _end++));
             }
             _statements.Add(new Statement.Call(calls[0].Op, first, calls.Length));
             for (int i = 0; i < calls.Length; i++)
-                _given[calls[i]] = new Address(Area.Work, first + i);
+                _given[calls[i]] = new Address(RowArea.Work, first + i);
             _operations += calls.Length * Cost(calls[0].Op);
         }
     }

@@ -6,7 +6,7 @@ using EnsembleRunner.Models;
 namespace EnsembleRunner.Compilation;
 
 /// <summary>An emitted struct, and the first workspace row that it does not use.</summary>
-internal sealed record Emitted(Type Type, int End);
+internal sealed record EmittedStruct(Type Type, int End);
 
 /// <summary>Emits a struct that implements one of the kernels' interfaces with constants and routines.</summary>
 internal sealed class StructEmitter
@@ -17,7 +17,7 @@ internal sealed class StructEmitter
     private static readonly Type[] Arguments = [typeof(double*), typeof(double*), typeof(double*)];
 
     private readonly TypeBuilder _type;
-    private readonly Tokens _tokens;
+    private readonly MetadataTokens _tokens;
     private readonly Type _contract;
     private readonly LaneKind _lanes;
     private int _end;
@@ -34,10 +34,10 @@ internal sealed class StructEmitter
             contract.Name[1..], TypeAttributes.Public | TypeAttributes.Sealed, typeof(ValueType), [contract]);
     }
 
-    public Emitted Finish()
+    public EmittedStruct Finish()
     {
-        Constant(nameof(Emitted.End), _end);
-        return new Emitted(_type.CreateType(), _end);
+        Constant(nameof(EmittedStruct.End), _end);
+        return new EmittedStruct(_type.CreateType(), _end);
     }
 
     public void Constant(string property, int value)
@@ -53,7 +53,7 @@ internal sealed class StructEmitter
         MethodInfo declared = _contract.GetMethod(name)!;
         bool small = inline || routine is null || routine.Operations <= OperationsToInline;
         ILGenerator il = Implement(declared, Arguments, small ? MethodImplAttributes.AggressiveInlining : Unit);
-        Allocation allocation = new(routine ?? new Routine([], [], 0, 0), _lanes.Registers);
+        RegisterAllocator allocation = new(routine ?? new Routine([], [], 0, 0), _lanes.Registers);
         _end = Math.Max(_end, allocation.End);
         List<Range> pieces = allocation.Pieces;
         if (pieces is [Range only])
@@ -90,7 +90,7 @@ internal sealed class StructEmitter
         return method;
     }
 
-    private void Emit(ILGenerator il, Allocation allocation, Range piece)
+    private void Emit(ILGenerator il, RegisterAllocator allocation, Range piece)
     {
         List<LocalBuilder> locals = [];
         for (int at = piece.Start.Value; at < piece.End.Value; at++)
@@ -111,7 +111,7 @@ internal sealed class StructEmitter
                     break;
                 case Statement.Call call:
                     MethodInfo function = Function(call.Function);
-                    PushAddress(il, new Address(Area.Work, call.Row));
+                    PushAddress(il, new Address(RowArea.Work, call.Row));
                     il.Emit(OpCodes.Newobj, function.GetParameters()[0].ParameterType.GetConstructors()[0]);
                     il.Emit(OpCodes.Ldc_I4, call.Count);
                     il.Emit(OpCodes.Call, function);

@@ -8,17 +8,17 @@ namespace EnsembleRunner.Compilation;
 internal sealed class Linearization
 {
     // Unrolled code is two to three times faster than the plan's tables, but past these sizes not worth compiling.
-    private const int MostProductsUnrolled = 6000, MostFactorsUnrolled = 6000, MostUnrolledOnGpu = 200;
+    private const int MaxProductsUnrolled = 6000, MaxFactorsUnrolled = 6000, MaxUnrolledOnGpu = 200;
 
     private readonly CompiledModel _model;
     private readonly Routine _linearize, _diagonal;
-    private readonly bool _drifts;
+    private readonly bool _isTimeDependent;
     private readonly Dictionary<LaneKind, Type> _types = [];
 
     private Linearization(CompiledModel model, LuPlan plan, Node[] drift, Node[] jacobian)
     {
         (_model, Plan, Table) = (model, plan, plan.Table);
-        _drifts = !Array.TrueForAll(drift, term => term.Is(0));
+        _isTimeDependent = !Array.TrueForAll(drift, term => term.Is(0));
         Node[] terms = model.WithinPiece([.. model.SmoothRates, .. drift, .. jacobian]);
         _linearize = model.Schedule(CompiledModel.Results(Optimizer.Optimize(model.System.Graph, terms)), Level.Piece);
         Node[] diagonal = terms[(2 * plan.Size)..(3 * plan.Size)];
@@ -63,9 +63,9 @@ internal sealed class Linearization
             if (_types.TryGetValue(lanes, out Type? known))
                 return known;
             bool unrolled = lanes == LaneKind.GpuThread
-                ? Plan.FactorProducts + Plan.Factors <= MostUnrolledOnGpu
-                : Plan.Factors <= MostFactorsUnrolled;
-            Routine? factor = unrolled && Plan.FactorProducts <= MostProductsUnrolled ? UnrollFactor() : null;
+                ? Plan.FactorProducts + Plan.Factors <= MaxUnrolledOnGpu
+                : Plan.Factors <= MaxFactorsUnrolled;
+            Routine? factor = unrolled && Plan.FactorProducts <= MaxProductsUnrolled ? UnrollFactor() : null;
             Routine? solve = unrolled ? UnrollSolve() : null;
 
             StructEmitter emitter = new(typeof(ILinearization), lanes, _model.For(lanes).End);
@@ -74,7 +74,7 @@ internal sealed class Linearization
             emitter.Constant(nameof(ILinearization.Factors), Plan.Factors);
             emitter.Constant(nameof(ILinearization.HasFactor), factor is null ? 0 : 1);
             emitter.Constant(nameof(ILinearization.HasSolve), solve is null ? 0 : 1);
-            emitter.Constant(nameof(ILinearization.Drifts), _drifts ? 1 : 0);
+            emitter.Constant(nameof(ILinearization.IsTimeDependent), _isTimeDependent ? 1 : 0);
             emitter.Method(nameof(ILinearization.Linearize), _linearize);
             emitter.Method(nameof(ILinearization.Diagonal), _diagonal);
             emitter.Method(nameof(ILinearization.Factor), factor);
@@ -107,7 +107,7 @@ internal sealed class Linearization
         return _model.Schedule(
             [
                 .. steps.Select(
-                    (step, i) => new Assignment(fused[i], step.Final ? new Address(Area.Result, step.Target) : null)),
+                    (step, i) => new Assignment(fused[i], step.Final ? new Address(RowArea.Result, step.Target) : null)),
             ],
             Level.Constant);
     }

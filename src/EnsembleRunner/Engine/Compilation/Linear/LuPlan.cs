@@ -11,7 +11,7 @@ namespace EnsembleRunner.Compilation;
 internal sealed class LuPlan
 {
     /// <summary>About a dense matrix of 400 states.</summary>
-    public const int MostProducts = 20_000_000;
+    public const int MaxProducts = 20_000_000;
 
     private readonly List<int> _factoring = [], _solving = [];
 
@@ -32,13 +32,13 @@ internal sealed class LuPlan
         .. _factoring, .. _solving,
     ];
 
-    /// <summary>The plan, or null if it would take more than <see cref="MostProducts"/>.</summary>
+    /// <summary>The plan, or null if it would take more than <see cref="MaxProducts"/>.</summary>
     public static LuPlan? For(int size, IReadOnlyList<(int Row, int Column)> offDiagonal)
     {
         LuPlan plan = new(size, size + offDiagonal.Count);
         Dictionary<int, int>[] rows = [.. Enumerable.Range(0, size).Select(i => new Dictionary<int, int> { [i] = i })];
         Dictionary<int, int>[] taken = [.. rows.Select(_ => new Dictionary<int, int>())];
-        int[] blocks = Blocks.Of(size, offDiagonal);
+        int[] blocks = BlockTriangularForm.Of(size, offDiagonal);
         foreach ((int i, (int row, int column)) in offDiagonal.Index())
             (blocks[row] == blocks[column] ? rows : taken)[row][column] = size + i;
         if (plan.Eliminate(rows) is not { } order)
@@ -118,7 +118,7 @@ internal sealed class LuPlan
                 if (least <= 1)
                     break;
             }
-            if (FactorProducts + least > MostProducts)
+            if (FactorProducts + least > MaxProducts)
                 return null;
             FactorProducts += (int)least;
             left.Remove(pivot);

@@ -38,7 +38,7 @@ internal sealed class AliasingGuard
         Excess = graph.Zero;
         foreach (Limit limit in limits)
         {
-            foreach (Samples argument in Path.Of(limit.Argument))
+            foreach (StepSamples argument in Path.Of(limit.Argument))
                 Excess = Worse(Excess, WhileInUse(limit.Driver, argument.Width / limit.Allowed(argument)));
         }
         foreach (List<Node> group in _drivers.SwitchGroups)
@@ -115,21 +115,21 @@ internal sealed class AliasingGuard
     {
         if (change.Op == Op.Floor)
             return Path.Of(change.A).Select(WholeNumbersPassed);
-        Samples zero = new(_graph.Zero, _graph.Zero, _graph.Zero);
-        Samples[] left = [.. Path.Of(change.A)], right = change.Op == Op.Abs ? [zero] : [.. Path.Of(change.B)];
+        StepSamples zero = new(_graph.Zero, _graph.Zero, _graph.Zero);
+        StepSamples[] left = [.. Path.Of(change.A)], right = change.Op == Op.Abs ? [zero] : [.. Path.Of(change.B)];
         return new[] { Crossings(left[0], right[0]), Crossings(left[^1], right[^1]) }.Distinct();
     }
 
-    private Node WholeNumbersPassed(Samples argument)
+    private Node WholeNumbersPassed(StepSamples argument)
     {
         Node passed = argument.Most.Apply(Op.Floor) - argument.Least.Apply(Op.Floor);
         return Node.If(argument.Width > InRow(Row.Rtol), passed, _graph.Zero);
     }
 
     // One if the two sides change places, and two if they may have done so and changed back.
-    private Node Crossings(Samples left, Samples right)
+    private Node Crossings(StepSamples left, StepSamples right)
     {
-        Samples gap = new(left.Start - right.Start, left.Middle - right.Middle, left.End - right.End);
+        StepSamples gap = new(left.Start - right.Start, left.Middle - right.Middle, left.End - right.End);
         Node noise = (left.End.Apply(Op.Abs) + right.End.Apply(Op.Abs)) * InRow(Row.Rtol) + InRow(Row.Atol);
         Node change = gap.End - gap.Start;
         Node once = (change.Apply(Op.Abs) > noise).AsNumber();
@@ -145,5 +145,5 @@ internal sealed class AliasingGuard
     private Node InRow(int row) => _graph.Variable(Symbol.SolverRow, row);
 
     /// <summary>How far a step may move one of a driver's arguments.</summary>
-    private sealed record Limit(Node Driver, Node Argument, Func<Samples, Node> Allowed);
+    private sealed record Limit(Node Driver, Node Argument, Func<StepSamples, Node> Allowed);
 }

@@ -10,9 +10,9 @@ namespace EnsembleRunner.Compilation;
 internal static class Poles
 {
     /// <summary>
-    /// The result of <see cref="IModel.Leap"/>, for the denominators that are plain arithmetic on the states.
+    /// The result of <see cref="IModel.Inspect"/>, for the denominators that are plain arithmetic on the states.
     /// </summary>
-    public static Node Leap(Graph graph, IReadOnlyList<Node> rates)
+    public static Node PoleCrossing(Graph graph, IReadOnlyList<Node> rates)
     {
         List<Node> nodes = Graph.Reachable(rates);
         HashSet<Node> plain = [];

@@ -4,7 +4,7 @@ using EnsembleRunner.Models;
 namespace EnsembleRunner.Compilation;
 
 /// <summary>A term's values at the start, the middle and the end of a step.</summary>
-internal sealed record Samples(Node Start, Node Middle, Node End)
+internal sealed record StepSamples(Node Start, Node Middle, Node End)
 {
     public Node Least => Node.Min(Middle, Node.Min(Start, End));
 
@@ -23,8 +23,8 @@ internal sealed record Samples(Node Start, Node Middle, Node End)
 internal sealed class StepPath
 {
     private readonly Graph _graph;
-    private readonly Dictionary<Node, Samples> _variables = [];
-    private readonly Dictionary<Node, Samples>[] _branches;
+    private readonly Dictionary<Node, StepSamples> _variables = [];
+    private readonly Dictionary<Node, StepSamples>[] _branches;
 
     /// <param name="graph">The model's graph.</param>
     /// <param name="terms">All that will be sampled.</param>
@@ -51,11 +51,11 @@ internal sealed class StepPath
     /// A term with the switches within it held as they are at the step's start, and as they are at its end. Held, it
     /// is smooth, so three samples say enough.
     /// </summary>
-    public IEnumerable<Samples> Of(Node term) => _branches.Select(branch => branch[term]).Distinct();
+    public IEnumerable<StepSamples> Of(Node term) => _branches.Select(branch => branch[term]).Distinct();
 
     private Node InRow(int row) => _graph.Variable(Symbol.SolverRow, row);
 
-    private Samples Follow(Node end, Node lastSecant)
+    private StepSamples Follow(Node end, Node lastSecant)
     {
         Node start = InRow(Row.State + end.Index), step = InRow(Row.Step);
         Node secant = (end - start) * (1 / step);
@@ -67,9 +67,9 @@ internal sealed class StepPath
         return new(start, Node.If(moves, (start + end) * 0.5 - sag, start), Node.If(moves, end, start));
     }
 
-    private Dictionary<Node, Samples> Sample(IReadOnlyList<Node> terms, Func<Samples, Node> heldAt)
+    private Dictionary<Node, StepSamples> Sample(IReadOnlyList<Node> terms, Func<StepSamples, Node> heldAt)
     {
-        Dictionary<Node, Samples> samples = [];
+        Dictionary<Node, StepSamples> samples = [];
         foreach (Node node in Graph.Reachable(terms))
         {
             if (node.Level < Level.Time || node.IsLeaf)
@@ -77,8 +77,8 @@ internal sealed class StepPath
                 samples[node] = _variables.GetValueOrDefault(node) ?? new(node, node, node);
                 continue;
             }
-            Node[] Operands(Func<Samples, Node> at) => Array.ConvertAll(node.Operands, operand => at(samples[operand]));
-            Node At(Func<Samples, Node> at) => OnBranch(node.Op, Operands(at), Operands(heldAt));
+            Node[] Operands(Func<StepSamples, Node> at) => Array.ConvertAll(node.Operands, operand => at(samples[operand]));
+            Node At(Func<StepSamples, Node> at) => OnBranch(node.Op, Operands(at), Operands(heldAt));
             samples[node] = new(At(one => one.Start), At(one => one.Middle), At(one => one.End));
         }
         return samples;

@@ -80,7 +80,7 @@ internal static class GpuCatalog
         }
         return [.. devices.Select((device, i) => new DeviceListing(
             $"{kind}:{i}",
-            Say($"{device.Name}, {device.MemorySize / (double)(1 << 30):0.#} GiB, ")
+            Invariant($"{device.Name}, {device.MemorySize / (double)(1 << 30):0.#} GiB, ")
             + (device is CLDevice { Capabilities.Float64: false } ? "no double precision" : "double precision"),
             Obstacle(device)))];
     }

@@ -11,10 +11,10 @@ namespace EnsembleRunner.Devices.Gpu;
 /// </summary>
 internal sealed class GpuDevice : IDevice
 {
-    private const long MostBytesOnHost = 1L << 30, LeastMembersInBatch = 1 << 14, MostMembersInBatch = 1 << 21;
+    private const long MaxBytesOnHost = 1L << 30, MinMembersInBatch = 1 << 14, MaxMembersInBatch = 1 << 21;
 
     // A batch has several members for each thread, so that a thread that finishes early finds another.
-    private const int MembersPerThread = 4, LeastThreads = 32;
+    private const int MembersPerThread = 4, MinThreads = 32;
 
     // Each of the two batches in flight may take this share. The rest is for kernels, schedules and the display.
     private const double ShareOfMemory = 0.35;
@@ -47,8 +47,8 @@ internal sealed class GpuDevice : IDevice
     private bool IsProcessor => _device.AcceleratorType == AcceleratorType.CPU;
 
     public long BatchSize(Workload workload) => Math.Min(
-        Math.Clamp((long)MembersPerThread * _device.MaxNumThreads, LeastMembersInBatch, MostMembersInBatch),
-        MostBytesOnHost / workload.Layout.BytesPerMember);
+        Math.Clamp((long)MembersPerThread * _device.MaxNumThreads, MinMembersInBatch, MaxMembersInBatch),
+        MaxBytesOnHost / workload.Layout.BytesPerMember);
 
     public void Solve(Workload workload, Batch batch, Action<int> finished, CancellationToken cancel)
     {
@@ -105,7 +105,7 @@ internal sealed class GpuDevice : IDevice
         long workspaceBytes = (long)(bytes / 2) >> halvings;
         int threads = IsProcessor
             ? _device.NumMultiprocessors * 2
-            : Math.Max(LeastThreads, Math.Min(_device.MaxNumThreads, batch.Count) >> halvings);
+            : Math.Max(MinThreads, Math.Min(_device.MaxNumThreads, batch.Count) >> halvings);
         try
         {
             stream.Solve(workload, batch, new GpuShare(from, members, threads, workspaceBytes),
@@ -113,7 +113,7 @@ internal sealed class GpuDevice : IDevice
             return members;
         }
         catch (Exception fault) when (IsOutOfMemory(fault)
-            && (halvings == 0 || members > block || threads > LeastThreads))
+            && (halvings == 0 || members > block || threads > MinThreads))
         {
             stream.ReleaseMemory();
             finished(-counted);

@@ -41,14 +41,14 @@ internal sealed class GpuKernels(Accelerator accelerator)
     public Action<AcceleratorStream, KernelConfig, DigestSettings, ArrayView<double>, ArrayView<int>, ArrayView<double>> Summarise =>
         _summarise.Value;
 
-    public static Solver SolverOf(Pass pass) => Solver.For(pass.Problem.Model, pass.Method, LaneKind.GpuThread);
+    public static CompiledSolver SolverOf(Pass pass) => CompiledSolver.For(pass.Problem.Model, pass.Method, LaneKind.GpuThread);
 
-    public static MethodInfo EntryOf(Solver solver) =>
+    public static MethodInfo EntryOf(CompiledSolver solver) =>
         typeof(SolveKernel).GetMethod(nameof(SolveKernel.Advance))!.MakeGenericMethod(solver.TypeArguments);
 
     public SolveLauncher Solve(Pass pass) => Compile(() =>
     {
-        Solver solver = SolverOf(pass);
+        CompiledSolver solver = SolverOf(pass);
         if (_solvers.TryGetValue(solver.GetType(), out SolveLauncher? known))
             return known;
         // Small groups, since a group's registers are held until its last member is done.

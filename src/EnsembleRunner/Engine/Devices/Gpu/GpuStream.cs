@@ -14,8 +14,8 @@ internal sealed record GpuShare(int From, int Members, int Threads, long Workspa
 internal sealed class GpuStream : IDisposable
 {
     // Far below any display's watchdog, and short enough for progress and Ctrl+C.
-    private const double SecondsInLaunch = 0.25, MostGrowthOfLaunch = 4;
-    private const int MostThreadsInSort = 256, ValuesPerSortingThread = 16;
+    private const double SecondsInLaunch = 0.25, MaxGrowthOfLaunch = 4;
+    private const int MaxThreadsInSort = 256, ValuesPerSortingThread = 16;
 
     private readonly AcceleratorStream _stream;
     private readonly GpuKernels _kernels;
@@ -38,7 +38,7 @@ internal sealed class GpuStream : IDisposable
         int unit = Math.Max(workload.Digests?.BlockSize ?? 1, share.Members < 32 ? 1 : 32);
         int capacity = (share.Members + unit - 1) / unit * unit;
         ArrayView<double> columns = _columns.Reserve((long)layout.Columns * capacity);
-        ArrayView<int> reports = _reports.Zeroed(Report.Count * capacity);
+        ArrayView<int> reports = _reports.Zeroed(ReportField.Count * capacity);
         Span<double> OnHost(int column) => batch.Column(column).Slice(share.From, share.Members);
         void FetchReport(int field) =>
             reports.SubView(field * capacity, share.Members)
@@ -47,7 +47,7 @@ internal sealed class GpuStream : IDisposable
         for (int column = layout.ValueColumn; column < layout.StateColumn; column++)
             columns.SubView(column * capacity, share.Members)
                 .CopyFromCPU(_stream, (ReadOnlySpan<double>)OnHost(column));
-        Span<int> status = batch.Reported(Report.Status).Slice(share.From, share.Members);
+        Span<int> status = batch.Reported(ReportField.Status).Slice(share.From, share.Members);
         status.Clear();
         foreach (Pass pass in workload.Passes)
         {
@@ -55,10 +55,10 @@ internal sealed class GpuStream : IDisposable
                 continue;
             Run(pass, pass.For(batch.First + share.From, share.Members, capacity, 1), columns, reports,
                 share with { Members = waiting }, finished, cancel);
-            FetchReport(Report.Status);
+            FetchReport(ReportField.Status);
         }
 
-        for (int field = Report.Status + 1; field < Report.Count; field++)
+        for (int field = ReportField.Status + 1; field < ReportField.Count; field++)
             FetchReport(field);
         for (int column = 0; column < layout.OutputColumn; column++)
             columns.SubView(column * capacity, share.Members).CopyToCPU(_stream, OnHost(column));
@@ -116,7 +116,7 @@ internal sealed class GpuStream : IDisposable
             if (paused == 0)
                 return;
             double growth = Math.Min(
-                MostGrowthOfLaunch, SecondsInLaunch / Stopwatch.GetElapsedTime(began).TotalSeconds);
+                MaxGrowthOfLaunch, SecondsInLaunch / Stopwatch.GetElapsedTime(began).TotalSeconds);
             steps = (int)Math.Clamp(steps * growth, 1, 1 << 24);
             // What a few stragglers can do in the time says nothing of a full launch.
             if (paused == threads && (threads == share.Threads || steps < solver.Steps))
@@ -156,10 +156,10 @@ internal sealed class GpuStream : IDisposable
         int group = accelerator.AcceleratorType == AcceleratorType.CPU
             ? 1
             : Math.Clamp(shape.BlockSize / ValuesPerSortingThread, 1,
-                Math.Min(MostThreadsInSort, accelerator.MaxNumThreadsPerGroup));
+                Math.Min(MaxThreadsInSort, accelerator.MaxNumThreadsPerGroup));
         ArrayView<double> digests = _outbound.Zeroed((long)summarised * blocks * shape.Length);
         _kernels.Summarise(_stream, (summarised * blocks, group), settings,
-            columns.SubView(BatchLayout.TallyColumn * capacity), reports, digests);
+            columns.SubView(BatchLayout.AccumulatorColumn * capacity), reports, digests);
 
         Span<double> staged = Fetch(digests);
         int here = blocks * shape.Length, whole = shape.BlocksIn(batch.Count) * shape.Length;

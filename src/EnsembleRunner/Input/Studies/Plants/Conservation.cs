@@ -9,7 +9,7 @@ namespace EnsembleRunner.Studies.Plants;
 internal sealed class Conservation(Kinetics kinetics, Func<Expression, double> nominal)
 {
     // Each step of the elimination can triple an expression.
-    private const int MostUnknowns = 6;
+    private const int MaxUnknowns = 6;
 
     public Dictionary<string, Expression> Coefficients(Process process)
     {
@@ -20,9 +20,9 @@ internal sealed class Conservation(Kinetics kinetics, Func<Expression, double> n
             .. kinetics.Components.Where(
                 component => process.Coefficients.GetValueOrDefault(component.Name, process.Rate) is null),
         ];
-        if (unknowns.Length > MostUnknowns)
+        if (unknowns.Length > MaxUnknowns)
             throw process.Where.Error(
-                $"The process '{Spelling.Shorten(process.Name)}' has more than {MostUnknowns} '?'. Write some out.");
+                $"The process '{Spelling.Shorten(process.Name)}' has more than {MaxUnknowns} '?'. Write some out.");
 
         // A row for each quantity: what each unknown holds of it, then what the known coefficients produce. Null is
         // zero.

@@ -21,8 +21,8 @@ internal sealed class Plant
     {
         (_plant, _kinetics, _model) = (plant, kinetics, new ModelDraft(own));
         plant.Allowing("influent", "saturation", "tanks", "settler", "flows", "initial");
-        if ((long)plant.PairsOf("tanks").Count * kinetics.InWater.Count > Model.MostStates)
-            throw plant.Error($"The plant has more than {Model.MostStates} states.");
+        if ((long)plant.PairsOf("tanks").Count * kinetics.InWater.Count > Model.MaxStates)
+            throw plant.Error($"The plant has more than {Model.MaxStates} states.");
         _flows = new Flowsheet(plant, _model);
 
         _local = [.. kinetics.InWater.Select(component => component.Name)];

@@ -6,7 +6,7 @@ namespace EnsembleRunner.Studies.Plants;
 /// <summary>Defines the overflow's and the underflow's concentrations from those of the settler's feed.</summary>
 internal sealed class Settlers(Mapping settler, Kinetics kinetics, ModelDraft model)
 {
-    private const int MostLayers = 200;
+    private const int MaxLayers = 200;
 
     // Takacs, Patry and Nolasco (1991), with the values of BSM1, in m, g and days.
     private static readonly (string Name, double Value, bool IsSpeed)[] Settling =
@@ -58,7 +58,7 @@ internal sealed class Settlers(Mapping settler, Kinetics kinetics, ModelDraft mo
         if (!kinetics.Definitions.Exists(definition => definition.Name == Kinetics.Solids))
             throw settler.Error(
                 "A layered settler settles suspended solids. Give each particulate component its 'TSS'.");
-        int layers = (int)(settler["layers"]?.AsCount(1, MostLayers) ?? 10);
+        int layers = (int)(settler["layers"]?.AsCount(1, MaxLayers) ?? 10);
         int feed = (int)(settler["feed_layer"]?.AsCount(1, layers) ?? (layers + 1) / 2);
         if (solids is not null && solids.AsList().Count != layers && solids.AsList().Count != 1)
             throw solids.Mismatch($"one value, or one for each of the {layers} layers");

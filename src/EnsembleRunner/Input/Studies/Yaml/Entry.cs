@@ -81,7 +81,7 @@ internal sealed record Pair(string Key, Location Where, Entry Value);
 internal sealed record Mapping(Location Where, IReadOnlyList<Pair> Pairs) : Entry(Where)
 {
     // Enough for all the keys of any section. Only lists of a user's own names are longer.
-    private const int MostKeysListed = 40;
+    private const int MaxKeysListed = 40;
 
     public Entry? this[string key] => Pairs.FirstOrDefault(pair => pair.Key == key)?.Value;
 
@@ -98,7 +98,7 @@ internal sealed record Mapping(Location Where, IReadOnlyList<Pair> Pairs) : Entr
             return this;
         string hint = unknown.Key.Contains(':', StringComparison.Ordinal)
             ? "Put a space after the colon."
-            : keys.Length is > 0 and <= MostKeysListed && Spelling.Nearest(unknown.Key, keys) is null
+            : keys.Length is > 0 and <= MaxKeysListed && Spelling.Nearest(unknown.Key, keys) is null
                 ? $"Choose from: {string.Join(", ", keys.Select(Spelling.Shorten))}."
                 : Spelling.Hint(unknown.Key, keys);
         throw unknown.Where.Error($"Unknown key '{Spelling.Shorten(unknown.Key)}' in {Label}. {hint}");

@@ -9,7 +9,7 @@ namespace EnsembleRunner.Studies.Yaml;
 /// </summary>
 internal sealed class YamlReader
 {
-    public const int DeepestNesting = 32, MostValues = 2_000_000;
+    public const int DeepestNesting = 32, MaxValues = 2_000_000;
 
     private readonly string _file;
     private readonly Parser _parser;
@@ -106,9 +106,9 @@ internal sealed class YamlReader
         _deepest = Math.Max(_deepest, depth);
         if (depth > DeepestNesting)
             throw where.Error($"The file nests more than {DeepestNesting} deep. Check its brackets and indentation.");
-        if ((_values += values) > MostValues)
+        if ((_values += values) > MaxValues)
             throw where.Error(
-                $"The file holds more than {MostValues} values, aliases expanded. Move long lists to tables.");
+                $"The file holds more than {MaxValues} values, aliases expanded. Move long lists to tables.");
     }
 
     private static Scalar ReadScalar(YamlScalar scalar, Location where, bool inBraces)

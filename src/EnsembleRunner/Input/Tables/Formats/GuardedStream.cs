@@ -8,7 +8,7 @@ namespace EnsembleRunner.Tables.Formats;
 /// </summary>
 internal sealed class GuardedStream(Stream inner) : Stream
 {
-    private const int MostPasses = 8;
+    private const int MaxPasses = 8;
 
     private readonly long length = inner.Length;
     private long bytesRead;
@@ -78,7 +78,7 @@ internal sealed class GuardedStream(Stream inner) : Stream
     private void Spend(int count)
     {
         bytesRead += Math.Max(count, 1);
-        if (bytesRead > MostPasses * length)
+        if (bytesRead > MaxPasses * length)
             throw new InvalidDataException("its parts refer to each other in a circle");
     }
 }

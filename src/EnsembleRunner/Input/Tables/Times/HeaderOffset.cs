@@ -6,7 +6,7 @@ namespace EnsembleRunner.Tables;
 /// <summary>The offset from UTC that a header gives for its dates, as in "Date Time, GMT-05:00".</summary>
 internal static partial class HeaderOffset
 {
-    private const int MostHours = 14;
+    private const int MaxHours = 14;
 
     public static TimeSpan? In(string header)
     {
@@ -14,7 +14,7 @@ internal static partial class HeaderOffset
         if (!match.Success)
             return null;
         int hours = Number(match.Groups["hours"]), minutes = Number(match.Groups["minutes"]);
-        if (hours > MostHours)
+        if (hours > MaxHours)
             return null;
         TimeSpan offset = new(hours, minutes, 0);
         return match.Groups["sign"].Value is "-" or "−" ? -offset : offset;

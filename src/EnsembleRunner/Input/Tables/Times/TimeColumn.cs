@@ -83,7 +83,7 @@ internal sealed class TimeColumn(RowSource rows, Header header, DateFormat? form
         bool fitsCalendar = earliest.Year is > 1 and < 9999;
         if (offset is not null || stated is null || !fitsCalendar)
             return (seconds, earliest, offset);
-        findings.Description.Add(Say($"dates: {stated.Value.TotalHours:+0.##;-0.##} h from UTC, as the header says"));
+        findings.Description.Add(Invariant($"dates: {stated.Value.TotalHours:+0.##;-0.##} h from UTC, as the header says"));
         return (seconds, earliest - stated, stated);
     }
 

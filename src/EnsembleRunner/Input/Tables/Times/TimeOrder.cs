@@ -7,7 +7,7 @@ internal sealed class TimeOrder(RowSource rows, double[] times, double[][] value
 {
     // With one step back in this many rows or more, the file is meant to be in order and a time may be mistyped.
     private const int RowsForEachSlip = 4;
-    private const int MostSlips = 3;
+    private const int MaxSlips = 3;
 
     // How many times the span of the other dates counts as far.
     private const int DistantSpans = 10;
@@ -28,7 +28,7 @@ internal sealed class TimeOrder(RowSource rows, double[] times, double[][] value
             return;
 
         (int slips, int slip) = falls <= rises ? (falls, firstFall) : (rises, firstRise);
-        if (slips is > 0 and <= MostSlips && times.Length >= slips * RowsForEachSlip)
+        if (slips is > 0 and <= MaxSlips && times.Length >= slips * RowsForEachSlip)
         {
             findings.Warnings.Add(rows.Warning(lines[slip], $"the times here and on line {lines[slip - 1]} break the "
                 + "order of the others. The rows are sorted, but check for a mistyped time."));

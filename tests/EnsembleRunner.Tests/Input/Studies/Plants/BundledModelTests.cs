@@ -31,7 +31,7 @@ public class BundledModelTests : Lab
             time: {at: [0]}
             record: [{{string.Join(", ", published.Keys)}}]
             """);
-        Assert.All(published, value => Near(value.Value, Course(outcome, value.Key)[0], 1e-4 * value.Value));
+        Assert.All(published, value => Near(value.Value, Trajectory(outcome, value.Key)[0], 1e-4 * value.Value));
     }
 
     [Theory]
@@ -87,9 +87,9 @@ public class BundledModelTests : Lab
             record: [N_left, COD_left, COD_in, bypass.Q]
             time: {end: 10, every: 1}
             """);
-        Assert.True(Course(outcome, "bypass.Q").Max() > 0 && Math.Abs(Course(outcome, "COD_in")[^1]) > 1e4);
+        Assert.True(Trajectory(outcome, "bypass.Q").Max() > 0 && Math.Abs(Trajectory(outcome, "COD_in")[^1]) > 1e4);
         foreach (var name in new[] { "N_left", "COD_left" })
-            Assert.All(Course(outcome, name), left => Near(1, left / Course(outcome, name)[0], 1e-6));
+            Assert.All(Trajectory(outcome, name), left => Near(1, left / Trajectory(outcome, name)[0], 1e-6));
     }
 
     [Fact]
@@ -105,8 +105,8 @@ public class BundledModelTests : Lab
             record: [left, fed]
             time: {at: [0, 1]}
             """);
-        Assert.True(Course(outcome, "fed")[1] > 1e5);
-        Near(1, Course(outcome, "left")[1] / Course(outcome, "left")[0], 1e-8);
+        Assert.True(Trajectory(outcome, "fed")[1] > 1e5);
+        Near(1, Trajectory(outcome, "left")[1] / Trajectory(outcome, "left")[0], 1e-8);
     }
 
     [Fact]
@@ -115,9 +115,9 @@ public class BundledModelTests : Lab
         var study = Study.Load(
             Repository.PathOf("examples/bsm1-control/study.yaml"), new StudyOverrides { Members = "1" });
         var outcome = Ensemble.Run(study, Options());
-        Near(1, Course(outcome, "tank5.S_O")[0], 1e-5);
-        Near(1, Course(outcome, "tank2.S_NO")[0], 1e-5);
-        Near(1, Course(outcome, "tank5.S_O").Average(), 0.01);
+        Near(1, Trajectory(outcome, "tank5.S_O")[0], 1e-5);
+        Near(1, Trajectory(outcome, "tank2.S_NO")[0], 1e-5);
+        Near(1, Trajectory(outcome, "tank5.S_O").Average(), 0.01);
     }
 
     [Theory]
@@ -125,7 +125,7 @@ public class BundledModelTests : Lab
     [InlineData("camp-dobbins", 0.34, 0.15)]
     public void The_river_models_have_their_closed_forms(string name, double decay, double source) => Near(
         source / decay + (7 - source / decay) * Math.Exp(-2 * decay),
-        Course(Run($"model: {name}\ntime: {{at: [2]}}"), "B")[0], 1e-5);
+        Trajectory(Run($"model: {name}\ntime: {{at: [2]}}"), "B")[0], 1e-5);
 
     [Fact]
     public void Every_example_can_be_read() => Assert.All(

@@ -39,11 +39,11 @@ public class PlantTests : Lab
         foreach (var (i, (y, n)) in OfMembers(outcome, "Y").Zip(OfMembers(outcome, "n")).Index())
         {
             double grown = y * (10 - Remaining(2));
-            Near(Remaining(2), Course(outcome, "effluent.S")[i], 1e-6);
-            Near(grown, Course(outcome, "effluent.X")[i], 1e-6);
-            Near(5 - n * grown, Course(outcome, "effluent.S_NH")[i], 1e-6);
-            Near(5 - n * grown / 14, Course(outcome, "effluent.S_ALK")[i], 1e-6);
-            Assert.Equal(95, Course(outcome, "effluent.Q")[i]);
+            Near(Remaining(2), Trajectory(outcome, "effluent.S")[i], 1e-6);
+            Near(grown, Trajectory(outcome, "effluent.X")[i], 1e-6);
+            Near(5 - n * grown, Trajectory(outcome, "effluent.S_NH")[i], 1e-6);
+            Near(5 - n * grown / 14, Trajectory(outcome, "effluent.S_ALK")[i], 1e-6);
+            Assert.Equal(95, Trajectory(outcome, "effluent.Q")[i]);
         }
     }
 
@@ -54,7 +54,7 @@ public class PlantTests : Lab
     public void A_matrix_in_a_file_is_the_same_as_one_inline(string matrix)
     {
         Write("matrix.txt", matrix);
-        Assert.Equal(Course(Run(Decay), "effluent.S_ALK"), Course(Run(WithMatrix("matrix.txt")), "effluent.S_ALK"),
+        Assert.Equal(Trajectory(Run(Decay), "effluent.S_ALK"), Trajectory(Run(WithMatrix("matrix.txt")), "effluent.S_ALK"),
             (a, b) => Math.Abs(a - b) < 1e-9);
     }
 
@@ -73,7 +73,7 @@ public class PlantTests : Lab
     [Fact]
     public void Rates_are_corrected_for_temperature() => Near(
         Remaining(2 * Math.Pow(1.08, -8)),
-        Course(
+        Trajectory(
             Run(Decay.Replace(
                 "    processes:", "    temperature: {reference: 20, theta: {growth: 1.08}}\n    processes:")
                     + "set: {T: 12}"), "effluent.S")[0],

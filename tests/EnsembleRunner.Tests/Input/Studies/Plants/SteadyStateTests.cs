@@ -57,6 +57,6 @@ public class SteadyStateTests : Lab
             solver: {self_check: false}
             """, method);
         Assert.Empty(outcome.Failures);
-        Assert.All(Course(outcome, "share_leaving"), share => Near(1, share, 1e-5));
+        Assert.All(Trajectory(outcome, "share_leaving"), share => Near(1, share, 1e-5));
     }
 }

@@ -1,0 +1,82 @@
+using EnsembleRunner.Numerics;
+using EnsembleRunner.Sampling;
+
+namespace EnsembleRunner.Posterior;
+
+/// <summary>
+/// Rank-normalised split R-hat and effective sample sizes (Vehtari, Gelman, Simpson, Carpenter and Bürkner 2021).
+/// </summary>
+internal sealed record ChainDiagnostics(double Rhat, double Bulk, double Tail)
+{
+    public const double MaxRhat = 1.01, MinEffective = 400;
+
+    public bool HasConverged => Rhat <= MaxRhat && Bulk >= MinEffective && Tail >= MinEffective;
+
+    /// <param name="draws">One quantity, chain after chain.</param>
+    /// <param name="chains">The number of chains.</param>
+    public static ChainDiagnostics Of(double[] draws, int chains)
+    {
+        int length = draws.Length / chains, half = length / 2;
+        if (half < 4)
+            return new(double.NaN, double.NaN, double.NaN);
+        double[][] Halves(double[] values) =>
+            [.. values.Chunk(length).SelectMany(chain => new[] { chain[..half], chain[^half..] })];
+
+        double[][] scores = Halves(NormalScores(draws, out double[] sorted));
+        double median = sorted[sorted.Length / 2];
+        double[][] folded = Halves(NormalScores(Array.ConvertAll(draws, value => Math.Abs(value - median)), out _));
+        double Below(double edge) => Effective(Halves(Array.ConvertAll(draws, value => value <= edge ? 1.0 : 0)));
+        return new(Math.Max(Ratio(scores), Ratio(folded)), Effective(scores),
+            Math.Min(Below(sorted[sorted.Length / 20]), Below(sorted[^(sorted.Length / 20 + 1)])));
+    }
+
+    private static double[] NormalScores(double[] values, out double[] sorted)
+    {
+        int[] order = [.. Enumerable.Range(0, values.Length)];
+        Array.Sort(sorted = [.. values], order);
+        double[] scores = new double[values.Length];
+        for (int first = 0, end = 0; first < order.Length; first = end)
+        {
+            while (end < order.Length && sorted[end].Equals(sorted[first]))
+                end++;
+            double score = Probability.Of(((first + 1 + end) / 2.0 - 0.375) / (order.Length + 0.25)).ToNormal();
+            foreach (int place in order.AsSpan(first..end))
+                scores[place] = score;
+        }
+        return scores;
+    }
+
+    private static (double[][] Centred, double Within, double Total) Variances(double[][] chains)
+    {
+        int length = chains[0].Length;
+        double[] means = Array.ConvertAll(chains, chain => chain.Average());
+        double[][] centred = [.. chains.Select((chain, i) => Array.ConvertAll(chain, value => value - means[i]))];
+        double within = centred.Average(chain => Vectors.Dot(chain, chain)) / (length - 1), mean = means.Average();
+        return (centred, within,
+            within * (length - 1) / length + means.Sum(one => (one - mean) * (one - mean)) / (means.Length - 1));
+    }
+
+    private static double Ratio(double[][] chains)
+    {
+        (_, double within, double total) = Variances(chains);
+        return Math.Sqrt(total / within);
+    }
+
+    // Pairs of autocorrelations are summed while they are positive, and kept from rising (Geyer 1992).
+    private static double Effective(double[][] chains)
+    {
+        (double[][] centred, double within, double total) = Variances(chains);
+        int length = chains[0].Length;
+        double Correlation(int lag) =>
+            lag == 0
+                ? 1
+                : 1 - (within - centred.Average(chain => Vectors.Dot(chain.AsSpan(lag), chain.AsSpan(0, length - lag)))
+                    / length) / total;
+
+        double time = -1, pair = double.PositiveInfinity;
+        for (int lag = 0;
+            lag + 1 < length && (pair = Math.Min(pair, Correlation(lag) + Correlation(lag + 1))) > 0; lag += 2)
+            time += 2 * pair;
+        return total > 0 ? chains.Length * length / Math.Max(time, 1 / Math.Log10(chains.Length * length)) : double.NaN;
+    }
+}

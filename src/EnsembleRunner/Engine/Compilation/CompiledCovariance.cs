@@ -1,0 +1,158 @@
+using EnsembleRunner.Kernels.Covariance;
+using EnsembleRunner.Kernels.Workspace;
+using EnsembleRunner.Models;
+
+namespace EnsembleRunner.Compilation;
+
+/// <summary>The routines of <see cref="ICovarianceFactor"/>. Their size does not grow with the number of columns.</summary>
+internal sealed class CompiledCovariance
+{
+    private readonly CompiledModel _model;
+    private readonly CovarianceFactor _covariance;
+    private readonly Graph _graph;
+    private readonly Node[] _variables;
+    private readonly int _states, _direction;
+    private readonly List<Assignment> _slopes = [];
+    private readonly Node[] _carried, _jumps;
+    private Dictionary<string, Routine>? _routines;
+
+    /// <param name="model">The model, whose rows are still being laid out.</param>
+    /// <param name="reserve">Gives the first of some new rows.</param>
+    public CompiledCovariance(CompiledModel model, Func<int, int> reserve)
+    {
+        (_model, _covariance, _graph, _states) = (model, model.System.CovarianceFactor!, model.System.Graph, model.System.StateCount);
+        _variables = [.. _graph.Variables(Symbol.State, _states), .. _covariance.Extras];
+        _direction = reserve(_covariance.Extras.Length);
+
+        Dictionary<Node, Node> changes =
+            _covariance.Extras.Index().ToDictionary(extra => extra.Item, extra => InRow(_direction + extra.Index));
+        _jumps = JumpConditions.Of(model.Switches, model.SmoothRates, changes);
+
+        // Frozen slopes are taken at a stop, where no piece has begun.
+        Dictionary<int, Node>[] gradients = Derivatives.Gradients(
+            Ties.Broken(_graph, _covariance.IsFrozen ? model.System.Rates : model.SmoothRates), _variables);
+        Node[] entries =
+        [
+            .. gradients.SelectMany(gradient => gradient.Values).Where(entry => !entry.IsConstant).Distinct(),
+        ];
+        Node[] computed = Optimizer.Optimize(
+            _graph, _covariance.IsFrozen ? RoundedSwitches.Apply(_graph, entries) : model.WithinPiece(entries));
+        Dictionary<Node, Node> stored = [];
+        foreach ((Node entry, Node value) in entries.Zip(computed))
+        {
+            stored[entry] = InRow(reserve(1));
+            _slopes.Add(new Assignment(value, new Address(RowArea.Work, stored[entry].Index)));
+        }
+        _carried = Optimizer.Fuse(
+            _graph, [.. gradients.Select(gradient => gradient.Aggregate(_graph.Zero, (sum, entry) =>
+            sum + stored.GetValueOrDefault(entry.Value, entry.Value)
+                * (entry.Key < _states ? _variables[entry.Key] : InRow(_direction + entry.Key - _states))))]);
+    }
+
+    /// <summary>Whether an uncertain value moves a switch on time.</summary>
+    public bool HasJumps => !Array.TrueForAll(_jumps, jump => jump.Is(0));
+
+    /// <summary>What the columns add to one evaluation of the rates.</summary>
+    public int Operations => Routines[nameof(ICovarianceFactor.Slopes)].Operations
+        + _covariance.Columns * (Routines[nameof(ICovarianceFactor.Carry)].Operations + _covariance.Extras.Length);
+
+    private Dictionary<string, Routine> Routines => _routines ??= new()
+    {
+        [nameof(ICovarianceFactor.Seed)] = _model.Schedule(Seed(), Level.Member),
+        [nameof(ICovarianceFactor.Slopes)] = _model.Schedule(_slopes, _covariance.IsFrozen ? Level.Member : Level.Piece),
+        [nameof(ICovarianceFactor.Carry)] = _model.Schedule(CompiledModel.Results(_carried), Level.Constant),
+        [nameof(ICovarianceFactor.Jump)] = _model.Schedule(CompiledModel.Results(HasJumps ? _jumps : []), Level.Member),
+        [nameof(ICovarianceFactor.Measure)] = _model.Schedule(
+            Quantities([.. _covariance.Measured.Select(one => (one.Value, one.Measurement - one.Value, one.Variance))]),
+            Level.Member),
+        [nameof(ICovarianceFactor.Report)] = _model.Schedule(
+            Quantities([.. _covariance.Reported.Select(value => (value, value, _graph.Zero))]), Level.Member),
+        [nameof(ICovarianceFactor.Limit)] = _model.Schedule(Quantities([.. _covariance.Limits]), Level.Member),
+        [nameof(ICovarianceFactor.Move)] = _model.Schedule(
+            [.. _covariance.Extras.Select((extra, i) => SetValue(extra, extra + _graph.Variable(Symbol.State, i)))],
+            Level.Constant),
+        [nameof(ICovarianceFactor.Inject)] = _model.Schedule(Inject(), Level.Constant),
+    };
+
+    /// <summary>The model's struct, wrapped with its covariance.</summary>
+    public EmittedStruct Around(EmittedStruct model, LaneKind lanes)
+    {
+        StructEmitter emitter = new(typeof(ICovarianceFactor), lanes, model.End);
+        emitter.Constant(nameof(ICovarianceFactor.Extras), _covariance.Extras.Length);
+        emitter.Constant(nameof(ICovarianceFactor.Columns), _covariance.Columns);
+        emitter.Constant(nameof(ICovarianceFactor.Kept), _covariance.Kept);
+        emitter.Constant(nameof(ICovarianceFactor.FirstRank), _covariance.Groups[0].Rank);
+        emitter.Constant(nameof(ICovarianceFactor.SecondStart), _covariance.Kept + _covariance.Groups[0].Columns);
+        emitter.Constant(nameof(ICovarianceFactor.SecondRank), _covariance.Groups[1].Rank);
+        emitter.Constant(nameof(ICovarianceFactor.Measured), _covariance.Measured.Count);
+        emitter.Constant(nameof(ICovarianceFactor.Reported), _covariance.Reported.Count);
+        emitter.Constant(nameof(ICovarianceFactor.Limits), _covariance.Limits.Count);
+        emitter.Constant(nameof(ICovarianceFactor.Frozen), _covariance.IsFrozen ? 1 : 0);
+        emitter.Constant(nameof(ICovarianceFactor.Direction), _direction);
+        foreach ((string name, Routine routine) in Routines)
+            emitter.Method(name, routine);
+        Type whole = typeof(WithCovariance<,,>).MakeGenericType(lanes.Lanes, model.Type, emitter.Finish().Type);
+        return new EmittedStruct(whole, (int)whole.GetProperty(nameof(IModel.End))!.GetValue(null)!);
+    }
+
+    private Node InRow(int row) => _graph.Variable(Symbol.SolverRow, row);
+
+    private Assignment SetValue(Node variable, Node value) =>
+        new(value, new Address(RowArea.Work, _model.Rows.Values + variable.Index));
+
+    // Where an entry of S lies, counted from its first.
+    private int Place(int row, int column) =>
+        row < _states
+            ? column * _states + row
+            : _covariance.Columns * _states + column * _covariance.Extras.Length + row - _states;
+
+    private List<Assignment> Seed() =>
+    [
+        .. _covariance.First.SelectMany(
+            (changes, column) => Derivatives.Along([.. _model.System.Initial, .. _covariance.Extras], changes)
+            .Select((entry, row) => new Assignment(entry, new Address(RowArea.Result, Place(row, column))))
+            .Where(entry => !entry.Value.Is(0))),
+    ];
+
+    private List<Assignment> Quantities((Node Value, Node First, Node Second)[] quantities)
+    {
+        Dictionary<int, Node>[] gradients = Derivatives.Gradients(
+            [.. quantities.Select(quantity => quantity.Value)], _variables);
+        (int Row, Node Term)[] entries = [.. quantities.SelectMany(
+            (quantity, i) => gradients[i].Select(entry => (Row: 2 + entry.Key, Term: entry.Value))
+            .Concat([(0, quantity.First), (1, quantity.Second)])
+            .Select(entry => (i * (2 + _variables.Length) + entry.Item1, entry.Item2)))];
+        return
+        [
+            .. RoundedSwitches.Apply(_graph, [.. entries.Select(entry => entry.Term)])
+                .Zip(entries, (term, entry) => new Assignment(term, new Address(RowArea.Result, entry.Row))),
+        ];
+    }
+
+    private List<Assignment> Inject()
+    {
+        Node step = InRow(Row.Spare), due = step >= _graph.Zero;
+        Dictionary<int, Node> entries = [];
+        List<Assignment> means = [];
+        void Set(int row, int column, Node when, Node value)
+        {
+            int place = Row.State + _states + Place(row, column);
+            entries[place] = Node.If(when, value, InRow(place));
+        }
+
+        foreach (NoiseSource error in _covariance.Groups.SelectMany(group => group.Sources).Where(noise => !noise.IsKick))
+        {
+            for (int column = _covariance.Kept; column < _covariance.Columns; column++)
+                Set(error.Row, column, due, _graph.Zero);
+            means.Add(SetValue(_variables[error.Row], Node.If(due, _graph.Zero, _variables[error.Row])));
+        }
+        int next = _covariance.Kept;
+        foreach (NoiseGroup group in _covariance.Groups)
+        {
+            next += group.Rank;
+            foreach (NoiseSource noise in group.Sources)
+                Set(noise.Row, next++, noise.IsKick ? step > _graph.Zero : due, noise.Sd);
+        }
+        return [.. entries.Select(entry => new Assignment(entry.Value, new Address(RowArea.Work, entry.Key))), .. means];
+    }
+}

@@ -25,31 +25,34 @@ internal static class AnalysisCommand
         command.SetAction(parsed =>
         {
             long began = Stopwatch.GetTimestamp();
-            RunOptions options = runArguments.Options(
-                parsed, studyArguments.Path(parsed), command.Name) with
-            { IsMerge = terminal.IsMerge };
+            RunOptions options = runArguments.Options(parsed, studyArguments.Path(parsed), command.Name);
             if (options.Threads != 1)
                 JitWarmup.Begin(options.Report);
             Study study = studyArguments.Load(parsed, terminal);
             bool quiet = runArguments.Quiet(parsed);
+            Terminal closing = terminal.SilentIf(quiet);
 
             TOutcome outcome;
             using (ProgressLine progress = new(terminal))
             {
                 terminal.StopsInOrder = true;
-                options = options with { Progress = quiet ? null : progress, Warn = progress.Warn };
+                options = options with
+                {
+                    IsMerge = terminal.IsMerge,
+                    Progress = quiet ? null : progress,
+                    Warn = progress.Warn,
+                };
                 outcome = options.Shard is null
                     ? analyse(study, options, terminal.Stop)
                     : ShardNote.Keep(options, noted => analyse(study, noted, terminal.Stop));
             }
             if (options.Shard is { } shard)
             {
-                (quiet ? TextWriter.Null : terminal.Output).WriteLine($"Shard {shard.Index} of {shard.Count} is done. "
+                closing.Output.WriteLine($"Shard {shard.Index} of {shard.Count} is done. "
                     + $"When all are, use 'ensemble merge' on {options.Output}.");
                 return ExitStatus.Done;
             }
-            return close(outcome, Stopwatch.GetElapsedTime(began).TotalSeconds,
-                quiet ? terminal with { Output = TextWriter.Null } : terminal);
+            return close(outcome, Stopwatch.GetElapsedTime(began).TotalSeconds, closing);
         });
         return command;
     }

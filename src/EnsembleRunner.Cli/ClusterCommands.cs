@@ -1,6 +1,4 @@
 using System.CommandLine;
-using System.Globalization;
-using EnsembleRunner.Cluster;
 using EnsembleRunner.Execution;
 using EnsembleRunner.Results;
 
@@ -16,7 +14,7 @@ internal static class ClusterCommands
         {
             folder,
         };
-        command.SetAction(parsed => WriteStatus(parsed.GetRequiredValue(folder), terminal));
+        command.SetAction(parsed => ShardStatus.Write(parsed.GetRequiredValue(folder), terminal));
         return command;
     }
 
@@ -35,53 +33,26 @@ internal static class ClusterCommands
                 results.CheckWhole();
                 return parsed.GetValue(quiet) ? ExitStatus.Done : terminal.Stored(results);
             }
-            if (PartedResult.CountOfShards(results.Record) == 0
-                || results.Record.Content["verb"]?.ToString() is not { } verb || !Ensemble.VerbsInParts.Contains(verb))
-                throw new Location(results.Path)
-                    .Error("These results were not made with --shard. Finish them with --resume.");
+            string verb = results.Record.Text("verb") ?? "";
+            if (PartedResult.CountOfShards(results.Record) == 0 || !Ensemble.VerbsInParts.Contains(verb))
+            {
+                throw new Location(results.Path).Error(
+                    "These results were not made with --shard. Finish them with --resume.");
+            }
+
+            // A merge is the verb itself, run on the frozen study: it finds every part done, and joins them.
             List<string> words =
             [
                 verb, Path.GetFullPath(FrozenStudy.PathIn(results.Path)), $"--out={results.Path}", "--device=cpu",
             ];
-            words.AddRange(parsed.GetValue(threads) is { } count ? [$"--threads={count}"] : []);
-            words.AddRange(parsed.GetValue(quiet) ? ["--quiet"] : []);
-            words.AddRange(parsed.GetValue(noReport) ? ["--no-report"] : []);
+            if (parsed.GetValue(threads) is { } count)
+                words.Add($"--threads={count}");
+            if (parsed.GetValue(quiet))
+                words.Add("--quiet");
+            if (parsed.GetValue(noReport))
+                words.Add("--no-report");
             return Commands.Execute([.. words], terminal with { IsMerge = true });
         });
         return command;
-    }
-
-    public static void WriteStatus(string folder, Terminal terminal)
-    {
-        if (RunRecord.Read(folder) is null && File.Exists(FrozenStudy.PathIn(folder)))
-        {
-            terminal.Output.WriteLine("No shard has started; "
-                + $"{Counted(Slurm.Queued(SentJobs.In(folder).Keys).Count, "task")} in the queue. Logs: "
-                + $"{Path.Combine(folder, OutputFolder.Shards)}");
-            return;
-        }
-        ResultFolder results = ResultFolder.Open(folder);
-        Dictionary<string, int> jobs = results.IsComplete ? [] : SentJobs.In(folder);
-        ILookup<int, string> queued = Slurm.Queued(jobs.Keys)
-            .Where(task => jobs[task.Job] >= 0 && task.Task.All(char.IsAsciiDigit))
-            .ToLookup(task => jobs[task.Job] + int.Parse(task.Task, CultureInfo.InvariantCulture), task => task.State);
-        string State(int shard) => (ShardNote.Read(folder, shard), queued[shard].FirstOrDefault()) switch
-        {
-            (ShardNote.Done, _) => ShardNote.Done,
-            (var note, { } state) when state != ShardNote.Running || note is null => state,
-            (null, _) => jobs.Count > 0 && Slurm.IsInstalled ? "ended without a word; see its log" : "not started",
-            ({ } note, null) when jobs.Count > 0 && Slurm.IsInstalled
-                && note.StartsWith(ShardNote.Running, StringComparison.Ordinal) => $"killed while {note}",
-            ({ } note, _) => note,
-        };
-        string[] states = [.. Enumerable.Range(0, PartedResult.CountOfShards(results.Record)).Select(State)];
-        foreach ((int shard, string state) in states.Index())
-            terminal.Output.WriteLine($"shard {shard}: {state}");
-        terminal.Output.WriteLine(results.IsComplete ? "The results are complete."
-            : states.Length == 0 ? $"The run's state is '{results.Record.State}'."
-            : $"{states.Count(state => state == ShardNote.Done)} of {Counted(states.Length, "shard")} done, and not "
-                + "yet merged.");
-        if (results.TablesSeenDamaged() is [_, ..] damaged)
-            terminal.Warn($"Files of {Spelling.List(damaged)} are missing or damaged.");
     }
 }

@@ -65,8 +65,10 @@ internal static class InspectCommands
             DeviceListing cpu = new(
                 "cpu", Invariant($"{CpuDevice.Create().Description}, {gibibytes:0.#} GiB, double precision"), null);
             foreach (DeviceListing device in GpuCatalog.List().Prepend(cpu))
-                terminal.Output.WriteLine(
-                    $"{device.Id,-11}{device.Description}{(device.Obstacle is null ? "" : $"; skipped: {device.Obstacle}")}");
+            {
+                string obstacle = device.Obstacle is null ? "" : $"; skipped: {device.Obstacle}";
+                terminal.Output.WriteLine($"{device.Id,-11}{device.Description}{obstacle}");
+            }
         });
         return command;
     }

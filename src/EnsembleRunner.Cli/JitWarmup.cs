@@ -35,7 +35,7 @@ internal static class JitWarmup
             if (!withReport)
                 return;
             ResultTable read = ResultTable.Join(
-                [.. ResultFolder.Groups("", _ => true, new MemoryStream(table.ToArray()))]);
+                [.. StoredTable.Groups("", _ => true, new MemoryStream(table.ToArray()))]);
             numbers = read.ByText("b")[0].Rows.ByNumber("d")[0].Rows.Map(row => row["c"]);
             new Chart("", Scale.For("x", numbers), new Scale("y")).Band(numbers, numbers, numbers, Palette.Blue, "a")
                 .Line(numbers, numbers, Palette.Blue, "b").ToSvg("");

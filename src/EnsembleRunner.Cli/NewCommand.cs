@@ -93,8 +93,6 @@ internal static class NewCommand
     private static bool Holds(FileInfo file, byte[] bytes) =>
         file.Exists && file.Length == bytes.Length && File.ReadAllBytes(file.FullName).SequenceEqual(bytes);
 
-    private static string Quoted(string path) =>
-        path.All(c => char.IsLetterOrDigit(c) || c is '-' or '_' or '.' or ':' || c == Path.DirectorySeparatorChar)
-            ? path
-            : OperatingSystem.IsWindows() ? $"\"{path}\"" : $"'{path.Replace("'", "'\\''", StringComparison.Ordinal)}'";
+    // The prompt of Windows does not know single quotes.
+    private static string Quoted(string path) => OperatingSystem.IsWindows() ? $"\"{path}\"" : Shell.Quoted(path);
 }

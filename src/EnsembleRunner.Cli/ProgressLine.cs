@@ -18,10 +18,13 @@ internal sealed class ProgressLine(Terminal terminal) : IProgress<RunProgress>, 
     public static string Rate(double perSecond) =>
         perSecond >= 100 ? Invariant($"{perSecond:N0} members/s") : Invariant($"{perSecond:0.##} members/s");
 
-    public static string Span(double seconds) =>
-        seconds < 10 ? Invariant($"{seconds:0.0#} s")
-        : seconds < 120 ? Invariant($"{seconds:0} s")
-        : seconds < 7200 ? Invariant($"{seconds / 60:0} min") : Invariant($"{seconds / 3600:0.0} h");
+    public static string Span(double seconds) => seconds switch
+    {
+        < 10 => Invariant($"{seconds:0.0#} s"),
+        < 120 => Invariant($"{seconds:0} s"),
+        < 7200 => Invariant($"{seconds / 60:0} min"),
+        _ => Invariant($"{seconds / 3600:0.0} h"),
+    };
 
     public void Report(RunProgress value)
     {

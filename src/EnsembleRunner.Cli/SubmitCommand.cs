@@ -3,7 +3,6 @@ using EnsembleRunner.Cluster;
 using EnsembleRunner.Devices;
 using EnsembleRunner.Execution;
 using EnsembleRunner.Results;
-using EnsembleRunner.Running;
 using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Cli;
@@ -12,10 +11,10 @@ namespace EnsembleRunner.Cli;
 internal sealed class SubmitCommand
 {
     private static readonly (string Flag, string OfSbatch)[] PassedOn =
-        [
-            ("partition", "partition"), ("account", "account"), ("time", "time"), ("cpus", "cpus-per-task"),
-            ("memory", "mem"), ("gpus", "gpus-per-node"),
-        ];
+    [
+        ("partition", "partition"), ("account", "account"), ("time", "time"), ("cpus", "cpus-per-task"),
+        ("memory", "mem"), ("gpus", "gpus-per-node"),
+    ];
 
     private readonly Argument<string> _verb = new Argument<string>("verb")
     {
@@ -68,8 +67,8 @@ internal sealed class SubmitCommand
 
     private int Execute(ParseResult parsed)
     {
-        string verb = parsed.GetRequiredValue(_verb),
-            folder = Path.GetFullPath(parsed.GetValue(_out) ?? RunArguments.DefaultFolder(_study.Path(parsed), verb));
+        string verb = parsed.GetRequiredValue(_verb);
+        string folder = Path.GetFullPath(parsed.GetValue(_out) ?? RunArguments.DefaultFolder(_study.Path(parsed), verb));
         if (verb == "sample" && _study.HasEarlier(parsed))
             throw new Location("--from").Error("A submitted sample starts from its prior. Leave out --from.");
         bool overwrites = parsed.GetValue(_overwrite);
@@ -77,17 +76,8 @@ internal sealed class SubmitCommand
             throw new Location("--resume").Error("It contradicts --overwrite. Keep one.");
         Study study = _study.Load(parsed, _terminal);
         bool resumes = parsed.GetValue(_resume) && File.Exists(FrozenStudy.PathIn(folder));
-        int count = RunArguments.Whole(parsed, _shards)
-            ?? (resumes && RunRecord.Read(folder) is { } record ? PartedResult.CountOfShards(record) : 0);
-        if (count is < 1 or > Shard.MaxCount)
-            throw new Location("--shards").Error($"Give a number of shards from 1 to {Shard.MaxCount}.");
-        string device = parsed.GetValue(_device) ?? (parsed.GetValue(_passed[^1]) is null ? "cpu" : "cuda");
-        DeviceChoice.Parse(device);
-        Submission submission = new(Program, verb, folder, count, device,
-            [
-                .. PassedOn.Zip(_passed).Where(one => parsed.GetValue(one.Second) is not null).Select(
-                    one => $"--{one.First.OfSbatch}={parsed.GetValue(one.Second)}"), .. parsed.GetValue(_extra) ?? [],
-            ]);
+        int count = ShardCount(parsed, folder, resumes);
+        Submission submission = new(Program, verb, folder, count, Device(parsed), SbatchOptions(parsed));
         int[] wanted =
         [
             .. Enumerable.Range(0, count).Where(shard => !resumes || ShardNote.Read(folder, shard) != ShardNote.Done),
@@ -106,58 +96,42 @@ internal sealed class SubmitCommand
         }
 
         using (FolderLock.Take(folder, isShared: false, _terminal.Warn))
-            Prepare(verb, study, folder, count, resumes, overwrites);
+            SubmittedFolder.Prepare(verb, study, folder, count, resumes, overwrites);
         List<string> jobs = submission.Send(wanted);
-        Terminal closing = parsed.GetValue(_quiet) ? _terminal with { Output = TextWriter.Null } : _terminal;
+        Terminal closing = _terminal.SilentIf(parsed.GetValue(_quiet));
         closing.Output.WriteLine($"Sent {Counted(wanted.Length, "shard")} and their merge as jobs "
             + $"{string.Join(", ", jobs)}. Follow them with 'ensemble status' on {folder}.");
         return parsed.GetValue(_wait) ? Wait(jobs, folder, closing) : ExitStatus.Done;
     }
 
-    private static void Prepare(string verb, Study study, string folder, int count, bool resumes, bool overwrites)
+    private int ShardCount(ParseResult parsed, string folder, bool resumes)
     {
-        if (!resumes && !overwrites && HoldsFiles(folder))
-        {
-            throw new Location(folder).Error("This folder is not empty. Use --resume to finish its shards, "
-                + "--overwrite to replace its results, or choose another with --out.");
-        }
-        if (Slurm.Queued(SentJobs.In(folder).Keys).Count > 0)
-            throw new Location(folder)
-                .Error("Jobs for this folder are still in the queue. Wait for them, or cancel them.");
-        if (overwrites && IsFrozenIn(folder, study))
-            throw new Location("--overwrite").Error("This would remove the study itself. Choose another --out.");
-        if (overwrites)
-            RemoveEarlier(verb, folder);
-
-        // This refuses a study that has changed.
-        PartedResult result = new(verb, study, new RunOptions { Output = folder, Shard = new Shard(0, count) }, [],
-            verb == "sample" ? verb : null);
-        if (!result.GoesOn)
-            FrozenStudy.Write(study, folder, copyTables: true);
+        int? count = RunArguments.Whole(parsed, _shards);
+        if (count is null && resumes && RunRecord.Read(folder) is { } record)
+            count = PartedResult.CountOfShards(record);
+        return count is >= 1 and <= Shard.MaxCount
+            ? count.Value
+            : throw new Location("--shards").Error($"Give a number of shards from 1 to {Shard.MaxCount}.");
     }
 
-    private static bool IsFrozenIn(string folder, Study study) =>
-        study.Resolved.Where.File is { } file && Path.GetFullPath(file) == FrozenStudy.PathIn(folder);
-
-    private static bool HoldsFiles(string folder) => Directory.Exists(folder)
-        && Directory.EnumerateFileSystemEntries(folder).Any(entry => Path.GetFileName(entry) != FolderLock.FileName);
-
-    private static void RemoveEarlier(string verb, string folder)
+    private string Device(ParseResult parsed)
     {
-        // What would stop the shards later must stop this before anything is removed.
-        OutputFolder output = new(folder);
-        string[] tables = RunRecord.Read(folder) is { } record && record.Text("verb") == verb ? record.Tables : [];
-        RunRecord? earlier = output.CheckFree(verb, tables, replace: true);
-        ShardFolder.CheckFree(folder);
-        string report = Path.Combine(folder, OutputFolder.Report);
-        if (Path.Exists(report) && !Authorship.IsOurReport(report))
-            throw output.Taken(OutputFolder.Report);
+        bool asksForGpus = parsed.GetValue<string>("--gpus") is not null;
+        string device = parsed.GetValue(_device) ?? (asksForGpus ? "cuda" : "cpu");
+        // A wrong name is refused now, and not by every task later.
+        DeviceChoice.Parse(device);
+        return device;
+    }
 
-        if (earlier is not null)
-            output.RemoveResult(earlier);
-        ShardFolder.Remove(folder, earlier);
-        if (earlier is not null)
-            File.Delete(Path.Combine(folder, RunRecord.FileName));
+    private string[] SbatchOptions(ParseResult parsed)
+    {
+        List<string> options = [];
+        foreach (((_, string ofSbatch), Option<string> flag) in PassedOn.Zip(_passed))
+        {
+            if (parsed.GetValue(flag) is { } value)
+                options.Add($"--{ofSbatch}={value}");
+        }
+        return [.. options, .. parsed.GetValue(_extra) ?? []];
     }
 
     private int Wait(List<string> jobs, string folder, Terminal closing)
@@ -166,7 +140,7 @@ internal sealed class SubmitCommand
         for (double pause = 1; Slurm.Queued(jobs).Count > 0; pause = Math.Min(30, pause * 1.1))
             Thread.Sleep(TimeSpan.FromSeconds(pause));
         string log = Path.Combine(folder, OutputFolder.Shards, "merge.log");
-        ClusterCommands.WriteStatus(folder, closing);
+        ShardStatus.Write(folder, closing);
         closing.Output.Write(File.Exists(log) ? File.ReadAllText(log) : "");
         if (RunRecord.Read(folder) is not { State: RunRecord.Complete } record)
             return closing.NoAnswer("The shards did not all finish. Mend what their logs name, and use --resume.");

@@ -17,6 +17,9 @@ internal sealed record Terminal(TextWriter Output, TextWriter Errors, bool IsInt
     /// <summary>Whether a verb was called by <c>merge</c>.</summary>
     public bool IsMerge { get; init; }
 
+    /// <summary>Under <c>--quiet</c> results are not printed, but warnings and errors still are.</summary>
+    public Terminal SilentIf(bool quiet) => quiet ? this with { Output = TextWriter.Null } : this;
+
     public void Warn(string warning) => Tell($"warning: {warning}");
 
     /// <summary>Ends a closing summary with where the results are.</summary>

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Globalization;
 using EnsembleRunner.Studies;
 using EnsembleRunner.Tuning;
 
@@ -18,25 +19,32 @@ internal static class TuneCommand
 
     private static int Close(TuneOutcome outcome, Terminal terminal)
     {
-        static string Shown(double value, string format) =>
-            double.IsNaN(value) ? "" : value.ToString(format, System.Globalization.CultureInfo.InvariantCulture);
-
         TextWriter output = terminal.Output;
         output.WriteLine(
             $"{"method",-11}{"settings",-31}{"members/s",10}{"steps",9}{"max error",11}{"mean error",12}  status");
         foreach (Trial trial in outcome.Trials)
         {
-            Method method = trial.Solver.Method;
-            string settings = string.Join(
-                ' ', trial.Settings.Skip(method == Method.Abdf ? 2 : 0).Where(setting => setting.Key != "atol")
-                .Select(setting => Invariant($"{setting.Key} {setting.Value:g3}")));
-            output.WriteLine(
-                $"{method.Name(),-11}{settings,-31}{Shown(outcome.Settings.Members / trial.Seconds, "0.0"),10}{Shown(trial.Work.Steps, "0"),9}"
-                + $"{Shown(trial.MaxError, "0.0e0"),11}{Shown(trial.MeanError, "0.0e0"),12}  {trial.Status}");
+            string method = trial.Solver.Method.Name();
+            string rate = Shown(outcome.Settings.Members / trial.Seconds, "0.0");
+            string steps = Shown(trial.Work.Steps, "0");
+            string errors = $"{Shown(trial.MaxError, "0.0e0"),11}{Shown(trial.MeanError, "0.0e0"),12}";
+            output.WriteLine($"{method,-11}{TunedSettings(trial),-31}{rate,10}{steps,9}{errors}  {trial.Status}");
         }
         int status = terminal.Close(outcome.OutcomeSummary);
         foreach (string finding in outcome.OutcomeSummary.Findings)
             output.WriteLine(finding);
         return status;
     }
+
+    private static string TunedSettings(Trial trial)
+    {
+        // The first two settings are the tolerances, which do not steer the adaptive BDF.
+        int unused = trial.Solver.Method == Method.Abdf ? 2 : 0;
+        return string.Join(' ', trial.Settings.Skip(unused)
+            .Where(setting => setting.Key != "atol")
+            .Select(setting => Invariant($"{setting.Key} {setting.Value:g3}")));
+    }
+
+    private static string Shown(double value, string format) =>
+        double.IsNaN(value) ? "" : value.ToString(format, CultureInfo.InvariantCulture);
 }

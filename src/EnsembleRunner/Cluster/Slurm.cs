@@ -10,20 +10,29 @@ internal static class Slurm
         .Any(folder => File.Exists(Path.Combine(folder, "sbatch")));
 
     /// <summary>Returns the job's number.</summary>
-    public static string Submit(string script, params string[] arguments) =>
-        Call("sbatch", ["--parsable", .. arguments], script).Trim().Split('\n')[^1].Split(';')[0];
+    public static string Submit(string script, params string[] arguments)
+    {
+        // A site's plug-in may print first. The last line is "number" or "number;cluster".
+        string lastLine = Call("sbatch", ["--parsable", .. arguments], script).Trim().Split('\n')[^1];
+        return lastLine.Split(';')[0];
+    }
 
     /// <summary>
     /// The tasks of some jobs that are still in the queue, with their index if they have one, and their state.
     /// </summary>
-    public static List<(string Job, string Task, string State)> Queued(IReadOnlyCollection<string> jobs) =>
-        jobs.Count == 0 || !IsInstalled ? [] :
-    [
-        .. Call("squeue", ["--noheader", "--array", $"--user={Environment.UserName}", "--format=%F %K %T"], "")
-            .Split('\n').Select(line => line.Split(' '))
-            .Where(words => words.Length == 3 && jobs.Contains(words[0]))
-            .Select(words => (words[0], words[1], words[2].ToLowerInvariant())),
-    ];
+    public static List<(string Job, string Task, string State)> Queued(IReadOnlyCollection<string> jobs)
+    {
+        List<(string Job, string Task, string State)> queued = [];
+        if (jobs.Count == 0 || !IsInstalled)
+            return queued;
+        string[] arguments = ["--noheader", "--array", $"--user={Environment.UserName}", "--format=%F %K %T"];
+        foreach (string line in Call("squeue", arguments, input: "").Split('\n'))
+        {
+            if (line.Split(' ') is [string job, string task, string state] && jobs.Contains(job))
+                queued.Add((job, task, state.ToLowerInvariant()));
+        }
+        return queued;
+    }
 
     private static string Call(string program, string[] arguments, string input)
     {
@@ -36,8 +45,8 @@ internal static class Slurm
                     RedirectStandardOutput = true,
                     RedirectStandardError = true,
                 })!;
-            (Task<string> output, Task<string> errors) = (process.StandardOutput.ReadToEndAsync(),
-                process.StandardError.ReadToEndAsync());
+            Task<string> output = process.StandardOutput.ReadToEndAsync();
+            Task<string> errors = process.StandardError.ReadToEndAsync();
             process.StandardInput.Write(input);
             process.StandardInput.Close();
             process.WaitForExit();

@@ -16,22 +16,18 @@ internal sealed record Submission(
     // Slurm's default limit on an array's index is 1,000.
     private const int TasksInArray = 1000;
 
-    /// <summary>The scripts in order, each with its first shard.</summary>
-    public List<(int First, string Script)> Scripts(IEnumerable<int> shards) =>
-    [
-        .. shards.GroupBy(shard => shard / TasksInArray * TasksInArray).Select(array => (array.Key, Script(
-            [
-                $"--job-name=ensemble-{Verb}", $"--array={Ranges([.. array.Select(shard => shard - array.Key)])}",
-                "--signal=B:USR1@60", .. Options,
-            ],
-            Invariant($"shard=$((SLURM_ARRAY_TASK_ID + {array.Key}))\n"),
-            $"{Verb} {Shell.Quoted(FrozenStudy.PathIn(Folder))} --out {Shell.Quoted(Folder)} --device "
-                + $"{Shell.Quoted(Device)} " + Invariant($"--shard \"$shard/{Shards}\""), "\"$shard\""))),
-        (-1, Script(
-            ["--job-name=ensemble-merge",
-                .. Options.Where(option => !option.StartsWith("--gpus", StringComparison.Ordinal))], "",
-                    $"merge {Shell.Quoted(Folder)}", "merge")),
-    ];
+    // A merge has no shard, so this stands for its first.
+    private const int NoShard = -1;
+
+    /// <summary>The scripts in order, each with its first shard. The last is the merge.</summary>
+    public List<(int First, string Script)> Scripts(IEnumerable<int> shards)
+    {
+        List<(int First, string Script)> scripts = [];
+        foreach (IGrouping<int, int> array in shards.GroupBy(shard => shard / TasksInArray * TasksInArray))
+            scripts.Add((array.Key, ArrayScript(array.Key, array)));
+        scripts.Add((NoShard, MergeScript()));
+        return scripts;
+    }
 
     /// <summary>Returns the jobs' numbers.</summary>
     public List<string> Send(IEnumerable<int> shards)
@@ -40,29 +36,69 @@ internal sealed record Submission(
         foreach ((int first, string script) in Scripts(shards))
         {
             // The merge runs whatever became of the shards, and says which are missing.
-            jobs.Add(Slurm.Submit(
-                script, first < 0 && jobs.Count > 0 ? [$"--dependency=afterany:{string.Join(':', jobs)}"] : []));
-            SentJobs.Add(Folder, jobs[^1], first);
+            bool waits = first == NoShard && jobs.Count > 0;
+            string job = Slurm.Submit(script, waits ? [$"--dependency=afterany:{string.Join(':', jobs)}"] : []);
+            SentJobs.Add(Folder, job, first);
+            jobs.Add(job);
         }
         return jobs;
     }
 
-    private static string Ranges(int[] tasks) => string.Join(
-        ',', tasks.Index().GroupBy(task => task.Item - task.Index, task => task.Item)
-        .Select(run => run.Count() > 1 ? Invariant($"{run.First()}-{run.Last()}") : Invariant($"{run.First()}")));
+    private string ArrayScript(int first, IEnumerable<int> shards)
+    {
+        string tasks = Ranges(shards.Select(shard => shard - first));
+        // The signal a minute before the time limit lets a shard store what it has.
+        string[] options = [$"--job-name=ensemble-{Verb}", $"--array={tasks}", "--signal=B:USR1@60", .. Options];
+        string arguments = $"{Verb} {Shell.Quoted(FrozenStudy.PathIn(Folder))} --out {Shell.Quoted(Folder)} "
+            + Invariant($"--device {Shell.Quoted(Device)} --shard \"$shard/{Shards}\"");
+        return Header(options)
+            + Invariant($"shard=$((SLURM_ARRAY_TASK_ID + {first}))\n")
+            + CommandLine(arguments, log: "\"$shard\"");
+    }
 
-    private static string Directive(string option) => !option.StartsWith('-') || option.Any(char.IsControl)
-        ? throw new Location("--sbatch")
-            .Error($"'{Spelling.Shorten(option)}' is not one option of sbatch on one line, such as --qos=long.")
-        : option.Split('=', 2) is [string name, string value] && value.AsSpan().ContainsAny(" \"'\\#")
-            ? $"#SBATCH {name}=\"{value.Replace("\\", "\\\\", StringComparison.Ordinal).Replace("\"", "\\\"", StringComparison.Ordinal)}\"\n"
-            : $"#SBATCH {option}\n";
+    private string MergeScript()
+    {
+        IEnumerable<string> onCpu = Options.Where(option => !option.StartsWith("--gpus", StringComparison.Ordinal));
+        return Header(["--job-name=ensemble-merge", .. onCpu])
+            + CommandLine($"merge {Shell.Quoted(Folder)}", log: "merge");
+    }
+
+    private static string Header(string[] options)
+    {
+        string[] all = ["--output=/dev/null", "--requeue", .. options];
+        return "#!/bin/sh\n" + string.Concat(all.Select(Directive));
+    }
 
     // The shell opens the log, since Slurm would expand a '%' in its path. 'exec' lets signals reach the program.
-    private string Script(string[] options, string before, string arguments, string log) =>
-        "#!/bin/sh\n"
-            + string.Concat(options.Prepend("--requeue").Prepend("--output=/dev/null").Select(Directive)) + before
-        + $"exec {string.Join(' ', Program.Select(Shell.Quoted))} {arguments} --threads "
-        + $"\"${{SLURM_CPUS_PER_TASK:-$SLURM_CPUS_ON_NODE}}\""
-        + $" >> {Shell.Quoted(Path.Combine(Folder, OutputFolder.Shards))}/{log}.log 2>&1\n";
+    private string CommandLine(string arguments, string log)
+    {
+        const string Threads = "\"${SLURM_CPUS_PER_TASK:-$SLURM_CPUS_ON_NODE}\"";
+        string program = string.Join(' ', Program.Select(Shell.Quoted));
+        string logs = Shell.Quoted(Path.Combine(Folder, OutputFolder.Shards));
+        return $"exec {program} {arguments} --threads {Threads} >> {logs}/{log}.log 2>&1\n";
+    }
+
+    // Writes 0, 1, 2, 5 as "0-2,5". Within a run of neighbours, a task's number less its place stays the same.
+    private static string Ranges(IEnumerable<int> tasks)
+    {
+        static string Range(IEnumerable<int> run) =>
+            run.Count() > 1 ? Invariant($"{run.First()}-{run.Last()}") : Invariant($"{run.First()}");
+
+        return string.Join(',', tasks.Index().GroupBy(task => task.Item - task.Index, task => task.Item).Select(Range));
+    }
+
+    private static string Directive(string option)
+    {
+        if (!option.StartsWith('-') || option.Any(char.IsControl))
+        {
+            throw new Location("--sbatch").Error(
+                $"'{Spelling.Shorten(option)}' is not one option of sbatch on one line, such as --qos=long.");
+        }
+        if (option.Split('=', 2) is not [string name, string value] || !value.AsSpan().ContainsAny(" \"'\\#"))
+            return $"#SBATCH {option}\n";
+        string escaped = value
+            .Replace("\\", "\\\\", StringComparison.Ordinal)
+            .Replace("\"", "\\\"", StringComparison.Ordinal);
+        return $"#SBATCH {name}=\"{escaped}\"\n";
+    }
 }

@@ -58,7 +58,7 @@ internal sealed class SamplePage(ResultFolder results) : Page(results)
     private (ResultTable Some, List<(double Key, ResultTable Rows)> Chains) ReadDraws(HashSet<string> names)
     {
         (List<ResultTable> some, List<ResultTable> chains) = ([], []);
-        foreach (ResultTable group in ResultFolder.Groups(
+        foreach (ResultTable group in StoredTable.Groups(
             Results.Files("draws")[0].Path, column => column is "chain" or "draw" || names.Contains(column)))
         {
             some.Add(group.Rows(Enumerable.Range(0, group.RowCount)

@@ -23,7 +23,7 @@ internal sealed class MemberSample
             named.Contains(column) || (Failures.Count > 0 && !column.StartsWith("solver_", StringComparison.Ordinal));
 
         List<(long First, string Path)> files = results.Files(RunTables.Members);
-        ResultTable first = ResultFolder.Groups(files[0].Path, Wanted).First();
+        ResultTable first = StoredTable.Groups(files[0].Path, Wanted).First();
         int most = Listed.Length > 0
             ? MaxValuesListed / first.Columns.Count
             : Math.Min(MaxRowsDrawn, MaxValues / first.Columns.Count);
@@ -35,7 +35,7 @@ internal sealed class MemberSample
         Rows = ResultTable.Join(
         [
             .. parts.SelectMany(
-                part => ResultFolder.Groups(files[part].Path, Wanted).Take(Count <= most ? int.MaxValue : 1)),
+                part => StoredTable.Groups(files[part].Path, Wanted).Take(Count <= most ? int.MaxValue : 1)),
         ]);
         Varied = [.. Rows.Columns.Except([.. metrics, "member", "status", "failed_at"])];
     }

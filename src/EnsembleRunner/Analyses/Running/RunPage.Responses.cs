@@ -48,7 +48,7 @@ internal sealed partial class RunPage
             return [];
         double end = _courses[0].Rows.Numbers("t")[^1];
         ResultTable last = ResultTable.Join([.. Results.Files(RunTables.Trajectories)
-            .SelectMany(file => ResultFolder.Groups(file.Path, column => column == "t" || names.Contains(column)))
+            .SelectMany(file => StoredTable.Groups(file.Path, column => column == "t" || names.Contains(column)))
             .Select(group => group.Where("t", end))]);
         return last.RowCount != _members.Rows.RowCount
             ? []

@@ -64,7 +64,7 @@ internal sealed partial class RunPage : Page
         HashSet<string> wanted = ["member", "t", .. _courses.Take(Section.MaxCharts).Select(course => course.Key)];
         List<ResultTable> groups = [];
         foreach (ResultTable group in (Has(RunTables.Trajectories) ? Results.Files(RunTables.Trajectories) : [])
-            .SelectMany(file => ResultFolder.Groups(file.Path, wanted.Contains)))
+            .SelectMany(file => StoredTable.Groups(file.Path, wanted.Contains)))
         {
             groups.Add(group.Where("member", member => member < MembersDrawn));
             if (groups[^1].RowCount < group.RowCount)

@@ -14,7 +14,7 @@ internal class Chart(string caption, Scale? x, Scale? y)
 {
     private const int MaxCorners = 600, MaxPoints = 600, LongestLabel = 44;
 
-    private (double Least, double Most) _across = (double.MaxValue, double.MinValue),
+    private (double Min, double Max) _across = (double.MaxValue, double.MinValue),
         _up = (double.MaxValue, double.MinValue);
 
     public string Caption { get; } = caption;
@@ -67,8 +67,8 @@ internal class Chart(string caption, Scale? x, Scale? y)
         foreach (int[] rows in Stretches(xs.Count))
         {
             double middle = xs[rows[rows.Length / 2]];
-            (DataPoint low, DataPoint high) = (At(middle, rows.Min(row => lows[row])),
-                At(middle, rows.Max(row => highs[row])));
+            DataPoint low = At(middle, rows.Min(row => lows[row]));
+            DataPoint high = At(middle, rows.Max(row => highs[row]));
             if (!low.IsDefined() || !high.IsDefined())
                 continue;
             area.Points.Add(high);
@@ -80,11 +80,12 @@ internal class Chart(string caption, Scale? x, Scale? y)
     public Chart Points(
         IReadOnlyList<double> xs, IReadOnlyList<double> ys, OxyColor colour, string? name = null, double radius = 0)
     {
+        double usualRadius = xs.Count > 100 ? 1.6 : 2.8;
         ScatterSeries points = new()
         {
             MarkerType = MarkerType.Circle,
             MarkerFill = colour,
-            MarkerSize = radius > 0 ? radius : xs.Count > 100 ? 1.6 : 2.8,
+            MarkerSize = radius > 0 ? radius : usualRadius,
         };
         points.Points.AddRange(Vectors.EvenlySpaced(xs.Count, MaxPoints).Select(row => At(xs[row], ys[row]))
             .Where(point => point.IsDefined()).Select(point => new ScatterPoint(point.X, point.Y)));
@@ -109,7 +110,7 @@ internal class Chart(string caption, Scale? x, Scale? y)
         foreach (double level in levels)
         {
             LineSeries reach = new() { StrokeThickness = 0 };
-            reach.Points.Add(new DataPoint(_across.Least <= _across.Most ? _across.Least : 1, At(double.NaN, level).Y));
+            reach.Points.Add(new DataPoint(_across.Min <= _across.Max ? _across.Min : 1, At(double.NaN, level).Y));
             Plot.Series.Add(reach);
             Plot.Annotations.Add(
                 new LineAnnotation { Type = LineAnnotationType.Horizontal, Y = level, Color = Palette.Grey });
@@ -123,9 +124,9 @@ internal class Chart(string caption, Scale? x, Scale? y)
     public string ToSvg(string prefix)
     {
         if (x is not null)
-            Plot.Axes.Add(x.ToAxis(AxisPosition.Bottom, _across.Least, _across.Most));
+            Plot.Axes.Add(x.ToAxis(AxisPosition.Bottom, _across.Min, _across.Max));
         if (y is not null)
-            Plot.Axes.Add(y.ToAxis(AxisPosition.Left, _up.Least, _up.Most));
+            Plot.Axes.Add(y.ToAxis(AxisPosition.Left, _up.Min, _up.Max));
         Plot.Legends.Add(new Legend
         {
             LegendPlacement = LegendPlacement.Outside,
@@ -148,8 +149,8 @@ internal class Chart(string caption, Scale? x, Scale? y)
 
     protected DataPoint At(double across, double up)
     {
-        static (double, double) Widened((double Least, double Most) range, double value) =>
-            double.IsNaN(value) ? range : (Math.Min(range.Least, value), Math.Max(range.Most, value));
+        static (double, double) Widened((double Min, double Max) range, double value) =>
+            double.IsNaN(value) ? range : (Math.Min(range.Min, value), Math.Max(range.Max, value));
 
         DataPoint point = new(x?.Place(across) ?? across, y?.Place(up) ?? up);
         (_across, _up) = (Widened(_across, point.X), Widened(_up, point.Y));

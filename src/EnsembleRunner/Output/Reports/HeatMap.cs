@@ -15,8 +15,11 @@ internal sealed class HeatMap : Chart
     private HeatMap(string caption, Scale? x, Scale? y, LinearColorAxis colours)
         : base(caption, x, y)
     {
-        (colours.Position, colours.LabelFormatter, colours.IntervalLength) = (AxisPosition.Right, Scale.Tick, 44);
-        (colours.MinorTickSize, colours.AxisTitleDistance) = (0, 8);
+        colours.Position = AxisPosition.Right;
+        colours.LabelFormatter = Scale.Tick;
+        colours.IntervalLength = 44;
+        colours.MinorTickSize = 0;
+        colours.AxisTitleDistance = 8;
         Plot.Axes.Add(colours);
         Plot.Series.Add(_cells);
     }
@@ -52,7 +55,8 @@ internal sealed class HeatMap : Chart
         for (int i = 0; i < names.Count * names.Count; i++)
         {
             (int row, int column) = Math.DivRem(i, names.Count);
-            (double value, int height) = (correlation(row, column), names.Count - 1 - row);
+            double value = correlation(row, column);
+            int height = names.Count - 1 - row;
             map.Add(new(column - 0.5, height - 0.5), new(column + 0.5, height + 0.5), value);
             if (names.Count > MaxWritten || !double.IsFinite(value))
                 continue;

@@ -11,7 +11,7 @@ internal abstract class Page(ResultFolder results)
 {
     protected const double NormalQuantile975 = Probability.NormalQuantile975;
 
-    private const int MaxTold = 4;
+    private const int MaxEstimatesInWords = 4;
 
     private readonly Dictionary<string, ResultTable> _read = [];
 
@@ -56,10 +56,11 @@ internal abstract class Page(ResultFolder results)
             return plain;
         }
         // Years near the calendar's ends leave the axis no room.
-        double[] years = [zero.Year + times.Min() * days / 365, zero.Year + times.Max() * days / 365];
-        return years[0] > 1000 && years[1] < 9000
-            ? new Scale(Invariant($"date, from {zero.AddDays(times.Min() * days):d MMM yyyy}")) { Calendar = (zero, days) }
-            : plain;
+        double firstYear = zero.Year + times.Min() * days / 365, lastYear = zero.Year + times.Max() * days / 365;
+        if (!(firstYear > 1000 && lastYear < 9000))
+            return plain;
+        DateTime first = zero.AddDays(times.Min() * days);
+        return new Scale(Invariant($"date, from {first:d MMM yyyy}")) { Calendar = (zero, days) };
     }
 
     protected Chart OverTime(string caption, ResultTable rows, Scale up) => new(caption, Time(rows.Numbers("t")), up);
@@ -67,11 +68,16 @@ internal abstract class Page(ResultFolder results)
     protected Chart OverTime(string name, ResultTable rows) => OverTime(name, rows, new Scale(Titled(name)));
 
     /// <summary>The first rows of <c>estimates</c>, in words.</summary>
-    protected IEnumerable<string> EstimatesInWords() => Read("estimates").Each().Take(MaxTold).Select(row =>
-        $"{row.Text("name")} is {Valued(row.Text("name"), row["value"])}"
-        + (double.IsNaN(row["q025"])
-            ? "."
-            : $", with a 95% interval from {Number(row["q025"])} to {Number(row["q975"])}."));
+    protected IEnumerable<string> EstimatesInWords()
+    {
+        foreach (TableRow row in Read("estimates").Each().Take(MaxEstimatesInWords))
+        {
+            string estimate = $"{row.Text("name")} is {Valued(row.Text("name"), row["value"])}";
+            yield return double.IsNaN(row["q025"])
+                ? $"{estimate}."
+                : $"{estimate}, with a 95% interval from {Number(row["q025"])} to {Number(row["q975"])}.";
+        }
+    }
 
     protected Section Estimates(string note, params (string Header, string Column)[] more) => Section.OfTable(
         "Estimates", note, ["name", "value", "sd", "2.5%", "97.5%", .. more.Select(one => one.Header)],
@@ -86,8 +92,16 @@ internal abstract class Page(ResultFolder results)
     protected static List<(string Caption, string Name, ResultTable Rows)> Observed(ResultTable table)
     {
         List<(double Key, ResultTable Rows)> experiments = table.ByNumber("experiment");
-        return [.. experiments.SelectMany(experiment => experiment.Rows.ByText("name").Select(one =>
-            (experiments.Count > 1 ? Invariant($"{one.Key}, experiment {experiment.Key}") : one.Key, one.Key, one.Rows)))];
+        List<(string Caption, string Name, ResultTable Rows)> observed = [];
+        foreach ((double experiment, ResultTable ofExperiment) in experiments)
+        {
+            foreach ((string name, ResultTable rows) in ofExperiment.ByText("name"))
+            {
+                string caption = experiments.Count > 1 ? Invariant($"{name}, experiment {experiment}") : name;
+                observed.Add((caption, name, rows));
+            }
+        }
+        return observed;
     }
 
     /// <summary>The table <c>curves</c> under the measurements of another.</summary>

@@ -32,28 +32,26 @@ internal sealed record Scale(string Title)
     }
 
     /// <summary>A value on the axis, or NaN if it has no place there.</summary>
-    public double Place(double value) =>
-        !(Math.Abs(value) < Largest) || (IsLogarithmic && value < 1 / Largest) ? double.NaN
-        : Calendar is { } dates ? DateTimeAxis.ToDouble(dates.Origin) + value * dates.Days : value;
+    public double Place(double value)
+    {
+        if (!(Math.Abs(value) < Largest) || (IsLogarithmic && value < 1 / Largest))
+            return double.NaN;
+        return Calendar is { } dates ? DateTimeAxis.ToDouble(dates.Origin) + value * dates.Days : value;
+    }
 
     /// <summary>The axis for places between two.</summary>
-    public Axis ToAxis(AxisPosition side, double least, double most)
+    public Axis ToAxis(AxisPosition side, double min, double max)
     {
-        Axis axis = Calendar is not null ? Dates(most - least) : IsLogarithmic ? new LogarithmicAxis()
-            : new LinearAxis();
-        (axis.Position, axis.Title, axis.AxisTitleDistance) = (side, Chart.Label(Title), 8);
-        (axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.MinorTickSize) = (LineStyle.Solid, Palette.Grid, 0);
-        (axis.TicklineColor, axis.ClipTitle) = (Palette.Frame, false);
+        Axis axis = Calendar is null ? Numbers(side, min, max) : Dates(max - min);
+        axis.Position = side;
+        axis.Title = Chart.Label(Title);
+        axis.AxisTitleDistance = 8;
+        axis.ClipTitle = false;
+        axis.MajorGridlineStyle = LineStyle.Solid;
+        axis.MajorGridlineColor = Palette.Grid;
+        axis.MinorTickSize = 0;
+        axis.TicklineColor = Palette.Frame;
         axis.MinimumPadding = axis.MaximumPadding = side == AxisPosition.Left ? 0.04 : 0.015;
-        if (Calendar is not null)
-            return axis;
-        (axis.LabelFormatter, axis.IntervalLength) = (Tick, side == AxisPosition.Left ? 44 : 68);
-        axis.MinimumMajorStep = IsWhole ? 1 : 0;
-        if (HasZero && least >= 0)
-            axis.Minimum = 0;
-        // Rounding noise on a constant must not fill the plot.
-        if (!IsLogarithmic && least <= most)
-            axis.MinimumRange = Math.Max(1e-5 * Math.Max(-least, most), most > least || most != 0 ? 1 / Largest : 1);
         return axis;
     }
 
@@ -61,10 +59,30 @@ internal sealed record Scale(string Title)
         value.ToString(value == 0 || Math.Abs(value) is >= 1e-3 and < 1e6 ? "0.########" : "0.######e0",
             CultureInfo.InvariantCulture);
 
+    private Axis Numbers(AxisPosition side, double min, double max)
+    {
+        Axis axis = IsLogarithmic ? new LogarithmicAxis() : new LinearAxis();
+        axis.LabelFormatter = Tick;
+        axis.IntervalLength = side == AxisPosition.Left ? 44 : 68;
+        axis.MinimumMajorStep = IsWhole ? 1 : 0;
+        if (HasZero && min >= 0)
+            axis.Minimum = 0;
+        // Rounding noise on a constant must not fill the plot.
+        if (!IsLogarithmic && min <= max)
+            axis.MinimumRange = min == 0 && max == 0 ? 1 : Math.Max(1e-5 * Math.Max(-min, max), 1 / Largest);
+        return axis;
+    }
+
     private static DateTimeAxis Dates(double days) => new()
     {
-        StringFormat = days > 1500 ? "yyyy" : days > 150 ? "MMM yy" : days > 4 ? "d MMM" : days > 0.01 ? "d MMM\nHH:mm"
-            : "HH:mm:ss",
+        StringFormat = days switch
+        {
+            > 1500 => "yyyy",
+            > 150 => "MMM yy",
+            > 4 => "d MMM",
+            > 0.01 => "d MMM\nHH:mm",
+            _ => "HH:mm:ss",
+        },
         IntervalLength = 64,
         MinimumRange = 1e-4,
     };

@@ -12,18 +12,16 @@ internal sealed record Section(string Heading, string Note, IReadOnlyList<Chart>
     public static Section Of<T>(string heading, string note, IEnumerable<T> items, Func<T, Chart> draw)
     {
         T[] all = [.. items];
-        return new(
-            heading, note
-                + (all.Length > MaxCharts ? Invariant($" The first {MaxCharts} of {all.Length:N0} are shown.") : ""),
-            [.. all.Take(MaxCharts).Select(draw)]);
+        if (all.Length > MaxCharts)
+            note += Invariant($" The first {MaxCharts} of {all.Length:N0} are shown.");
+        return new(heading, note, [.. all.Take(MaxCharts).Select(draw)]);
     }
 
     public static Section OfTable(string heading, string note, string[] header, IEnumerable<string[]> rows)
     {
         string[][] shown = [.. rows.Take(MaxRows + 1)];
-        return new(heading, note + (shown.Length > MaxRows ? Invariant($" The first {MaxRows} rows are shown.") : ""), [])
-        {
-            Rows = shown.Length == 0 ? [] : [header, .. shown.Take(MaxRows)],
-        };
+        if (shown.Length > MaxRows)
+            note += Invariant($" The first {MaxRows} rows are shown.");
+        return new(heading, note, []) { Rows = shown.Length == 0 ? [] : [header, .. shown.Take(MaxRows)] };
     }
 }

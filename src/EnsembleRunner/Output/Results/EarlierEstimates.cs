@@ -8,83 +8,127 @@ namespace EnsembleRunner.Results;
 /// The flag <c>--from</c>: writes what an earlier result knows into a study, as its values and their joint
 /// uncertainty. The resolved study in <c>run.json</c> then says all that was used.
 /// </summary>
-internal static class EarlierEstimates
+internal sealed class EarlierEstimates
 {
+    private readonly ResultFolder _earlier;
+    private readonly Location _origin;
+    private readonly IReadOnlyList<string> _names;
+    private readonly IReadOnlyList<double> _values, _sds, _correlations;
+
+    // The rows of the table 'estimates' that go into the study.
+    private readonly int[] _carried;
+
+    private EarlierEstimates(ResultFolder earlier, Location origin)
+    {
+        (_earlier, _origin) = (earlier, origin);
+        ResultTable estimates = earlier.Read("estimates");
+        _names = estimates.Texts("name");
+        _values = estimates.Numbers("value");
+        _sds = estimates.Numbers("sd");
+        _correlations = earlier.Read("covariance").Numbers("correlation");
+        _carried = [.. Enumerable.Range(0, _names.Count).Where(k => !FollowsFromOthers(_names[k]))];
+    }
+
+    private string? Verb => _earlier.Record.Text("verb");
+
+    private JsonNode? EarlierStudy => _earlier.Record.Content["study"];
+
     public static Mapping Into(Mapping study, ResultFolder earlier)
     {
         Location origin = new($"--from {earlier.Path}");
         if (!earlier.IsComplete || !earlier.Tables.Contains("estimates"))
+        {
             throw origin.Error(
                 "These results hold no finished estimates. Give the folder of a fit, a filter or a sample.");
-        Scalar Text(FormattableString text) => new(origin, Invariant(text));
-
-        (ResultTable estimates, ResultTable covariance) = (earlier.Read("estimates"), earlier.Read("covariance"));
-        IReadOnlyList<string> names = estimates.Texts("name");
-        (IReadOnlyList<double> values, IReadOnlyList<double> sds) = (estimates.Numbers("value"),
-            estimates.Numbers("sd"));
-
-        // A building's flows from the outside follow from its others.
-        bool traced = earlier.Record.Content["verb"]?.ToString() == "tracer";
-        int[] carried =
-        [
-            .. Enumerable.Range(0, names.Count)
-                .Where(k => !(traced && names[k].StartsWith("Q.outside.", StringComparison.Ordinal))),
-        ];
-        int[] spread = Array.FindAll(carried, k => sds[k] > 0);
-
-        Mapping record = Record(study, earlier, [.. carried.Select(k => names[k])], origin);
-        Mapping Without(string key) => new(origin, [.. study.PairsOf(key).Where(pair => !names.Contains(pair.Key))]);
-        study = study.With("uncertain", Without("uncertain")).With("correlation", new Sequence(origin,
-        [
-            .. study.ItemsOf("correlation")
-                .Where(item => !item.AsList().Any(part => part is Scalar name && names.Contains(name.Text))),
-            .. from i in spread
-               from j in spread
-               where j < i
-               select new Sequence(
-                   origin,
-                   [
-                       Text($"{names[i]}"), Text($"{names[j]}"),
-                       Text($"{Math.Clamp(covariance.Numbers("correlation")[i * names.Count + j], -1, 1):R}"),
-                   ]),
-        ]));
-        foreach ((int k, string name) in carried.Select(k => (k, names[k])))
-        {
-            study = study.With("set", name, Text($"{values[k]:R}"));
-            if (sds[k] > 0)
-                study = study.With("uncertain", name, Text($"normal({values[k]:R}, {sds[k]:R})"));
-            if (study["bounds"]?.AsMapping()[name] is null
-                && earlier.Record.Content["study"]?["bounds"] is JsonObject bounds && bounds[name] is JsonArray limits)
-                study = study.With("bounds", name, new Sequence(origin, [.. limits.Select(limit => Text($"{limit}"))]));
         }
-        study = study.With("draws", new Mapping(origin, [])).With("draws", CarriedReader.Key, record);
-        if (earlier.Tables.Contains("draws"))
-            study = study.With(
-                "draws", "file", Text($"{Path.GetFullPath(new OutputFolder(earlier.Path).Table("draws"))}"));
-        if (earlier.Record.Content["verb"]?.ToString() != "filter")
-            return study;
+        return new EarlierEstimates(earlier, origin).Into(study);
+    }
 
-        // The filter's last states are the start, so there is nothing to warm up.
-        ResultTable statistics = earlier.Read("statistics");
-        study = study.With(
-            "time", "start", Text($"{statistics.Numbers("value")[statistics.Texts("name").ToList().IndexOf("end")]:R}"))
-                .With("warmup", Text($"0"));
-        return earlier.Record.Content["origin"] is { } date ? study.With("time", "origin", Text($"{date}")) : study;
+    private Mapping Into(Mapping study)
+    {
+        Mapping record = Record(study);
+        study = WithCorrelations(WithoutPriors(study));
+        foreach (int k in _carried)
+            study = WithEstimate(study, k);
+        study = WithDraws(study, record);
+        return Verb == "filter" ? FromEndOfFilter(study) : study;
+    }
+
+    // A building's flows from the outside follow from its other flows.
+    private bool FollowsFromOthers(string name) =>
+        Verb == "tracer" && name.StartsWith("Q.outside.", StringComparison.Ordinal);
+
+    private Mapping WithoutPriors(Mapping study)
+    {
+        IEnumerable<Pair> others = study.PairsOf("uncertain").Where(pair => !_names.Contains(pair.Key));
+        return study.With("uncertain", new Mapping(_origin, [.. others]));
+    }
+
+    private Mapping WithCorrelations(Mapping study)
+    {
+        bool NamesAnEstimate(Entry item) => item.AsList().Any(part => part is Scalar one && _names.Contains(one.Text));
+
+        List<Entry> items = [.. study.ItemsOf("correlation").Where(item => !NamesAnEstimate(item))];
+        int[] uncertain = Array.FindAll(_carried, k => _sds[k] > 0);
+        foreach (int i in uncertain)
+        {
+            foreach (int j in uncertain.Where(j => j < i))
+            {
+                double correlation = Math.Clamp(_correlations[i * _names.Count + j], -1, 1);
+                items.Add(List([_names[i], _names[j], Invariant($"{correlation:R}")]));
+            }
+        }
+        return study.With("correlation", new Sequence(_origin, [.. items]));
+    }
+
+    private Mapping WithEstimate(Mapping study, int k)
+    {
+        string name = _names[k];
+        study = study.With("set", name, Text($"{_values[k]:R}"));
+        if (_sds[k] > 0)
+            study = study.With("uncertain", name, Text($"normal({_values[k]:R}, {_sds[k]:R})"));
+
+        bool hasOwnBounds = study["bounds"]?.AsMapping()[name] is not null;
+        if (!hasOwnBounds && EarlierStudy?["bounds"] is JsonObject bounds && bounds[name] is JsonArray limits)
+            study = study.With("bounds", name, List(limits.Select(limit => $"{limit}")));
+        return study;
+    }
+
+    private Mapping WithDraws(Mapping study, Mapping record)
+    {
+        study = study.With("draws", new Mapping(_origin, [])).With("draws", CarriedReader.Key, record);
+        if (!_earlier.Tables.Contains("draws"))
+            return study;
+        string file = Path.GetFullPath(new OutputFolder(_earlier.Path).Table("draws"));
+        return study.With("draws", "file", Text($"{file}"));
+    }
+
+    // The filter's last states are the start, so there is nothing to warm up.
+    private Mapping FromEndOfFilter(Mapping study)
+    {
+        ResultTable statistics = _earlier.Read("statistics");
+        double end = statistics.Numbers("value")[statistics.Texts("name").ToList().IndexOf("end")];
+        study = study.With("time", "start", Text($"{end:R}")).With("warmup", Text($"0"));
+        return _earlier.Record.Text("origin") is { } date ? study.With("time", "origin", Text($"{date}")) : study;
     }
 
     // What the other keys cannot say: which names are estimates, what binds them, and what they took the place of.
-    private static Mapping Record(Mapping study, ResultFolder earlier, string[] names, Location origin)
+    private Mapping Record(Mapping study)
     {
-        Sequence List(IEnumerable<string> texts) => new(origin, [.. texts.Select(text => new Scalar(origin, text))]);
+        string[] names = Array.ConvertAll(_carried, k => _names[k]);
         IEnumerable<Pair> Replaced(string key) => study.PairsOf(key).Where(pair => names.Contains(pair.Key));
 
-        JsonNode? stated = (earlier.Record.Content["study"]?["fit"] as JsonObject)?["constraints"];
+        JsonNode? stated = (EarlierStudy?["fit"] as JsonObject)?["constraints"];
         IEnumerable<JsonNode?> constraints = stated is JsonArray several ? several : new[] { stated };
-        return new Mapping(origin, [])
-            .With("verb", new Scalar(origin, $"{earlier.Record.Content["verb"]}"))
+        return new Mapping(_origin, [])
+            .With("verb", Text($"{Verb}"))
             .With("names", List(names))
             .With("constraints", List(constraints.Select(item => $"{item}").Except(["", "~", "null"])))
-            .With("priors", new Mapping(origin, [.. Replaced("uncertain")]))
+            .With("priors", new Mapping(_origin, [.. Replaced("uncertain")]))
             .With("replaced", List(Replaced("set").Select(pair => pair.Key)));
     }
+
+    private Scalar Text(FormattableString text) => new(_origin, Invariant(text));
+
+    private Sequence List(IEnumerable<string> texts) => new(_origin, [.. texts.Select(text => Text($"{text}"))]);
 }

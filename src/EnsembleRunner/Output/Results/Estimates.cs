@@ -1,4 +1,3 @@
-
 namespace EnsembleRunner.Results;
 
 /// <summary>
@@ -18,17 +17,18 @@ internal sealed record Estimates(
     /// </summary>
     public static Estimates Normal(
         IReadOnlyList<string> names, double[] values, Func<int, int, double> covariance, double reach,
-        double[]? low = null, double[]? high = null) =>
-        new(names, values,
-            covariance,
-            [.. values.Select((value, k) => reach * Math.Sqrt(covariance(k, k)) is var half && double.IsNaN(half)
-            ? [half, half, half]
-            : new[]
-            {
-                Math.Max(low?[k] ?? double.MinValue, value - half),
-                value,
-                Math.Min(high?[k] ?? double.MaxValue, value + half),
-            })]);
+        double[]? low = null, double[]? high = null)
+    {
+        double[][] quantiles = new double[values.Length][];
+        for (int k = 0; k < values.Length; k++)
+        {
+            double halfWidth = reach * Math.Sqrt(covariance(k, k));
+            double lower = Math.Max(low?[k] ?? double.MinValue, values[k] - halfWidth);
+            double upper = Math.Min(high?[k] ?? double.MaxValue, values[k] + halfWidth);
+            quantiles[k] = double.IsNaN(halfWidth) ? [halfWidth, halfWidth, halfWidth] : [lower, values[k], upper];
+        }
+        return new(names, values, covariance, quantiles);
+    }
 
     public double Sd(int place) => Math.Sqrt(Covariance(place, place));
 
@@ -43,13 +43,18 @@ internal sealed record Estimates(
         [
             new("estimates", n,
             [
-                new Column.TextColumn("name", i => Names[i]), new Column.DoubleColumn("value", Values), Each("sd", n, Sd),
-                Each("q025", n, i => Quantiles[i][0]), Each("q500", n, i => Quantiles[i][1]),
-                Each("q975", n, i => Quantiles[i][2]), .. more,
+                new Column.TextColumn("name", i => Names[i]),
+                new Column.DoubleColumn("value", Values),
+                Each("sd", n, Sd),
+                Each("q025", n, i => Quantiles[i][0]),
+                Each("q500", n, i => Quantiles[i][1]),
+                Each("q975", n, i => Quantiles[i][2]),
+                .. more,
             ]),
             new("covariance", n * n,
             [
-                new Column.TextColumn("row", i => Names[i / n]), new Column.TextColumn("column", i => Names[i % n]),
+                new Column.TextColumn("row", i => Names[i / n]),
+                new Column.TextColumn("column", i => Names[i % n]),
                 Each("value", n * n, i => Covariance(i / n, i % n)),
                 Each("correlation", n * n, i => Correlation(i / n, i % n)),
             ]),

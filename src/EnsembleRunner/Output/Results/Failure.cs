@@ -14,7 +14,7 @@ public sealed record Failure(string Cause, long Count, long FirstMember, double 
 {
     private const string GuardPrefix = "negative:";
 
-    // By minus the kernels' status.
+    // The kernels' final statuses are -1, -2 and so on, in this order.
     private static readonly string[] Names = ["", "ok", "nan", "step_underflow", "too_much_work", "no_steady_state"];
 
     internal string Explanation => Cause switch
@@ -36,10 +36,12 @@ public sealed record Failure(string Cause, long Count, long FirstMember, double 
     internal static string? Bias(IEnumerable<Failure> failures, long members)
     {
         long lost = failures.Sum(failure => failure.Count);
-        return lost == 0 || lost == members ? null
-            : Invariant($"The summary is biased: it leaves out the {lost:N0} of {members:N0} members that failed ")
-                + Invariant($"({100.0 * lost / members:G3}%). Members seldom fail at random, so its means and quantiles ")
-                + "describe only the rest.";
+        if (lost == 0 || lost == members)
+            return null;
+        double percent = 100.0 * lost / members;
+        return Invariant($"The summary is biased: it leaves out the {lost:N0} of {members:N0} members that failed ")
+            + Invariant($"({percent:G3}%). Members seldom fail at random, so its means and quantiles ")
+            + "describe only the rest.";
     }
 
     internal static string NameOf(int status, Model model) =>
@@ -49,12 +51,22 @@ public sealed record Failure(string Cause, long Count, long FirstMember, double 
     {
         Dictionary<int, (long Count, int First)> causes = [];
         Span<int> statuses = batch.Reported(ReportField.Status);
-        for (int i = statuses.LastIndexOfAnyExcept(Status.Ok); i >= 0;
-            i = statuses[..i].LastIndexOfAnyExcept(Status.Ok))
-            causes[statuses[i]] = (causes.GetValueOrDefault(statuses[i]).Count + 1, i);
-        return [.. causes.Select(cause => new Failure(
-            NameOf(cause.Key, model), cause.Value.Count, batch.First + cause.Value.First,
-            batch.Column(BatchLayout.EndTimeColumn)[cause.Value.First]))];
+        // Going backwards leaves each cause with its first member.
+        int index = statuses.LastIndexOfAnyExcept(Status.Ok);
+        while (index >= 0)
+        {
+            int status = statuses[index];
+            causes[status] = (causes.GetValueOrDefault(status).Count + 1, index);
+            index = statuses[..index].LastIndexOfAnyExcept(Status.Ok);
+        }
+
+        List<Failure> failures = [];
+        foreach ((int status, (long count, int first)) in causes)
+        {
+            double time = batch.Column(BatchLayout.EndTimeColumn)[first];
+            failures.Add(new Failure(NameOf(status, model), count, batch.First + first, time));
+        }
+        return failures;
     }
 
     internal static JsonArray ToJson(IEnumerable<Failure> failures) =>
@@ -74,11 +86,12 @@ public sealed record Failure(string Cause, long Count, long FirstMember, double 
             (string)one!["cause"]!, (long)one["count"]!, (long)one["first_member"]!, (double)one["first_time"]!)),
     ];
 
-    internal static List<Failure> Join(IEnumerable<Failure> failures) =>
-    [
-        .. failures.GroupBy(failure => failure.Cause)
-            .Select(group =>
-                group.MinBy(failure => failure.FirstMember)! with { Count = group.Sum(failure => failure.Count) })
-            .OrderBy(failure => failure.FirstMember),
-    ];
+    /// <summary>The failures of several batches as one for each cause, in the order of their first members.</summary>
+    internal static List<Failure> Join(IEnumerable<Failure> failures)
+    {
+        static Failure Total(IEnumerable<Failure> alike) =>
+            alike.MinBy(one => one.FirstMember)! with { Count = alike.Sum(one => one.Count) };
+
+        return [.. failures.GroupBy(one => one.Cause).Select(Total).OrderBy(one => one.FirstMember)];
+    }
 }

@@ -1,4 +1,3 @@
-
 namespace EnsembleRunner.Results;
 
 /// <summary>Collects a table whose rows are a time, some labels, some numbers and a member.</summary>

@@ -29,9 +29,11 @@ internal static class Quantiles
         double[] quantiles = new double[probabilities.Length];
         for (int i = 0; i < quantiles.Length; i++)
         {
-            double low = found[Array.IndexOf(sorted, places[2 * i])],
-                high = found[Array.IndexOf(sorted, places[2 * i + 1])];
-            quantiles[i] = low + (probabilities[i] * (total - 1) + 0.5 - places[2 * i]) * (high - low) + 0.0;
+            double low = found[Array.IndexOf(sorted, places[2 * i])];
+            double high = found[Array.IndexOf(sorted, places[2 * i + 1])];
+            double fraction = probabilities[i] * (total - 1) + 0.5 - places[2 * i];
+            // Adding zero turns -0 into 0.
+            quantiles[i] = low + fraction * (high - low) + 0.0;
         }
         return quantiles;
     }
@@ -39,12 +41,14 @@ internal static class Quantiles
     // Finds the values at some cumulative weights. It recurses only on a side that shares places with the other, so
     // no deeper than there are places.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Select(Span<WeightedValue> values, double before, ReadOnlySpan<double> places, Span<double> found)
+    private static void Select(
+        Span<WeightedValue> values, double before, ReadOnlySpan<double> places, Span<double> found)
     {
         while (places.Length > 0)
         {
             double pivot = values[(int)(Sampling.Hash.Mix((ulong)values.Length) % (ulong)values.Length)].Value;
-            int less = MoveToFront(values, pivot, out double weightBelow), below = Count(places, before + weightBelow);
+            int less = MoveToFront(values, pivot, out double weightBelow);
+            int below = Count(places, before + weightBelow);
             if (below == places.Length)
             {
                 values = values[..less];

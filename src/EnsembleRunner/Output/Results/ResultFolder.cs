@@ -1,7 +1,5 @@
 using EnsembleRunner.Studies;
 using EnsembleRunner.Studies.Yaml;
-using Parquet;
-using Parquet.Schema;
 
 namespace EnsembleRunner.Results;
 
@@ -40,11 +38,13 @@ public sealed class ResultFolder
     /// <exception cref="InputException">The folder holds no results that this version can read.</exception>
     public static ResultFolder Open(string path)
     {
-        RunRecord record = RunRecord.Read(path) ?? throw new Location(path).Error(
-            (Directory.Exists(path)
+        if (RunRecord.Read(path) is not { } record)
+        {
+            string fault = Directory.Exists(path)
                 ? $"This folder holds no readable {RunRecord.FileName}."
-                : "There is no such folder.")
-            + " Give the folder that a run wrote its results to.");
+                : "There is no such folder.";
+            throw new Location(path).Error($"{fault} Give the folder that a run wrote its results to.");
+        }
         record.CheckFormat(path);
         return new ResultFolder(path, record);
     }
@@ -62,7 +62,7 @@ public sealed class ResultFolder
     /// <summary>A table in order, some thousands of rows at a time.</summary>
     /// <exception cref="InputException">There is no such table, or some of it is missing or damaged.</exception>
     public IEnumerable<ResultTable> ReadInParts(string table) =>
-        Files(table, reading: true).SelectMany(file => Groups(file.Path, _ => true));
+        Files(table, reading: true).SelectMany(file => StoredTable.Groups(file.Path, _ => true));
 
     /// <summary>Reads every table, and refuses the result if any is not as it was written.</summary>
     internal void CheckWhole()
@@ -90,28 +90,14 @@ public sealed class ResultFolder
         List<StoredFile> stored = [.. Stored.Where(file => file.Table == table).OrderBy(file => file.First)];
         if (stored.FindAll(file => !file.IsIntact(Path, reading)) is [StoredFile first, ..] lost)
         {
-            throw Damage(table, $"{first.Name} is {(File.Exists(first.PathIn(Path)) ? "damaged" : "missing")}"
-                + (lost.Count > 1 ? Invariant($", and {lost.Count - 1} more of its files are missing or damaged") : ""));
+            string state = File.Exists(first.PathIn(Path)) ? "damaged" : "missing";
+            string others = lost.Count > 1 ? $", and {lost.Count - 1} more of its files are missing or damaged" : "";
+            throw Damage(table, $"{first.Name} is {state}{others}");
         }
         List<(long First, string Path)> files = stored.ConvertAll(file => (file.First, file.PathIn(Path)));
         if (LacksManifest && (reading || files.Count == 0))
             CheckUnlisted(table, files);
         return files;
-    }
-
-    /// <summary>The wanted columns of a file, a group of rows at a time.</summary>
-    internal static IEnumerable<ResultTable> Groups(string file, Predicate<string> wanted, Stream? content = null)
-    {
-        using Stream stream = content ?? File.OpenRead(file);
-        ParquetReader reader = Await(file, () => ParquetReader.CreateAsync(stream));
-        DataField[] fields = Array.FindAll(reader.Schema.GetDataFields(), field => wanted(field.Name));
-        for (int i = 0; i < reader.RowGroupCount; i++)
-        {
-            using ParquetRowGroupReader group = reader.OpenRowGroupReader(i);
-            yield return new ResultTable(
-                [.. fields.Select(field => field.Name)],
-                [.. fields.Select(field => Await(file, () => ReadAsync(group, field)))]);
-        }
     }
 
     private void CheckUnlisted(string table, List<(long First, string Path)> files)
@@ -138,39 +124,5 @@ public sealed class ResultFolder
         if (IsComplete && Tables.Contains("draws"))
             Files("draws", reading: true);
         return EarlierEstimates.Into(study, this);
-    }
-
-    private static T Await<T>(string file, Func<Task<T>> read)
-    {
-        try
-        {
-            return read().GetAwaiter().GetResult();
-        }
-        catch (Exception fault) when (fault is not OperationCanceledException)
-        {
-            // Parquet.Net meets damage with exceptions of every kind.
-            throw new Location(file)
-                .Error($"This file is damaged ({Spelling.Shorten(fault.Message)}). Run the study again.");
-        }
-    }
-
-    private static async Task<Array> ReadAsync(ParquetRowGroupReader group, DataField field)
-    {
-        async Task<T[]> All<T>(Func<Memory<T>, ValueTask> read)
-        {
-            T[] values = new T[group.RowCount];
-            await read(values).ConfigureAwait(false);
-            return values;
-        }
-
-        if (field.ClrType == typeof(double))
-            return Array.ConvertAll(await All<double?>(values => group.ReadAsync(field, values)).ConfigureAwait(false),
-                value => value ?? double.NaN);
-        if (field.ClrType == typeof(long))
-            return await All<long>(values => group.ReadAsync(field, values)).ConfigureAwait(false);
-        if (field.ClrType == typeof(int))
-            return Array.ConvertAll(
-                await All<int>(values => group.ReadAsync(field, values)).ConfigureAwait(false), value => (long)value);
-        return await All<string?>(values => group.ReadAsync(field, values)).ConfigureAwait(false);
     }
 }

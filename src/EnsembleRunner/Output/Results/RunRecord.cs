@@ -17,8 +17,9 @@ internal sealed class RunRecord(JsonObject content)
     /// <summary>The key that says how many members the self-check solved again.</summary>
     public const string CheckedMembers = "self_check_members";
 
-
     public const string Running = "running", Interrupted = "interrupted", Complete = "complete";
+
+    private const int MaxBytes = 1 << 30;
 
     public static string ProgramVersion { get; } =
         typeof(RunRecord).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion;
@@ -71,9 +72,10 @@ internal sealed class RunRecord(JsonObject content)
         try
         {
             FileInfo file = new(Path.Combine(folder, FileName));
-            return file.Exists && file.Length is > 0 and < 1 << 30
-                && JsonNode.Parse(File.ReadAllBytes(file.FullName)) is JsonObject content
-                && content["program"]?.ToString() == Program ? new RunRecord(content) : null;
+            if (!file.Exists || file.Length is 0 or >= MaxBytes)
+                return null;
+            JsonObject? content = JsonNode.Parse(File.ReadAllBytes(file.FullName)) as JsonObject;
+            return content?["program"]?.ToString() == Program ? new RunRecord(content) : null;
         }
         catch (Exception fault) when (fault is JsonException or ArgumentException)
         {
@@ -83,8 +85,8 @@ internal sealed class RunRecord(JsonObject content)
 
     public void CheckFormat(string folder)
     {
-        if (Content["format_version"]?.ToString() is var version
-            && version != FormatVersion.ToString(CultureInfo.InvariantCulture))
+        string? version = Text("format_version");
+        if (version != FormatVersion.ToString(CultureInfo.InvariantCulture))
         {
             throw new Location(folder).Error(
                 $"These results have format version {Spelling.Shorten(version ?? "none")}, and this program reads "
@@ -95,7 +97,7 @@ internal sealed class RunRecord(JsonObject content)
     /// <summary>The first thing that makes another run a different one, or null if there is none.</summary>
     public string? DifferenceFrom(RunRecord other, string? exceptKey = null)
     {
-        if (Content["verb"]?.ToString() != other.Content["verb"]?.ToString())
+        if (Text("verb") != other.Text("verb"))
             return "the verb";
         if (Content["study"] is not JsonObject study || other.Content["study"] is not JsonObject theirs)
             return "the study";
@@ -104,16 +106,22 @@ internal sealed class RunRecord(JsonObject content)
             if (key != exceptKey && study[key]?.ToJsonString() != theirs[key]?.ToJsonString())
                 return $"the study's '{key}'";
         }
-        // Study and model files count by what they say, above, so a new comment changes nothing.
-        HashSet<string?> known =
-        [
-            .. (other.Content["inputs"] as JsonArray ?? []).Select(input => input?["sha256"]?.ToString()),
-        ];
-        return Content["inputs"]!.AsArray().Where(input => !known.Contains(input!["sha256"]!.ToString()))
-            .Select(input => input!["file"]!.ToString())
-            .FirstOrDefault(file => Path.GetExtension(file) is not (".yaml" or ".yml")) is { } changed
-                ? $"the file {changed}"
-                : null;
+        return ChangedDataFile(other) is { } file ? $"the file {file}" : null;
+    }
+
+    // Study and model files count by what they say and not by their hash, so a new comment changes nothing.
+    private string? ChangedDataFile(RunRecord other)
+    {
+        JsonArray theirInputs = other.Content["inputs"] as JsonArray ?? [];
+        HashSet<string?> theirHashes = [.. theirInputs.Select(input => input?["sha256"]?.ToString())];
+        foreach (JsonNode? input in Content["inputs"]!.AsArray())
+        {
+            string file = input!["file"]!.ToString();
+            bool isData = Path.GetExtension(file) is not (".yaml" or ".yml");
+            if (isData && !theirHashes.Contains(input["sha256"]!.ToString()))
+                return file;
+        }
+        return null;
     }
 
     public void Write(string folder) => AtomicFile.Write(Path.Combine(folder, FileName), stream =>

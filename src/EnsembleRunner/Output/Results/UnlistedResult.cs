@@ -39,7 +39,7 @@ internal static class UnlistedResult
         {
             if (first > next)
                 return Invariant($"members {next} to {first - 1} are missing");
-            foreach (ResultTable group in ResultFolder.Groups(path, column => column == "member"))
+            foreach (ResultTable group in StoredTable.Groups(path, column => column == "member"))
                 next = group.RowCount == 0 ? next : (long)group.Numbers("member")[^1] + 1;
         }
         long count = MembersIn(record, table);

@@ -9,6 +9,10 @@ internal static class Wording
 {
     public static string Invariant(FormattableString text) => text.ToString(CultureInfo.InvariantCulture);
 
-    /// <summary>"1 member", "1,024 members".</summary>
-    public static string Counted(long count, string noun) => Invariant($"{count:N0} {noun}{(count == 1 ? "" : "s")}");
+    /// <summary>"1 member", "1,024 members". Beside a line number, a count reads better with no separator.</summary>
+    public static string Counted(long count, string noun, bool grouped = true)
+    {
+        string number = count.ToString(grouped ? "N0" : "D", CultureInfo.InvariantCulture);
+        return count == 1 ? $"{number} {noun}" : $"{number} {noun}s";
+    }
 }

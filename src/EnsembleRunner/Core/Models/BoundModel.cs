@@ -18,8 +18,10 @@ internal sealed class BoundModel
         Func<string, double?>? firstValue = null, IReadOnlyDictionary<string, Expression>? scales = null,
         Func<string, Node, Node>? disturbed = null)
     {
-        (Model, Graph) = (model, graph);
-        (_atStart["t"], _running["t"]) = (graph.Constant(start), graph.Time);
+        Model = model;
+        Graph = graph;
+        _atStart["t"] = graph.Constant(start);
+        _running["t"] = graph.Time;
         States = graph.Variables(Symbol.State, model.States.Count);
         for (int i = 0; i < States.Length; i++)
             _running[model.States[i]] = States[i];
@@ -84,7 +86,9 @@ internal sealed class BoundModel
     private Node Constant(string name, Expression value)
     {
         Node node = Build(value);
-        return node.Level <= Level.Member ? node : throw value.Where.Error(
+        if (node.Level <= Level.Member)
+            return node;
+        throw value.Where.Error(
             $"The value of '{name}' changes with time or with a state. Move it to 'let', where it may.");
     }
 }

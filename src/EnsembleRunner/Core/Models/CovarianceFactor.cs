@@ -21,7 +21,8 @@ internal sealed record NoiseGroup(int Rank, IReadOnlyList<NoiseSource> Sources)
 /// </param>
 /// <param name="Kept">How many of the first columns stay apart. The groups' columns follow them.</param>
 /// <param name="Groups">The two groups.</param>
-internal sealed record CovarianceFactor(Node[] Extras, IReadOnlyList<Dictionary<Node, Node>> First, int Kept, NoiseGroup[] Groups)
+internal sealed record CovarianceFactor(
+    Node[] Extras, IReadOnlyList<Dictionary<Node, Node>> First, int Kept, NoiseGroup[] Groups)
 {
     /// <summary>Each measured quantity: its value, the measurement or NaN, and the variance of the error.</summary>
     public IReadOnlyList<(Node Value, Node Measurement, Node Variance)> Measured { get; init; } = [];
@@ -42,6 +43,8 @@ internal sealed record CovarianceFactor(Node[] Extras, IReadOnlyList<Dictionary<
     /// </summary>
     public int OutputsEach => Kept + 3;
 
-    /// <summary>With limits, the last output is the number from 1 of the one that held the update back, or 0.</summary>
+    /// <summary>
+    /// With limits, the last output tells which of them held the update back, counted from 1. It is 0 if none did.
+    /// </summary>
     public int OutputCount => 2 * Measured.Count + Reported.Count * OutputsEach + (Limits.Count > 0 ? 1 : 0);
 }

@@ -19,8 +19,12 @@ internal static class Derivatives
             gradients[variables[i]] = new() { [i] = variables[i].Graph.One };
 
         HashSet<Node> dependent = [.. variables];
-        List<Node> nodes = Graph.Reachable(roots).FindAll(node =>
-            !IsFlat(node) && Array.Exists(node.Operands, dependent.Contains) && dependent.Add(node));
+        List<Node> nodes = [];
+        foreach (Node node in Graph.Reachable(roots))
+        {
+            if (!IsFlat(node) && Array.Exists(node.Operands, dependent.Contains) && dependent.Add(node))
+                nodes.Add(node);
+        }
 
         // Branches are chained forward too, since in reverse a NaN of the branch not taken would meet a zero.
         Dictionary<Node, int> uses = Graph.Uses(nodes, roots);
@@ -50,18 +54,33 @@ internal static class Derivatives
         {
             if (IsFlat(node) || Array.TrueForAll(node.Operands, operand => Change(operand).Is(0)))
                 continue;
-            changes[node] = Branches(node)
-                ? Node.If(Choice(node), Change(node.Operands[^2]), Change(node.Operands[^1]))
-                : node.Operands.Index().Where(operand => !Change(operand.Item).Is(0))
-                    .Select(operand => Partial(node, operand.Index) * Change(operand.Item)).Aggregate((a, b) => a + b);
+            if (Branches(node))
+            {
+                changes[node] = Node.If(Choice(node), Change(node.Operands[^2]), Change(node.Operands[^1]));
+                continue;
+            }
+            Node? sum = null;
+            foreach ((int i, Node operand) in node.Operands.Index())
+            {
+                if (Change(operand).Is(0))
+                    continue;
+                Node term = Partial(node, i) * Change(operand);
+                sum = sum is null ? term : sum + term;
+            }
+            changes[node] = sum!;
         }
         return [.. roots.Select(Change)];
     }
 
     private static bool IsFlat(Node node) => node.IsTruth || node.Op is Op.Floor or Op.ZeroTimes;
 
-    private static Node Choice(Node branch) =>
-        branch.Op switch { Op.Select => branch.A, Op.Min => branch.A <= branch.B, _ => branch.A >= branch.B };
+    // The condition under which a branch takes the first of its two values.
+    private static Node Choice(Node branch) => branch.Op switch
+    {
+        Op.Select => branch.A,
+        Op.Min => branch.A <= branch.B,
+        _ => branch.A >= branch.B,
+    };
 
     private static bool Branches(Node node) => node.Op is Op.Select or Op.Min or Op.Max;
 

@@ -40,18 +40,30 @@ internal sealed class Expression(string text, Location where, IReadOnlyList<Term
 
     public static Expression Named(string name, Location where) => new(name, where, [new Term(Name: name)]);
 
-    public static Expression Sum(IEnumerable<Expression> terms, Location where) =>
-        new("a sum", where,
-            [new Term(0), .. terms.SelectMany(term => term.Placed.Append(new Term(Operation: Operation.Binary["+"])))]);
+    public static Expression Sum(IEnumerable<Expression> terms, Location where)
+    {
+        List<Term> sum = [new Term(0)];
+        foreach (Expression term in terms)
+        {
+            sum.AddRange(term.Placed);
+            sum.Add(new Term(Operation: Operation.Binary["+"]));
+        }
+        return new Expression("a sum", where, sum);
+    }
 
     /// <summary>A formula of the program's own, in which some names stand for other expressions.</summary>
-    public static Expression From(string formula, Location where, params (string Name, Expression Value)[] parts) =>
-        new(
-        formula, where,
-        [
-            .. Parse(formula, where).Placed.Select(Generated).SelectMany(
-                term => Array.Find(parts, part => part.Name == term.Name).Value?.Placed ?? [term]),
-        ]);
+    public static Expression From(string formula, Location where, params (string Name, Expression Value)[] parts)
+    {
+        List<Term> terms = [];
+        foreach (Term term in Parse(formula, where).Placed)
+        {
+            if (Array.Find(parts, part => part.Name == term.Name).Value is { } replacement)
+                terms.AddRange(replacement.Placed);
+            else
+                terms.Add(Generated(term));
+        }
+        return new Expression(formula, where, terms);
+    }
 
     public static Expression Parse(string text, Location where) => new ExpressionParser(text, where).Parse();
 
@@ -66,9 +78,11 @@ internal sealed class Expression(string text, Location where, IReadOnlyList<Term
         _ => null,
     };
 
-    public Expression Renamed(Func<string, string> rename) =>
-        new(Text, Where,
-            [.. postfix.Select(term => term.Name is null ? term : term with { Name = rename(term.Name) })]);
+    public Expression Renamed(Func<string, string> rename)
+    {
+        Term Changed(Term term) => term.Name is null ? term : term with { Name = rename(term.Name) };
+        return new Expression(Text, Where, [.. postfix.Select(Changed)]);
+    }
 
     public Node Build(Graph graph, Func<string, Node> bind)
     {
@@ -93,9 +107,10 @@ internal sealed class Expression(string text, Location where, IReadOnlyList<Term
         if (postfix is [{ Name: null } only])
             return only.Number;
         Graph graph = new();
-        double value = Build(graph, name => graph.Constant(BuiltIn(name) ?? throw Where.Error(
+        Node Lookup(string name) => graph.Constant(BuiltIn(name) ?? throw Where.Error(
             $"'{Spelling.Shorten(Text)}' must be a number, or an expression of numbers alone, "
-            + $"but it has the name '{Spelling.Shorten(name)}'."))).Value;
+            + $"but it has the name '{Spelling.Shorten(name)}'."));
+        double value = Build(graph, Lookup).Value;
         return double.IsNaN(value) ? throw Where.Error($"'{Spelling.Shorten(Text)}' is not a number.") : value;
     }
 

@@ -5,7 +5,8 @@ internal sealed class ExpressionParser(string text, Location where)
 {
     public const int DeepestNesting = 200;
 
-    private const int NotBinding = 3, Comparing = 4, SignBinding = 7;
+    // The precedences that the parser refers to. The others are in PrecedenceOf.
+    private const int OfNot = 3, OfComparison = 4, OfSign = 7, NoOperator = -1;
 
     private readonly Tokenizer _tokens = new(text, where);
     private readonly List<Term> _postfix = [];
@@ -16,37 +17,40 @@ internal sealed class ExpressionParser(string text, Location where)
         if (string.IsNullOrWhiteSpace(text))
             throw where.Error("A number or an expression is missing here.");
         _tokens.Advance();
-        ParseBindingAtLeast(0);
+        ParseExpression();
         if (_tokens.Kind != TokenKind.End)
             throw Unexpected("an operator");
         return new Expression(text, where, _postfix);
     }
 
-    private static int Binding(string symbol) => symbol switch
+    private static int PrecedenceOf(string symbol) => symbol switch
     {
         "or" => 1,
         "and" => 2,
-        "<" or "<=" or ">" or ">=" or "==" or "!=" => Comparing,
+        "<" or "<=" or ">" or ">=" or "==" or "!=" => OfComparison,
         "+" or "-" => 5,
         "*" or "/" => 6,
         "^" => 8,
-        _ => -1,
+        _ => NoOperator,
     };
 
-    private void ParseBindingAtLeast(int least)
+    private void ParseExpression(int minPrecedence = 0)
     {
         if (++_depth > DeepestNesting)
             throw _tokens.Error($"The expression nests more than {DeepestNesting} deep. Name some parts under 'let'");
         ParseOperand();
         bool compared = false;
-        while (_tokens.Kind == TokenKind.Symbol && Binding(_tokens.Token) is var binding && binding >= least)
+        while (_tokens.Kind == TokenKind.Symbol && PrecedenceOf(_tokens.Token) >= minPrecedence)
         {
-            if (compared && binding == Comparing)
-                throw _tokens.Error("Comparisons do not chain. Write 'a < b and b < c'");
-            compared = binding == Comparing;
             string symbol = _tokens.Token;
+            int precedence = PrecedenceOf(symbol);
+            if (compared && precedence == OfComparison)
+                throw _tokens.Error("Comparisons do not chain. Write 'a < b and b < c'");
+            compared = precedence == OfComparison;
             _tokens.Advance();
-            ParseBindingAtLeast(symbol == "^" ? SignBinding : binding + 1);
+
+            // A power groups to the right, and its exponent may have a sign.
+            ParseExpression(symbol == "^" ? OfSign : precedence + 1);
             _postfix.Add(new Term(Operation: Operation.Binary[symbol]));
         }
         _depth--;
@@ -70,12 +74,12 @@ internal sealed class ExpressionParser(string text, Location where)
         }
         else if (Take("("))
         {
-            ParseBindingAtLeast(0);
+            ParseExpression();
             Close();
         }
         else if (Take("-") || Take("+") || Take("not"))
         {
-            ParseBindingAtLeast(token == "not" ? NotBinding : SignBinding);
+            ParseExpression(token == "not" ? OfNot : OfSign);
             if (token != "+")
                 _postfix.Add(new Term(Operation: token == "-" ? Operation.Negate : Operation.Not));
         }
@@ -99,7 +103,7 @@ internal sealed class ExpressionParser(string text, Location where)
         int count = 0;
         do
         {
-            ParseBindingAtLeast(0);
+            ParseExpression();
             count++;
         }
         while (Take(","));
@@ -107,8 +111,7 @@ internal sealed class ExpressionParser(string text, Location where)
         bool folds = name is "min" or "max";
         if (folds ? count < 2 : count != function.Arity)
         {
-            string wanted = folds ? "2 or more arguments" : function.Arity == 1 ? "1 argument"
-                : $"{function.Arity} arguments";
+            string wanted = folds ? "2 or more arguments" : Counted(function.Arity, "argument");
             throw _tokens.Error($"'{name}' takes {wanted}, not {count}");
         }
         Close();

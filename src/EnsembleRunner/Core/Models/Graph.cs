@@ -85,7 +85,10 @@ internal sealed class Graph
     {
         if (Simplifier.Simplify(this, op, operands) is { } simpler)
             return simpler;
-        if (op is Op.Add or Op.Multiply or Op.Equal or Op.And or Op.Or && operands[0].Id > operands[1].Id)
+
+        // With their operands in a fixed order, a + b and b + a are one node.
+        bool commutes = op is Op.Add or Op.Multiply or Op.Equal or Op.And or Op.Or;
+        if (commutes && operands[0].Id > operands[1].Id)
             operands = [operands[1], operands[0]];
         return Plain(op, operands);
     }

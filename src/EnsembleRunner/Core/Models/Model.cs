@@ -21,7 +21,9 @@ internal sealed class Model
     public Model(
         IReadOnlyList<Definition> definitions, IReadOnlyDictionary<string, Expression> equations, Location where)
     {
-        (Definitions, Equations, Where) = (definitions, equations, where);
+        Definitions = definitions;
+        Equations = equations;
+        Where = where;
         foreach (Definition definition in definitions)
             Declare(definition);
         States = [.. Named(Role.State)];
@@ -61,7 +63,9 @@ internal sealed class Model
         Definition found = Find(name) ?? throw where.Error(
             $"The model has no parameter, input or state '{Spelling.Shorten(name)}'. "
             + Spelling.Hint(name, Named(Role.Parameter, Role.Input, Role.State)));
-        return found.Role != Role.Let ? found : throw where.Error(
+        if (found.Role != Role.Let)
+            return found;
+        throw where.Error(
             $"'{name}' is computed by the model ({found.Where}), so it cannot be given a value. "
             + "Give values to the parameters that it is computed from.");
     }
@@ -99,7 +103,7 @@ internal sealed class Model
         {
             throw definition.Where.Error(
                 $"'{Spelling.Shorten(name)}' cannot be a name. "
-                    + "Use letters, digits, '_' and '.', and start with a letter.");
+                + "Use letters, digits, '_' and '.', and start with a letter.");
         }
         if (name is "t" or "pi" or "and" or "or" or "not")
             throw definition.Where.Error($"'{name}' already has a meaning in expressions. Choose another name.");
@@ -107,7 +111,7 @@ internal sealed class Model
         {
             throw definition.Where.Error(
                 $"'{name}' is already defined as a {_byName[name].RoleName} ({_byName[name].Where}). "
-                    + "Rename one of them.");
+                + "Rename one of them.");
         }
     }
 
@@ -130,7 +134,7 @@ internal sealed class Model
         {
             throw _byName[idle].Where.Error(
                 $"The state '{idle}' has no equation. "
-                    + "Give its rate of change under 'equations', or make it a parameter.");
+                + "Give its rate of change under 'equations', or make it a parameter.");
         }
     }
 }

@@ -159,8 +159,13 @@ internal sealed class Node(Graph graph, int id, Op op, Node[] operands, double v
     public Node AsNumber() => IsTruth ? If(this, Graph.One, Graph.Zero) : this;
 
     /// <summary>Whether a number is other than 0; a truth value as it is.</summary>
-    public Node AsTruth() =>
-        IsTruth ? this : Op == Op.Select && B.Is(1) && C.Is(0) ? A : !EqualTo(Graph.Zero);
+    public Node AsTruth()
+    {
+        if (IsTruth)
+            return this;
+        bool isTruthAsNumber = Op == Op.Select && B.Is(1) && C.Is(0);
+        return isTruthAsNumber ? A : !EqualTo(Graph.Zero);
+    }
 
     public override int GetHashCode() => Id;
 }

@@ -112,7 +112,8 @@ internal static class Simplifier
         _ => null,
     };
 
-    // The one exception to "no bit": a small whole power is a product, within an ulp a factor.
+    // This is the one rewriting that can change bits: a small whole power becomes a product, by repeated squaring.
+    // Its error is within an ulp for each factor.
     private static Node? Power(Node x, double exponent)
     {
         if (exponent == 0.5)
@@ -120,8 +121,12 @@ internal static class Simplifier
         if (exponent != Math.Floor(exponent) || Math.Abs(exponent) > LargestMultipliedPower)
             return null;
         Node product = x.Graph.One;
-        for (int rest = (int)Math.Abs(exponent); rest > 0; rest /= 2, x *= x)
-            product = rest % 2 == 1 ? product * x : product;
+        for (int rest = (int)Math.Abs(exponent); rest > 0; rest /= 2)
+        {
+            if (rest % 2 == 1)
+                product *= x;
+            x *= x;
+        }
         return exponent < 0 ? 1 / product : product;
     }
 }

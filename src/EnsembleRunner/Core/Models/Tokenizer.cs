@@ -41,7 +41,10 @@ internal sealed class Tokenizer(string text, Location where)
             _next++;
         Start = _next;
         if (_next == text.Length)
-            (Kind, Token) = (TokenKind.End, "");
+        {
+            Kind = TokenKind.End;
+            Token = "";
+        }
         else if (IsDigit(_next) || (text[_next] == '.' && IsDigit(_next + 1)))
             ReadNumber();
         else if (NameLength(text.AsSpan(_next)) is > 0 and int length)
@@ -102,7 +105,8 @@ internal sealed class Tokenizer(string text, Location where)
             _next = IsDigit(digits) ? digits : _next;
             SkipDigits();
         }
-        (Kind, Token) = (TokenKind.Number, string.Concat(text[Start.._next].Select(Plain)));
+        Kind = TokenKind.Number;
+        Token = string.Concat(text[Start.._next].Select(Plain));
         if (double.IsInfinity(Number))
             throw Error($"The number {Spelling.Shorten(Token)} is too large");
     }
@@ -110,7 +114,8 @@ internal sealed class Tokenizer(string text, Location where)
     private void ReadSymbol()
     {
         string? pair = Array.Find(Pairs, pair => text.AsSpan(_next).StartsWith(pair));
-        (Kind, Token) = (TokenKind.Symbol, pair == "**" ? "^" : pair ?? Plain(text[_next]));
+        Kind = TokenKind.Symbol;
+        Token = pair == "**" ? "^" : pair ?? Plain(text[_next]);
         _next += pair is null ? 1 : 2;
     }
 }

@@ -50,6 +50,7 @@ internal static class Feasibility
             return false;
         for (int k = 0; k < a.Length; k++)
         {
+            // Adding 0 turns a negative zero into a positive one.
             if (a[k] != 0 && constraint.IsBound)
                 point[k] = constraint.Limit / a[k] + 0.0;
             else

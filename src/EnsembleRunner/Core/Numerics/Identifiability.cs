@@ -9,8 +9,11 @@ namespace EnsembleRunner.Numerics;
 /// <param name="Inseparable">Groups of unknowns of which the data settle only a combination.</param>
 internal sealed record Identifiability(double[,] Covariance, int[] Pinned, List<int[]> Inseparable)
 {
-    // An unknown with less than this share in a direction takes no part in it.
-    private const double Trace = 1e-7, MinShareInDirection = 0.01;
+    // Less than this of a unit vector is rounding.
+    private const double Negligible = 1e-7;
+
+    // An unknown with a smaller entry in a direction takes no part in it.
+    private const double MinComponent = 0.01;
 
     /// <param name="squares">The problem.</param>
     /// <param name="active">The rows of the constraints that hold as equalities.</param>
@@ -21,42 +24,33 @@ internal sealed record Identifiability(double[,] Covariance, int[] Pinned, List<
     public static Identifiability Of(IncrementalQr squares, IEnumerable<double[]> active, int[] idle, double resolution)
     {
         int n = squares.Size;
-        double[] units =
-        [
-            .. Enumerable.Range(0, n).Select(j => squares.ColumnLength(j) is > 0 and var length ? 1 / length : 1),
-        ];
-        List<double[]> held = [];
-        foreach (double[] row in active.Select(row => row.Zip(units, (a, unit) => a * unit).ToArray())
-            .Concat(idle.Select(j => Vectors.Unit(n, j))))
-            Extend(held, row);
-        List<double[]> free = [.. held];
+        double[] units = new double[n];
         for (int j = 0; j < n; j++)
-            Extend(free, Vectors.Unit(n, j));
-        free.RemoveRange(0, held.Count);
+        {
+            double length = squares.ColumnLength(j);
+            units[j] = length > 0 ? 1 / length : 1;
+        }
+        List<double[]> free = FreeDirections(active, idle, units);
 
         double[,] covariance = new double[n, n];
         List<int[]> groups = [];
         if (free.Count > 0)
         {
             Matrix<double> basis = Matrix<double>.Build.DenseOfColumnArrays(free);
-            Svd<double> svd = (Matrix<double>.Build.Dense(n, n, (i, j) => squares.Rows[i][j] * units[j]) * basis).Svd();
-            foreach ((Vector<double> direction, double size) in (basis * svd.VT.Transpose()).EnumerateColumns()
-                .Zip(svd.S))
+            Matrix<double> scaled = Matrix<double>.Build.Dense(n, n, (i, j) => squares.Rows[i][j] * units[j]);
+            Svd<double> svd = (scaled * basis).Svd();
+            Matrix<double> directions = basis * svd.VT.Transpose();
+            foreach ((Vector<double> direction, double size) in directions.EnumerateColumns().Zip(svd.S))
             {
                 if (size <= resolution)
-                    Join(groups,
-                        [.. Enumerable.Range(0, n).Where(j => Math.Abs(direction[j]) > MinShareInDirection)]);
-                for (int k = 0; k < n * n && size > resolution; k++)
-                    covariance[k / n, k % n] += direction[k / n] * units[k / n] * direction[k % n] * units[k % n]
-                        / (size * size);
+                    Join(groups, [.. Enumerable.Range(0, n).Where(j => Math.Abs(direction[j]) > MinComponent)]);
+                else if (size > resolution)
+                    AddVariance(covariance, direction, size, units);
             }
         }
 
-        int[] pinned =
-        [
-            .. Enumerable.Range(0, n).Where(j => free.TrueForAll(direction => Math.Abs(direction[j]) < Trace))
-                .Except(idle),
-        ];
+        bool IsPinned(int j) => !idle.Contains(j) && free.TrueForAll(direction => Math.Abs(direction[j]) < Negligible);
+        int[] pinned = [.. Enumerable.Range(0, n).Where(IsPinned)];
         foreach (int j in pinned.Concat(idle).Concat(groups.SelectMany(group => group)))
         {
             for (int k = 0; k < n; k++)
@@ -74,23 +68,49 @@ internal sealed record Identifiability(double[,] Covariance, int[] Pinned, List<
         return basis.Count;
     }
 
-    // Adds to an orthonormal basis what a vector has beyond it. Twice is enough (Kahan and Parlett).
+    // An orthonormal basis of the steps that keep the active constraints and leave the idle unknowns alone.
+    private static List<double[]> FreeDirections(IEnumerable<double[]> active, int[] idle, double[] units)
+    {
+        int n = units.Length;
+        List<double[]> basis = [];
+        foreach (double[] row in active)
+            Extend(basis, [.. row.Zip(units, (a, unit) => a * unit)]);
+        foreach (int j in idle)
+            Extend(basis, Vectors.Unit(n, j));
+        int heldCount = basis.Count;
+        for (int j = 0; j < n; j++)
+            Extend(basis, Vectors.Unit(n, j));
+        return basis[heldCount..];
+    }
+
+    private static void AddVariance(double[,] covariance, Vector<double> direction, double size, double[] units)
+    {
+        for (int i = 0; i < units.Length; i++)
+        {
+            for (int j = 0; j < units.Length; j++)
+                covariance[i, j] += direction[i] * units[i] * direction[j] * units[j] / (size * size);
+        }
+    }
+
+    // Adds to an orthonormal basis what a vector has beyond it. Two passes of Gram-Schmidt are enough (Kahan and
+    // Parlett).
     private static void Extend(List<double[]> basis, double[] vector)
     {
         double before = Vectors.Length(vector);
         foreach (double[] known in basis.Concat(basis))
             Vectors.AddScaled(vector, -Vectors.Dot(known, vector), known);
-        if (Vectors.Length(vector) is var length && length > Trace * before)
+        double length = Vectors.Length(vector);
+        if (length > Negligible * before)
             basis.Add(Array.ConvertAll(vector, entry => entry / length));
     }
 
     private static void Join(List<int[]> groups, int[] group)
     {
-        int[] joined =
-        [
-            .. groups.Where(other => other.Intersect(group).Any()).SelectMany(other => other).Union(group).Order(),
-        ];
-        groups.RemoveAll(other => other.Intersect(group).Any());
-        groups.Add(joined);
+        bool Overlaps(int[] other) => other.Intersect(group).Any();
+        SortedSet<int> joined = [.. group];
+        foreach (int[] other in groups.Where(Overlaps))
+            joined.UnionWith(other);
+        groups.RemoveAll(Overlaps);
+        groups.Add([.. joined]);
     }
 }

@@ -13,22 +13,27 @@ internal static class Lemke
     {
         int n = q.Length, artificial = 2 * n, right = 2 * n + 1;
         // The columns are w, z, the artificial variable, and the right side.
-        double[][] tableau =
-        [
-            .. m.Select((row, i) => (double[])[.. Vectors.Unit(n, i), .. row.Select(entry => -entry), -1, q[i]]),
-        ];
+        double[][] tableau = new double[n][];
+        for (int i = 0; i < n; i++)
+            tableau[i] = [.. Vectors.Unit(n, i), .. m[i].Select(entry => -entry), -1, q[i]];
         int[] basic = [.. Enumerable.Range(0, n)];
-        int row = Array.LastIndexOf(q, q.DefaultIfEmpty().Min()), entering = artificial;
+        int maxPivots = 50 * n + 100;
+
+        // The artificial variable enters at the most negative q. If no q is negative, z = 0 is the answer.
+        int row = Array.LastIndexOf(q, q.DefaultIfEmpty().Min());
+        int entering = artificial;
         for (int pivots = 0; row >= 0 && (pivots > 0 || q[row] < 0); pivots++)
         {
             Pivot(tableau, row, entering);
-            (int leaving, basic[row]) = (basic[row], entering);
+            int leaving = basic[row];
+            basic[row] = entering;
+
             // Rounding can leave a trace of the artificial variable where exact arithmetic would have removed it.
             if (leaving == artificial || tableau[Array.IndexOf(basic, artificial)][right] <= Tie)
                 break;
             entering = leaving < n ? leaving + n : leaving - n;
             row = Blocking(tableau, entering, basic);
-            if (row < 0 || pivots > 50 * n + 100)
+            if (row < 0 || pivots > maxPivots)
                 return null;
         }
 
@@ -45,19 +50,17 @@ internal static class Lemke
     // lexicographic rule never returns to a basis, so degenerate problems do not cycle.
     private static int Blocking(double[][] tableau, int column, int[] basic)
     {
-        int n = tableau.Length;
+        int n = tableau.Length, artificial = 2 * n, right = 2 * n + 1;
         double largest = tableau.Max(row => Math.Abs(row[column]));
-        List<int> rows =
-        [
-            .. Enumerable.Range(0, n).Where(i => tableau[i][column] > SmallestPivot * Math.Max(1, largest)),
-        ];
+        double minPivot = SmallestPivot * Math.Max(1, largest);
+        List<int> rows = [.. Enumerable.Range(0, n).Where(i => tableau[i][column] > minPivot)];
         for (int key = -1; key < n && rows.Count > 1; key++)
         {
-            double Ratio(int i) => tableau[i][key < 0 ? 2 * n + 1 : key] / tableau[i][column];
-            double least = rows.Min(Ratio);
-            rows.RemoveAll(i => Ratio(i) > least + Tie * (1 + Math.Abs(least)) / Math.Max(1, tableau[i][column]));
-            if (rows.Exists(i => basic[i] == 2 * n))
-                return Array.IndexOf(basic, 2 * n);
+            double Ratio(int i) => tableau[i][key < 0 ? right : key] / tableau[i][column];
+            double min = rows.Min(Ratio);
+            rows.RemoveAll(i => Ratio(i) > min + Tie * (1 + Math.Abs(min)) / Math.Max(1, tableau[i][column]));
+            if (rows.Exists(i => basic[i] == artificial))
+                return Array.IndexOf(basic, artificial);
         }
         return rows.Count > 0 ? rows[0] : -1;
     }

@@ -1,34 +1,5 @@
 namespace EnsembleRunner.Numerics;
 
-/// <summary>The condition a . x &lt;= limit, or a . x = limit.</summary>
-internal sealed record Constraint(double[] A, double Limit, bool IsEquality = false, string Name = "")
-{
-    /// <summary>How many entries it binds.</summary>
-    public int Terms => A.Length - A.AsSpan().Count(0.0);
-
-    /// <summary>Whether it is a plain limit of one entry, which a number can meet without rounding.</summary>
-    public bool IsBound => Terms == 1 && A.AsSpan().ContainsAny(1.0, -1.0);
-
-    /// <summary>By how much a point passes the limit.</summary>
-    public double Excess(ReadOnlySpan<double> point) => Vectors.Dot(A, point) - Limit;
-
-    /// <summary>The sum of its terms' sizes at a point, of which rounding is a share.</summary>
-    public double Size(ReadOnlySpan<double> point)
-    {
-        double size = Math.Abs(Limit);
-        for (int k = 0; k < A.Length; k++)
-            size += Math.Abs(A[k] * point[k]);
-        return size;
-    }
-
-    /// <summary>Whether it binds any of some names, given the name of each entry.</summary>
-    public bool Binds(IReadOnlyList<string> entries, IReadOnlyCollection<string> some) =>
-        entries.Where((_, k) => A[k] != 0).Any(some.Contains);
-
-    /// <summary>The same condition on a step from a point.</summary>
-    public Constraint From(ReadOnlySpan<double> point) => this with { Limit = Limit - Vectors.Dot(A, point) };
-}
-
 /// <summary>
 /// The solution of a quadratic program, with a multiplier for each constraint: R'(R x - c) + A' multipliers = 0.
 /// </summary>
@@ -46,30 +17,32 @@ internal static class QuadraticProgram
     public static QuadraticSolution? Solve(IncrementalQr squares, IReadOnlyList<Constraint> constraints)
     {
         double[] c = [.. squares.Rows.Select(row => row[^1])];
-        double[][] rows = [.. constraints.Select(constraint => squares.SolveTransposed(constraint.A))];
-        double[] lengths = [.. rows.Select(row => Vectors.Length(row) is > 0 and var length ? length : 1)];
-        double[] limits =
-        [
-            .. constraints.Select((constraint, i) => (constraint.Limit - Vectors.Dot(rows[i], c)) / lengths[i]),
-        ];
-        double[] slack = [.. constraints.Select((constraint, i) =>
-            Rounding * (Math.Abs(constraint.Limit) + rows[i].Zip(c, (a, b) => Math.Abs(a * b)).Sum())
-                / lengths[i] / 100)];
-        rows = [.. rows.Select((row, i) => Array.ConvertAll(row, entry => entry / lengths[i]))];
+        int count = constraints.Count;
+        double[][] rows = new double[count][];
+        double[] lengths = new double[count], limits = new double[count], slack = new double[count];
+        foreach ((int i, Constraint constraint) in constraints.Index())
+        {
+            double[] row = squares.SolveTransposed(constraint.A);
+            double length = Vectors.Length(row);
+            lengths[i] = length > 0 ? length : 1;
+            limits[i] = (constraint.Limit - Vectors.Dot(row, c)) / lengths[i];
+            double size = Math.Abs(constraint.Limit) + row.Zip(c, (a, b) => Math.Abs(a * b)).Sum();
+            slack[i] = Rounding * size / lengths[i] / 100;
+            rows[i] = Array.ConvertAll(row, entry => entry / lengths[i]);
+        }
 
         // Only the constraints that have been found broken take part, which keeps the tableau small.
         List<(int Row, int Sign)> working = [];
         double[] z = new double[squares.Size], multipliers = new double[rows.Length];
-        while (Broken(constraints, rows, limits, slack, z).Except(working).ToList() is { Count: > 0 } broken)
+        while (true)
         {
+            List<(int Row, int Sign)> broken = [.. Broken(constraints, rows, limits, slack, z).Except(working)];
+            if (broken.Count == 0)
+                break;
             working.AddRange(broken);
             double scale = Math.Max(double.Epsilon, working.Max(side => -side.Sign * limits[side.Row]));
-            double[][] m =
-            [
-                .. working.Select(
-                    a => working.Select(b => a.Sign * b.Sign * Vectors.Dot(rows[a.Row], rows[b.Row])).ToArray()),
-            ];
-            if (Lemke.Solve(m, [.. working.Select(side => side.Sign * limits[side.Row] / scale)]) is not { } duals)
+            double[] q = [.. working.Select(side => side.Sign * limits[side.Row] / scale)];
+            if (Lemke.Solve(GramMatrix(working, rows), q) is not { } duals)
                 return null;
             Array.Clear(z);
             Array.Clear(multipliers);
@@ -89,9 +62,9 @@ internal static class QuadraticProgram
     public static double[]? Nearest(double[] point, double[] units, IReadOnlyList<Constraint> constraints)
     {
         IncrementalQr distance = new IncrementalQr(point.Length).Ridged([.. units.Select(unit => 1 / unit)]);
-        return Solve(distance, [.. constraints.Select(constraint => constraint.From(point))]) is { } step
-            ? [.. point.Zip(step.X, (a, b) => a + b)]
-            : null;
+        if (Solve(distance, [.. constraints.Select(constraint => constraint.From(point))]) is not { } step)
+            return null;
+        return [.. point.Zip(step.X, (a, b) => a + b)];
     }
 
     /// <summary>Of constraints that contradict each other, some that do so and of which none can be spared.</summary>
@@ -106,7 +79,15 @@ internal static class QuadraticProgram
         return needed;
     }
 
-    // An equality has two sides.
+    private static double[][] GramMatrix(List<(int Row, int Sign)> sides, double[][] rows)
+    {
+        double[][] gram = new double[sides.Count][];
+        foreach ((int i, (int row, int sign)) in sides.Index())
+            gram[i] = [.. sides.Select(other => sign * other.Sign * Vectors.Dot(rows[row], rows[other.Row]))];
+        return gram;
+    }
+
+    // An equality has two sides, and the sign tells which of them is broken.
     private static IEnumerable<(int Row, int Sign)> Broken(
         IReadOnlyList<Constraint> constraints, double[][] rows, double[] limits, double[] slack, double[] z)
     {

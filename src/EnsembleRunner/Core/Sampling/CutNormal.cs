@@ -11,7 +11,7 @@ internal sealed class CutNormal
     // A limit this many sds away cuts off less than a double can show.
     private const double Far = 8.5;
 
-    // A sum whose sd is this share of its terms' sds does not vary, as when a constraint was binding in the fit.
+    // A sum whose sd is this fraction of its terms' sds does not vary, as when a constraint was binding in the fit.
     private const double Flat = 1e-6;
 
     private readonly CarriedEstimates _carried;
@@ -142,20 +142,20 @@ internal sealed class CutNormal
     private Constraint? OnScores(Constraint limit)
     {
         double[] row = new double[_places.Length];
-        double spread = 0;
+        double maxSd = 0;
         for (int k = 0; k < row.Length; k++)
         {
             Vectors.AddScaled(row, limit.A[k], _factor[k]);
-            spread += Math.Abs(limit.A[k]) * _sd[k];
+            maxSd += Math.Abs(limit.A[k]) * _sd[k];
         }
         double length = Vectors.Length(row), excess = limit.Excess(_centre);
-        if (length > Flat * spread)
+        if (length > Flat * maxSd)
             return limit with { A = Array.ConvertAll(row, entry => entry / length), Limit = -excess / length };
 
-        double tolerance = Far * Flat * spread + 1e-9 * limit.Size(_centre);
+        double tolerance = Far * Flat * maxSd + 1e-9 * limit.Size(_centre);
         if ((limit.IsEquality ? Math.Abs(excess) : excess) > tolerance)
             throw NoRoom([limit]);
-        if (spread > 0 && excess > -tolerance)
+        if (maxSd > 0 && excess > -tolerance)
             _near.Add(limit);
         return null;
     }

@@ -28,9 +28,9 @@ internal abstract record Distribution
 
     public abstract Probability ShareBelow(double x);
 
-    public abstract double Quantile(Probability share);
+    public abstract double Quantile(Probability p);
 
-    /// <summary>The quantile at a standard normal number's share.</summary>
+    /// <summary>The quantile at the probability of a standard normal number.</summary>
     public virtual double AtNormal(double z) => Quantile(Probability.OfNormal(z));
 }
 
@@ -38,7 +38,7 @@ internal sealed record Normal(double Mean, double Sd) : Distribution
 {
     public override Probability ShareBelow(double x) => Probability.OfNormal((x - Mean) / Sd);
 
-    public override double Quantile(Probability share) => Mean + Sd * share.ToNormal();
+    public override double Quantile(Probability p) => Mean + Sd * p.ToNormal();
 
     public override double AtNormal(double z) => Mean + Sd * z;
 }
@@ -49,7 +49,7 @@ internal sealed record Uniform(double Low, double High) : Distribution
 
     public override Probability ShareBelow(double x) => Probability.Of(Math.Clamp((x - Low) / (High - Low), 0, 1));
 
-    public override double Quantile(Probability share) => Low + (High - Low) * share.Below;
+    public override double Quantile(Probability p) => Low + (High - Low) * p.Below;
 }
 
 /// <summary>The distribution of a number whose logarithm has another.</summary>
@@ -60,7 +60,7 @@ internal sealed record Exponentiated(Distribution OfLogarithm) : Distribution
 
     public override Probability ShareBelow(double x) => OfLogarithm.ShareBelow(Math.Log(Math.Max(x, 0)));
 
-    public override double Quantile(Probability share) => Math.Exp(OfLogarithm.Quantile(share));
+    public override double Quantile(Probability p) => Math.Exp(OfLogarithm.Quantile(p));
 
     public override double AtNormal(double z) => Math.Exp(OfLogarithm.AtNormal(z));
 }
@@ -69,15 +69,20 @@ internal sealed record Triangular(double Low, double Mode, double High) : Distri
 {
     public override (double Low, double High) Support => (Low, High);
 
-    public override Probability ShareBelow(double x) => Probability.Of(
-        x <= Low ? 0
-        : x >= High ? 1
-        : x < Mode ? (x - Low) * (x - Low) / ((High - Low) * (Mode - Low))
-        : 1 - (High - x) * (High - x) / ((High - Low) * (High - Mode)));
+    public override Probability ShareBelow(double x)
+    {
+        if (x <= Low)
+            return Probability.Of(0);
+        if (x >= High)
+            return Probability.Of(1);
+        if (x < Mode)
+            return Probability.Of((x - Low) * (x - Low) / ((High - Low) * (Mode - Low)));
+        return Probability.Of(1 - (High - x) * (High - x) / ((High - Low) * (High - Mode)));
+    }
 
-    public override double Quantile(Probability share) => share.Below * (High - Low) < Mode - Low
-        ? Low + Math.Sqrt(share.Below * (High - Low) * (Mode - Low))
-        : High - Math.Sqrt(share.Above * (High - Low) * (High - Mode));
+    public override double Quantile(Probability p) => p.Below * (High - Low) < Mode - Low
+        ? Low + Math.Sqrt(p.Below * (High - Low) * (Mode - Low))
+        : High - Math.Sqrt(p.Above * (High - Low) * (High - Mode));
 }
 
 internal sealed record Cauchy(double Location, double Scale) : Distribution
@@ -85,11 +90,11 @@ internal sealed record Cauchy(double Location, double Scale) : Distribution
     public override Probability ShareBelow(double x) =>
         new(Math.Atan2(Scale, Location - x) / Math.PI, Math.Atan2(Scale, x - Location) / Math.PI);
 
-    public override double Quantile(Probability share) =>
-        Location
-            + Scale * (share.Below < share.Above
-                ? -1 / Math.Tan(Math.PI * share.Below)
-                : 1 / Math.Tan(Math.PI * share.Above));
+    public override double Quantile(Probability p)
+    {
+        double standard = p.Below < p.Above ? -1 / Math.Tan(Math.PI * p.Below) : 1 / Math.Tan(Math.PI * p.Above);
+        return Location + Scale * standard;
+    }
 }
 
 /// <summary>Another distribution, given that it lies within bounds.</summary>
@@ -109,8 +114,8 @@ internal sealed record Truncated(Distribution Whole, double Low, double High) : 
         return new(Between(_low, whole) / Mass, Between(whole, _high) / Mass);
     }
 
-    public override double Quantile(Probability share) => Math.Clamp(
-        Whole.Quantile(new(_low.Below + share.Below * Mass, _high.Above + share.Above * Mass)), Low, High);
+    public override double Quantile(Probability p) => Math.Clamp(
+        Whole.Quantile(new(_low.Below + p.Below * Mass, _high.Above + p.Above * Mass)), Low, High);
 
     private static double Between(Probability from, Probability to) =>
         from.Below < from.Above ? to.Below - from.Below : from.Above - to.Above;

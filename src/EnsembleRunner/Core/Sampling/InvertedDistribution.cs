@@ -10,24 +10,36 @@ namespace EnsembleRunner.Sampling;
 internal abstract record InvertedDistribution : Distribution
 {
     private const int MaxIterations = 200;
+    private const double Tolerance = 1e-8;
 
-    /// <summary>The middle of the distribution in the unbounded variable, and its spread there.</summary>
-    protected abstract (double Centre, double Spread) Scale { get; }
+    // No double has a logarithm further from zero.
+    private const double MaxLogarithm = 745;
 
-    public override double Quantile(Probability share)
+    /// <summary>The middle of the distribution in the unbounded variable, and its width there.</summary>
+    protected abstract (double Centre, double Width) Scale { get; }
+
+    public override double Quantile(Probability p)
     {
-        bool lower = share.Below < share.Above;
-        double wanted = Math.Log(lower ? share.Below : share.Above), sign = lower ? 1 : -1;
-        (double centre, double spread) = Scale;
-        double z = centre + Math.Min(spread, 1) * share.ToNormal(), low = -745, high = 745;
+        bool lower = p.Below < p.Above;
+        double wanted = Math.Log(lower ? p.Below : p.Above), sign = lower ? 1 : -1;
+        (double centre, double width) = Scale;
+        double z = centre + Math.Min(width, 1) * p.ToNormal();
+        double low = -MaxLogarithm, high = MaxLogarithm;
         for (int iteration = 0; iteration < MaxIterations; iteration++)
         {
-            double tail = Math.Log(Tail(z, lower)), excess = sign * (tail - wanted);
-            (low, high) = excess > 0 ? (low, z) : (z, high);
+            double tail = Math.Log(Tail(z, lower));
+            double excess = sign * (tail - wanted);
+            if (excess > 0)
+                high = z;
+            else
+                low = z;
             double step = excess * Math.Exp(tail - LogDensity(z));
-            if (Math.Abs(step) < 1e-8 * Math.Min(spread, 1))
-                return FromUnbounded(z - step);
-            z = z - step > low && z - step < high ? z - step : (low + high) / 2;
+            double next = z - step;
+            if (Math.Abs(step) < Tolerance * Math.Min(width, 1))
+                return FromUnbounded(next);
+
+            // Bisection takes over when Newton's step leaves the bracket.
+            z = next > low && next < high ? next : (low + high) / 2;
         }
         return FromUnbounded(z);
     }
@@ -46,10 +58,13 @@ internal sealed record Gamma(double Shape, double Rate) : InvertedDistribution
 
     public override (double Low, double High) Support => (0, double.PositiveInfinity);
 
-    protected override (double Centre, double Spread) Scale => (Math.Log(Shape), 1 / Math.Sqrt(Shape));
+    protected override (double Centre, double Width) Scale => (Math.Log(Shape), 1 / Math.Sqrt(Shape));
 
-    public override Probability ShareBelow(double x) =>
-        Math.Log(Math.Max(0, x * Rate)) is var z ? new(Tail(z, lower: true), Tail(z, lower: false)) : default;
+    public override Probability ShareBelow(double x)
+    {
+        double z = Math.Log(Math.Max(0, x * Rate));
+        return new(Tail(z, lower: true), Tail(z, lower: false));
+    }
 
     protected override double FromUnbounded(double z) => Math.Exp(z) / Rate;
 
@@ -57,9 +72,15 @@ internal sealed record Gamma(double Shape, double Rate) : InvertedDistribution
     {
         double x = Math.Exp(z);
         // Near zero the series' first term is exact, and MathNet rounds small arguments to zero.
-        double known = x < 1e-14 ? Math.Exp(Shape * z - _logNorm) / Shape : x > 1e3 + 10 * Shape ? 1 : double.NaN;
-        if (!double.IsNaN(known))
-            return lower ? known : 1 - known;
+        if (x < 1e-14)
+        {
+            double below = Math.Exp(Shape * z - _logNorm) / Shape;
+            return lower ? below : 1 - below;
+        }
+
+        // This far out, the upper tail is less than a double can hold.
+        if (x > 1e3 + 10 * Shape)
+            return lower ? 1 : 0;
         return lower
             ? SpecialFunctions.GammaLowerRegularized(Shape, x)
             : SpecialFunctions.GammaUpperRegularized(Shape, x);
@@ -75,7 +96,7 @@ internal sealed record Beta(double A, double B) : InvertedDistribution
 
     public override (double Low, double High) Support => (0, 1);
 
-    protected override (double Centre, double Spread) Scale => (Math.Log(A / B), Math.Sqrt(1 / A + 1 / B));
+    protected override (double Centre, double Width) Scale => (Math.Log(A / B), Math.Sqrt(1 / A + 1 / B));
 
     public override Probability ShareBelow(double x)
     {

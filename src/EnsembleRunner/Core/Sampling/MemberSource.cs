@@ -76,8 +76,9 @@ internal sealed class MemberSource(
         double[] uniforms = Cut is null ? [] : drawn.ToArray();
         Uncertainty.Transform(drawn[.._streams.Length]);
         Cut?.Draw(uniforms, new RandomStream(seed, member, RedrawStream), drawn);
-        if (Draws is not [(_, { Length: int rows }), ..])
+        if (Draws.Count == 0)
             return;
+        int rows = Draws[0].Values.Length;
         long row = Hash.Shuffle(member % rows, rows, Hash.Mix(seed));
         foreach ((int place, double[] column) in Draws)
             drawn[place] = column[row];
@@ -88,9 +89,12 @@ internal sealed class MemberSource(
         if (Sampling == SamplingMethod.Sobol)
             return Philox.ToUniform(_sobol.Value.Coordinate(member, name, KeyOf(name)));
         double uniform = Philox.ToUniform(Philox.Bits(seed, (ulong)member, _streams[name], 0, out _));
-        return Sampling == SamplingMethod.Random
-            ? uniform
-            : Math.Min(Math.BitDecrement(1), (Hash.Shuffle(member, Count, KeyOf(name)) + uniform) / Count);
+        if (Sampling == SamplingMethod.Random)
+            return uniform;
+
+        // In a Latin hypercube, each member has a stratum of its own.
+        long stratum = Hash.Shuffle(member, Count, KeyOf(name));
+        return Math.Min(Math.BitDecrement(1), (stratum + uniform) / Count);
     }
 
     private ulong KeyOf(int name) => Hash.Mix(Hash.Mix(seed) + _streams[name]);

@@ -27,17 +27,17 @@ internal sealed record NormalSegment(double Low, double High) : Distribution
 
     public override Probability ShareBelow(double x) => new Truncated(Standard, Low, High).ShareBelow(x);
 
-    public override double Quantile(Probability share)
+    public override double Quantile(Probability p)
     {
         if (High - Low < Short)
-            return Low + (High - Low) * share.Below;
+            return Low + (High - Low) * p.Below;
         if (High < -FarTail)
-            return -new NormalSegment(-High, -Low).Quantile(new Probability(share.Above, share.Below));
+            return -new NormalSegment(-High, -Low).Quantile(new Probability(p.Above, p.Below));
         if (Low <= FarTail)
-            return new Truncated(Standard, Low, High).Quantile(share);
+            return new Truncated(Standard, Low, High).Quantile(p);
 
         // This far out, the tail's probability falls as the density does.
         double beyond = Math.Exp(-0.5 * (High - Low) * (High + Low));
-        return Math.Sqrt(Low * Low - 2 * Math.Log(share.Above + share.Below * beyond));
+        return Math.Sqrt(Low * Low - 2 * Math.Log(p.Above + p.Below * beyond));
     }
 }

@@ -27,8 +27,11 @@ internal sealed class RandomStream(ulong seed, long generation, int chain)
         double step = weights.Sum() / count, next = Uniform() * step, passed = 0;
         for (int i = 0, filled = 0; i < weights.Count && filled < count; i++)
         {
+            if (weights[i] > 0)
+                passed += weights[i];
+
             // The rest is filled too, in case rounding leaves the last place unreached.
-            if (weights[i] > 0 && (passed += weights[i]) > next)
+            if (weights[i] > 0 && passed > next)
                 chosen.AsSpan(filled).Fill(i);
             for (; filled < count && next < passed; next += step)
                 filled++;

@@ -27,9 +27,8 @@ internal sealed class Sobol
             if (!IsPrimitive(polynomial))
                 continue;
             Overlap(_directions[^1], keep: true);
-            _directions.Add(
-                Enumerable.Range(0, Candidates).Select(i => Directions(polynomial, i))
-                    .MinBy(v => Overlap(v, keep: false))!);
+            IEnumerable<ulong[]> candidates = Enumerable.Range(0, Candidates).Select(i => Directions(polynomial, i));
+            _directions.Add(candidates.MinBy(candidate => Overlap(candidate, keep: false))!);
         }
     }
 

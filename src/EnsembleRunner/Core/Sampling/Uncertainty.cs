@@ -24,12 +24,21 @@ internal sealed record Uncertainty(
                 double rest = matrix[i, j], scale = Math.Sqrt(matrix[i, i] * matrix[j, j]);
                 for (int k = 0; k < j; k++)
                     rest -= root[i][k] * root[j][k];
-                if (j == i
-                    ? !(rest >= -rounding * scale)
-                    : root[j][j] == 0 && Math.Abs(rest) > Math.Sqrt(rounding) * scale)
+                if (j == i)
+                {
+                    if (!(rest >= -rounding * scale))
+                        return null;
+                    root[i][i] = rest > Singular * scale ? Math.Sqrt(rest) : 0;
+                }
+                else if (root[j][j] != 0)
+                {
+                    root[i][j] = rest / root[j][j];
+                }
+                else if (Math.Abs(rest) > Math.Sqrt(rounding) * scale)
+                {
+                    // Below a zero on the diagonal, a semidefinite matrix has nothing left.
                     return null;
-                root[i][j] = j == i ? (rest > Singular * scale ? Math.Sqrt(rest) : 0) : root[j][j] == 0 ? 0
-                    : rest / root[j][j];
+                }
             }
         }
         return root;
@@ -42,8 +51,11 @@ internal sealed record Uncertainty(
     public Distribution? LawOf(string name) => Distributions.Where((_, i) => Names[i] == name).FirstOrDefault();
 
     /// <summary>This with some names' bounds taken away.</summary>
-    public Uncertainty Unbounding(IReadOnlyCollection<string> names) =>
-        this with { Distributions = [.. Distributions.Select((distribution, i) => names.Contains(Names[i]) ? distribution.Unbounded : distribution)] };
+    public Uncertainty Unbounding(IReadOnlyCollection<string> names)
+    {
+        Distribution Changed(Distribution old, int i) => names.Contains(Names[i]) ? old.Unbounded : old;
+        return this with { Distributions = [.. Distributions.Select(Changed)] };
+    }
 
     /// <summary>The joint distribution of the other names.</summary>
     public Uncertainty Without(IReadOnlyCollection<string> names)
@@ -69,17 +81,17 @@ internal sealed record Uncertainty(
             : new double[Correlated.Length];
         for (int i = 0, next = 0; i < values.Length; i++)
         {
-            Probability share = Probability.Of(values[i]);
+            Probability probability = Probability.Of(values[i]);
             if (next < Correlated.Length && Correlated[next] == i)
             {
-                normals[next] = share.ToNormal();
+                normals[next] = probability.ToNormal();
                 double mixed = 0;
                 for (int k = 0; k <= next; k++)
                     mixed += Root[next][k] * normals[k];
-                share = Probability.OfNormal(mixed);
+                probability = Probability.OfNormal(mixed);
                 next++;
             }
-            values[i] = Distributions[i].Quantile(share);
+            values[i] = Distributions[i].Quantile(probability);
         }
     }
 }

@@ -21,7 +21,8 @@ internal sealed class GrowingArray<T>
         if (usedInLast == BlockLength)
         {
             fullBlocks.Add(last);
-            (last, usedInLast) = (new T[BlockLength], 0);
+            last = new T[BlockLength];
+            usedInLast = 0;
         }
         else if (usedInLast == last.Length)
         {

@@ -5,13 +5,13 @@ namespace EnsembleRunner.Tables;
 /// <summary>Reads the wanted columns below a header, in one pass over the rows.</summary>
 internal sealed class NumberTableReader
 {
-    private readonly Findings findings = new();
+    private readonly TableNotes notes = new();
     private readonly GrowingArray<int> lines = new();
     private readonly RowSource rows;
     private readonly TableKind kind;
     private readonly bool isTimeNamed;
     private readonly Header header;
-    private readonly Gaps gaps;
+    private readonly MissingValues gaps;
     private readonly DecimalMark decimals;
     private readonly TimeColumn? time;
     private readonly string[] names;
@@ -20,9 +20,11 @@ internal sealed class NumberTableReader
     public NumberTableReader(RowSource rows, TableSource source, TableRequest request)
     {
         DateFormat? format = source.DateFormat is null ? null : new DateFormat(source.DateFormat, source.DeclaredAt);
-        (this.rows, kind, isTimeNamed) = (rows, request.Kind, request.Time.Count > 0);
+        this.rows = rows;
+        kind = request.Kind;
+        isTimeNamed = request.Time.Count > 0;
         header = new HeaderFinder(rows, request, format).Find();
-        gaps = new Gaps(source.Missing);
+        gaps = new MissingValues(source.Missing);
         decimals = new DecimalMark(rows, source.Decimal);
         time = kind == TableKind.List ? null : new TimeColumn(rows, header, format, decimals);
         names = [.. header.Columns.Keys];
@@ -33,27 +35,29 @@ internal sealed class NumberTableReader
     public NumberTable Read()
     {
         ReadRows();
-        decimals.Finish(time is null ? columns : [time.Numbers, .. columns], findings);
+        decimals.Finish(time is null ? columns : [time.Numbers, .. columns], notes);
         int[] rowLines = lines.Drain();
         double[][] values = Array.ConvertAll(columns, column => Values(column, rowLines));
-        (double[] times, DateTime? firstDate, TimeSpan? offset) = ([], null, null);
+        double[] times = [];
+        DateTime? firstDate = null;
+        TimeSpan? offset = null;
         if (time is not null)
         {
-            (times, firstDate, offset) = time.Finish(rowLines[0], findings);
+            (times, firstDate, offset) = time.Finish(rowLines[0], notes);
             if (firstDate is null && !isTimeNamed)
                 WarnOfUnusedDates(time);
-            var order = new TimeOrder(rows, times, values, rowLines, findings);
+            var order = new TimeOrder(rows, times, values, rowLines, notes);
             order.Sort();
             if (firstDate is not null)
                 order.WarnOfDistantEnds();
             if (kind == TableKind.Series)
                 order.MergeRepeats(columns, DescribeTime);
             times = order.Times;
-            findings.Description.Add($"time: {time.Label}, from {DescribeTime(times[0])} to {DescribeTime(times[^1])}");
+            notes.Description.Add($"time: {time.Label}, from {DescribeTime(times[0])} to {DescribeTime(times[^1])}");
         }
 
         int rowCount = time is null ? rowLines.Length : times.Length;
-        findings.Description.InsertRange(0, header.Describe(rows, decimals.Mark, rowCount));
+        notes.Description.InsertRange(0, header.Describe(rows, decimals.Mark, rowCount));
         Dictionary<string, double[]> byName = new(StringComparer.Ordinal);
         for (int i = 0; i < names.Length; i++)
         {
@@ -68,23 +72,24 @@ internal sealed class NumberTableReader
             Offset = offset,
             Columns = byName,
             UnusedHeaders = header.UnusedNames(),
-            Description = findings.Description,
-            Warnings = findings.Warnings,
+            Description = notes.Description,
+            Warnings = notes.Warnings,
         };
 
         string DescribeTime(double value) => firstDate is { } start
             ? DateText.Format(start.AddMilliseconds(Math.Round(value * 1000))) + (offset is null ? "" : " UTC")
-            : Findings.Number(value);
+            : TableNotes.Number(value);
     }
 
     private void ReadRows()
     {
-        var others = new OtherRows(rows, header, gaps, findings);
-        RowWidth? width = rows is DelimitedRows text ? new RowWidth(text, header, gaps, findings) : null;
-        long mostRows = Math.Min(TableLimits.Rows, TableLimits.Values / Math.Max(header.Score, 1));
+        var others = new NonDataRows(rows, header, gaps, notes);
+        RowWidthCheck? width = rows is DelimitedRows text ? new RowWidthCheck(text, header, gaps, notes) : null;
+        long maxRows = Math.Min(TableLimits.Rows, TableLimits.Values / Math.Max(header.Score, 1));
         while (rows.Read())
         {
-            if (!(time?.TryAdd() ?? StartsWithNumber()))
+            bool startsAsData = time?.TryAdd() ?? StartsWithNumber();
+            if (!startsAsData)
             {
                 if ((rows is not ParquetRows && rows.IsBlank) || others.SkipIfLabelled())
                     continue;
@@ -96,8 +101,8 @@ internal sealed class NumberTableReader
             }
             others.NoteData();
             width?.Check();
-            if (lines.Count == mostRows)
-                throw rows.Error(rows.Line, $"the table has more than the limit of {mostRows} rows for its columns.");
+            if (lines.Count == maxRows)
+                throw rows.Error(rows.Line, $"the table has more than the limit of {maxRows} rows for its columns.");
             AddValues();
         }
         if (lines.Count == 0)
@@ -110,7 +115,7 @@ internal sealed class NumberTableReader
     {
         if (header.Names[time.Numbers.Index] != "t" && header.UnusedNames().Find(TimeHeaders.IsDate) is { } dates)
         {
-            findings.Warnings.Add(rows.Warning(header.Line, $"the numbers in {time.Label} are taken for the time, "
+            notes.Warnings.Add(rows.Warning(header.Line, $"the numbers in {time.Label} are taken for the time, "
                 + $"and column '{Spelling.Shorten(dates)}' is not used. Set `time` to settle it."));
         }
     }
@@ -156,37 +161,44 @@ internal sealed class NumberTableReader
         double[] values = column.Values.Drain();
         for (int row = 0; row < values.Length; row++)
         {
-            if (gaps.IsDeclared(values[row]))
-                values[row] = kind == TableKind.List ? throw rows.Error(rowLines[row], NoValue(column)) : double.NaN;
+            if (!gaps.IsDeclared(values[row]))
+                continue;
+            if (kind == TableKind.List)
+                throw rows.Error(rowLines[row], NoValue(column));
+            values[row] = double.NaN;
         }
         return values;
     }
 
     private void Summarize(NumberColumn column, double[] values)
     {
-        (double least, double most, int gapCount) = (double.PositiveInfinity, double.NegativeInfinity, 0);
+        double min = double.PositiveInfinity, max = double.NegativeInfinity;
+        int gapCount = 0;
         foreach (double value in values)
         {
             if (double.IsNaN(value))
+            {
                 gapCount++;
-            else
-                (least, most) = (Math.Min(least, value), Math.Max(most, value));
+                continue;
+            }
+            min = Math.Min(min, value);
+            max = Math.Max(max, value);
         }
         if (gapCount == values.Length)
         {
             if (kind == TableKind.Series)
                 throw rows.Error(header.Line, $"{column.Label} has no values. Fill it, or leave it out of `columns`.");
-            findings.Description.Add($"{column.Label}: no values");
-            findings.Warnings.Add(rows.Warning(header.Line, $"{column.Label} has no values."));
+            notes.Description.Add($"{column.Label}: no values");
+            notes.Warnings.Add(rows.Warning(header.Line, $"{column.Label} has no values."));
             return;
         }
 
         string fate = kind == TableKind.Series ? "bridged" : "skipped";
-        findings.Description.Add($"{column.Label}: from {Findings.Number(least)} to {Findings.Number(most)}"
-            + (gapCount > 0 ? $", {Findings.Count(gapCount, "gap")} {fate}" : ""));
-        if (kind != TableKind.List && Gaps.LikelySentinel(values, least, most) is { } sentinel)
+        notes.Description.Add($"{column.Label}: from {TableNotes.Number(min)} to {TableNotes.Number(max)}"
+            + (gapCount > 0 ? $", {Counted(gapCount, "gap", grouped: false)} {fate}" : ""));
+        if (kind != TableKind.List && MissingValues.LikelySentinel(values, min, max) is { } sentinel)
         {
-            findings.Warnings.Add(rows.Warning(0, $"{column.Label} holds {new Cell(sentinel).ToString()}, which is "
+            notes.Warnings.Add(rows.Warning(0, $"{column.Label} holds {new Cell(sentinel).ToString()}, which is "
                 + "read as a number. If it means no value, list it under `missing`."));
         }
     }

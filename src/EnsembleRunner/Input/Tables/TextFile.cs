@@ -6,9 +6,9 @@ namespace EnsembleRunner.Tables;
 internal static class TextFile
 {
     /// <summary>The text without its byte-order mark, and with its line ends as they are.</summary>
-    public static string ReadAll(string path, Location declaredAt, long mostBytes)
+    public static string ReadAll(string path, Location declaredAt, long maxBytes)
     {
-        using Stream stream = InputFile.Open(path, declaredAt, mostBytes);
+        using Stream stream = InputFile.Open(path, declaredAt, maxBytes);
         try
         {
             using StreamReader reader = TextEncoding.Detect(stream, path, null, declaredAt).ReadFromStart(stream);

@@ -6,7 +6,7 @@ namespace EnsembleRunner.Tables;
 /// <summary>Reads every cell below the row that has most of the known headers.</summary>
 internal sealed class TextTableReader(RowSource rows, TableSource source, IReadOnlyList<string> knownHeaders)
 {
-    private readonly Findings findings = new();
+    private readonly TableNotes notes = new();
     private readonly DecimalMark decimals = new(rows, source.Decimal);
 
     public TextTable Read()
@@ -29,7 +29,7 @@ internal sealed class TextTableReader(RowSource rows, TableSource source, IReadO
         if (table.Count == 0)
             throw rows.Error(header.Line, "there are no rows below the header.");
 
-        decimals.Finish(known, findings);
+        decimals.Finish(known, notes);
         for (int row = 0; row < table.Count; row++)
             MakeNumbersInvariant(table[row].Cells, known, row);
         string[] headers = [.. header.Names];
@@ -41,7 +41,7 @@ internal sealed class TextTableReader(RowSource rows, TableSource source, IReadO
             HeaderAt = new Location(rows.Path, header.Line),
             Rows = table.ConvertAll(row => new TextRow(row.At, row.Cells)),
             Description = header.Describe(rows, decimals.Mark, table.Count),
-            Warnings = findings.Warnings,
+            Warnings = notes.Warnings,
         };
     }
 
@@ -67,7 +67,10 @@ internal sealed class TextTableReader(RowSource rows, TableSource source, IReadO
                 if (header.Score == 0)
                     (rows as DelimitedRows)?.KeepFirstLineOnly();
                 else if (best is null || Outranks(header, best))
-                    (best, rival) = (header, null);
+                {
+                    best = header;
+                    rival = null;
+                }
                 else if (header.Score == best.Score && view != best.View)
                     rival ??= header;
             }
@@ -86,7 +89,8 @@ internal sealed class TextTableReader(RowSource rows, TableSource source, IReadO
         if (cells.Skip(width).Any(cell => cell.Length > 0)
             || (rows is DelimitedRows { Separator: DelimitedRows.Spaces } && cells.Length < width))
         {
-            throw rows.Error(rows.Line, $"the row has {Findings.Count(cells.Length, "cell")}, but the header on line "
+            string count = Counted(cells.Length, "cell", grouped: false);
+            throw rows.Error(rows.Line, $"the row has {count}, but the header on line "
                 + $"{header.Line} has {width}. Give each column a header, and quote cells that hold the separator.");
         }
     }

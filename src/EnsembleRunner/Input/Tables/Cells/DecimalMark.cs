@@ -9,7 +9,7 @@ internal sealed class DecimalMark(RowSource rows, char? setting)
 
     private int settledOnLine;
     private string settledBy = "";
-    private bool groupsThousands, hasDoubts, pointSeenElsewhere, commaSeenElsewhere;
+    private bool groupsThousands, hasAmbiguousCells, pointSeenElsewhere, commaSeenElsewhere;
     private int rowsSearched;
 
     /// <summary>The mark, or NUL while no cell has shown it.</summary>
@@ -40,11 +40,11 @@ internal sealed class DecimalMark(RowSource rows, char? setting)
         }
         else if (number.Mark != Mark)
         {
-            NumberColumn.Doubts doubts = number.Mark == '.'
-                ? column.PointDoubts ??= new(rows.Line, cell.Quoted)
-                : column.CommaDoubts ??= new(rows.Line, cell.Quoted);
-            doubts.Rows.Add(column.Values.Count);
-            hasDoubts = true;
+            NumberColumn.AmbiguousCells ambiguous = number.Mark == '.'
+                ? column.AmbiguousPoints ??= new(rows.Line, cell.Quoted)
+                : column.AmbiguousCommas ??= new(rows.Line, cell.Quoted);
+            ambiguous.Rows.Add(column.Values.Count);
+            hasAmbiguousCells = true;
         }
         column.Values.Add(number.Value);
         return true;
@@ -53,7 +53,7 @@ internal sealed class DecimalMark(RowSource rows, char? setting)
     /// <summary>While there is doubt, notes the marks in the current row's other columns.</summary>
     public void LookForHints()
     {
-        if (!hasDoubts || Mark != '\0' || rows is ParquetRows || rowsSearched++ >= RowsSearchedForHints)
+        if (!hasAmbiguousCells || Mark != '\0' || rows is ParquetRows || rowsSearched++ >= RowsSearchedForHints)
             return;
         for (int column = 0; column < rows.CellCount; column++)
         {
@@ -66,20 +66,22 @@ internal sealed class DecimalMark(RowSource rows, char? setting)
     }
 
     /// <summary>Gives the cells in doubt their final values, or asks for the setting.</summary>
-    public void Finish(IReadOnlyList<NumberColumn> columns, Findings findings)
+    public void Finish(IReadOnlyList<NumberColumn> columns, TableNotes notes)
     {
-        if (Mark == '\0' && hasDoubts)
-            Mark = MarkOfDoubtfulCells(columns, findings);
+        if (Mark == '\0' && hasAmbiguousCells)
+            Mark = MarkOfDoubtfulCells(columns, notes);
         foreach (NumberColumn column in columns)
         {
-            if ((Mark == '.' ? column.CommaDoubts : column.PointDoubts) is not { } thousands)
+            if ((Mark == '.' ? column.AmbiguousCommas : column.AmbiguousPoints) is not { } thousands)
                 continue;
             if (setting is null && !groupsThousands)
             {
                 // Nothing shows that this file groups digits, so the cell may be a decimal with the wrong mark.
-                if (Mark == ',' || column.HasFraction || column.HasUngroupedThousands || column.PointDoubts is not null)
+                bool mayBeDecimal = Mark == ',' || column.HasFraction || column.HasUngroupedThousands
+                    || column.AmbiguousPoints is not null;
+                if (mayBeDecimal)
                     throw Ambiguous(column, thousands);
-                findings.Warnings.Add(rows.Warning(thousands.FirstLine, $"{thousands.FirstCell} in {column.Label} "
+                notes.Warnings.Add(rows.Warning(thousands.FirstLine, $"{thousands.FirstCell} in {column.Label} "
                     + "is read with a comma between thousands. Set `decimal: \".\"` to confirm it."));
             }
             for (int i = 0; i < thousands.Rows.Count; i++)
@@ -101,21 +103,23 @@ internal sealed class DecimalMark(RowSource rows, char? setting)
                     ? $"{settledBy} on line {settledOnLine} implies a decimal {Name(Mark)}. Correct one of them."
                     : $"`decimal` is set to a {Name(Mark)}. Correct the cell or the setting."));
         }
-        (Mark, settledOnLine, settledBy) = (mark, rows.Line, cell.Quoted);
+        Mark = mark;
+        settledOnLine = rows.Line;
+        settledBy = cell.Quoted;
     }
 
     // Every used cell with a mark has exactly three digits after it.
-    private char MarkOfDoubtfulCells(IReadOnlyList<NumberColumn> columns, Findings findings)
+    private char MarkOfDoubtfulCells(IReadOnlyList<NumberColumn> columns, TableNotes notes)
     {
-        NumberColumn? withPoints = columns.FirstOrDefault(column => column.PointDoubts is not null);
-        if (columns.FirstOrDefault(column => column.CommaDoubts is not null) is { } withCommas)
+        NumberColumn? withPoints = columns.FirstOrDefault(column => column.AmbiguousPoints is not null);
+        if (columns.FirstOrDefault(column => column.AmbiguousCommas is not null) is { } withCommas)
         {
             bool isDecimal = withPoints is null && !pointSeenElsewhere
                 && (commaSeenElsewhere || withCommas.HasUngroupedThousands);
-            return isDecimal ? ',' : throw Ambiguous(withCommas, withCommas.CommaDoubts!);
+            return isDecimal ? ',' : throw Ambiguous(withCommas, withCommas.AmbiguousCommas!);
         }
 
-        NumberColumn.Doubts first = withPoints!.PointDoubts!;
+        NumberColumn.AmbiguousCells first = withPoints!.AmbiguousPoints!;
         if (commaSeenElsewhere && !pointSeenElsewhere)
             throw Ambiguous(withPoints, first);
 
@@ -127,15 +131,16 @@ internal sealed class DecimalMark(RowSource rows, char? setting)
         }
         if (rows is DelimitedRows { Separator: ';' })
             throw Ambiguous(withPoints, first);
-        if (columns.FirstOrDefault(column => column is { PointDoubts: not null, HasSmallInteger: true }) is { } mixed)
-            throw Ambiguous(mixed, mixed.PointDoubts!);
-        findings.Warnings.Add(rows.Warning(first.FirstLine, $"{first.FirstCell} in {withPoints.Label} is read with "
+        static bool IsMixed(NumberColumn column) => column.AmbiguousPoints is not null && column.HasSmallInteger;
+        if (columns.FirstOrDefault(IsMixed) is { } mixed)
+            throw Ambiguous(mixed, mixed.AmbiguousPoints!);
+        notes.Warnings.Add(rows.Warning(first.FirstLine, $"{first.FirstCell} in {withPoints.Label} is read with "
             + "a decimal point, though the point could separate thousands. Set `decimal` to settle it."));
         return '.';
     }
 
-    private InputException Ambiguous(NumberColumn column, NumberColumn.Doubts doubts) => rows.Error(
-        doubts.FirstLine,
-        $"{doubts.FirstCell} in {column.Label} could have a decimal mark or a separator of thousands. "
+    private InputException Ambiguous(NumberColumn column, NumberColumn.AmbiguousCells ambiguous) => rows.Error(
+        ambiguous.FirstLine,
+        $"{ambiguous.FirstCell} in {column.Label} could have a decimal mark or a separator of thousands. "
         + "Set `decimal` to the file's decimal mark, \".\" or \",\".");
 }

@@ -1,7 +1,7 @@
 namespace EnsembleRunner.Tables;
 
 /// <summary>Tells which cells mean "no value".</summary>
-internal sealed class Gaps
+internal sealed class MissingValues
 {
     private static readonly string[] UsualMarkers =
     [
@@ -24,7 +24,7 @@ internal sealed class Gaps
     private readonly string[] declared;
     private readonly List<double> declaredNumbers = [];
 
-    public Gaps(IReadOnlyList<string> missing)
+    public MissingValues(IReadOnlyList<string> missing)
     {
         declared = new string[missing.Count];
         for (int i = 0; i < declared.Length; i++)
@@ -36,16 +36,16 @@ internal sealed class Gaps
     }
 
     /// <summary>A column's smallest or largest value, if it is a usual code and lies far from all the others.</summary>
-    public static double? LikelySentinel(double[] values, double least, double most)
+    public static double? LikelySentinel(double[] values, double min, double max)
     {
-        foreach (double extreme in (ReadOnlySpan<double>)[least, most])
+        foreach (double extreme in (ReadOnlySpan<double>)[min, max])
         {
             if (Math.Abs(extreme) < 1e30 && Array.IndexOf(Sentinels, extreme) < 0)
                 continue;
             bool isApart = true;
             for (int row = 0; row < values.Length && isApart; row++)
                 isApart = values[row] == extreme || !(values[row] / extreme > 0.5);
-            if (isApart && (least < most || extreme < 0))
+            if (isApart && (min < max || extreme < 0))
                 return extreme;
         }
         return null;

@@ -11,10 +11,10 @@ internal sealed class NumberColumn(int index, string header)
     public GrowingArray<double> Values { get; } = new();
 
     /// <summary>The cells such as 1.234, which are stored as decimals until the file's mark is known.</summary>
-    public Doubts? PointDoubts { get; set; }
+    public AmbiguousCells? AmbiguousPoints { get; set; }
 
     /// <summary>Likewise the cells such as 1,234.</summary>
-    public Doubts? CommaDoubts { get; set; }
+    public AmbiguousCells? AmbiguousCommas { get; set; }
 
     /// <summary>Whether a cell has a decimal mark that cannot be anything else.</summary>
     public bool HasFraction { get; set; }
@@ -25,7 +25,7 @@ internal sealed class NumberColumn(int index, string header)
     /// <summary>Whether a cell is a whole number from 1000 on with no separator.</summary>
     public bool HasUngroupedThousands { get; set; }
 
-    public sealed record Doubts(int FirstLine, string FirstCell)
+    public sealed record AmbiguousCells(int FirstLine, string FirstCell)
     {
         public GrowingArray<int> Rows { get; } = new();
     }

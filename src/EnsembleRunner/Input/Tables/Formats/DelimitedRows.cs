@@ -15,8 +15,8 @@ internal sealed class DelimitedRows : RowSource
     private readonly string separators = "\t;,| ";
 
     private LineBuffer lines;
-    private LineBuffer.Extent firstLine;
-    private Piece[] cells = new Piece[16];
+    private LineBuffer.Position firstLine;
+    private CellRange[] cells = new CellRange[16];
     private int headerWidth;
 
     public DelimitedRows(Stream stream, TableSource source)
@@ -55,9 +55,9 @@ internal sealed class DelimitedRows : RowSource
         {
             if (column >= CellCount)
                 return default;
-            Piece piece = cells[column];
-            ReadOnlySpan<char> text = lines.Text[piece.Start..piece.End];
-            return new Cell(piece.IsQuoted && text.Contains('"') ? text.ToString().Replace("\"\"", "\"") : text);
+            CellRange range = cells[column];
+            ReadOnlySpan<char> text = lines.Text[range.Start..range.End];
+            return new Cell(range.IsQuoted && text.Contains('"') ? text.ToString().Replace("\"\"", "\"") : text);
         }
     }
 
@@ -66,14 +66,18 @@ internal sealed class DelimitedRows : RowSource
     public override void Start(int view)
     {
         lines = new LineBuffer(encoding.ReadFromStart(stream), Path);
-        (Separator, headerWidth, Line, CellCount) = (separators[view], 0, 0, 0);
+        Separator = separators[view];
+        headerWidth = 0;
+        Line = 0;
+        CellCount = 0;
     }
 
     public override bool Read()
     {
         if (!lines.MoveNext())
             return false;
-        (Line, firstLine) = (lines.FirstLine, lines.Save());
+        Line = lines.FirstLine;
+        firstLine = lines.Save();
         Split();
         if (Separator == Spaces && headerWidth > 0)
             RejoinTimes();
@@ -123,7 +127,7 @@ internal sealed class DelimitedRows : RowSource
                 return;
             if (rest is ['"', ..] && ClosingQuote(at) is > 0 and var closing)
             {
-                Add(new Piece(at + 1, closing, IsQuoted: true));
+                Add(new CellRange(at + 1, closing, IsQuoted: true));
                 at = SkipPadding(closing + 1) - (Separator == Spaces ? 1 : 0);
             }
             else
@@ -132,7 +136,7 @@ internal sealed class DelimitedRows : RowSource
                 rest = lines.Text[at..];
                 int length = Separator == Spaces ? rest.IndexOfAny(' ', '\t') : rest.IndexOf(Separator);
                 int end = at + (length < 0 ? rest.Length : length);
-                Add(new Piece(at, end, IsQuoted: false));
+                Add(new CellRange(at, end, IsQuoted: false));
                 at = end;
             }
             if (at == lines.Text.Length)
@@ -148,19 +152,19 @@ internal sealed class DelimitedRows : RowSource
         return at;
     }
 
-    private void Add(Piece piece)
+    private void Add(CellRange range)
     {
         if (CellCount == TableLimits.Columns)
             throw Error(Line, $"the row has more than the limit of {TableLimits.Columns} columns.");
         if (CellCount == cells.Length)
             Array.Resize(ref cells, CellCount * 2);
-        cells[CellCount++] = piece;
+        cells[CellCount++] = range;
     }
 
     // The partner of the quote at `opening`, or -1 if it has none and so is plain text.
     private int ClosingQuote(int opening)
     {
-        LineBuffer.Extent before = lines.Save();
+        LineBuffer.Position before = lines.Save();
         int at = opening + 1;
         while (true)
         {
@@ -209,7 +213,7 @@ internal sealed class DelimitedRows : RowSource
     {
         for (int column = Math.Min(CellCount - 1, headerWidth + 1); column > 0 && CellCount > headerWidth; column--)
         {
-            Piece left = cells[column - 1], right = cells[column];
+            CellRange left = cells[column - 1], right = cells[column];
             ReadOnlySpan<char> joined = lines.Text[left.Start..right.End];
             if (left.IsQuoted || right.IsQuoted || !joined.Contains(':') || !DateText.TryParse(joined, out _))
                 continue;
@@ -218,5 +222,5 @@ internal sealed class DelimitedRows : RowSource
         }
     }
 
-    private readonly record struct Piece(int Start, int End, bool IsQuoted);
+    private readonly record struct CellRange(int Start, int End, bool IsQuoted);
 }

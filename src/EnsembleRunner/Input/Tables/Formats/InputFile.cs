@@ -3,7 +3,7 @@ namespace EnsembleRunner.Tables.Formats;
 /// <summary>Opens a file that a user has named.</summary>
 internal static class InputFile
 {
-    public static Stream Open(string path, Location declaredAt, long mostBytes)
+    public static Stream Open(string path, Location declaredAt, long maxBytes)
     {
         try
         {
@@ -12,10 +12,10 @@ internal static class InputFile
             var file = new FileInfo(path);
             if (file.LinkTarget is not null)
                 file = new FileInfo(file.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
-            if (file.Length > mostBytes)
+            if (file.Length > maxBytes)
             {
                 throw declaredAt.Error(
-                    $"{path} is too large: it has {file.Length} bytes, and the limit is {mostBytes}.");
+                    $"{path} is too large: it has {file.Length} bytes, and the limit is {maxBytes}.");
             }
 
             // Pipes and devices have length 0 too. Opening one could block, and reading it might never end.

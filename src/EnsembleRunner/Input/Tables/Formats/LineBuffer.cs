@@ -24,7 +24,9 @@ internal sealed class LineBuffer(TextReader reader, string path)
     public bool MoveNext()
     {
         start += nextStart;
-        (length, nextStart, FirstLine) = (0, 0, LastLine + 1);
+        length = 0;
+        nextStart = 0;
+        FirstLine = LastLine + 1;
         return Extend();
     }
 
@@ -59,15 +61,16 @@ internal sealed class LineBuffer(TextReader reader, string path)
         return true;
     }
 
-    public Extent Save() => new(length, nextStart, LastLine);
+    public Position Save() => new(length, nextStart, LastLine);
 
     /// <summary>Gives back the lines added since <see cref="Save"/>.</summary>
-    public void Restore(Extent extent) => (length, nextStart, LastLine) = extent;
+    public void Restore(Position position) => (length, nextStart, LastLine) = position;
 
     private void Fill()
     {
         Array.Copy(buffer, start, buffer, 0, filled - start);
-        (filled, start) = (filled - start, 0);
+        filled = filled - start;
+        start = 0;
         if (filled > buffer.Length / 2)
             Array.Resize(ref buffer, buffer.Length * 2);
         int count = reader.Read(buffer, filled, buffer.Length - filled);
@@ -75,5 +78,5 @@ internal sealed class LineBuffer(TextReader reader, string path)
         exhausted = count == 0;
     }
 
-    public readonly record struct Extent(int Length, int NextStart, int LastLine);
+    public readonly record struct Position(int Length, int NextStart, int LastLine);
 }

@@ -61,7 +61,8 @@ internal sealed class ParquetRows : RowSource
             if (++groupIndex >= reader.RowGroups.Count)
                 return false;
             group = reader.RowGroups[groupIndex];
-            (rowsInGroup, valuesHeld) = ((int)group.RowCount, 0);
+            rowsInGroup = (int)group.RowCount;
+            valuesHeld = 0;
             Array.Clear(columns);
         }
         return true;

@@ -12,8 +12,12 @@ internal sealed class TextEncoding
     private readonly string name;
     private readonly int markLength;
 
-    private TextEncoding(Encoding encoding, string name, int markLength = 0) =>
-        (this.encoding, this.name, this.markLength) = (encoding, name, markLength);
+    private TextEncoding(Encoding encoding, string name, int markLength = 0)
+    {
+        this.encoding = encoding;
+        this.name = name;
+        this.markLength = markLength;
+    }
 
     /// <summary>The name, which is final once the whole file has been read.</summary>
     public string Name => encoding.DecoderFallback is Windows1252Fallback { WasUsed: true } ? "Windows-1252" : name;
@@ -74,8 +78,9 @@ internal sealed class TextEncoding
             else if (head[i + 1] == 0 && IsPlain(head[i]))
                 zerosSecond++;
         }
-        int most = Math.Max(zerosFirst, zerosSecond);
-        return most > head.Length / 8 && Math.Min(zerosFirst, zerosSecond) * 8 <= most ? most == zerosFirst : null;
+        int max = Math.Max(zerosFirst, zerosSecond);
+        bool isUtf16 = max > head.Length / 8 && Math.Min(zerosFirst, zerosSecond) * 8 <= max;
+        return isUtf16 ? max == zerosFirst : null;
 
         static bool IsPlain(byte b) => b is 9 or 10 or 13 or (>= 32 and < 127);
     }

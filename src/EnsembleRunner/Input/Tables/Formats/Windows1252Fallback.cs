@@ -15,9 +15,9 @@ internal sealed class Windows1252Fallback : DecoderFallback
 
     public override int MaxCharCount => 1;
 
-    public override DecoderFallbackBuffer CreateFallbackBuffer() => new Characters(this);
+    public override DecoderFallbackBuffer CreateFallbackBuffer() => new FallbackBuffer(this);
 
-    private sealed class Characters(Windows1252Fallback owner) : DecoderFallbackBuffer
+    private sealed class FallbackBuffer(Windows1252Fallback owner) : DecoderFallbackBuffer
     {
         private byte[] bytes = [];
         private int next;
@@ -26,7 +26,9 @@ internal sealed class Windows1252Fallback : DecoderFallback
 
         public override bool Fallback(byte[] bytesUnknown, int index)
         {
-            (bytes, next, owner.WasUsed) = (bytesUnknown, 0, true);
+            bytes = bytesUnknown;
+            next = 0;
+            owner.WasUsed = true;
             return true;
         }
 

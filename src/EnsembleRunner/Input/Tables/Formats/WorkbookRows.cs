@@ -86,7 +86,8 @@ internal sealed class WorkbookRows : RowSource
         {
             throw Damaged(Path, e);
         }
-        (Line, CellCount) = (0, reader.FieldCount);
+        Line = 0;
+        CellCount = reader.FieldCount;
         if (CellCount > TableLimits.Columns || reader.RowCount > TableLimits.SheetRows
             || (long)reader.RowCount * CellCount > TableLimits.SheetCells)
         {

@@ -44,6 +44,6 @@ internal sealed record Header(int View, int Line, string[] Names, Dictionary<str
     public string[] Describe(RowSource rows, char decimalMark, int rowCount) =>
     [
         rows.Dialect + decimalMark switch { '.' => ", decimal point", ',' => ", decimal comma", _ => "" },
-        Findings.Count(rowCount, "row") + (Line > 0 ? $" below the header on line {Line}" : ""),
+        Counted(rowCount, "row", grouped: false) + (Line > 0 ? $" below the header on line {Line}" : ""),
     ];
 }

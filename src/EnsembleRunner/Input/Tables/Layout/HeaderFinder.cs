@@ -82,9 +82,10 @@ internal sealed class HeaderFinder(RowSource rows, TableRequest request, DateFor
 
         reachedLimit |= rows.Line > TableLimits.LinesAboveData && rows is not ParquetRows;
 
-        // Any sentence can be split at spaces, so that takes data to be believed.
-        return rows is DelimitedRows { Separator: DelimitedRows.Spaces } && nearness.Words > 1
-            && nearest?.View != view ? null : candidate;
+        // Any sentence can be split at spaces, so such a header counts only if data follow it.
+        bool mayBeProse = rows is DelimitedRows { Separator: DelimitedRows.Spaces }
+            && nearness.Words > 1 && nearest?.View != view;
+        return mayBeProse ? null : candidate;
     }
 
     // The current row as a header, if it has all the names that are needed.
@@ -96,8 +97,8 @@ internal sealed class HeaderFinder(RowSource rows, TableRequest request, DateFor
         // The column t is time, and never the temperature T.
         string[] offered = findsTime ? Array.ConvertAll(names, name => name == "t" ? "" : name) : names;
         (Dictionary<string, int> columns, string? doubt) = wanted.Match(offered);
-        if (findsTime && request.Required.Contains("t") && Array.IndexOf(names, "t") is >= 0 and var t)
-            columns["t"] = t;
+        if (findsTime && request.Required.Contains("t") && names.Contains("t"))
+            columns["t"] = Array.IndexOf(names, "t");
         int[] time = findsTime ? TimeHeaders.ByName(names, columns.Values) : TakeNamedTime(columns);
         if (findsTime && time.Length > 1)
         {
@@ -140,8 +141,12 @@ internal sealed class HeaderFinder(RowSource rows, TableRequest request, DateFor
         foreach (string name in header.Names)
             words += name.Length > 0 && char.IsLetter(name[0]) ? 1 : 0;
         (int, int) own = (header.Score, words);
-        if (nearest is null ? !rows.IsBlank : isProse ? header.Score > nearness.Score : own.CompareTo(nearness) > 0)
-            (nearest, nearness) = (header, own);
+        bool isNearer = isProse ? header.Score > nearness.Score : own.CompareTo(nearness) > 0;
+        if (nearest is null ? !rows.IsBlank : isNearer)
+        {
+            nearest = header;
+            nearness = own;
+        }
     }
 
     // The candidate with its time columns, if the current row looks like its data.

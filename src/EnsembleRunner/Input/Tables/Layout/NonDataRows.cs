@@ -6,7 +6,7 @@ namespace EnsembleRunner.Tables;
 /// Judges the rows below the header that are not data: units, notes, repeated headers and footers. The danger is a row
 /// of data with a slip in it, so a row that holds numbers is never dropped in silence unless it says what it is.
 /// </summary>
-internal sealed class OtherRows(RowSource rows, Header header, Gaps gaps, Findings findings)
+internal sealed class NonDataRows(RowSource rows, Header header, MissingValues gaps, TableNotes notes)
 {
     private static readonly string[] SummaryWords =
     [
@@ -40,10 +40,11 @@ internal sealed class OtherRows(RowSource rows, Header header, Gaps gaps, Findin
         if (RepeatsHeader())
         {
             // Exports that were joined repeat their preambles and units too.
-            (isBelowHeader, errorIfDataFollow, warningIfDataFollow) = (true, null, null);
+            isBelowHeader = true;
+            errorIfDataFollow = null;
+            warningIfDataFollow = null;
         }
-        else if (!IsComment() && !IsSummary(rows[leadColumn])
-            && !(rows[leadColumn].IsEmpty && !IsList && IsSummary(rows[0])))
+        else if (!IsComment() && !IsSummaryRow())
         {
             return false;
         }
@@ -72,7 +73,7 @@ internal sealed class OtherRows(RowSource rows, Header header, Gaps gaps, Findin
                 throw rows.Error(rows.Line, problem);
             FirstProblem ??= words > 0 || !lead.IsEmpty ? rows.Error(rows.Line, problem) : null;
             if (IsList && (numbers > 0 || used.Length == 1) && skipped == 0 && HasDigit(lead.Text))
-                findings.Warnings.Add(rows.Warning(rows.Line, $"the row is skipped as units: {problem}"));
+                notes.Warnings.Add(rows.Warning(rows.Line, $"the row is skipped as units: {problem}"));
         }
         else
         {
@@ -96,7 +97,7 @@ internal sealed class OtherRows(RowSource rows, Header header, Gaps gaps, Findin
             throw errorIfDataFollow;
         if (warningIfDataFollow is not null && !warnedOfNotes)
         {
-            findings.Warnings.Add(warningIfDataFollow);
+            notes.Warnings.Add(warningIfDataFollow);
             warnedOfNotes = true;
         }
         isBelowHeader = false;
@@ -110,10 +111,10 @@ internal sealed class OtherRows(RowSource rows, Header header, Gaps gaps, Findin
     public void Finish()
     {
         if (closingWarning is not null)
-            findings.Warnings.Add(closingWarning);
+            notes.Warnings.Add(closingWarning);
         if (skipped > 0)
         {
-            findings.Description.Add($"skipped {Findings.Count(skipped, "row")} of units, notes or sums, "
+            notes.Description.Add($"skipped {Counted(skipped, "row", grouped: false)} of units, notes or sums, "
                 + $"{(skipped > 1 ? "the first " : "")}on line {firstSkippedLine}");
         }
     }
@@ -131,6 +132,10 @@ internal sealed class OtherRows(RowSource rows, Header header, Gaps gaps, Findin
 
     private bool HasOtherSeparators(ReadOnlySpan<char> text) =>
         HasDigit(text) && text.CountAny(';', ',', '\t') >= used[^1] && !text.Contains(' ');
+
+    // Where the time is left empty, the word may stand in the first column.
+    private bool IsSummaryRow() =>
+        IsSummary(rows[leadColumn]) || (rows[leadColumn].IsEmpty && !IsList && IsSummary(rows[0]));
 
     private static bool IsSummary(Cell cell)
     {
@@ -178,7 +183,7 @@ internal sealed class OtherRows(RowSource rows, Header header, Gaps gaps, Findin
         return true;
     }
 
-    // In a list, what tells a member without values from a footer.
+    // In a list, a member without values has a marker for them or a full row of cells. A footer has neither.
     private bool HasMarkerOrAllCells()
     {
         if (isBelowHeader && rows[leadColumn].Text is "-")

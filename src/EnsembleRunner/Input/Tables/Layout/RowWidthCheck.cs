@@ -3,9 +3,9 @@ using EnsembleRunner.Tables.Formats;
 namespace EnsembleRunner.Tables;
 
 /// <summary>Checks that the cells of a row of text stand under their headers, and that the row is whole.</summary>
-internal sealed class RowWidth(DelimitedRows rows, Header header, Gaps gaps, Findings findings)
+internal sealed class RowWidthCheck(DelimitedRows rows, Header header, MissingValues gaps, TableNotes notes)
 {
-    private const int RowsThatSetAHabit = 5;
+    private const int MinRowsForUsualDecimals = 5;
 
     private readonly int width = header.Names.Length;
     private readonly int namedWidth = Array.FindLastIndex(header.Names, name => name.Length > 0) + 1;
@@ -67,7 +67,7 @@ internal sealed class RowWidth(DelimitedRows rows, Header header, Gaps gaps, Fin
         if (rows.CellCount <= lastUsed)
             throw Mismatch("It is not clear which are missing: write a separator for each empty cell.");
         if (!warnedOfShortRow)
-            findings.Warnings.Add(Mismatch("The last ones are taken to be empty.").Message);
+            notes.Warnings.Add(Mismatch("The last ones are taken to be empty.").Message);
         warnedOfShortRow = true;
     }
 
@@ -77,15 +77,16 @@ internal sealed class RowWidth(DelimitedRows rows, Header header, Gaps gaps, Fin
         ReadOnlySpan<char> text = rows[lastUsed].Text;
         int mark = text.LastIndexOfAny('.', ',');
         int decimals = mark < 0 ? 0 : text.Length - mark - 1;
-        if (!rows.HasLineEnd && rowsSeen >= RowsThatSetAHabit && decimals < usualDecimals && rows[lastUsed].IsNumber)
+        bool hasFewerDecimals = rowsSeen >= MinRowsForUsualDecimals && decimals < usualDecimals;
+        if (!rows.HasLineEnd && hasFewerDecimals && rows[lastUsed].IsNumber)
         {
-            findings.Warnings.Add(rows.Warning(rows.Line, $"the file ends in {rows[lastUsed].Quoted}, with fewer "
+            notes.Warnings.Add(rows.Warning(rows.Line, $"the file ends in {rows[lastUsed].Quoted}, with fewer "
                 + "decimals than the rows above and no line end. It may be cut off."));
         }
         usualDecimals = rowsSeen == 0 || decimals == usualDecimals ? decimals : 0;
     }
 
     private InputException Mismatch(string advice) => rows.Error(rows.Line,
-        $"the row has {Findings.Count(rows.CellCount, "cell")}, but the header on line {header.Line} has {width}. "
-        + advice);
+        $"the row has {Counted(rows.CellCount, "cell", grouped: false)}, "
+        + $"but the header on line {header.Line} has {width}. {advice}");
 }

@@ -14,15 +14,18 @@ internal sealed class DateColumn(RowSource rows, NumberColumn column, DateFormat
     private readonly List<(int Row, TimeSpan Offset)> offsets = [];
 
     // For each order, the first cell that it cannot read.
-    private readonly Witness?[] refutations = new Witness?[3];
+    private readonly QuotedCell?[] refutations = new QuotedCell?[3];
     private readonly DateOrder? stated = format?.Order ?? hint;
     private WrittenTime first;
-    private Witness firstCell = new(0, "");
+    private QuotedCell firstCell = new(0, "");
 
     public void Add(WrittenTime time)
     {
         if (dates.Count == 0)
-            (first, firstCell) = (time, Current());
+        {
+            first = time;
+            firstCell = Current();
+        }
         if ((time.Offset is null) != (first.Offset is null))
             throw Unlike("only one of them has an offset from UTC. Write all the times alike.");
         if (format?.Order is { } order && time.Shape != DateShape.Certain)
@@ -48,13 +51,13 @@ internal sealed class DateColumn(RowSource rows, NumberColumn column, DateFormat
     }
 
     /// <summary>Each row's seconds after the earliest date, which is in UTC if it has an offset.</summary>
-    public (double[] Seconds, DateTime Earliest, TimeSpan? Offset) Finish(Findings findings)
+    public (double[] Seconds, DateTime Earliest, TimeSpan? Offset) Finish(TableNotes notes)
     {
         DateOrder order = DateOrder.YearFirst;
         if (first.Shape != DateShape.Certain)
         {
             (order, string reason) = Settle();
-            findings.Description.Add($"dates: {Name(order)}, {reason}");
+            notes.Description.Add($"dates: {Name(order)}, {reason}");
         }
         long[] ticks = clocks.Drain();
         int earliest = 0;
@@ -117,7 +120,7 @@ internal sealed class DateColumn(RowSource rows, NumberColumn column, DateFormat
         List<DateOrder> orders = [.. OrdersToConsider().Where(order => refutations[(int)order] is null)];
         if (orders is [DateOrder.YearFirst] && refutations[(int)DateOrder.DayFirst]!.Line != firstCell.Line)
             throw NoOrderFits();
-        var readings = new DateReadings(dates, clocks);
+        var readings = new DateOrderComparison(dates, clocks);
         if (orders is [_, .., DateOrder.YearFirst] && !readings.SuggestYearFirst(orders, first.Separator))
             orders.Remove(DateOrder.YearFirst);
 
@@ -134,18 +137,18 @@ internal sealed class DateColumn(RowSource rows, NumberColumn column, DateFormat
 
     private InputException NoOrderFits()
     {
-        Witness day = refutations[(int)DateOrder.DayFirst]!, month = refutations[(int)DateOrder.MonthFirst]!;
+        QuotedCell day = refutations[(int)DateOrder.DayFirst]!, month = refutations[(int)DateOrder.MonthFirst]!;
         return Error(day, $"cannot be read day first, and {month.Text} on line {month.Line} cannot be read month "
             + "first. Correct the one that is wrong, or set `date_format`.");
     }
 
-    private Witness Current() => new(rows.Line, rows[column.Index].Quoted);
+    private QuotedCell Current() => new(rows.Line, rows[column.Index].Quoted);
 
     private InputException Unlike(string how) =>
         Error(Current(), $"does not go with {firstCell.Text} on line {firstCell.Line}: {how}");
 
-    private InputException Error(Witness cell, string problem) =>
+    private InputException Error(QuotedCell cell, string problem) =>
         rows.Error(cell.Line, $"{cell.Text} in {column.Label} {problem}");
 
-    private sealed record Witness(int Line, string Text);
+    private sealed record QuotedCell(int Line, string Text);
 }

@@ -1,7 +1,7 @@
 namespace EnsembleRunner.Tables;
 
 /// <summary>Compares the times that come of reading the same dates in different orders.</summary>
-internal sealed class DateReadings(GrowingArray<DateFields> dates, GrowingArray<long> clocks)
+internal sealed class DateOrderComparison(GrowingArray<DateFields> dates, GrowingArray<long> clocks)
 {
     private const long ShortNight = 6 * TimeSpan.TicksPerHour;
 
@@ -46,19 +46,23 @@ internal sealed class DateReadings(GrowingArray<DateFields> dates, GrowingArray<
             if (times[row] / TimeSpan.TicksPerDay != times[row - 1] / TimeSpan.TicksPerDay)
                 shortestAcross = Math.Min(shortestAcross, step);
             else if (step > 0)
-                (sumWithin, stepsWithin) = (sumWithin + step, stepsWithin + 1);
+            {
+                sumWithin = sumWithin + step;
+                stepsWithin = stepsWithin + 1;
+            }
         }
         return shortestAcross <= Math.Max(ShortNight, 1.5 * sumWithin / Math.Max(stepsWithin, 1));
     }
 
     private long Span(DateOrder order)
     {
-        long least = long.MaxValue, most = 0;
+        long min = long.MaxValue, max = 0;
         for (int row = 0; row < dates.Count; row++)
         {
             long midnight = dates[row].Midnight(order);
-            (least, most) = (Math.Min(least, midnight), Math.Max(most, midnight));
+            min = Math.Min(min, midnight);
+            max = Math.Max(max, midnight);
         }
-        return most - least;
+        return max - min;
     }
 }

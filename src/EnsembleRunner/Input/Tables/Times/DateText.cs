@@ -22,14 +22,16 @@ internal static class DateText
     /// <param name="offset">The offset from UTC, if one is written.</param>
     public static bool TryParseIso(string text, out DateTime clock, out TimeSpan? offset)
     {
-        (clock, offset) = (default, null);
+        clock = default;
+        offset = null;
         ReadOnlySpan<char> trimmed = text.AsSpan().Trim();
         if (trimmed.IndexOfAnyExceptInRange('0', '9') != 4 || !TryParse(trimmed, out WrittenTime time)
             || time.Date.Midnight(DateOrder.YearFirst) is not (>= 0 and var midnight))
         {
             return false;
         }
-        (clock, offset) = (new DateTime(midnight + (time.Clock ?? 0)), time.Offset);
+        clock = new DateTime(midnight + (time.Clock ?? 0));
+        offset = time.Offset;
         return true;
     }
 
@@ -181,7 +183,7 @@ internal static class DateText
         text = text[1..];
         int length = TakeDigits(ref text, out int hours), minutes = 0;
         if (length == 4)
-            (hours, minutes) = (hours / 100, hours % 100);
+            (hours, minutes) = Math.DivRem(hours, 100);
         else if (length is not (1 or 2) || (Take(ref text, ':') && TakeDigits(ref text, out minutes) != 2))
             return false;
         offset = new TimeSpan(sign * hours, sign * minutes, 0);

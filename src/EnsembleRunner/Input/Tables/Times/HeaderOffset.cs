@@ -26,7 +26,7 @@ internal static partial class HeaderOffset
     // Nothing like a number may follow, so that an offset in another form is not read in part.
     [GeneratedRegex(
         "(?<![a-z])(?:UTC|GMT)(?: ?(?<sign>[-+−]) ?(?<hours>[0-9]{1,2})(?::?(?<minutes>[0-5][0-9]))?)?"
-            + "(?![a-z/]| ?[-+−.,:]? ?[0-9])",
+        + "(?![a-z/]| ?[-+−.,:]? ?[0-9])",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex Pattern();
 }

@@ -51,39 +51,47 @@ internal sealed class TimeColumn(RowSource rows, Header header, DateFormat? form
             return $"{cell.Quoted} and {rows[columns[1]].Quoted} in {Label} are not a date and a time of day. "
                 + "Correct them, or set `date_format`.";
         }
-        return $"{cell.Quoted} in {Label} " + (
-            Numbers.Values.Count > 0 ? "is not a number, as the times above it are."
-            : cell.Kind == CellKind.Clock || (DateText.TryParse(cell, out WrittenTime time) && time.Shape == default)
-                ? "is a time of day with no date. Name both columns, as in `time: [Date, Time]`, or give numbers."
-            : format is not null ? $"does not fit the `date_format` '{format.Setting}'."
-            : dates is not null ? "is not a date, as the times above it are."
-            : "is neither a number nor a date. Correct it, or set `date_format` or `time`.");
+        return $"{cell.Quoted} in {Label} {WhyNotATime(cell)}";
     }
 
-    public (double[] Times, DateTime? Earliest, TimeSpan? Offset) Finish(int firstLine, Findings findings)
+    public (double[] Times, DateTime? Earliest, TimeSpan? Offset) Finish(int firstLine, TableNotes notes)
     {
         if (dates is not null)
-            return FinishDates(dates, findings);
+            return FinishDates(dates, notes);
         double[] times = Numbers.Values.Drain();
         if (format is null && LookLikeDates(times))
         {
-            string problem = $"the numbers in {Label}, such as {Findings.Number(times[0])}, look like dates. ";
+            string problem = $"the numbers in {Label}, such as {TableNotes.Number(times[0])}, look like dates. ";
             if (TimeHeaders.IsDate(header.Names[columns[0]]))
                 throw rows.Error(firstLine, problem + HowToReadSerials);
-            findings.Warnings.Add(rows.Warning(firstLine, $"{problem}They are read as they are. {HowToReadSerials}"));
+            notes.Warnings.Add(rows.Warning(firstLine, $"{problem}They are read as they are. {HowToReadSerials}"));
         }
         return (times, null, null);
     }
 
-    // An offset on the rows goes before one in the header.
-    private (double[], DateTime?, TimeSpan?) FinishDates(DateColumn column, Findings findings)
+    private string WhyNotATime(Cell cell)
     {
-        (double[] seconds, DateTime earliest, TimeSpan? offset) = column.Finish(findings);
+        if (Numbers.Values.Count > 0)
+            return "is not a number, as the times above it are.";
+        if (cell.Kind == CellKind.Clock || (DateText.TryParse(cell, out WrittenTime time) && time.Shape == default))
+            return "is a time of day with no date. Name both columns, as in `time: [Date, Time]`, or give numbers.";
+        if (format is not null)
+            return $"does not fit the `date_format` '{format.Setting}'.";
+        if (dates is not null)
+            return "is not a date, as the times above it are.";
+        return "is neither a number nor a date. Correct it, or set `date_format` or `time`.";
+    }
+
+    // An offset on the rows goes before one in the header.
+    private (double[], DateTime?, TimeSpan?) FinishDates(DateColumn column, TableNotes notes)
+    {
+        (double[] seconds, DateTime earliest, TimeSpan? offset) = column.Finish(notes);
         TimeSpan? stated = HeaderOffset.In(header.Names[columns[0]]) ?? HeaderOffset.In(header.Names[columns[^1]]);
         bool fitsCalendar = earliest.Year is > 1 and < 9999;
         if (offset is not null || stated is null || !fitsCalendar)
             return (seconds, earliest, offset);
-        findings.Description.Add(Invariant($"dates: {stated.Value.TotalHours:+0.##;-0.##} h from UTC, as the header says"));
+        double hours = stated.Value.TotalHours;
+        notes.Description.Add(Invariant($"dates: {hours:+0.##;-0.##} h from UTC, as the header says"));
         return (seconds, earliest - stated, stated);
     }
 

@@ -3,7 +3,7 @@ using EnsembleRunner.Tables.Formats;
 namespace EnsembleRunner.Tables;
 
 /// <summary>Puts rows in the order of their times, and merges the repeated times of a series.</summary>
-internal sealed class TimeOrder(RowSource rows, double[] times, double[][] values, int[] lines, Findings findings)
+internal sealed class TimeOrder(RowSource rows, double[] times, double[][] values, int[] lines, TableNotes notes)
 {
     // With one step back in this many rows or more, the file is meant to be in order and a time may be mistyped.
     private const int RowsForEachSlip = 4;
@@ -20,9 +20,15 @@ internal sealed class TimeOrder(RowSource rows, double[] times, double[][] value
         for (int row = times.Length - 1; row > 0; row--)
         {
             if (times[row] < times[row - 1])
-                (falls, firstFall) = (falls + 1, row);
+            {
+                falls = falls + 1;
+                firstFall = row;
+            }
             else if (times[row] > times[row - 1])
-                (rises, firstRise) = (rises + 1, row);
+            {
+                rises = rises + 1;
+                firstRise = row;
+            }
         }
         if (falls == 0)
             return;
@@ -30,10 +36,10 @@ internal sealed class TimeOrder(RowSource rows, double[] times, double[][] value
         (int slips, int slip) = falls <= rises ? (falls, firstFall) : (rises, firstRise);
         if (slips is > 0 and <= MaxSlips && times.Length >= slips * RowsForEachSlip)
         {
-            findings.Warnings.Add(rows.Warning(lines[slip], $"the times here and on line {lines[slip - 1]} break the "
+            notes.Warnings.Add(rows.Warning(lines[slip], $"the times here and on line {lines[slip - 1]} break the "
                 + "order of the others. The rows are sorted, but check for a mistyped time."));
         }
-        findings.Description.Add(rises == 0 ? "sorted: the rows were newest first" : "sorted: the rows were mixed");
+        notes.Description.Add(rises == 0 ? "sorted: the rows were newest first" : "sorted: the rows were mixed");
 
         int[] order = rises == 0 ? Reverse() : SortStably();
         double[] spare = new double[order.Length];
@@ -56,7 +62,7 @@ internal sealed class TimeOrder(RowSource rows, double[] times, double[][] value
         double inner = times[^2] - times[1], before = times[1] - times[0], after = times[^1] - times[^2];
         if (inner > 0 && Math.Max(before, after) > DistantSpans * inner)
         {
-            findings.Warnings.Add(rows.Warning(
+            notes.Warnings.Add(rows.Warning(
                 before > after ? lines[0] : lines[^1], "the date is far from all the others. Check it for a slip."));
         }
     }
@@ -72,7 +78,8 @@ internal sealed class TimeOrder(RowSource rows, double[] times, double[][] value
             {
                 if (++kept == row)
                     continue;
-                (times[kept], lines[kept]) = (times[row], lines[row]);
+                times[kept] = times[row];
+                lines[kept] = lines[row];
             }
             for (int column = 0; column < values.Length; column++)
             {
@@ -84,15 +91,15 @@ internal sealed class TimeOrder(RowSource rows, double[] times, double[][] value
                 else if (later != earlier && !double.IsNaN(later))
                 {
                     throw rows.Error(lines[row], $"the time {describeTime(times[row])} is also on line {lines[kept]}, "
-                        + $"where {columns[column].Label} has {Findings.Number(earlier)} and not "
-                        + $"{Findings.Number(later)}. A series has one value at a time. A clock change, as at the "
+                        + $"where {columns[column].Label} has {TableNotes.Number(earlier)} and not "
+                        + $"{TableNotes.Number(later)}. A series has one value at a time. A clock change, as at the "
                         + "end of daylight saving, is a likely cause: export the times in UTC or with offsets.");
                 }
             }
         }
         if (++kept == times.Length)
             return;
-        findings.Description.Add($"dropped {Findings.Count(times.Length - kept, "row")} with a repeated time");
+        notes.Description.Add($"dropped {Counted(times.Length - kept, "row", grouped: false)} with a repeated time");
         Array.Resize(ref times, kept);
         for (int column = 0; column < values.Length; column++)
             Array.Resize(ref values[column], kept);

@@ -28,7 +28,8 @@ internal static class CarriedReader
             if (names.Contains(name) && distribution.Unbounded is not Normal)
                 throw carried.Error($"'{name}' is a carried estimate, so its distribution must be normal.");
         }
-        if (carried.ItemsOf("replaced").Select(item => item.AsName()).ToArray() is [_, ..] replaced)
+        string[] replaced = [.. carried.ItemsOf("replaced").Select(item => item.AsName())];
+        if (replaced.Length > 0)
             warnings.Add($"The estimates of --from replace what 'set' gives for {Spelling.List(replaced)}.");
 
         BoundModel nominal = new(model, new Graph(), 0, _ => null, (_, value) => value);
@@ -51,8 +52,9 @@ internal static class CarriedReader
             else
                 limits.Add(constraint with { A = constraint.A[..names.Length] });
         }
-        return new CarriedEstimates(
-            verb, names, Array.ConvertAll(names, name => nominal.AtStart(name).Value), limits,
-            carried.PairsOf("priors").ToDictionary(pair => pair.Key, UncertaintyReader.ReadLaw), carried.Where);
+        double[] values = Array.ConvertAll(names, name => nominal.AtStart(name).Value);
+        Dictionary<string, Distribution> priors =
+            carried.PairsOf("priors").ToDictionary(pair => pair.Key, UncertaintyReader.ReadDistribution);
+        return new CarriedEstimates(verb, names, values, limits, priors, carried.Where);
     }
 }

@@ -8,6 +8,8 @@ namespace EnsembleRunner.Studies;
 /// <summary>Turns durations and dates into the model's time.</summary>
 internal sealed class Clock
 {
+    private const double SecondsInDay = 86400;
+
     private readonly double? _unit;
     private readonly bool _originHasOffset;
     private TimeSpan? _offset;
@@ -30,14 +32,20 @@ internal sealed class Clock
     /// <summary>What the clock on the wall showed at t = 0.</summary>
     public DateTime? Origin { get; private set; }
 
-    public string? OriginText => Origin?.ToString("yyyy-MM-dd HH:mm:ss.FFFFFFF", CultureInfo.InvariantCulture)
-        + (_offset is { } offset
-            ? (offset < TimeSpan.Zero ? "-" : "+") + offset.ToString(@"hh\:mm", CultureInfo.InvariantCulture)
-            : null)
-        is { Length: > 0 } text ? text : null;
+    public string? OriginText
+    {
+        get
+        {
+            string? date = Origin?.ToString("yyyy-MM-dd HH:mm:ss.FFFFFFF", CultureInfo.InvariantCulture);
+            if (_offset is not { } offset)
+                return date;
+            string sign = offset < TimeSpan.Zero ? "-" : "+";
+            return date + sign + offset.ToString(@"hh\:mm", CultureInfo.InvariantCulture);
+        }
+    }
 
     /// <summary>The length of a day in the model's time, which is taken to be in days if it has no unit.</summary>
-    public double Day => 86400 / (_unit ?? 86400);
+    public double Day => SecondsInDay / (_unit ?? SecondsInDay);
 
     /// <summary>A warning if nothing says how the clocks of two files line up, or null.</summary>
     public string? Doubt => _originHasOffset || _fileWithOffset is null || _fileWithoutOffset is null
@@ -50,8 +58,8 @@ internal sealed class Clock
         "s" or "sec" or "second" or "seconds" => 1,
         "min" or "mins" or "minute" or "minutes" => 60,
         "h" or "hr" or "hour" or "hours" => 3600,
-        "d" or "day" or "days" => 86400,
-        "week" or "weeks" => 7 * 86400,
+        "d" or "day" or "days" => SecondsInDay,
+        "week" or "weeks" => 7 * SecondsInDay,
         _ => null,
     };
 
@@ -63,15 +71,20 @@ internal sealed class Clock
         if (split == 0 || SecondsIn(text[split..]) is not { } seconds)
             return entry.AsNumber();
         if (IsSum(text[..split], entry.Where))
+        {
             throw entry.Error($"In '{Spelling.Shorten(text)}', does the unit cover the whole sum? "
                 + "If so, use brackets, as in '(1 + 2) h'. If not, write one number with its unit.");
+        }
         double value = Expression.Parse(text[..split], entry.Where).Constant() * seconds
             / Unit(entry.Where, $"'{Spelling.Shorten(text)}'");
         return double.IsFinite(value) ? value : throw entry.Mismatch("a finite duration");
     }
 
-    public double PositiveDuration(Entry entry) =>
-        Duration(entry) is > 0 and var value ? value : throw entry.Mismatch("a duration above 0");
+    public double PositiveDuration(Entry entry)
+    {
+        double value = Duration(entry);
+        return value > 0 ? value : throw entry.Mismatch("a duration above 0");
+    }
 
     /// <summary>A duration from t = 0, or a date.</summary>
     public double Instant(Entry entry)
@@ -79,14 +92,11 @@ internal sealed class Clock
         string text = entry.AsText();
         if (DateText.TryParseIso(text, out DateTime date, out TimeSpan? offset))
             return SecondsSinceOrigin(date, offset) / Unit(entry.Where, "A date");
+
         // Read as arithmetic, these would silently give a number.
-        bool looksLikeDate = "/-".Any(mark => text.Split(mark) is { Length: 3 } parts
-            && Array.TrueForAll(parts, part => part.Length > 0 && part.All(char.IsAsciiDigit))
-            && (Array.Exists([parts[0], parts[2]], year => year.Length == 4 && year[..2] is "19" or "20")
-                || (Array.TrueForAll(parts, part => part.Length <= 2) && parts[2].Length == 2 && parts[2] != "60")));
-        return looksLikeDate
-            ? throw entry.Mismatch("a number, or a valid date written as 2024-03-31")
-            : Duration(entry);
+        if (LooksLikeDate(text, '/') || LooksLikeDate(text, '-'))
+            throw entry.Mismatch("a number, or a valid date written as 2024-03-31");
+        return Duration(entry);
     }
 
     /// <summary>A table's times in the model's. Its own array is reused.</summary>
@@ -103,6 +113,21 @@ internal sealed class Clock
         for (int i = 0; i < table.Times.Length; i++)
             table.Times[i] = (table.Times[i] + shift) / unit;
         return table.Times;
+    }
+
+    private static bool LooksLikeDate(string text, char separator)
+    {
+        static bool IsDigits(string part) => part.Length > 0 && part.All(char.IsAsciiDigit);
+        static bool IsYear(string part) => part.Length == 4 && part[..2] is "19" or "20";
+
+        string[] parts = text.Split(separator);
+        if (parts.Length != 3 || !Array.TrueForAll(parts, IsDigits))
+            return false;
+        if (IsYear(parts[0]) || IsYear(parts[2]))
+            return true;
+
+        // The year may have two digits, but 1/24/60 is a minute in days.
+        return Array.TrueForAll(parts, part => part.Length <= 2) && parts[2].Length == 2 && parts[2] != "60";
     }
 
     // Whether a plus or minus stands between two terms, outside all brackets.

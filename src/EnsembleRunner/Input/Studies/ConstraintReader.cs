@@ -59,21 +59,25 @@ internal static class ConstraintReader
         Graph graph = new();
         Node[] variables = graph.Variables(Symbol.State, unknowns.Count);
         Dictionary<string, Node> byName = unknowns.Zip(variables).ToDictionary();
-        Node Side(string side) => Expression.Parse(side, entry.Where)
-            .Build(graph, name => byName.GetValueOrDefault(name)
-            ?? graph.Constant(constant(name) ?? Expression.BuiltIn(name) ?? throw entry.Error(
+        Node Lookup(string name)
+        {
+            if (byName.TryGetValue(name, out Node? variable))
+                return variable;
+            double value = constant(name) ?? Expression.BuiltIn(name) ?? throw entry.Error(
                 $"{shown} has the name '{Spelling.Shorten(name)}', which is not an unknown or a constant. "
-                    + $"{Spelling.Hint(name, unknowns)}")));
+                + Spelling.Hint(name, unknowns));
+            return graph.Constant(value);
+        }
+        Node Side(string side) => Expression.Parse(side, entry.Where).Build(graph, Lookup);
         Node excess = relation is ">=" or "≥" or ">" ? Side(right) - Side(left) : Side(left) - Side(right);
 
         Dictionary<int, Node> slopes = Derivatives.Gradients([excess], variables)[0];
         double atZero = graph.Substitute([excess], node => node.Op == Op.Variable ? graph.Zero : null)[0].Value;
-        if (slopes.Values.Any(slope => !slope.IsConstant || !double.IsFinite(slope.Value)) || !double.IsFinite(atZero)
-            || Graph.Reachable([excess]).Exists(node => node.Op is Op.Floor or Op.Select))
-        {
+        bool hasConstantSlopes = slopes.Values.All(slope => slope.IsConstant && double.IsFinite(slope.Value));
+        bool hasJumps = Graph.Reachable([excess]).Exists(node => node.Op is Op.Floor or Op.Select);
+        if (!hasConstantSlopes || !double.IsFinite(atZero) || hasJumps)
             throw entry.Error($"{shown} is not linear in the unknowns. Write it as a sum of unknowns times numbers.");
-        }
-        return new Constraint([.. variables.Select((_, i) => slopes.GetValueOrDefault(i)?.Value ?? 0)], -atZero,
-            relation is "=" or "==", text);
+        double[] coefficients = [.. variables.Select((_, i) => slopes.GetValueOrDefault(i)?.Value ?? 0)];
+        return new Constraint(coefficients, -atZero, relation is "=" or "==", text);
     }
 }

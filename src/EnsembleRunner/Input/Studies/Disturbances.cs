@@ -15,15 +15,14 @@ internal sealed record Disturbances(double Step, IReadOnlyList<(Definition Of, E
         if (entry is null || entry.IsEmpty)
             return null;
         Mapping disturbances = entry.AsMapping().Allowing("step", "sd");
-        double step = clock.PositiveDuration(disturbances.Required("step"));
+        Entry given = disturbances.Required("step");
+        double step = clock.PositiveDuration(given);
         if (span / step > OutputTimes.MaxCount)
-            throw disturbances.Required("step")
-                .Mismatch($"long enough for at most {OutputTimes.MaxCount} steps in the run");
-        return new Disturbances(step,
-        [
-            .. disturbances.Required("sd")
-                .AsMapping().Pairs.Select(pair => (model.Settable(pair.Key, pair.Where), ReadSd(pair.Value, model))),
-        ]);
+            throw given.Mismatch($"long enough for at most {OutputTimes.MaxCount} steps in the run");
+        List<(Definition, Expression)> sources = [];
+        foreach ((string name, Location where, Entry sd) in disturbances.Required("sd").AsMapping().Pairs)
+            sources.Add((model.Settable(name, where), ReadSd(sd, model)));
+        return new Disturbances(step, sources);
     }
 
     // Parameters may set the size, so that members can differ in their noise.

@@ -4,20 +4,6 @@ using EnsembleRunner.Tables;
 
 namespace EnsembleRunner.Studies;
 
-/// <summary>A quantity that is measured, and the model of its errors.</summary>
-/// <param name="Name">Its name, or its expression as written.</param>
-/// <param name="Value">The expression.</param>
-/// <param name="Sd">The error's standard deviation, if it is given; of the logarithm if the error is lognormal.</param>
-/// <param name="IsLognormal">Whether the error is a factor.</param>
-/// <param name="Weight">What its squared residuals are multiplied by.</param>
-/// <param name="Where">Where the study names it.</param>
-internal sealed record Observable(
-    string Name, Expression Value, Expression? Sd, bool IsLognormal, double Weight, Location Where)
-{
-    /// <summary>The model's value on the scale on which the error is normal.</summary>
-    public Node Predicted(BoundModel model) => IsLognormal ? model.Build(Value).Apply(Op.Log) : model.Build(Value);
-}
-
 /// <summary>One measured value, with the places of its time and of its quantity.</summary>
 internal sealed record Measurement(int Time, int Quantity, double Value);
 
@@ -57,39 +43,49 @@ internal sealed record Experiment(
                 Required = [.. columns.Distinct()],
             });
         if ((long)table.RowCount * columns.Length > MaxMeasurements)
+        {
             throw where.Error(
                 $"This file has more than {MaxMeasurements} measurements. Average them over longer steps.");
-        (List<double> times, List<Measurement> measurements) = ([], []);
+        }
+
+        List<double> times = [];
+        List<Measurement> measurements = [];
         foreach ((int row, double time) in clock.Times(table, where, entry.Required("file").AsPath()).Index())
         {
-            foreach ((int quantity, double value) in columns.Select(column => table.Columns[column][row]).Index()
-                .Where(cell => !double.IsNaN(cell.Item)))
+            foreach ((int quantity, string column) in columns.Index())
             {
+                double value = table.Columns[column][row];
+                if (double.IsNaN(value))
+                    continue;
                 if (observed[quantity].IsLognormal && value <= 0)
-                    throw observed[quantity].Where.Error(Invariant($"'{columns[quantity]}' is {value} at t = {time:G9}, and ")
-                        + "a lognormal error needs values above 0.");
+                {
+                    throw observed[quantity].Where.Error(Invariant(
+                        $"'{column}' is {value} at t = {time:G9}, and a lognormal error needs values above 0."));
+                }
                 if (times.Count == 0 || times[^1] != time)
                     times.Add(time);
                 measurements.Add(new Measurement(times.Count - 1, quantity, value));
             }
         }
-        return measurements.Count > 0
-            ? new Experiment(where, model, [.. entry.PairsOf("set").Select(pair => pair.Key)], own, [.. times],
-                observed, [.. measurements])
-            : throw where.Error("This file has no value of anything that is observed.");
+        if (measurements.Count == 0)
+            throw where.Error("This file has no value of anything that is observed.");
+        string[] set = [.. entry.PairsOf("set").Select(pair => pair.Key)];
+        return new Experiment(where, model, set, own, [.. times], observed, [.. measurements]);
     }
 
     /// <summary>The run that gives the model's values at the measurements' times.</summary>
     public Scenario From(double start, double warmup)
     {
         if (Times[0] < start)
-            throw Where.Error(Invariant($"The first measurement, at t = {Times[0]:G9}, lies before the start, {start:G9}. ")
-                + Invariant($"Set 'time: {{start: ...}}'."));
+        {
+            throw Where.Error(
+                Invariant($"The first measurement, at t = {Times[0]:G9}, lies before the start, {start:G9}. ")
+                + "Set 'time: {start: ...}'.");
+        }
         foreach (Series series in Series)
             series.CheckCovers(start, Times[^1]);
-        return new Scenario(Model, [.. Series.SelectMany(series => series.Signals)], new OutputTimes(start, Times),
-            warmup)
-        { Fixed = Set };
+        Signal[] signals = [.. Series.SelectMany(series => series.Signals)];
+        return new Scenario(Model, signals, new OutputTimes(start, Times), warmup) { Fixed = Set };
     }
 
     /// <summary>Each quantity's value, and then each one's sd, which is 1 if none is given.</summary>

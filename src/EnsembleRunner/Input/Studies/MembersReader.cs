@@ -12,10 +12,16 @@ internal static class MembersReader
 {
     private const int DefaultRandomMembers = 1000, MaxGridValues = 10_000_000;
 
-    public static ulong Seed(Entry? seed) =>
-        seed is null ? 1
-        : ulong.TryParse(seed.AsText(), NumberStyles.None, CultureInfo.InvariantCulture, out ulong value) ? value
-        : (ulong)seed.AsCount(0, 1L << 53);
+    public static ulong Seed(Entry? seed)
+    {
+        if (seed is null)
+            return 1;
+        if (ulong.TryParse(seed.AsText(), NumberStyles.None, CultureInfo.InvariantCulture, out ulong value))
+            return value;
+
+        // An expression is computed as a double, which holds whole numbers exactly only up to 2^53.
+        return (ulong)seed.AsCount(0, 1L << 53);
+    }
 
     public static MemberSource Read(Mapping study, Model model, Uncertainty uncertainty, StudyFiles files)
     {
@@ -23,9 +29,8 @@ internal static class MembersReader
         files.Warnings.AddRange(MissingLogarithm.Warnings(study, model, uncertainty));
         Uncertainty all = uncertainty;
         List<Axis> axes = [];
-        long count = uncertainty.Names.Count > 0 || study["disturbances"] is { IsEmpty: false }
-            ? DefaultRandomMembers
-            : 1;
+        bool isRandom = uncertainty.Names.Count > 0 || study["disturbances"] is { IsEmpty: false };
+        long count = isRandom ? DefaultRandomMembers : 1;
         if (members is Mapping listed)
         {
             listed.Allowing(listed["grid"] is null ? [.. StudyFiles.TableKeys, "grid", "first"] : ["grid", "first"]);
@@ -75,8 +80,7 @@ internal static class MembersReader
             return [];
 
         // Only --from writes that key, so it is not offered to the user.
-        source = source with { Pairs = [.. source.Pairs.Where(pair => pair.Key != CarriedReader.Key)] };
-        source.Allowing(StudyFiles.TableKeys);
+        source = source.Without(CarriedReader.Key).Allowing(StudyFiles.TableKeys);
         NumberTable table = files.ReadTable(
             source, new TableRequest(TableKind.List) { Optional = [.. uncertainty.Names] });
         return
@@ -100,8 +104,10 @@ internal static class MembersReader
             if (values.Length == 0)
                 throw pair.Where.Error($"'{Spelling.Shorten(pair.Key)}' has no values in the grid.");
             if ((double)repeats * values.Length > MemberSource.MaxMembers)
+            {
                 throw grid.Error(
                     $"The grid has more than {MemberSource.MaxMembers} members. Use fewer values, or sample.");
+            }
             axes.Insert(0, new Axis(model.Settable(pair.Key, pair.Where).Name, values, repeats));
             repeats *= values.Length;
         }
@@ -118,7 +124,14 @@ internal static class MembersReader
         double Between(int i) => geometric
             ? Math.Pow(10, Math.Log10(from) + (Math.Log10(to) - Math.Log10(from)) * i / last)
             : from + (to - from) * i / last;
-        return [.. Enumerable.Range(0, last + 1).Select(i => i == 0 ? from : i == last ? to : Between(i))];
+
+        // The ends are exactly as written.
+        double[] values = new double[last + 1];
+        for (int i = 1; i < last; i++)
+            values[i] = Between(i);
+        values[last] = to;
+        values[0] = from;
+        return values;
     }
 
     private static List<Axis> FromFile(Mapping entry, Model model, StudyFiles files)

@@ -16,8 +16,10 @@ internal sealed record Metric(string Name, Location Where, string Kind, Expressi
     {
         Mapping entry = pair.Value.AsMapping().Allowing([.. Kinds, "weight", "limit", "from", "to"]);
         if (!Tokenizer.IsName(pair.Key))
+        {
             throw pair.Where.Error(
                 $"'{Spelling.Shorten(pair.Key)}' cannot name a metric. Use letters, digits, '_' and '.'.");
+        }
         if (Array.FindAll(Kinds, kind => entry[kind] is not null) is not [string kind])
             throw pair.Where.Error($"The metric '{pair.Key}' needs exactly one of: {string.Join(", ", Kinds)}.");
         if (entry["weight"] is { } weight && kind is not ("mean" or "integral"))
@@ -29,13 +31,15 @@ internal sealed record Metric(string Name, Location Where, string Kind, Expressi
             entry[key] is { } given ? times.Snap(clock.Instant(given)) : otherwise;
         double from = Edge("from", times.At[0]), to = Edge("to", times.End);
         bool spans = kind is "mean" or "integral" or "time_above";
-        if (from > to
-            || (spans ? from < times.At[0] || to > times.End : !Array.Exists(times.At, t => t >= from && t <= to)))
+        bool isCovered = spans
+            ? from >= times.At[0] && to <= times.End
+            : Array.Exists(times.At, t => t >= from && t <= to);
+        if (from > to || !isCovered)
         {
             throw pair.Where.Error(
-                Invariant($"The metric '{pair.Key}' runs from {from:G9} to {to:G9}, but the output times, from which it is ")
-                + Invariant($"computed, run from {times.At[0]:G9} to {times.End:G9} and do not cover that. ")
-                + "Change one or the other.");
+                Invariant($"The metric '{pair.Key}' runs from {from:G9} to {to:G9}, but the output times, ")
+                + Invariant($"from which it is computed, run from {times.At[0]:G9} to {times.End:G9} ")
+                + "and do not cover that. Change one or the other.");
         }
         if (spans && kind != "mean" && from == to)
             throw pair.Where.Error($"The metric '{pair.Key}' needs at least two output times. Give 'time' an 'every'.");

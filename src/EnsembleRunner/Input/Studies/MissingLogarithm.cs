@@ -22,8 +22,9 @@ internal static class MissingLogarithm
             if (!LooksLikeValue(log, value))
                 continue;
             string meant = Invariant($"lognormal(log({log.Mean:G6}), {log.Sd:G6})");
-            yield return Invariant($"{pair.Where}: '{pair.Key}' is {value:G6}, far outside its distribution, whose median ")
-                + Invariant($"is {Math.Exp(log.Mean):G3}. The first argument is a logarithm. Did you mean {meant}?");
+            yield return Invariant($"{pair.Where}: '{pair.Key}' is {value:G6}, far outside its distribution, ")
+                + Invariant($"whose median is {Math.Exp(log.Mean):G3}. ")
+                + $"The first argument is a logarithm. Did you mean {meant}?";
         }
     }
 

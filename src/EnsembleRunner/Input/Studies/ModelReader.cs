@@ -27,8 +27,10 @@ internal static class ModelReader
     public static Model Read(Mapping model, StudyFiles files)
     {
         if (model["components"] is not null)
+        {
             throw model.Error(
                 "These are kinetics, not a whole model. Name them under a model's 'kinetics', beside its 'plant'.");
+        }
         model.Allowing(["extends", "time_unit", .. Sections, "equations", "kinetics", "plant", "units"]);
         Definition[] definitions =
         [
@@ -40,9 +42,8 @@ internal static class ModelReader
         double? unit = model["time_unit"] is { } given
             ? Clock.SecondsIn(given.AsChoice("second", "minute", "hour", "day"))
             : null;
-        Kinetics? kinetics = (model["plant"] ?? model["kinetics"]) is null
-            ? null
-            : new(model.Required("kinetics").AsMapping(), files);
+        bool isPlant = model["plant"] is not null || model["kinetics"] is not null;
+        Kinetics? kinetics = isPlant ? new Kinetics(model.Required("kinetics").AsMapping(), files) : null;
         Model read = kinetics is null
             ? new Model(definitions, equations, model.Where) { TimeUnit = unit }
             : Plant.Expand(model.Required("plant").AsMapping(), kinetics, definitions, equations, unit);
@@ -66,10 +67,15 @@ internal static class ModelReader
         foreach ((string name, Role role, Expression value, _) in model.InOrderOfUse)
         {
             Node node = bound.AtStart(name);
-            if (role != Role.Let && node.IsConstant
-                && (role == Role.State ? !double.IsFinite(node.Value) : double.IsNaN(node.Value)))
+            if (role == Role.Let || !node.IsConstant)
+                continue;
+
+            // A parameter or an input may be infinite, such as a limit that is never reached.
+            if (role == Role.State ? !double.IsFinite(node.Value) : double.IsNaN(node.Value))
+            {
                 throw value.Where.Error(
                     $"The value of '{name}', '{Spelling.Shorten(value.Text)}', is not a finite number.");
+            }
         }
     }
 
@@ -102,7 +108,7 @@ internal static class ModelReader
             return files.ReadYaml(entry.AsPath(), entry.Where) with { Label = "the model" };
         string text = BundledModels.Text(name) ?? throw entry.Error(
             $"'{Spelling.Shorten(name)}' is neither a file nor a bundled model. "
-                + $"{Spelling.Hint(name, BundledModels.Names)}");
+            + $"{Spelling.Hint(name, BundledModels.Names)}");
         return YamlReader.Read(text, $"the bundled {name}").AsMapping() with { Label = "the model" };
     }
 
@@ -117,10 +123,16 @@ internal static class ModelReader
             basis = basis.With(
                 section, basis[section]!.AsMapping() with { Pairs = [.. basis.PairsOf(section).Where(Stays)] });
         }
-        return Merge(basis, extension with { Pairs = [.. extension.Pairs.Where(pair => pair.Key != "extends")] });
+        return Merge(basis, extension.Without("extends"));
     }
 
-    private static Mapping Merge(Mapping basis, Mapping extension) => extension.Pairs.Aggregate(basis, (merged, pair) =>
-        merged.With(pair.Key,
-            merged[pair.Key] is Mapping old && pair.Value is Mapping changes ? Merge(old, changes) : pair.Value));
+    private static Mapping Merge(Mapping basis, Mapping extension)
+    {
+        foreach ((string key, _, Entry value) in extension.Pairs)
+        {
+            Entry merged = basis[key] is Mapping old && value is Mapping changes ? Merge(old, changes) : value;
+            basis = basis.With(key, merged);
+        }
+        return basis;
+    }
 }

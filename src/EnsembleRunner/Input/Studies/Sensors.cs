@@ -1,3 +1,5 @@
+using EnsembleRunner.Studies.Yaml;
+
 namespace EnsembleRunner.Studies;
 
 /// <summary>
@@ -16,10 +18,12 @@ internal sealed record Sensors(Scenario Scenario, List<Sensor> All)
     {
         study.RequireData();
         IReadOnlyList<Experiment> files = study.Experiments;
-        if (files.Count > 1 && study.Resolved.ItemsOf("data")
-            .FirstOrDefault(item => (item.AsMapping()["set"] ?? item.AsMapping()["series"]) is not null) is { } own)
+        static bool HasOwnValues(Entry item) => (item.AsMapping()["set"] ?? item.AsMapping()["series"]) is not null;
+        if (files.Count > 1 && study.Resolved.ItemsOf("data").FirstOrDefault(HasOwnValues) is { } own)
+        {
             throw own.Error(
                 "A filter follows one course of events, so its several files cannot have their own 'set' or 'series'.");
+        }
         Sensors sensors = Of(study, files);
         return sensors with { Scenario = sensors.Scenario with { Fixed = [] } };
     }
@@ -30,21 +34,8 @@ internal sealed record Sensors(Scenario Scenario, List<Sensor> All)
         List<Sensor> sensors = [];
         foreach (Experiment file in files)
         {
-            foreach (IGrouping<int, Measurement> quantity in file.Measurements.GroupBy(one => one.Quantity)
-                .OrderBy(group => group.Key))
-            {
-                int first = sensors.Count;
-                foreach ((int replicate, Measurement one) in quantity.GroupBy(one => one.Time)
-                    .SelectMany(together => together.Index()))
-                {
-                    if (sensors.Count == MaxSensors)
-                        throw file.Where.Error(
-                            $"This verb takes at most {MaxSensors} measurements at one time. Average the replicates.");
-                    if (first + replicate == sensors.Count)
-                        sensors.Add(new Sensor(file.Observed[quantity.Key], [.. times.Select(_ => double.NaN)]));
-                    sensors[first + replicate].Readings[Array.BinarySearch(times, file.Times[one.Time])] = one.Value;
-                }
-            }
+            for (int quantity = 0; quantity < file.Observed.Length; quantity++)
+                AddSensors(sensors, file, quantity, times);
         }
         return new Sensors((files[0] with { Times = times }).From(study.Start, study.Warmup), sensors);
     }
@@ -52,10 +43,40 @@ internal sealed record Sensors(Scenario Scenario, List<Sensor> All)
     /// <summary>
     /// Each sensor's readings, or their logarithms if its error is lognormal, as a series that holds.
     /// </summary>
-    public Signal[] Signals(Func<IEnumerable<double>, IEnumerable<double>> change, bool readOnly) =>
-        [.. All.Select((sensor, i) => new Signal(
-        $"sensor {i}", Times,
-        [.. change(sensor.Readings.Select(value => sensor.Quantity.IsLognormal ? Math.Log(value) : value))],
-        Holds: true)
-        { IsReplaced = true, IsReadOnly = readOnly })];
+    public Signal[] Signals(Func<IEnumerable<double>, IEnumerable<double>> change, bool readOnly)
+    {
+        Signal[] signals = new Signal[All.Count];
+        foreach ((int i, (Observable quantity, double[] readings)) in All.Index())
+        {
+            double[] values = [.. change(readings.Select(value => quantity.IsLognormal ? Math.Log(value) : value))];
+            signals[i] = new Signal($"sensor {i}", Times, values, Holds: true)
+            {
+                IsReplaced = true,
+                IsReadOnly = readOnly,
+            };
+        }
+        return signals;
+    }
+
+    // A quantity gets as many sensors as it has replicates at any one time.
+    private static void AddSensors(List<Sensor> sensors, Experiment file, int quantity, double[] times)
+    {
+        int first = sensors.Count;
+        IEnumerable<Measurement> measurements = file.Measurements.Where(one => one.Quantity == quantity);
+        foreach (IGrouping<int, Measurement> together in measurements.GroupBy(one => one.Time))
+        {
+            int place = Array.BinarySearch(times, file.Times[together.Key]);
+            foreach ((int replicate, Measurement one) in together.Index())
+            {
+                if (sensors.Count == MaxSensors)
+                {
+                    throw file.Where.Error(
+                        $"This verb takes at most {MaxSensors} measurements at one time. Average the replicates.");
+                }
+                if (first + replicate == sensors.Count)
+                    sensors.Add(new Sensor(file.Observed[quantity], [.. times.Select(_ => double.NaN)]));
+                sensors[first + replicate].Readings[place] = one.Value;
+            }
+        }
+    }
 }

@@ -14,11 +14,12 @@ internal sealed record Series(string Path, Location Where, IReadOnlyList<Signal>
     {
         List<Series> all = [.. entries.Select(entry => Read(StudyFiles.Described(entry), model, clock, files))];
         Dictionary<string, Series> drivers = [];
-        foreach ((Series series, Signal signal) in all.SelectMany(
-            series => series.Signals.Select(signal => (series, signal))))
+        foreach (Series series in all)
         {
-            if (!drivers.TryAdd(signal.Input, series))
+            foreach (Signal signal in series.Signals)
             {
+                if (drivers.TryAdd(signal.Input, series))
+                    continue;
                 throw series.Where.Error(
                     $"The input '{signal.Input}' is given by both {drivers[signal.Input].Path} and {series.Path}. "
                     + "Choose each file's inputs with 'columns'.");
@@ -35,8 +36,9 @@ internal sealed record Series(string Path, Location Where, IReadOnlyList<Signal>
     public void CheckCovers(double start, double end)
     {
         double rounding = CoverageRounding * (end - start);
-        if (Signals.FirstOrDefault(signal => signal.Period is null
-            && (signal.Times[0] > start + rounding || signal.Times[^1] < end - rounding)) is { } narrow)
+        bool FallsShort(Signal signal) =>
+            signal.Period is null && (signal.Times[0] > start + rounding || signal.Times[^1] < end - rounding);
+        if (Signals.FirstOrDefault(FallsShort) is { } narrow)
         {
             throw Where.Error(
                 Invariant($"{Path} gives '{narrow.Input}' from t = {narrow.Times[0]:G9} to {narrow.Times[^1]:G9}, ")
@@ -54,10 +56,7 @@ internal sealed record Series(string Path, Location Where, IReadOnlyList<Signal>
         string[] inputs = [.. model.Named(Role.Input)];
         if (inputs.Length == 0)
             throw file.Error("A series drives the model's inputs, and it has none. List them under 'inputs'.");
-        Dictionary<string, string> columns = entry.PairsOf("columns").ToDictionary(
-            pair => inputs.Contains(pair.Key) ? pair.Key : throw pair.Where.Error(
-                $"'{Spelling.Shorten(pair.Key)}' is not one of the model's inputs. {Spelling.Hint(pair.Key, inputs)}"),
-            pair => pair.Value.AsText());
+        Dictionary<string, string> columns = ReadColumns(entry, inputs);
 
         TableRequest request = new(TableKind.Series)
         {
@@ -81,22 +80,37 @@ internal sealed record Series(string Path, Location Where, IReadOnlyList<Signal>
             Signal signal = Bridge(input, times, table.Columns[column], holds, period);
             signals.Add(signal with { Scale = scales.GetValueOrDefault(input) });
         }
+        string interpolation = holds ? "each value held to the next row" : "interpolated linearly";
+        string repetition = period is null ? "" : Invariant($", repeating every {period:G9}");
         files.Tables[^1].Facts.Add(
-            $"gives {Spelling.List(columns.Keys)}, "
-                + $"{(holds ? "each value held to the next row" : "interpolated linearly")}, "
-            + Invariant($"from t = {times[0]:G9} to {times[^1]:G9}")
-            + (period is null ? "" : Invariant($", repeating every {period:G9}")));
+            $"gives {Spelling.List(columns.Keys)}, {interpolation}, "
+            + Invariant($"from t = {times[0]:G9} to {times[^1]:G9}{repetition}"));
         foreach ((string input, Expression scale) in scales)
             files.Tables[^1].Facts.Add($"{input} is multiplied by {Spelling.Shorten(scale.Text)}");
         if (holds && period is not null && entry["period"] is null
             && signals.Exists(signal => signal.Values[0] != signal.Values[^1]))
         {
             files.Warnings.Add(
-                Invariant($"{file.AsPath()} repeats every {period:G9}, from its first row to its last, so the last row's ")
-                    + "values "
-                + "are never used. If they should hold for a while, set 'period'.");
+                Invariant($"{file.AsPath()} repeats every {period:G9}, from its first row to its last, so the last ")
+                + "row's values are never used. If they should hold for a while, set 'period'.");
         }
         return new Series(file.AsPath(), file.Where, signals);
+    }
+
+    // The column of each input that the entry names.
+    private static Dictionary<string, string> ReadColumns(Mapping entry, string[] inputs)
+    {
+        Dictionary<string, string> columns = [];
+        foreach ((string input, Location where, Entry column) in entry.PairsOf("columns"))
+        {
+            if (!inputs.Contains(input))
+            {
+                throw where.Error(
+                    $"'{Spelling.Shorten(input)}' is not one of the model's inputs. {Spelling.Hint(input, inputs)}");
+            }
+            columns.Add(input, column.AsText());
+        }
+        return columns;
     }
 
     private static double? Period(Mapping entry, double[] times, Clock clock)
@@ -106,9 +120,10 @@ internal sealed record Series(string Path, Location Where, IReadOnlyList<Signal>
         {
             if (entry["repeat"]?.AsFlag() == false)
                 throw given.Error("'period' is for a series that repeats. Remove it or 'repeat: false'.");
-            return clock.PositiveDuration(given) is var period && period >= span * (1 - CoverageRounding)
-                ? Math.Max(period, span)
-                : throw given.Mismatch(Invariant($"at least the file's span, {span:G9}"));
+            double period = clock.PositiveDuration(given);
+            if (period >= span * (1 - CoverageRounding))
+                return Math.Max(period, span);
+            throw given.Mismatch(Invariant($"at least the file's span, {span:G9}"));
         }
         if (entry["repeat"]?.AsFlag() != true)
             return null;
@@ -120,12 +135,21 @@ internal sealed record Series(string Path, Location Where, IReadOnlyList<Signal>
     // Leaves out the gaps. Where the series repeats, a gap at either end is bridged across the seam.
     private static Signal Bridge(string input, double[] times, double[] values, bool holds, double? period)
     {
-        double seam = times[0] + period ?? 0;
+        double firstRow = times[0];
         if (Array.Exists(values, double.IsNaN))
-            (times, values) = ([.. times.Where((_, i) => !double.IsNaN(values[i]))],
-                Array.FindAll(values, double.IsFinite));
-        if (period is { } length && (times[^1] < seam || times[0] + length > seam) && times[^1] < times[0] + length)
-            (times, values) = ([.. times, times[0] + length], [.. values, values[0]]);
+        {
+            times = [.. times.Where((_, i) => !double.IsNaN(values[i]))];
+            values = Array.FindAll(values, double.IsFinite);
+        }
+        if (period is { } length)
+        {
+            double seam = firstRow + length, nextCycle = times[0] + length;
+            if ((times[^1] < seam || nextCycle > seam) && times[^1] < nextCycle)
+            {
+                times = [.. times, nextCycle];
+                values = [.. values, values[0]];
+            }
+        }
         return new Signal(input, times, values, holds) { Period = period };
     }
 
@@ -137,8 +161,7 @@ internal sealed record Series(string Path, Location Where, IReadOnlyList<Signal>
             {
                 files.Warnings.Add(
                     $"{file.AsPath()}: the column '{Spelling.Shorten(header)}' is not used. "
-                        + $"If it is the input '{input}', "
-                    + "say so under 'columns'.");
+                    + $"If it is the input '{input}', say so under 'columns'.");
             }
         }
     }

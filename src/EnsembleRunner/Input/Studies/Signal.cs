@@ -29,8 +29,10 @@ internal sealed record Signal(string Input, double[] Times, double[] Values, boo
     /// <summary>The times, in order, at which the course bends or jumps, within and a little beyond a span.</summary>
     public IEnumerable<double> Knots(double start, double end)
     {
-        double period = Period ?? 0, last = Period is null ? 0 : Math.Floor((end - Times[0]) / period);
-        for (double cycle = Period is null ? 0 : Math.Floor((start - Times[0]) / period); cycle <= last; cycle++)
+        double period = Period ?? 0;
+        double CycleOf(double time) => Period is null ? 0 : Math.Floor((time - Times[0]) / period);
+        double last = CycleOf(end);
+        for (double cycle = CycleOf(start); cycle <= last; cycle++)
         {
             for (int i = 0; i < Times.Length; i++)
             {
@@ -55,11 +57,15 @@ internal sealed record Signal(string Input, double[] Times, double[] Values, boo
         if (Holds || after == Times.Length)
             return (Values[before], Values[before]);
 
-        double At(double time) =>
-            time - shift <= Times[before] + rounding ? Values[before]
-            : time - shift >= Times[after] - rounding ? Values[after]
-            : Values[before]
-                + (time - shift - Times[before]) / (Times[after] - Times[before]) * (Values[after] - Values[before]);
-        return (At(from), At(to));
+        double At(double time)
+        {
+            if (time <= Times[before] + rounding)
+                return Values[before];
+            if (time >= Times[after] - rounding)
+                return Values[after];
+            double fraction = (time - Times[before]) / (Times[after] - Times[before]);
+            return Values[before] + fraction * (Values[after] - Values[before]);
+        }
+        return (At(from - shift), At(to - shift));
     }
 }

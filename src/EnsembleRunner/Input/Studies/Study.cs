@@ -11,6 +11,7 @@ public sealed partial class Study
     private const int DefaultTrajectories = 1000;
     private const long MaxValuesRecorded = 16_000_000;
 
+    // Stands in for the model of a study that is for the tracer analysis alone.
     private const string IdleModel = "{states: {c: 0}, equations: {c: 0}}";
 
     private static readonly string[] CommonKeys =
@@ -26,9 +27,9 @@ public sealed partial class Study
         // Every analysis's section is allowed, so that one study serves them all.
         study.Allowing([.. CommonKeys, .. sections.Keys]);
         Sections = sections;
-        if (study["version"] is { } version && version.AsText() != "1")
-            throw version.Error("This program reads studies of version 1. A later version needs a newer program.");
+        CheckVersion(study["version"]);
         Files = files;
+
         IsTracerOnly = study["tracer"] is not null && (study["model"] ?? study["time"] ?? study["data"]) is null;
         Mapping model = IsTracerOnly
             ? YamlReader.Read(IdleModel, "tracer").AsMapping()
@@ -40,33 +41,28 @@ public sealed partial class Study
         Clock = new Clock(Model.TimeUnit, time?["origin"]);
         Series = Studies.Series.ReadAll(study.ItemsOf("series"), Model, Clock, files);
         Experiments = [.. study.ItemsOf("data").Select(item => Experiment.Read(item, Model, Series, Clock, files))];
-        // Measurements bring their own times, so with them a start or an origin may stand alone.
-        _times = time is null || (Experiments.Count > 0 && (time["end"] ?? time["at"]) is null)
-            ? null
-            : OutputTimes.Read(time, Clock);
-        Start = time?["start"] is { } given ? Clock.Instant(given) : 0;
-        double start = Start,
-            span = Experiments.Select(experiment => experiment.Times[^1]).Append(_times?.End ?? start).Max() - start;
-        foreach (Series series in _times is null ? [] : Series)
-            series.CheckCovers(start, Times.End);
+        _times = ReadOutputTimes(time);
+        Start = time?["start"] is { } start ? Clock.Instant(start) : 0;
+        double span = LastTime() - Start;
+        CheckSeriesCoverTheRun();
+        Warmup = ReadWarmup(study["warmup"]);
 
-        Warmup = study["warmup"] is not { } warmup ? 0 : warmup is Scalar { Text: "steady" } ? double.PositiveInfinity
-            : Lasting(warmup);
         Recorded = ReadRecorded(study["record"]);
         Metrics = [.. study.PairsOf("metrics").Select(pair => Metric.Read(pair, Model, Times, Clock))];
+
         Bounds = UncertaintyReader.ReadBounds(study, Model);
         Uncertainty = UncertaintyReader.Read(study, Model, Bounds);
         Members = MembersReader.Read(study, Model, Uncertainty, files);
         Seed = MembersReader.Seed(study["seed"]);
         StoredTrajectories = Math.Min(Members.Count, ReadTrajectories(study["trajectories"]));
-        Solver = SolverSettings.Read(Section("solver"), Clock, span + (double.IsFinite(Warmup) ? Warmup : 0));
+
+        double spanWithWarmup = span + (double.IsFinite(Warmup) ? Warmup : 0);
+        Solver = SolverSettings.Read(Section("solver"), Clock, spanWithWarmup);
         Followed = [.. study.ItemsOf("steps").Select(item => item.AsCount(0, Members.Count - 1)).Distinct()];
         Disturbances = Disturbances.Read(study["disturbances"], Model, Clock, span);
-        ModelReader.CheckValues(Model, start, Members.Names);
-        files.Warnings.AddRange(OverriddenInputs.Warnings(this));
-        files.Warnings.AddRange(FixedSizes.Warnings(Model, AllSeries));
-        if (Clock.Doubt is { } doubt)
-            files.Warnings.Add(doubt);
+
+        ModelReader.CheckValues(Model, Start, Members.Names);
+        AddWarnings();
     }
 
     /// <summary>What was read but may not be what was meant.</summary>
@@ -149,7 +145,7 @@ public sealed partial class Study
     /// <summary>The keys under a key of the study, which are none if it is absent.</summary>
     internal Mapping Section(string key)
     {
-        Mapping section = Resolved[key]?.AsMapping() ?? new Mapping(Resolved.Where, []) { Label = $"'{key}'" };
+        Mapping section = Resolved.Section(key);
         return Sections.TryGetValue(key, out string[]? keys) ? section.Allowing(keys) : section;
     }
 
@@ -159,8 +155,10 @@ public sealed partial class Study
     internal void RequireData()
     {
         if (Experiments.Count == 0)
+        {
             throw Resolved.Error(
                 "This verb needs measurements, such as 'data: [{file: survey.csv, observe: {B: {sd: 0.35}}}]'.");
+        }
     }
 
     /// <summary>Refuses names that would give a table two columns of one name.</summary>
@@ -179,34 +177,91 @@ public sealed partial class Study
         _ => entry.AsCount(0, MemberSource.MaxMembers),
     };
 
-    private double Lasting(Entry warmup) => !char.IsLetter(warmup.AsText()[0])
-        && Clock.Duration(warmup) is >= 0 and var length
-        ? length
-        : throw warmup.Mismatch("a duration or 'steady'");
+    private static void CheckVersion(Entry? version)
+    {
+        if (version is not null && version.AsText() != "1")
+            throw version.Error("This program reads studies of version 1. A later version needs a newer program.");
+    }
+
+    private OutputTimes? ReadOutputTimes(Mapping? time)
+    {
+        if (time is null)
+            return null;
+
+        // Measurements bring their own times, so with them a start or an origin may stand alone.
+        if (Experiments.Count > 0 && time["end"] is null && time["at"] is null)
+            return null;
+        return OutputTimes.Read(time, Clock);
+    }
+
+    private double LastTime()
+    {
+        double last = _times?.End ?? Start;
+        foreach (Experiment experiment in Experiments)
+            last = Math.Max(last, experiment.Times[^1]);
+        return last;
+    }
+
+    private void CheckSeriesCoverTheRun()
+    {
+        if (_times is null)
+            return;
+        foreach (Series series in Series)
+            series.CheckCovers(Start, _times.End);
+    }
+
+    private double ReadWarmup(Entry? warmup)
+    {
+        const string Wanted = "a duration or 'steady'";
+        if (warmup is null)
+            return 0;
+        if (warmup is Scalar { Text: "steady" })
+            return double.PositiveInfinity;
+        if (char.IsLetter(warmup.AsText()[0]))
+            throw warmup.Mismatch(Wanted);
+        double duration = Clock.Duration(warmup);
+        return duration >= 0 ? duration : throw warmup.Mismatch(Wanted);
+    }
 
     private List<string> ReadRecorded(Entry? record)
     {
-        List<string> names = record is null ? [.. Model.States] : [];
+        List<string> names = record is null ? [.. Model.States] : ReadNames(record);
+        int timeCount = _times?.At.Length ?? 0;
+        if ((long)names.Count * timeCount <= MaxValuesRecorded)
+            return names;
+        throw (record ?? Resolved.Required("time")).Error(
+            $"{Counted(names.Count, "name")} at {Counted(timeCount, "time")} are more than the {MaxValuesRecorded} "
+            + "values that a member can record. Record fewer names, or less often.");
+    }
+
+    private List<string> ReadNames(Entry record)
+    {
+        List<string> names = [];
         HashSet<string> seen = [];
-        foreach (Entry item in record?.AsList() ?? [])
+        foreach (Entry item in record.AsList())
         {
+            // The time is always recorded.
             string name = item.AsName();
-            if (Model.Find(name) is null && name != "t")
+            if (name == "t")
+                continue;
+            if (Model.Find(name) is null)
             {
-                throw item.Error(
-                    $"The model has no name '{Spelling.Shorten(name)}' to record. "
-                    + (Tokenizer.IsName(name)
-                        ? Spelling.Hint(name, Model.Definitions.Select(known => known.Name))
-                        : "Name an expression under 'let' first."));
+                string hint = Tokenizer.IsName(name)
+                    ? Spelling.Hint(name, Model.Definitions.Select(known => known.Name))
+                    : "Name an expression under 'let' first.";
+                throw item.Error($"The model has no name '{Spelling.Shorten(name)}' to record. {hint}");
             }
-            if (name != "t" && seen.Add(name))
+            if (seen.Add(name))
                 names.Add(name);
         }
-        return (long)names.Count * (_times?.At.Length ?? 0) <= MaxValuesRecorded
-            ? names
-            : throw (record ?? Resolved.Required("time")).Error(
-            $"{Counted(names.Count, "name")} at {Counted(Times.At.Length, "time")} are more than the "
-                + $"{MaxValuesRecorded} "
-            + "values that a member can record. Record fewer names, or less often.");
+        return names;
+    }
+
+    private void AddWarnings()
+    {
+        Files.Warnings.AddRange(OverriddenInputs.Warnings(this));
+        Files.Warnings.AddRange(FixedSizes.Warnings(Model, AllSeries));
+        if (Clock.Doubt is { } doubt)
+            Files.Warnings.Add(doubt);
     }
 }

@@ -12,6 +12,9 @@ internal static class UncertaintyReader
     private const int MaxNames = 5000;
     private const double LargestShape = 1e6, EigenvalueRounding = 1e-10;
 
+    // Bounds must leave at least this probability, or their quantiles would underflow.
+    private const double MinMass = 1e-280;
+
     private static readonly Dictionary<string, DistributionFamily> Families = new()
     {
         ["normal"] = new("mean, sd", "an sd above 0", x => x[1] > 0 ? new Normal(x[0], x[1]) : null),
@@ -29,46 +32,35 @@ internal static class UncertaintyReader
         ["cauchy"] = new("location, scale", "a scale above 0", x => x[1] > 0 ? new Cauchy(x[0], x[1]) : null),
     };
 
-    public static Dictionary<string, Bounds> ReadBounds(Mapping study, Model model) => study.PairsOf("bounds")
-        .ToDictionary(
-        pair => model.Settable(pair.Key, pair.Where).Name,
-        pair => pair.Value.AsList() is [Entry low, Entry high] && low.AsLimit() < high.AsLimit()
-            ? new Bounds(low.AsLimit(), high.AsLimit(), pair.Where)
-            : throw pair.Where.Error(
-                $"The bounds of '{pair.Key}' must be [low, high], with low below high, such as [0, inf]."));
+    public static Dictionary<string, Bounds> ReadBounds(Mapping study, Model model)
+    {
+        Dictionary<string, Bounds> bounds = [];
+        foreach ((string key, Location where, Entry value) in study.PairsOf("bounds"))
+        {
+            string name = model.Settable(key, where).Name;
+            if (value.AsList() is not [Entry low, Entry high] || !(low.AsLimit() < high.AsLimit()))
+                throw where.Error($"The bounds of '{key}' must be [low, high], with low below high, such as [0, inf].");
+            bounds.Add(name, new Bounds(low.AsLimit(), high.AsLimit(), where));
+        }
+        return bounds;
+    }
 
     public static Uncertainty Read(Mapping study, Model model, Dictionary<string, Bounds> bounds)
     {
         IReadOnlyList<Pair> pairs = study.PairsOf("uncertain");
         if (pairs.Count > MaxNames)
+        {
             throw study.Required("uncertain")
                 .Error($"{pairs.Count} names are uncertain, and the limit is {MaxNames}.");
+        }
         string[] names = [.. pairs.Select(pair => model.Settable(pair.Key, pair.Where).Name)];
         Distribution[] distributions =
         [
-            .. pairs.Select(pair => Within(ReadLaw(pair), pair, bounds.GetValueOrDefault(pair.Key))),
+            .. pairs.Select(pair => Within(ReadDistribution(pair), pair, bounds.GetValueOrDefault(pair.Key))),
         ];
 
-        Dictionary<(int, int), double> stated = [];
-        foreach (Entry item in study.ItemsOf("correlation"))
-        {
-            if (item.AsList() is not [Entry first, Entry second, Entry value])
-                throw item.Error(
-                    "Each correlation is a list of two names and a number: 'correlation: [[K1, K2, 0.5]]'.");
-            int Place(Entry name) => Array.IndexOf(names, name.AsName()) is >= 0 and int place
-                ? place
-                : throw name.Error(
-                $"'{Spelling.Shorten(name.AsText())}' has a correlation but is not under 'uncertain'. "
-                    + $"{Spelling.Hint(name.AsText(), names)}");
-            (int i, int j) = (Place(first), Place(second));
-            if (Math.Abs(value.AsNumber()) > 1)
-                throw value.Mismatch("from -1 to 1");
-            if (i == j || !stated.TryAdd((Math.Min(i, j), Math.Max(i, j)), value.AsNumber()))
-                throw item.Error(
-                    $"The correlation of '{names[i]}' with '{names[j]}' is already settled. Remove this entry.");
-        }
-
-        int[] correlated = [.. stated.Keys.SelectMany(key => new[] { key.Item1, key.Item2 }).Distinct().Order()];
+        Dictionary<(int Low, int High), double> stated = ReadCorrelations(study, names);
+        int[] correlated = [.. stated.Keys.SelectMany(key => new[] { key.Low, key.High }).Distinct().Order()];
         double[,] matrix = new double[correlated.Length, correlated.Length];
         for (int i = 0; i < correlated.Length; i++)
         {
@@ -77,20 +69,19 @@ internal static class UncertaintyReader
         }
         double[][]? found = Uncertainty.SquareRoot(matrix) ?? Numerics.Semidefinite.Root(matrix, EigenvalueRounding);
         double[][] root = found ?? throw study.Required("correlation").Error(
-            $"The correlations among {Spelling.List([.. correlated.Select(i => names[i])])} cannot all hold: "
-                + "their matrix "
-            + "is not positive semidefinite. Weaken them, and mind that a pair left out counts as 0.");
+            $"The correlations among {Spelling.List([.. correlated.Select(i => names[i])])} cannot all hold: their "
+            + "matrix is not positive semidefinite. Weaken them, and mind that a pair left out counts as 0.");
         return new Uncertainty(names, distributions, correlated, root);
     }
 
-    public static Distribution ReadLaw(Pair pair)
+    public static Distribution ReadDistribution(Pair pair)
     {
         string text = pair.Value.AsText();
         int open = text.IndexOf('(', StringComparison.Ordinal);
         if (open <= 0 || text[^1] != ')')
             throw pair.Value.Mismatch("a distribution, such as normal(1, 0.1)");
         string name = text[..open].Trim();
-        DistributionFamily distribution = Families.GetValueOrDefault(name) ?? throw pair.Value.Error(
+        DistributionFamily family = Families.GetValueOrDefault(name) ?? throw pair.Value.Error(
             $"'{Spelling.Shorten(name)}' is not a distribution. {Spelling.Hint(name, Families.Keys)}");
 
         double[] arguments =
@@ -98,11 +89,46 @@ internal static class UncertaintyReader
             .. Arguments(text[(open + 1)..^1]).Select(part => Expression.Parse(part, pair.Value.Where).Constant()),
         ];
         string written = $"'{pair.Key}: {Spelling.Shorten(text)}'";
-        if (arguments.Length != distribution.Arguments.Split(',').Length)
-            throw pair.Value.Error($"{written} has the wrong number of arguments. Write {name}({distribution.Arguments}).");
-        Distribution? made = Array.TrueForAll(arguments, double.IsFinite) ? distribution.Make(arguments) : null;
-        return made is not null && double.IsFinite(made.Quantile(Probability.Of(0.5))) ? made : throw pair.Value.Error(
-            $"{written} is impossible: {name}({distribution.Arguments}) needs finite numbers, with {distribution.Condition}.");
+        string usage = $"{name}({family.Arguments})";
+        if (arguments.Length != family.Arguments.Split(',').Length)
+            throw pair.Value.Error($"{written} has the wrong number of arguments. Write {usage}.");
+        Distribution? made = Array.TrueForAll(arguments, double.IsFinite) ? family.Make(arguments) : null;
+        if (made is null || !double.IsFinite(made.Quantile(Probability.Of(0.5))))
+            throw pair.Value.Error($"{written} is impossible: {usage} needs finite numbers, with {family.Condition}.");
+        return made;
+    }
+
+    // Each correlation, by the places of its two names.
+    private static Dictionary<(int Low, int High), double> ReadCorrelations(Mapping study, string[] names)
+    {
+        Dictionary<(int Low, int High), double> stated = [];
+        foreach (Entry item in study.ItemsOf("correlation"))
+        {
+            if (item.AsList() is not [Entry first, Entry second, Entry value])
+            {
+                throw item.Error(
+                    "Each correlation is a list of two names and a number: 'correlation: [[K1, K2, 0.5]]'.");
+            }
+            int i = PlaceOf(first, names), j = PlaceOf(second, names);
+            if (Math.Abs(value.AsNumber()) > 1)
+                throw value.Mismatch("from -1 to 1");
+            if (i == j || !stated.TryAdd((Math.Min(i, j), Math.Max(i, j)), value.AsNumber()))
+            {
+                throw item.Error(
+                    $"The correlation of '{names[i]}' with '{names[j]}' is already settled. Remove this entry.");
+            }
+        }
+        return stated;
+    }
+
+    private static int PlaceOf(Entry name, string[] names)
+    {
+        int place = Array.IndexOf(names, name.AsName());
+        if (place >= 0)
+            return place;
+        throw name.Error(
+            $"'{Spelling.Shorten(name.AsText())}' has a correlation but is not under 'uncertain'. "
+            + Spelling.Hint(name.AsText(), names));
     }
 
     private static IEnumerable<string> Arguments(string list)
@@ -110,7 +136,10 @@ internal static class UncertaintyReader
         int depth = 0, start = 0;
         for (int i = 0; i < list.Length; i++)
         {
-            depth += list[i] == '(' ? 1 : list[i] == ')' ? -1 : 0;
+            if (list[i] == '(')
+                depth++;
+            else if (list[i] == ')')
+                depth--;
             if (list[i] != ',' || depth != 0)
                 continue;
             yield return list[start..i];
@@ -124,9 +153,11 @@ internal static class UncertaintyReader
         if (bounds is null)
             return distribution;
         Truncated truncated = new(distribution, bounds.Low, bounds.High);
-        return truncated.Mass > 1e-280 ? truncated : throw bounds.Where.Error(
+        if (truncated.Mass > MinMass)
+            return truncated;
+        throw bounds.Where.Error(
             $"The bounds of '{pair.Key}' leave nothing of its distribution, {pair.Value.AsText()}. "
-                + "Widen them, or move it.");
+            + "Widen them, or move it.");
     }
 
     private sealed record DistributionFamily(string Arguments, string Condition, Func<double[], Distribution?> Make);

@@ -10,58 +10,80 @@ internal sealed class Conservation(Kinetics kinetics, Func<Expression, double> n
 {
     // Each step of the elimination can triple an expression.
     private const int MaxUnknowns = 6;
+    private const double MinPivot = 1e-12;
+
+    // Larger than the number of entries in any row, so that a plain number always makes the better pivot.
+    private const int ParameterPenalty = 100;
 
     public Dictionary<string, Expression> Coefficients(Process process)
     {
-        Dictionary<string, Expression> known = process.Coefficients.Where(cell => cell.Value is not null)
-            .ToDictionary(cell => cell.Key, cell => cell.Value!);
-        Component[] unknowns =
-        [
-            .. kinetics.Components.Where(
-                component => process.Coefficients.GetValueOrDefault(component.Name, process.Rate) is null),
-        ];
-        if (unknowns.Length > MaxUnknowns)
+        Dictionary<string, Expression> known = [];
+        foreach ((string name, Expression? coefficient) in process.Coefficients)
+        {
+            if (coefficient is not null)
+                known[name] = coefficient;
+        }
+        List<Component> unknowns = kinetics.Components.FindAll(component => process.LeavesOpen(component.Name));
+        if (unknowns.Count > MaxUnknowns)
+        {
             throw process.Where.Error(
                 $"The process '{Spelling.Shorten(process.Name)}' has more than {MaxUnknowns} '?'. Write some out.");
+        }
 
-        // A row for each quantity: what each unknown holds of it, then what the known coefficients produce. Null is
-        // zero.
-        List<Expression?[]> rows = [.. kinetics.Conserved.Select(quantity => (Expression?[])
-            [.. unknowns.Select(unknown => unknown.Content.GetValueOrDefault(quantity)),
-                Expression.Sum(Terms(known, quantity), process.Where)])];
-        List<Expression?[]> pivots = [];
-        for (int k = 0; k < unknowns.Length; k++)
+        // A row for each quantity: what each unknown holds of it, then what the known coefficients produce.
+        // A null entry is zero.
+        List<Expression?[]> rows = [];
+        foreach (string quantity in kinetics.Conserved)
         {
-            // A plain number is the safest pivot, since no parameter can make it zero; then the row with fewest
-            // unknowns.
-            Expression?[] pivot = rows.Where(row => row[k] is { } entry && Math.Abs(nominal(entry)) > 1e-12)
-                .MinBy(row => (row[k]!.Names.Any() ? 100 : 0) + row.Count(entry => entry is not null))
-                ?? throw process.Where.Error(
-                    $"In the process '{Spelling.Shorten(process.Name)}', conservation of "
-                        + $"{Spelling.List(kinetics.Conserved)} does not "
-                    + $"settle the '?' of {unknowns[k].Name}. "
-                    + "Give that component its composition, or write the coefficient out.");
+            Expression produced = Expression.Sum(Terms(known, quantity), process.Where);
+            rows.Add([.. unknowns.Select(unknown => unknown.Content.GetValueOrDefault(quantity)), produced]);
+        }
+
+        // Gaussian elimination, then back substitution.
+        List<Expression?[]> pivots = [];
+        for (int k = 0; k < unknowns.Count; k++)
+        {
+            Expression?[] pivot = ChoosePivot(rows, k) ?? throw Unsettled(process, unknowns[k]);
             rows.Remove(pivot);
             pivots.Add(pivot);
-            rows.ForEach(row => Eliminate(row, pivot, k));
+            foreach (Expression?[] row in rows)
+                Eliminate(row, pivot, k);
         }
-        for (int k = unknowns.Length - 1; k >= 0; k--)
+        for (int k = unknowns.Count - 1; k >= 0; k--)
         {
             known[unknowns[k].Name] = -pivots[k][^1]! / pivots[k][k]!;
-            pivots[..k].ForEach(row => Eliminate(row, pivots[k], k));
+            for (int i = 0; i < k; i++)
+                Eliminate(pivots[i], pivots[k], k);
         }
         return known;
     }
 
-    /// <summary>
-    /// What each component's coefficient produces of a conserved quantity. They should add up to nothing.
-    /// </summary>
-    public List<Expression> Terms(Dictionary<string, Expression> coefficients, string quantity) =>
-    [
-        .. kinetics.Components.Where(
-            component => coefficients.ContainsKey(component.Name) && component.Content.ContainsKey(quantity))
-            .Select(component => coefficients[component.Name] * component.Content[quantity]),
-    ];
+    /// <summary>What each component's coefficient produces of a conserved quantity. The sum should be zero.</summary>
+    public List<Expression> Terms(Dictionary<string, Expression> coefficients, string quantity)
+    {
+        List<Expression> terms = [];
+        foreach (Component component in kinetics.Components)
+        {
+            if (coefficients.TryGetValue(component.Name, out Expression? coefficient)
+                && component.Content.TryGetValue(quantity, out Expression? content))
+                terms.Add(coefficient * content);
+        }
+        return terms;
+    }
+
+    // A plain number is the safest pivot, since no parameter can make it zero. Among equals, the sparsest row wins.
+    private Expression?[]? ChoosePivot(List<Expression?[]> rows, int column)
+    {
+        bool IsUsable(Expression?[] row) => row[column] is { } entry && Math.Abs(nominal(entry)) > MinPivot;
+        int Cost(Expression?[] row) =>
+            (row[column]!.Names.Any() ? ParameterPenalty : 0) + row.Count(entry => entry is not null);
+        return rows.Where(IsUsable).MinBy(Cost);
+    }
+
+    private InputException Unsettled(Process process, Component unknown) => process.Where.Error(
+        $"In the process '{Spelling.Shorten(process.Name)}', conservation of {Spelling.List(kinetics.Conserved)} "
+        + $"does not settle the '?' of {unknown.Name}. "
+        + "Give that component its composition, or write the coefficient out.");
 
     private static void Eliminate(Expression?[] row, Expression?[] pivot, int column)
     {
@@ -69,8 +91,10 @@ internal sealed class Conservation(Kinetics kinetics, Func<Expression, double> n
             return;
         for (int j = 0; j < row.Length; j++)
         {
-            if (j != column && pivot[j] is { } above)
-                row[j] = row[j] is { } old ? old - entry / pivot[column]! * above : -(entry / pivot[column]! * above);
+            if (j == column || pivot[j] is not { } above)
+                continue;
+            Expression change = entry / pivot[column]! * above;
+            row[j] = row[j] is { } old ? old - change : -change;
         }
         row[column] = null;
     }

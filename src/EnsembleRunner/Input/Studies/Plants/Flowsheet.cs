@@ -23,48 +23,26 @@ internal sealed class Flowsheet
     public Flowsheet(Mapping plant, ModelDraft model)
     {
         IReadOnlyList<Pair> tanks = plant.Required("tanks").AsMapping().Pairs, flows = plant.PairsOf("flows");
-        HashSet<string> taken = [Influent, Settler, Underflow, Overflow, Effluent];
-        if (tanks.Concat(flows)
-            .FirstOrDefault(named => !Tokenizer.IsName(named.Key) || !taken.Add(named.Key)) is { } bad)
-            throw bad.Where.Error(
-                $"'{Spelling.Shorten(bad.Key)}' cannot name a tank or a flow: it is in use, or not a plain name.");
+        CheckNames(tanks.Concat(flows));
         if (tanks.Count == 0)
             throw plant.Required("tanks").Error("A plant needs at least one tank, such as 'tank1: {volume: 1000}'.");
 
-        bool settles = plant[Settler] is not null;
         string[] names = [.. tanks.Select(tank => tank.Key)];
-        string[] sources = [Influent, .. names, .. settles ? [Underflow] : Array.Empty<string>()];
-        string[] destinations = [.. names, .. settles ? [Settler] : Array.Empty<string>(), Effluent];
+        Entry? settler = plant[Settler];
+        string[] sources = settler is null ? [Influent, .. names] : [Influent, .. names, Underflow];
+        string[] destinations = settler is null ? [.. names, Effluent] : [.. names, Settler, Effluent];
         foreach (Pair flow in flows)
-        {
-            Mapping entry = flow.Value.AsMapping().Allowing("from", "to", "Q");
-            Pipe pipe = new(
-                entry.Required("from").AsChoice(sources), entry["to"]?.AsChoice(destinations), $"{flow.Key}.Q");
-            if (pipe is { From: Underflow, To: Settler })
-                throw flow.Where.Error(
-                    $"The flow '{flow.Key}' takes the underflow straight back to the settler. Send it to a tank.");
-            Add(pipe, entry.Required("Q").AsExpression(), $"The flow '{flow.Key}'", flow.Where, model);
-            NamedFlows.Add((flow, pipe));
-        }
+            AddNamedFlow(flow, sources, destinations, model);
 
         Dictionary<string, string> next = new() { [Influent] = names[0] };
         foreach ((int i, Pair tank) in tanks.Index())
             next[tank.Key] = tank.Value.AsMapping()["to"]?.AsChoice(destinations) ?? destinations[i + 1];
         CheckLeadsOut(tanks, next);
-        foreach ((string place, Location where) in tanks.Select(tank => (tank.Key, tank.Where))
-            .Prepend((Influent, plant.Where)))
-        {
-            Expression rest = Expression.Named($"{place}.Q", where) - Total(pipe => pipe.From == place, where);
-            Add(new(place, next[place], $"{place}.Q_onward"), rest,
-                $"The flow from {place} to {next[place]}, which is what the other flows leave,", where, model);
-        }
-        if (plant[Settler] is { Where: var at })
-        {
-            model.Let($"{Underflow}.Q", Total(pipe => pipe.From == Underflow, at));
-            Expression rest = Expression.Named($"{Settler}.Q", at) - Expression.Named($"{Underflow}.Q", at);
-            Add(new(Overflow, Effluent, $"{Overflow}.Q"), rest,
-                "The settler's overflow, which is what the underflow leaves,", at, model);
-        }
+        AddOnwardFlow(Influent, next[Influent], plant.Where, model);
+        foreach (Pair tank in tanks)
+            AddOnwardFlow(tank.Key, next[tank.Key], tank.Where, model);
+        if (settler is not null)
+            AddSettlerFlows(settler.Where, model);
         foreach (string place in destinations)
             model.Let($"{place}.Q", Total(pipe => pipe.To == place, plant.Where));
     }
@@ -72,6 +50,19 @@ internal sealed class Flowsheet
     public List<(Pair Entry, Pipe Pipe)> NamedFlows { get; } = [];
 
     public List<Pipe> Into(string place) => _pipes.FindAll(pipe => pipe.To == place);
+
+    private static void CheckNames(IEnumerable<Pair> tanksAndFlows)
+    {
+        HashSet<string> taken = [Influent, Settler, Underflow, Overflow, Effluent];
+        foreach ((string name, Location where, _) in tanksAndFlows)
+        {
+            if (!Tokenizer.IsName(name) || !taken.Add(name))
+            {
+                throw where.Error(
+                    $"'{Spelling.Shorten(name)}' cannot name a tank or a flow: it is in use, or not a plain name.");
+            }
+        }
+    }
 
     private static void CheckLeadsOut(IReadOnlyList<Pair> tanks, Dictionary<string, string> next)
     {
@@ -84,9 +75,39 @@ internal sealed class Flowsheet
             {
                 throw tank.Where.Error(
                     $"The flow out of '{tank.Key}' cannot balance: following 'to' leads round in a circle. "
-                        + "A recycle goes under 'flows'.");
+                    + "A recycle goes under 'flows'.");
             }
         }
+    }
+
+    private void AddNamedFlow(Pair flow, string[] sources, string[] destinations, ModelDraft model)
+    {
+        Mapping entry = flow.Value.AsMapping().Allowing("from", "to", "Q");
+        string from = entry.Required("from").AsChoice(sources);
+        string? to = entry["to"]?.AsChoice(destinations);
+        if (from == Underflow && to == Settler)
+        {
+            throw flow.Where.Error(
+                $"The flow '{flow.Key}' takes the underflow straight back to the settler. Send it to a tank.");
+        }
+        Pipe pipe = new(from, to, $"{flow.Key}.Q");
+        Add(pipe, entry.Required("Q").AsExpression(), $"The flow '{flow.Key}'", flow.Where, model);
+        NamedFlows.Add((flow, pipe));
+    }
+
+    private void AddOnwardFlow(string from, string to, Location where, ModelDraft model)
+    {
+        Expression rest = Expression.Named($"{from}.Q", where) - Total(pipe => pipe.From == from, where);
+        string subject = $"The flow from {from} to {to}, which is what the other flows leave,";
+        Add(new Pipe(from, to, $"{from}.Q_onward"), rest, subject, where, model);
+    }
+
+    private void AddSettlerFlows(Location where, ModelDraft model)
+    {
+        const string Subject = "The settler's overflow, which is what the underflow leaves,";
+        model.Let($"{Underflow}.Q", Total(pipe => pipe.From == Underflow, where));
+        Expression rest = Expression.Named($"{Settler}.Q", where) - Expression.Named($"{Underflow}.Q", where);
+        Add(new Pipe(Overflow, Effluent, $"{Overflow}.Q"), rest, Subject, where, model);
     }
 
     private Expression Total(Func<Pipe, bool> chosen, Location where) =>

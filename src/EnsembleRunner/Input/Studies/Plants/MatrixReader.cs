@@ -20,38 +20,59 @@ internal static class MatrixReader
             return [];
         string[] names = [.. components.Select(component => component.Name)];
         TextTable table = files.ReadText(StudyFiles.Described(matrix).Allowing(StudyFiles.TableKeys), names);
-        IReadOnlyList<string> headers = table.Headers;
-        List<int> others = [.. Enumerable.Range(0, headers.Count).Where(i =>
-            !names.Contains(headers[i]) && !Remarks.Contains(headers[i].ToLowerInvariant())
-                && table.Rows.Any(row => row.Cells[i] != ""))];
+        (int label, int rate) = FindColumns(table, names);
 
-        // The names stand before the components, and the rates under such a header or else after the components.
-        int firstComponent = headers.TakeWhile(header => !names.Contains(header)).Count();
-        int last = others.LastOrDefault(i => i > firstComponent && !headers.Skip(i).Any(names.Contains), -1);
-        int rate = others.FirstOrDefault(
-            i => headers[i].Split(' ', '_').Contains("rate", StringComparer.OrdinalIgnoreCase), last);
-        int label = others.FirstOrDefault(
-            i => i < firstComponent && i != rate && Spelling.Nearest(headers[i], names) is null, -1);
-        if (rate < 0)
-            throw table.HeaderAt.Error("The matrix has no column of rates. Put them last, or under the header 'rate'.");
-        if (others.Except([rate, label]).FirstOrDefault(-1) is >= 0 and int stray)
-        {
-            throw table.HeaderAt.Error(
-                $"The matrix's column {stray + 1}, '{Spelling.Shorten(headers[stray])}', is not one of the components. "
-                + $"{Spelling.Hint(headers[stray], names)} A column of remarks needs the header 'note'.");
-        }
-
-        return [.. table.Rows.Select((row, i) =>
+        List<Process> processes = [];
+        foreach ((int i, TextRow row) in table.Rows.Index())
         {
             string name = label >= 0 && row.Cells[label] != "" ? Spelling.AsName(row.Cells[label]) : $"rho{i + 1}";
             if (row.Cells[rate] == "")
-                throw row.At.Error($"The row '{Spelling.Shorten(name)}' has no rate. "
+            {
+                throw row.At.Error(
+                    $"The row '{Spelling.Shorten(name)}' has no rate. "
                     + "Give it one, or start the row with '#' if it is no process.");
+            }
             Dictionary<string, Expression?> coefficients = [];
-            foreach ((string header, string cell) in headers.Zip(row.Cells)
-                .Where(cell => names.Contains(cell.First) && cell.Second != ""))
-                coefficients[header] = cell == "?" ? null : Expression.Parse(cell, row.At);
-            return new Process(name, Expression.Parse(row.Cells[rate], row.At), coefficients, row.At);
-        })];
+            foreach ((string header, string cell) in table.Headers.Zip(row.Cells))
+            {
+                if (names.Contains(header) && cell != "")
+                    coefficients[header] = cell == "?" ? null : Expression.Parse(cell, row.At);
+            }
+            processes.Add(new Process(name, Expression.Parse(row.Cells[rate], row.At), coefficients, row.At));
+        }
+        return processes;
+    }
+
+    // The processes' names stand before the components, if at all. The rates stand under a header with the word
+    // 'rate', or else after the components.
+    private static (int Label, int Rate) FindColumns(TextTable table, string[] components)
+    {
+        List<string> headers = [.. table.Headers];
+        int firstComponent = headers.TakeWhile(header => !components.Contains(header)).Count();
+        int lastComponent = Math.Max(firstComponent, headers.FindLastIndex(header => components.Contains(header)));
+        bool IsRemark(int i) => Remarks.Contains(headers[i].ToLowerInvariant());
+        bool HasCells(int i) => table.Rows.Any(row => row.Cells[i] != "");
+        bool SaysRate(int i) => headers[i].Split(' ', '_').Contains("rate", StringComparer.OrdinalIgnoreCase);
+        bool LooksLikeComponent(int i) => Spelling.Nearest(headers[i], components) is not null;
+
+        List<int> others = [];
+        for (int i = 0; i < headers.Count; i++)
+        {
+            if (!components.Contains(headers[i]) && !IsRemark(i) && HasCells(i))
+                others.Add(i);
+        }
+        int rate = others.FirstOrDefault(SaysRate, others.LastOrDefault(i => i > lastComponent, -1));
+        if (rate < 0)
+            throw table.HeaderAt.Error("The matrix has no column of rates. Put them last, or under the header 'rate'.");
+        int label = others.FirstOrDefault(i => i < firstComponent && i != rate && !LooksLikeComponent(i), -1);
+
+        int stray = others.FirstOrDefault(i => i != rate && i != label, -1);
+        if (stray >= 0)
+        {
+            throw table.HeaderAt.Error(
+                $"The matrix's column {stray + 1}, '{Spelling.Shorten(headers[stray])}', is not one of the components. "
+                + $"{Spelling.Hint(headers[stray], components)} A column of remarks needs the header 'note'.");
+        }
+        return (label, rate);
     }
 }

@@ -15,32 +15,29 @@ internal sealed class Plant
 
     // The kinetics' names whose values differ from stream to stream.
     private readonly HashSet<string> _local;
+    private readonly Conservation _conservation;
     private readonly List<Dictionary<string, Expression>> _stoichiometry;
 
     private Plant(Mapping plant, Kinetics kinetics, IReadOnlyList<Definition> own)
     {
-        (_plant, _kinetics, _model) = (plant, kinetics, new ModelDraft(own));
-        plant.Allowing("influent", "saturation", "tanks", "settler", "flows", "initial");
-        if ((long)plant.PairsOf("tanks").Count * kinetics.InWater.Count > Model.MaxStates)
+        _plant = plant.Allowing("influent", "saturation", "tanks", "settler", "flows", "initial");
+        _kinetics = kinetics;
+        _model = new ModelDraft(own);
+        if ((long)Tanks.Count * kinetics.InWater.Count > Model.MaxStates)
             throw plant.Error($"The plant has more than {Model.MaxStates} states.");
         _flows = new Flowsheet(plant, _model);
 
-        _local = [.. kinetics.InWater.Select(component => component.Name)];
-        Dictionary<string, Definition> byName = [];
-        foreach (Definition definition in kinetics.Definitions.Where(
-            definition => !byName.TryAdd(definition.Name, definition)))
-            throw definition.Where.Error($"The kinetics define '{definition.Name}' twice. Keep one.");
-        foreach (Definition definition in DependencyOrder.Sort(kinetics.Definitions, byName.GetValueOrDefault))
+        _local = LocalNames(kinetics);
+        foreach (Definition definition in kinetics.Definitions)
         {
-            if (definition.Value.Names.Any(_local.Contains))
-                _local.Add(definition.Name);
+            if (!_local.Contains(definition.Name))
+                _model.Default(definition);
         }
-        kinetics.Definitions.FindAll(definition => !_local.Contains(definition.Name)).ForEach(_model.Default);
-        Conservation = new Conservation(kinetics, Evaluator([.. _model.Definitions, .. own]));
-        _stoichiometry = kinetics.Processes.ConvertAll(Conservation.Coefficients);
+        _conservation = new Conservation(kinetics, Evaluator([.. _model.Definitions, .. own]));
+        _stoichiometry = kinetics.Processes.ConvertAll(_conservation.Coefficients);
     }
 
-    private Conservation Conservation { get; }
+    private IEnumerable<string> ComponentNames => _kinetics.InWater.Select(component => component.Name);
 
     private IReadOnlyList<Pair> Tanks => _plant.PairsOf("tanks");
 
@@ -51,19 +48,40 @@ internal sealed class Plant
         Plant expansion = new(plant, kinetics, own);
         ModelDraft model = expansion._model;
         expansion.DefineStreams(timeUnit);
-        string[] concentrations =
-        [
-            .. expansion.Tanks.SelectMany(tank => kinetics.InWater.Select(component => $"{tank.Key}.{component.Name}")),
-        ];
-        foreach ((string name, Expression equation) in equations.Where(
-            equation => !model.Equations.TryAdd(equation.Key, equation.Value)))
-            throw equation.Where.Error(
-                $"The plant already gives '{name}' its equation. To add to a tank's, use 'dose'.");
+        List<string> concentrations = [];
+        foreach (Pair tank in expansion.Tanks)
+            concentrations.AddRange(expansion.ComponentNames.Select(name => $"{tank.Key}.{name}"));
+        foreach ((string name, Expression equation) in equations)
+        {
+            if (!model.Equations.TryAdd(name, equation))
+            {
+                throw equation.Where.Error(
+                    $"The plant already gives '{name}' its equation. To add to a tank's, use 'dose'.");
+            }
+        }
         return new Model([.. model.Definitions, .. own], model.Equations, plant.Where)
         {
             TimeUnit = timeUnit,
-            Checks = new ModelChecks(model.Guards, concentrations, expansion.Balances()),
+            Checks = new ModelChecks(model.Guards, [.. concentrations], expansion.Balances()),
         };
+    }
+
+    // The components, and every name that depends on one.
+    private static HashSet<string> LocalNames(Kinetics kinetics)
+    {
+        Dictionary<string, Definition> byName = [];
+        foreach (Definition definition in kinetics.Definitions)
+        {
+            if (!byName.TryAdd(definition.Name, definition))
+                throw definition.Where.Error($"The kinetics define '{definition.Name}' twice. Keep one.");
+        }
+        HashSet<string> local = [.. kinetics.InWater.Select(component => component.Name)];
+        foreach (Definition definition in DependencyOrder.Sort(kinetics.Definitions, byName.GetValueOrDefault))
+        {
+            if (definition.Value.Names.Any(local.Contains))
+                local.Add(definition.Name);
+        }
+        return local;
     }
 
     // Gives an expression's value at the model's own parameters, or NaN if it needs more than those.
@@ -73,11 +91,12 @@ internal sealed class Plant
         Dictionary<string, Definition> byName = definitions.DistinctBy(definition => definition.Name)
             .ToDictionary(definition => definition.Name);
         Dictionary<string, Node> values = [];
-        Node Value(Expression expression) =>
-            expression.Build(graph,
-                name => values.GetValueOrDefault(name) ?? graph.Constant(Expression.BuiltIn(name) ?? double.NaN));
-        foreach (Definition definition in DependencyOrder.Sort(
-            definitions.FindAll(definition => definition.Role == Role.Parameter), byName.GetValueOrDefault))
+        Node Lookup(string name) =>
+            values.GetValueOrDefault(name) ?? graph.Constant(Expression.BuiltIn(name) ?? double.NaN);
+        Node Value(Expression expression) => expression.Build(graph, Lookup);
+
+        List<Definition> parameters = definitions.FindAll(definition => definition.Role == Role.Parameter);
+        foreach (Definition definition in DependencyOrder.Sort(parameters, byName.GetValueOrDefault))
             values[definition.Name] = Value(definition.Value);
         foreach (Definition definition in definitions.Where(definition => !values.ContainsKey(definition.Name)))
             values[definition.Name] = Value(definition.Value);
@@ -89,15 +108,8 @@ internal sealed class Plant
 
     private void DefineStreams(double? timeUnit)
     {
-        string[] components = [.. _kinetics.InWater.Select(component => component.Name)];
-        Mapping influent = (_plant["influent"]?.AsMapping() ?? new Mapping(_plant.Where, []))
-            .Allowing(["Q", .. components]);
-        foreach (string name in components.Append("Q"))
-            _model.Default(new Definition($"influent.{name}", Role.Input,
-                influent[name]?.AsExpression() ?? Expression.Of(0, influent.Where), influent.Where));
-
-        Mapping initial = (_plant["initial"]?.AsMapping() ?? new Mapping(_plant.Where, []))
-            .Allowing([.. components, Flowsheet.Settler]);
+        DefineInfluent();
+        Mapping initial = _plant.Section("initial").Allowing([.. ComponentNames, Flowsheet.Settler]);
         foreach ((int place, Pair tank) in Tanks.Index())
             DefineTank(tank, place, initial);
         List<string> streams = [Flowsheet.Influent, .. Tanks.Select(tank => tank.Key), Flowsheet.Effluent];
@@ -110,15 +122,26 @@ internal sealed class Plant
         Mix(Flowsheet.Effluent);
         foreach ((Pair flow, Pipe pipe) in _flows.NamedFlows)
         {
-            Array.ForEach(components,
-                name => _model.Let($"{flow.Key}.{name}", Expression.Named($"{pipe.From}.{name}", flow.Where)));
+            foreach (string name in ComponentNames)
+                _model.Let($"{flow.Key}.{name}", Expression.Named($"{pipe.From}.{name}", flow.Where));
             streams.Add(flow.Key);
         }
+
+        List<Definition> local = _kinetics.Definitions.FindAll(definition => _local.Contains(definition.Name));
         foreach (string stream in streams)
         {
-            foreach (Definition definition in _kinetics.Definitions.Where(
-                definition => _local.Contains(definition.Name)))
+            foreach (Definition definition in local)
                 _model.Let($"{stream}.{definition.Name}", In(stream, definition.Value));
+        }
+    }
+
+    private void DefineInfluent()
+    {
+        Mapping influent = _plant.Section("influent").Allowing(["Q", .. ComponentNames]);
+        foreach (string name in ComponentNames.Append("Q"))
+        {
+            Expression value = influent[name]?.AsExpression() ?? Expression.Of(0, influent.Where);
+            _model.Default(new Definition($"influent.{name}", Role.Input, value, influent.Where));
         }
     }
 
@@ -127,12 +150,12 @@ internal sealed class Plant
         List<Pipe> pipes = _flows.Into(place);
         if (pipes.Count == 0)
             throw _plant.Error($"No water reaches the {place}. Check each tank's 'to'.");
-        foreach (string name in _kinetics.InWater.Select(component => component.Name))
+        foreach (string name in ComponentNames)
         {
+            // The tiny flow keeps a concentration finite while no water arrives.
             string loads = string.Join(" + ", pipes.Select(pipe => $"{pipe.Rate} * {pipe.From}.{name}"));
-            _model.Let(
-                $"{place}.{name}", Expression.From(
-                    pipes is [Pipe only] ? $"{only.From}.{name}" : $"({loads}) / ({place}.Q + 1e-100)", _plant.Where));
+            string mixed = pipes is [Pipe only] ? $"{only.From}.{name}" : $"({loads}) / ({place}.Q + 1e-100)";
+            _model.Let($"{place}.{name}", Expression.From(mixed, _plant.Where));
         }
     }
 
@@ -153,20 +176,27 @@ internal sealed class Plant
         Dictionary<string, Expression> doses = entry.PairsOf("dose")
             .ToDictionary(dose => _kinetics.Find(dose.Key, dose.Where).Name, dose => dose.Value.AsExpression());
         Expression? aeration = entry["kLa"] is { } kLa ? Aeration(tank.Key, kLa) : null;
-        foreach (string name in _kinetics.InWater.Select(component => component.Name))
+        foreach (string name in ComponentNames)
         {
-            IEnumerable<Expression> terms =
-            [
-                .. _flows.Into(tank.Key).Select(pipe =>
-                    Expression.Named(pipe.Rate, tank.Where) / Own("volume")
-                        * (Expression.Named($"{pipe.From}.{name}", tank.Where) - Own(name))),
-                .. _stoichiometry.Index().Where(row => row.Item.ContainsKey(name))
-                    .Select(row => In(tank.Key, row.Item[name]) * Own($"rho{row.Index + 1}")),
-                .. doses.TryGetValue(name, out Expression? dose) ? [dose / Own("volume")] : Array.Empty<Expression>(),
-                .. aeration is not null && name == _kinetics.Oxygen ? [aeration] : Array.Empty<Expression>(),
-            ];
-            _model.State($"{tank.Key}.{name}", Initial(initial[name], place)
-                ?? Expression.Named($"influent.{name}", tank.Where), Expression.Sum(terms, tank.Where));
+            // The mass balance: inflows, reactions, dose and aeration.
+            List<Expression> terms = [];
+            foreach (Pipe pipe in _flows.Into(tank.Key))
+            {
+                Expression dilution = Expression.Named(pipe.Rate, tank.Where) / Own("volume");
+                terms.Add(dilution * (Expression.Named($"{pipe.From}.{name}", tank.Where) - Own(name)));
+            }
+            for (int i = 0; i < _stoichiometry.Count; i++)
+            {
+                if (_stoichiometry[i].TryGetValue(name, out Expression? coefficient))
+                    terms.Add(In(tank.Key, coefficient) * Own($"rho{i + 1}"));
+            }
+            if (doses.TryGetValue(name, out Expression? dose))
+                terms.Add(dose / Own("volume"));
+            if (aeration is not null && name == _kinetics.Oxygen)
+                terms.Add(aeration);
+
+            Expression start = Initial(initial[name], place) ?? Expression.Named($"influent.{name}", tank.Where);
+            _model.State($"{tank.Key}.{name}", start, Expression.Sum(terms, tank.Where));
         }
     }
 
@@ -181,17 +211,31 @@ internal sealed class Plant
             * (saturation.AsExpression() - Expression.Named($"{tank}.{oxygen}", kLa.Where));
     }
 
-    private Expression? Initial(Entry? values, int place) => values is not Sequence each ? values?.AsExpression()
-        : each.Items.Count == Tanks.Count ? each.Items[place].AsExpression()
-        : throw values.Error($"{values.Label} has {Counted(each.Items.Count, "value")}. "
+    private Expression? Initial(Entry? values, int place)
+    {
+        if (values is not Sequence each)
+            return values?.AsExpression();
+        if (each.Items.Count == Tanks.Count)
+            return each.Items[place].AsExpression();
+        throw values.Error(
+            $"{values.Label} has {Counted(each.Items.Count, "value")}. "
             + $"Give one for all tanks, or one for each of the {Tanks.Count}.");
+    }
 
-    private List<Balance> Balances() =>
-    [
-        .. _kinetics.Processes.Zip(_stoichiometry).SelectMany(row => _kinetics.Conserved
-            .Where(quantity => _kinetics.Components.Exists(component => component.Content.ContainsKey(quantity)))
-            .Select(quantity =>
-                new Balance(row.First.Name, quantity,
-                    Conservation.Terms(row.Second, quantity).ConvertAll(term => In(Tanks[0].Key, term))))),
-    ];
+    // Every tank has the same stoichiometry, so the first stands for all.
+    private List<Balance> Balances()
+    {
+        List<string> quantities = _kinetics.Conserved.FindAll(
+            quantity => _kinetics.Components.Exists(component => component.Content.ContainsKey(quantity)));
+        List<Balance> balances = [];
+        foreach ((int i, Process process) in _kinetics.Processes.Index())
+        {
+            foreach (string quantity in quantities)
+            {
+                List<Expression> terms = _conservation.Terms(_stoichiometry[i], quantity);
+                balances.Add(new Balance(process.Name, quantity, terms.ConvertAll(term => In(Tanks[0].Key, term))));
+            }
+        }
+        return balances;
+    }
 }

@@ -17,27 +17,55 @@ internal abstract record Entry(Location Where)
 
     public string AsName() => Spelling.AsName(AsText());
 
-    public Mapping AsMapping() =>
-        this as Mapping ?? (IsEmpty ? new Mapping(Where, []) { Label = Label } : throw Mismatch("'key: value' pairs"));
+    public Mapping AsMapping() => this switch
+    {
+        Mapping mapping => mapping,
+        { IsEmpty: true } => new Mapping(Where, []) { Label = Label },
+        _ => throw Mismatch("'key: value' pairs"),
+    };
 
     /// <summary>The items of a list. Anything else counts as a list of one.</summary>
-    public IReadOnlyList<Entry> AsList() => this is Sequence sequence ? sequence.Items : IsEmpty ? [] : [this];
+    public IReadOnlyList<Entry> AsList() => this switch
+    {
+        Sequence sequence => sequence.Items,
+        { IsEmpty: true } => [],
+        _ => [this],
+    };
 
     public Expression AsExpression() => Expression.Parse(AsText(), Where);
 
     /// <summary>A constant expression's value, which may be infinite.</summary>
-    public double AsLimit() => Expression.Parse(AsText().Replace(".inf", "inf", StringComparison.Ordinal), Where)
-        .Constant();
+    public double AsLimit()
+    {
+        string text = AsText().Replace(".inf", "inf", StringComparison.Ordinal);
+        return Expression.Parse(text, Where).Constant();
+    }
 
-    public double AsNumber() =>
-        AsLimit() is var value && double.IsFinite(value) ? value : throw Mismatch("a finite number");
+    public double AsNumber()
+    {
+        double value = AsLimit();
+        return double.IsFinite(value) ? value : throw Mismatch("a finite number");
+    }
 
-    public double AsPositive() => AsNumber() is > 0 and var value ? value : throw Mismatch("a number above 0");
+    public double AsPositive()
+    {
+        double value = AsNumber();
+        return value > 0 ? value : throw Mismatch("a number above 0");
+    }
 
-    public long AsCount(long least, long most) =>
-        AsNumber() is var value && value == Math.Floor(value) && value >= least && value <= most
-            ? (long)value
-            : throw Mismatch($"a whole number from {least} to {most}");
+    public double AsNonNegative()
+    {
+        double value = AsNumber();
+        return value >= 0 ? value : throw Mismatch("0 or more");
+    }
+
+    public long AsCount(long min, long max)
+    {
+        double value = AsNumber();
+        if (value != Math.Floor(value) || value < min || value > max)
+            throw Mismatch($"a whole number from {min} to {max}");
+        return (long)value;
+    }
 
     public bool AsFlag() => AsText().ToLowerInvariant() switch
     {
@@ -46,21 +74,33 @@ internal abstract record Entry(Location Where)
         _ => throw Mismatch("true or false"),
     };
 
-    public string AsChoice(params string[] choices) => choices.Contains(AsText()) ? AsText() : throw Error(
-        $"{Label} cannot be '{Spelling.Shorten(AsText())}'. "
-        + (Spelling.Nearest(AsText(), choices) is { } near ? $"Did you mean '{near}'? " : "")
-        + $"Choose from: {string.Join(", ", choices)}.");
+    public string AsChoice(params string[] choices)
+    {
+        string text = AsText();
+        if (choices.Contains(text))
+            return text;
+        string hint = Spelling.Nearest(text, choices) is { } near ? $"Did you mean '{near}'? " : "";
+        throw Error($"{Label} cannot be '{Spelling.Shorten(text)}'. {hint}Choose from: {string.Join(", ", choices)}.");
+    }
 
     /// <summary>One of an enumeration's values, by its name in lower case.</summary>
     public TChoice AsChoice<TChoice>()
-        where TChoice : struct, Enum =>
-        Enum.Parse<TChoice>(AsChoice([.. Enum.GetNames<TChoice>().Select(name => name.ToLowerInvariant())]), true);
+        where TChoice : struct, Enum
+    {
+        string[] choices = [.. Enum.GetNames<TChoice>().Select(name => name.ToLowerInvariant())];
+        return Enum.Parse<TChoice>(AsChoice(choices), ignoreCase: true);
+    }
 
     /// <summary>A path, which a study gives relative to the file that holds it.</summary>
     public string AsPath()
     {
-        string path = AsText().Contains('\0', StringComparison.Ordinal) ? throw Mismatch("a path") : AsText();
-        return Path.Combine(Where.Line > 0 ? Path.GetDirectoryName(Where.File) ?? "" : "", path);
+        string path = AsText();
+        if (path.Contains('\0', StringComparison.Ordinal))
+            throw Mismatch("a path");
+
+        // A value from the command line has no line, and is relative to the working folder.
+        string? folder = Where.Line > 0 ? Path.GetDirectoryName(Where.File) : null;
+        return Path.Combine(folder ?? "", path);
     }
 
     public InputException Mismatch(string wanted) => Error($"{Label} must be {wanted}, but it is " + this switch
@@ -75,45 +115,3 @@ internal abstract record Entry(Location Where)
 internal sealed record Scalar(Location Where, string Text) : Entry(Where);
 
 internal sealed record Sequence(Location Where, IReadOnlyList<Entry> Items) : Entry(Where);
-
-internal sealed record Pair(string Key, Location Where, Entry Value);
-
-internal sealed record Mapping(Location Where, IReadOnlyList<Pair> Pairs) : Entry(Where)
-{
-    // Enough for all the keys of any section. Only lists of a user's own names are longer.
-    private const int MaxKeysListed = 40;
-
-    public Entry? this[string key] => Pairs.FirstOrDefault(pair => pair.Key == key)?.Value;
-
-    public Entry Required(string key) => this[key] ?? throw Error($"{Label} needs the key '{key}'.");
-
-    public IReadOnlyList<Pair> PairsOf(string key) => this[key]?.AsMapping().Pairs ?? [];
-
-    public IReadOnlyList<Entry> ItemsOf(string key) => this[key]?.AsList() ?? [];
-
-    /// <summary>Refuses any other key, since a misspelt one would silently leave a default in force.</summary>
-    public Mapping Allowing(params string[] keys)
-    {
-        if (Pairs.FirstOrDefault(pair => !keys.Contains(pair.Key)) is not { } unknown)
-            return this;
-        string hint = unknown.Key.Contains(':', StringComparison.Ordinal)
-            ? "Put a space after the colon."
-            : keys.Length is > 0 and <= MaxKeysListed && Spelling.Nearest(unknown.Key, keys) is null
-                ? $"Choose from: {string.Join(", ", keys.Select(Spelling.Shorten))}."
-                : Spelling.Hint(unknown.Key, keys);
-        throw unknown.Where.Error($"Unknown key '{Spelling.Shorten(unknown.Key)}' in {Label}. {hint}");
-    }
-
-    public Mapping With(string key, Entry value)
-    {
-        Pair pair = new(key, value.Where, value);
-        return this with
-        {
-            Pairs = this[key] is null ? [.. Pairs, pair] : [.. Pairs.Select(old => old.Key == key ? pair : old)],
-        };
-    }
-
-    public Mapping With(string section, string key, Entry value) =>
-        With(section,
-            (this[section]?.AsMapping() ?? new Mapping(Where, []) { Label = $"'{section}'" }).With(key, value));
-}

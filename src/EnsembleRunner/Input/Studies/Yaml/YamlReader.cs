@@ -17,7 +17,11 @@ internal sealed class YamlReader
     private long _values;
     private int _deepest;
 
-    private YamlReader(string text, string file) => (_file, _parser) = (file, new Parser(new StringReader(text)));
+    private YamlReader(string text, string file)
+    {
+        _file = file;
+        _parser = new Parser(new StringReader(text));
+    }
 
     public static Entry Read(string text, string file)
     {
@@ -44,7 +48,7 @@ internal sealed class YamlReader
 
     private static InputException Malformed(string text, Location where, string problem)
     {
-        // The parser blames a tab on the line before it.
+        // The parser reports a tab on the line before it.
         string[] lines = text.Split('\n');
         for (int line = Math.Max(1, where.Line); line <= Math.Min(lines.Length, where.Line + 1); line++)
         {
@@ -76,13 +80,16 @@ internal sealed class YamlReader
         if (next is AnchorAlias alias)
         {
             if (!_anchors.TryGetValue(alias.Value, out (Entry Value, long Size, int Depth) anchored))
+            {
                 throw where.Error(
                     $"'*{Spelling.Shorten(alias.Value.Value)}' refers to no finished '&' anchor above it.");
+            }
             Count(anchored.Size, depth + anchored.Depth, where);
             return anchored.Value with { Label = label };
         }
 
-        (long before, int deepestBefore) = (_values, _deepest);
+        long before = _values;
+        int deepestBefore = _deepest;
         _deepest = 0;
         Count(1, depth, where);
         NodeEvent node = next as NodeEvent ?? throw where.Error("This is not valid YAML. A value is missing.");
@@ -106,9 +113,12 @@ internal sealed class YamlReader
         _deepest = Math.Max(_deepest, depth);
         if (depth > DeepestNesting)
             throw where.Error($"The file nests more than {DeepestNesting} deep. Check its brackets and indentation.");
-        if ((_values += values) > MaxValues)
+        _values += values;
+        if (_values > MaxValues)
+        {
             throw where.Error(
                 $"The file holds more than {MaxValues} values, aliases expanded. Move long lists to tables.");
+        }
     }
 
     private static Scalar ReadScalar(YamlScalar scalar, Location where, bool inBraces)
@@ -147,12 +157,14 @@ internal sealed class YamlReader
             {
                 throw key.Error(
                     $"The key '{Spelling.Shorten(key.Text)}' is a duplicate of the one on line {lines[key.Text]}. "
-                        + "Keep one.");
+                    + "Keep one.");
             }
             Entry value = ReadValue(path.Length == 0 ? key.Text : $"{path}.{key.Text}", depth + 1, inBraces);
             if (inBraces && value.IsEmpty && key.Text.Length > 0 && char.IsAsciiDigit(key.Text[0]))
+            {
                 throw key.Error($"'{Spelling.Shorten(key.Text)}' stands alone after a comma. "
                     + "The decimal mark in a study is a point.");
+            }
             pairs.Add(new Pair(key.Text, key.Where, value));
         }
         return new Mapping(where, pairs);

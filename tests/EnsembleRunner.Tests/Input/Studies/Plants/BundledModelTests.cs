@@ -44,7 +44,11 @@ public class BundledModelTests : Lab
         string Study(string source) => $$"""
             model: {{source}}
             series: [{{Repository.PathOf($"examples/data/{name}-influent.csv")}}]
-            uncertain: {Y_H: 'uniform(0.6, 0.7)', Y_A: 'uniform(0.2, 0.3)', i_XB: 'uniform(0.07, 0.09)', f_P: 'uniform(0.05, 0.1)'}
+            uncertain:
+              Y_H: uniform(0.6, 0.7)
+              Y_A: uniform(0.2, 0.3)
+              i_XB: uniform(0.07, 0.09)
+              f_P: uniform(0.05, 0.1)
             members: 3
             record: [{{string.Join(", ", model.Definitions.Select(definition => definition.Name))}}]
             time: {at: [{{Text(end)}}]}
@@ -77,12 +81,13 @@ public class BundledModelTests : Lab
                   recycle: {from: tank3, to: tank1, Q: 20000}
               states: {N_in: 0, COD_in: 0}
               let:
-                gas: ({{Over(tank => $"{tank}.volume * ((1 / Y_H - 1) * {tank}.rho2 + (1 / Y_M - 1) * {tank}.rho10)")}}) / 2.86
+                gas: ({{Over(t => $"{t}.volume * ((1 / Y_H - 1) * {t}.rho2 + (1 / Y_M - 1) * {t}.rho10)")}}) / 2.86
                 N_left: {{Over(tank => $"{tank}.volume * {tank}.N")}} - N_in
                 COD_left: {{Over(tank => $"{tank}.volume * {tank}.COD")}} - COD_in
               equations:
                 N_in: influent.Q * influent.N - effluent.Q * effluent.N - waste.Q * waste.N - gas
-                COD_in: influent.Q * influent.COD - effluent.Q * effluent.COD - waste.Q * waste.COD + methanol + 1.71 * gas - V1 * kLa1 * (9 - tank1.S_O)
+                COD_in: influent.Q * influent.COD - effluent.Q * effluent.COD - waste.Q * waste.COD
+                  + methanol + 1.71 * gas - V1 * kLa1 * (9 - tank1.S_O)
             series: [{{Repository.PathOf("examples/data/three-tank-influent.csv")}}]
             record: [N_left, COD_left, COD_in, bypass.Q]
             time: {end: 10, every: 1}

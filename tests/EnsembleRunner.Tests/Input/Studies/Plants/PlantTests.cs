@@ -7,7 +7,8 @@ public class PlantTests : Lab
           inputs: {pump: 5}
           parameters: {share: 0.25}
           kinetics:
-            components: {S: {COD: 1}, X: {COD: 1, N: n}, S_NH: {N: 1, charge: 1/14}, S_O: {COD: -1}, S_ALK: {charge: -1}}
+            components:
+              {S: {COD: 1}, X: {COD: 1, N: n}, S_NH: {N: 1, charge: 1/14}, S_O: {COD: -1}, S_ALK: {charge: -1}}
             parameters: {k: 2, Y: 0.5, n: 0.1}
             processes:
               growth: {rate: k * S, stoichiometry: {S: -1, X: Y, S_O: '?', S_NH: '?', S_ALK: '?'}}
@@ -54,8 +55,9 @@ public class PlantTests : Lab
     public void A_matrix_in_a_file_is_the_same_as_one_inline(string matrix)
     {
         Write("matrix.txt", matrix);
-        Assert.Equal(Trajectory(Run(Decay), "effluent.S_ALK"), Trajectory(Run(WithMatrix("matrix.txt")), "effluent.S_ALK"),
-            (a, b) => Math.Abs(a - b) < 1e-9);
+        var expected = Trajectory(Run(Decay), "effluent.S_ALK");
+        var actual = Trajectory(Run(WithMatrix("matrix.txt")), "effluent.S_ALK");
+        Assert.Equal(expected, actual, (a, b) => Math.Abs(a - b) < 1e-9);
     }
 
     [Theory]
@@ -86,13 +88,13 @@ public class PlantTests : Lab
 
     [Theory]
     [InlineData(
-        "pump: 5", "pump: 150", "line 14: The flow from b to effluent, which is what the other flows leave, is -50")]
-    [InlineData("pump: 5", "pump: -1", "line 17: The flow 'draw' is -1")]
+        "pump: 5", "pump: 150", "line 15: The flow from b to effluent, which is what the other flows leave, is -50")]
+    [InlineData("pump: 5", "pump: -1", "line 18: The flow 'draw' is -1")]
     [InlineData("warmup: steady", "series: [pump.csv]", "is -100 at t = 1")]
-    [InlineData("volume: 50", "volume: 0", "line 13: The volume of a is 0")]
+    [InlineData("volume: 50", "volume: 0", "line 14: The volume of a is 0")]
     [InlineData("volume: 100", "volume: 100, to: a", "cannot balance")]
     [InlineData("Q: pump", "Q: effluent.Q", "cycle")]
-    [InlineData("from: b", "from: c", "line 17: ")]
+    [InlineData("from: b", "from: c", "line 18: ")]
     [InlineData("X: Y", "X: '?'", "does not settle the '?'")]
     [InlineData("    flows:", "    settler: {capture: 0.99}\n    flows:", "nowhere to go")]
     public void A_plant_that_cannot_be_exits_2_and_says_why(string from, string to, string words)

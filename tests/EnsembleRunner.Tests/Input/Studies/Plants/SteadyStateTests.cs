@@ -16,11 +16,12 @@ public class SteadyStateTests : Lab
         string Flux(int layer) => layer == 5 ? "300 * x5"
             : kink.Replace("A", $"(300 * x{layer})").Replace("B", $"(300 * x{layer + 1})");
         var lower = Enumerable.Range(2, 4).Select(j => $"x{j}: '31 * (x{j - 1} - x{j}) + {Flux(j - 1)} - {Flux(j)}'");
+        string rest = string.Join(", ", lower);
         var study = Load($$"""
             model:
               states: {supply: 0, x1: 1, x2: 1, x3: 1, x4: 1, x5: 1}
               parameters: {feed: 662}
-              equations: {supply: 0.1 * (feed - supply), x1: 'supply - 31 * x1 - {{Flux(1)}}', {{string.Join(", ", lower)}} }
+              equations: {supply: 0.1 * (feed - supply), x1: 'supply - 31 * x1 - {{Flux(1)}}', {{rest}} }
             warmup: steady
             uncertain: {feed: 'normal(662, 1)'}
             time: {at: [1]}

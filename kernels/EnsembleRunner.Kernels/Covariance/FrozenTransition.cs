@@ -21,11 +21,11 @@ internal static unsafe class FrozenTransition<T, TModel, TCovariance>
 
     private static int N => TModel.States;
 
-    /// <summary>Carries the columns to the next stop, in the lanes of the mask in <see cref="Row.Spare"/>.</summary>
+    /// <summary>Carries the columns to the next stop, in the lanes of the mask in <see cref="Row.Leaving"/>.</summary>
     [MethodImpl(Jit.Unit)]
     public static void Advance(Rows<T> w, int scratch)
     {
-        T leaving = w[Row.Spare];
+        T leaving = w[Row.Leaving];
         Rows<T> f = w.From(scratch), psi = f.From(N * N), vector = f.From(4 * N * N);
         w[Row.Time] = w[Row.PieceStart];
         TCovariance.Slopes(w.Start, w.From(Row.State).Start, w.Start);

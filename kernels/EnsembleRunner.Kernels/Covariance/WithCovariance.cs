@@ -100,7 +100,7 @@ internal readonly unsafe struct WithCovariance<T, TModel, TCovariance> : IModel
     public static void Disturb(double* work, double* unused, double* none)
     {
         Rows<T> w = new(work);
-        T due = w[Row.Spare] >= 0;
+        T due = w[Row.NoiseStep] >= 0;
         if (!due.Any())
             return;
         SquareRoot<T, TModel, TCovariance>.Compress(w, due, TCovariance.Kept, TCovariance.FirstRank, TCovariance.SecondStart);
@@ -147,7 +147,7 @@ internal readonly unsafe struct WithCovariance<T, TModel, TCovariance> : IModel
     [MethodImpl(Jit.Unit)]
     private static void Update(Rows<T> w, Rows<T> outputs)
     {
-        T recording = w[Row.Spare] >= 0;
+        T recording = w[Row.OutputIndex] >= 0;
         Rows<T> shares = w.From(Shares), correction = w.From(Correction);
         Clear(correction, Length);
         Clear(w.From(Quantities), TCovariance.Measured * Entry);

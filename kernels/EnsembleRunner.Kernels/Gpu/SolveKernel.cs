@@ -23,7 +23,7 @@ internal static class Counter
     public const int Unclaimed = 0, Finished = 1, Paused = 2, Count = 3;
 }
 
-/// <summary>The way into the integrator through ILGPU: a thread is one lane.</summary>
+/// <summary>The entry to the integrator through ILGPU. Each thread is one lane.</summary>
 internal static unsafe class SolveKernel
 {
     public static void Advance<T, TModel, TStepper>(Index1D thread, JobSettings settings, JobBuffers buffers, int steps)
@@ -37,17 +37,7 @@ internal static unsafe class SolveKernel
         fixed (int* fields = &buffers.StopFields[0], plan = &buffers.Plan[0])
         fixed (int* reports = &buffers.Reports[0], counters = &buffers.Counters[0])
         {
-            Job job = new()
-            {
-                Settings = settings,
-                Stops = stops,
-                StopFields = fields,
-                Noises = noises,
-                Plan = plan,
-                Columns = columns,
-                Reports = reports,
-                Unclaimed = counters + Counter.Unclaimed,
-            };
+            Job job = new(settings, stops, fields, noises, plan, columns, reports, counters + Counter.Unclaimed);
             if (Integrator<T, TModel, TStepper>.Advance(job, workspace, steps))
                 T.FetchAndAdd(counters + Counter.Paused, 1);
 

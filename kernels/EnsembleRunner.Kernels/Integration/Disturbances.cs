@@ -14,13 +14,14 @@ internal static unsafe class Disturbances<T, TModel>
     [MethodImpl(Jit.Unit)]
     public static void Apply(in Job job, Rows<T> w, T atStop)
     {
-        T step = Stops<T, TModel>.Field(job, w, atStop, StopField.NoiseStep), due = step >= 0;
+        T step = Stops<T, TModel>.LoadField(job, w, atStop, StopField.NoiseStep, Row.NoiseStep), due = step >= 0;
         if (!due.Any())
             return;
         for (int i = 0; i < job.Settings.NoiseCount; i++)
         {
             double* noise = job.Noises + i * NoiseField.Count;
-            T draw = Normal(job, w, due, step, (uint)(long)noise[NoiseField.Stream]) * w[(int)noise[NoiseField.Size]];
+            uint stream = (uint)(long)noise[NoiseField.Stream];
+            T draw = Normal(job, w, due, stream) * w[(int)noise[NoiseField.Size]];
             if (noise[NoiseField.IsKick] > 0)
                 w.Add((int)noise[NoiseField.Row], step > 0, draw);
             else
@@ -31,17 +32,16 @@ internal static unsafe class Disturbances<T, TModel>
 
     // Box and Muller's transform.
     [MethodImpl(Jit.Unit)]
-    private static T Normal(in Job job, Rows<T> w, T due, T step, uint stream)
+    private static T Normal(in Job job, Rows<T> w, T due, uint stream)
     {
-        Rows<T> radius = w.From(Row.Spare), angle = w.From(Row.Spare + 1);
-        angle[0] = step;
+        Rows<T> radius = w.From(Row.DrawRadius), angle = w.From(Row.DrawAngle);
         int chosen = T.MoveMask(due);
         for (int lane = 0; lane < T.Count; lane++)
         {
             if (!chosen.Holds(lane))
                 continue;
             ulong member = (ulong)(job.Settings.FirstMember + w.WholeAt(Row.Member, lane));
-            uint index = (uint)(int)angle.At(0, lane);
+            uint index = (uint)(int)w.At(Row.NoiseStep, lane);
             ulong first = Philox.Bits(job.Settings.Seed, member, stream, index, out ulong second);
             radius.At(0, lane) = Philox.ToUniform(first);
             angle.At(0, lane) = Philox.ToUniform(second) * Math.Tau;

@@ -42,7 +42,7 @@ internal static unsafe class MemberQueue<T, TModel>
         if ((ended & (w[Row.Outcome] < Status.Ok)).Any())
             NameFailedGuard(job, w, ended & (w[Row.Outcome] < Status.Ok));
         int chosen = T.MoveMask(ended), capacity = job.Settings.Capacity, finished = 0;
-        w[Row.Spare] = w[Row.PieceStart] + w[Row.Elapsed];
+        w[Row.EndTime] = w[Row.PieceStart] + w[Row.Elapsed];
         for (int lane = 0; lane < T.Count; lane++)
         {
             if (!chosen.Holds(lane))
@@ -71,7 +71,7 @@ internal static unsafe class MemberQueue<T, TModel>
                 report[(ReportField.FirstCounter + i) * capacity] = total < int.MaxValue ? T.Whole(total) : int.MaxValue;
                 T.Prefetch(report + ((ReportField.FirstCounter + i) * capacity + 2 * MembersAhead));
             }
-            Store(job, member, job.Settings.EndTimeColumn, w.From(Row.Spare), lane, 1);
+            Store(job, member, job.Settings.EndTimeColumn, w.From(Row.EndTime), lane, 1);
             if (status < 0)
                 finished++;
         }

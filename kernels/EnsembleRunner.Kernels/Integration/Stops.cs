@@ -28,7 +28,7 @@ internal static unsafe class Stops<T, TModel>
             Disturbances<T, TModel>.Apply(job, w, atStop);
         if (job.Settings.Model.HasCovariance > 0)
         {
-            Field(job, w, atStop, StopField.NoiseStep);
+            LoadField(job, w, atStop, StopField.NoiseStep, Row.NoiseStep);
             TModel.Disturb(w.Start, w.Start, w.Start);
         }
         if (job.Settings.OutputTimes > 0)
@@ -40,21 +40,21 @@ internal static unsafe class Stops<T, TModel>
         else
             Termination.End(w, last, Status.Ok);
         w.Add(Row.Stop, atStop & !last, 1);
-        w[Row.Spare] = atStop & !last;
+        w[Row.Leaving] = atStop & !last;
         TModel.Leave(w.Start, w.Start, w.Start);
     }
 
-    /// <summary>A field of each chosen lane's stop. The other lanes get -1.</summary>
+    /// <summary>Puts a field of each chosen lane's stop in a row, and returns it. The other lanes get -1.</summary>
     [MethodImpl(Jit.Inline)]
-    public static T Field(in Job job, Rows<T> w, T mask, int field)
+    public static T LoadField(in Job job, Rows<T> w, T mask, int field, int row)
     {
         int chosen = T.MoveMask(mask);
         for (int lane = 0; lane < T.Count; lane++)
         {
-            w.At(Row.Spare, lane) =
+            w.At(row, lane) =
                 chosen.Holds(lane) ? job.StopFields[w.WholeAt(Row.Stop, lane) * StopField.Count + field] : -1;
         }
-        return w[Row.Spare];
+        return w[row];
     }
 
     [MethodImpl(Jit.Unit)]
@@ -79,7 +79,7 @@ internal static unsafe class Stops<T, TModel>
     [MethodImpl(Jit.Unit)]
     private static void Record(in Job job, Rows<T> w, T atStop)
     {
-        T output = Field(job, w, atStop, StopField.Output), recording = output >= 0;
+        T output = LoadField(job, w, atStop, StopField.Output, Row.OutputIndex), recording = output >= 0;
         if (!recording.Any())
             return;
         Rows<T> results = w.From(job.Settings.Model.Results);
@@ -91,20 +91,22 @@ internal static unsafe class Stops<T, TModel>
         {
             if (!chosen.Holds(lane))
                 continue;
-            int column = job.Settings.OutputColumn + w.WholeAt(Row.Spare, lane) * count;
+            int column = job.Settings.OutputColumn + w.WholeAt(Row.OutputIndex, lane) * count;
             MemberQueue<T, TModel>.Store(
                 job, w.WholeAt(Row.Member, lane), column, results, lane, count, count * job.Settings.Capacity);
         }
         w.Set(Row.OutputsRecorded, recording, output + 1);
-        Rows<T>.Copy(results.From(count), w.From(job.Settings.Model.Accumulators), job.Settings.Model.AccumulatorCount, recording);
+        Rows<T> accumulators = w.From(job.Settings.Model.Accumulators);
+        Rows<T>.Copy(results.From(count), accumulators, job.Settings.Model.AccumulatorCount, recording);
     }
 
-    // The checks lie a factor of ten apart in time. Steady means that no state has moved by its tolerance since the
-    // last.
+    // The checks lie a factor of ten apart in time.
+    // Steady means that no state has moved by its tolerance since the last check.
     [MethodImpl(Jit.Unit)]
     private static void EndIfSteady(in Job job, Rows<T> w, T atStop, T last)
     {
-        T check = Field(job, w, atStop, StopField.SteadyCheck), steady = T.Equal(check, SteadyCheck.Compare);
+        T check = LoadField(job, w, atStop, StopField.SteadyCheck, Row.SteadyCheck);
+        T steady = T.Equal(check, SteadyCheck.Compare);
         Rows<T> y = w.From(Row.State), earlier = w.From(job.Settings.Model.EarlierState);
         for (int i = 0; i < TModel.States; i++)
             steady &= T.Abs(y[i] - earlier[i]) <= T.MulAdd(T.Abs(y[i]), job.Settings.Rtol, job.Settings.Atol);

@@ -78,7 +78,7 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
     private static void Restart(in Job job, Rows<T> w, T restarting)
     {
         w[Row.Time] = w[Row.PieceStart];
-        TModel.Rates(w.Start, w.From(Row.State).Start, w.From(TMethod.SpareVector).Start);
+        TModel.Rates(w.Start, w.From(Row.State).Start, w.From(TMethod.NextState).Start);
         w.Add(Row.RateCalls, restarting, 1);
         ProposeFirstStep(job, w, restarting);
         TMethod.Restart(job, w, restarting);
@@ -93,7 +93,7 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
         Rows<T> inspection = w.From(job.Settings.Model.Results);
         w[Row.Time] = time;
         w[Row.Step] = step;
-        TModel.Inspect(w.Start, w.From(TMethod.SpareVector).Start, inspection.Start);
+        TModel.Inspect(w.Start, w.From(TMethod.NextState).Start, inspection.Start);
         T leapt = (inspection[Inspection.PoleCrossing] > job.Settings.Atol) & (step > w[Row.Elapsed] * MinShareInLeap);
         error = T.Select(leapt, double.PositiveInfinity, error);
 
@@ -136,7 +136,7 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
     [MethodImpl(Jit.Unit)]
     private static void ProposeFirstStep(in Job job, Rows<T> w, T restarting)
     {
-        Rows<T> y = w.From(Row.State), rates = w.From(TMethod.SpareVector);
+        Rows<T> y = w.From(Row.State), rates = w.From(TMethod.NextState);
         T size = 1, speed = 0, broken = 0;
         for (int i = 0; i < TModel.States; i++)
         {

@@ -20,7 +20,7 @@ internal readonly struct AdaptiveBdf<T, TModel, TLinear> : IMethod<T>
 
     public static bool MissesHumps => false;
 
-    public static int SpareVector => Newton<T, TModel, TLinear>.Iterate;
+    public static int NextState => Newton<T, TModel, TLinear>.Iterate;
 
     private static int Age => Newton<T, TModel, TLinear>.Age;
 
@@ -29,7 +29,7 @@ internal readonly struct AdaptiveBdf<T, TModel, TLinear> : IMethod<T>
     [MethodImpl(Jit.Unit)]
     public static void Restart(in Job job, Rows<T> w, T restarting)
     {
-        new DividedDifferences<T, TModel>(w, History).Restart(restarting, w.From(SpareVector));
+        new DividedDifferences<T, TModel>(w, History).Restart(restarting, w.From(NextState));
         T fresh = restarting & T.Equal(w[Row.Break], Break.NewMember);
         w.Set(Row.Proposal, fresh, job.Settings.FixedStep);
         w.Set(Age, fresh, Newton<T, TModel, TLinear>.Stale);
@@ -42,7 +42,7 @@ internal readonly struct AdaptiveBdf<T, TModel, TLinear> : IMethod<T>
         T stepping = T.Equal(w[Row.Phase], Phase.Stepping),
             stale = stepping & (w[Age] >= Newton<T, TModel, TLinear>.Stale);
         T leading = history.Predict(
-            step, T.Min(2, history.Known), w.From(SpareVector), w.From(Newton<T, TModel, TLinear>.Slope));
+            step, T.Min(2, history.Known), w.From(NextState), w.From(Newton<T, TModel, TLinear>.Slope));
         w[Row.Time] = time + step;
         Newton<T, TModel, TLinear>.Renew(job, w, stale, stale, leading);
         // The last step's rate of convergence says little of factors that drift further at every step.
@@ -53,7 +53,7 @@ internal readonly struct AdaptiveBdf<T, TModel, TLinear> : IMethod<T>
     [MethodImpl(Jit.Unit)]
     public static T Conclude(in Job job, Rows<T> w, T accepted, T error, T step)
     {
-        new DividedDifferences<T, TModel>(w, History).Append(accepted, step, 0, w.From(SpareVector));
+        new DividedDifferences<T, TModel>(w, History).Append(accepted, step, 0, w.From(NextState));
         T recycled = w[Age] > 0;
         w[Age] = T.Select(accepted, 1, Newton<T, TModel, TLinear>.Stale);
         // A step that was cut short to land neither holds back the next nor earns it more.

@@ -28,7 +28,7 @@ internal readonly struct Bdf<T, TModel, TLinear> : IMethod<T>
 
     public static bool MissesHumps => TLinear.IsTimeDependent;
 
-    public static int SpareVector => Newton<T, TModel, TLinear>.Iterate;
+    public static int NextState => Newton<T, TModel, TLinear>.Iterate;
 
     private static int Age => Newton<T, TModel, TLinear>.Age;
 
@@ -42,7 +42,7 @@ internal readonly struct Bdf<T, TModel, TLinear> : IMethod<T>
     [MethodImpl(Jit.Unit)]
     public static void Restart(in Job job, Rows<T> w, T restarting)
     {
-        new DividedDifferences<T, TModel>(w, History).Restart(restarting, w.From(SpareVector));
+        new DividedDifferences<T, TModel>(w, History).Restart(restarting, w.From(NextState));
         w.Set(Order, restarting, 1);
         w.Set(Rest, restarting, 1);
         w.Set(Age, restarting, Newton<T, TModel, TLinear>.Stale);
@@ -53,7 +53,7 @@ internal readonly struct Bdf<T, TModel, TLinear> : IMethod<T>
     {
         DividedDifferences<T, TModel> history = new(w, History);
         T stepping = T.Equal(w[Row.Phase], Phase.Stepping), order = w[Order];
-        T leading = history.Predict(step, order, w.From(SpareVector), w.From(Newton<T, TModel, TLinear>.Slope));
+        T leading = history.Predict(step, order, w.From(NextState), w.From(Newton<T, TModel, TLinear>.Slope));
         w[Row.Time] = time + step;
 
         T drifted = T.Abs(leading - w[Row.Shift]) > leading * MaxDriftOfFactors;
@@ -74,7 +74,7 @@ internal readonly struct Bdf<T, TModel, TLinear> : IMethod<T>
     [MethodImpl(Jit.Unit)]
     public static T Conclude(in Job job, Rows<T> w, T accepted, T error, T step)
     {
-        new DividedDifferences<T, TModel>(w, History).Append(accepted, step, w[Order], w.From(SpareVector));
+        new DividedDifferences<T, TModel>(w, History).Append(accepted, step, w[Order], w.From(NextState));
         T factor = StepControl<T>.Factor(error * (Bias * Bias), w[Order] + 1);
         T retreat = Retreat(w, !accepted, error, factor);
 

@@ -75,9 +75,9 @@ internal readonly unsafe struct FixedSteps<T, TModel, TStep> : IStepper<T>
             T left = T.Min(v[StepsInPiece] - v[StepsDone], job.Settings.MaxSteps + 1 - v[Row.Steps]);
             clear = T.Select(Stepping(v), T.Min(clear, left), clear);
         }
-        w[Row.Spare] = T.Max(1, clear);
+        w[Row.ClearSteps] = T.Max(1, clear);
         for (int lane = 0; lane < T.Count; lane++)
-            most = w.At(Row.Spare, lane) < most ? w.WholeAt(Row.Spare, lane) : most;
+            most = w.At(Row.ClearSteps, lane) < most ? w.WholeAt(Row.ClearSteps, lane) : most;
         return most;
     }
 

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using EnsembleRunner.Kernels.Lanes;
 using EnsembleRunner.Kernels.Linear;
 using EnsembleRunner.Kernels.Workspace;
+using static EnsembleRunner.Kernels.Steppers.Tableaux.RodasTableau;
 
 namespace EnsembleRunner.Kernels.Steppers;
 
@@ -14,26 +15,22 @@ internal readonly unsafe struct Rodas<T, TModel, TLinear> : IMethod<T>
     where TModel : struct, IModel
     where TLinear : struct, ILinearization
 {
-    private const double Gamma = 0.25;
-
     public static int End => FirstDiagonal + N;
 
     public static bool EstimatesError => true;
 
     public static bool MissesHumps => false;
 
-    public static int SpareVector => Next;
+    public static int NextState => TLinear.End;
 
     private static int N => TModel.States;
 
-    private static int Next => TLinear.End;
-
     // Linearize fills these three in one call. The stages take the Jacobian's rows once it is factored.
-    private static int Slope => Next + N;
+    private static int Slope => NextState + N;
 
-    private static int Drift => Slope + N;
+    private static int TimeDerivative => Slope + N;
 
-    private static int Jacobian => Drift + N;
+    private static int Jacobian => TimeDerivative + N;
 
     private static int Factors => Jacobian + (TLinear.Entries > 6 * N ? TLinear.Entries : 6 * N);
 
@@ -46,7 +43,7 @@ internal readonly unsafe struct Rodas<T, TModel, TLinear> : IMethod<T>
     [MethodImpl(Jit.Unit)]
     public static T Attempt(in Job job, Rows<T> w, T time, T step)
     {
-        Rows<T> y = w.From(Row.State), z = w.From(Next), f = w.From(Slope), k = w.From(Jacobian);
+        Rows<T> y = w.From(Row.State), z = w.From(NextState), f = w.From(Slope), k = w.From(Jacobian);
         T inverse = 1 / step;
         w[Row.Time] = time;
         w[Row.Shift] = inverse * (1 / Gamma);
@@ -56,23 +53,22 @@ internal readonly unsafe struct Rodas<T, TModel, TLinear> : IMethod<T>
         for (int i = 0; i < N; i++)
             w[FirstDiagonal + i] = w[Jacobian + i];
 
-        Stages<T, TModel>.Sum(k, f, step, w.From(Drift), Gamma);
+        Stages<T, TModel>.Sum(k, f, step, w.From(TimeDerivative), D1);
         Solve(job, w, 0);
 
-        Stages<T, TModel>.Sum(z, y, 1, k, 1.544);
-        RatesWithDrift(w, time, step, 0.386, -0.1043);
-        Stages<T, TModel>.Sum(k.From(N), f, inverse, k, -5.6688);
+        Stages<T, TModel>.Sum(z, y, 1, k, A21);
+        RatesWithTimeTerm(w, time, step, C2, D2);
+        Stages<T, TModel>.Sum(k.From(N), f, inverse, k, C21);
         Solve(job, w, 1);
 
-        Stages<T, TModel>.Sum(z, y, 1, k, 0.9466785280815826, 0.2557011698983284);
-        RatesWithDrift(w, time, step, 0.21, 0.1035);
-        Stages<T, TModel>.Sum(k.From(2 * N), f, inverse, k, -2.430093356833875, -0.2063599157091915);
+        Stages<T, TModel>.Sum(z, y, 1, k, A31, A32);
+        RatesWithTimeTerm(w, time, step, C3, D3);
+        Stages<T, TModel>.Sum(k.From(2 * N), f, inverse, k, C31, C32);
         Solve(job, w, 2);
 
-        Stages<T, TModel>.Sum(z, y, 1, k, 3.314825187068521, 2.896124015972201, 0.9986419139977817);
-        RatesWithDrift(w, time, step, 0.63, -0.0362);
-        Stages<T, TModel>.Sum(
-            k.From(3 * N), f, inverse, k, -0.1073529058151375, -9.594562251023355, -20.47028614809616);
+        Stages<T, TModel>.Sum(z, y, 1, k, A41, A42, A43);
+        RatesWithTimeTerm(w, time, step, C4, D4);
+        Stages<T, TModel>.Sum(k.From(3 * N), f, inverse, k, C41, C42, C43);
         Solve(job, w, 3);
 
         FinalStages(job, w, time + step, inverse);
@@ -88,7 +84,7 @@ internal readonly unsafe struct Rodas<T, TModel, TLinear> : IMethod<T>
     [MethodImpl(Jit.Inline)]
     public static T Conclude(in Job job, Rows<T> w, T accepted, T error, T step)
     {
-        Rows<T>.Copy(w.From(Next), w.From(Row.State), N, accepted);
+        Rows<T>.Copy(w.From(NextState), w.From(Row.State), N, accepted);
         return StepControl<T>.PiController(w, accepted, error, power: 4, now: 0.25, before: 0);
     }
 
@@ -96,28 +92,24 @@ internal readonly unsafe struct Rodas<T, TModel, TLinear> : IMethod<T>
     [MethodImpl(Jit.Unit)]
     private static void FinalStages(in Job job, Rows<T> w, T end, T inverse)
     {
-        Rows<T> y = w.From(Row.State), z = w.From(Next), f = w.From(Slope), k = w.From(Jacobian);
-        Stages<T, TModel>.Sum(
-            z, y, 1, k, 1.221224509226641, 6.019134481288629, 12.53708332932087, -0.6878860361058950);
+        Rows<T> y = w.From(Row.State), z = w.From(NextState), f = w.From(Slope), k = w.From(Jacobian);
+        Stages<T, TModel>.Sum(z, y, 1, k, A51, A52, A53, A54);
         Stages<T, TModel>.Rates(w, end, z, f);
-        Stages<T, TModel>.Sum(
-            k.From(4 * N), f, inverse, k, 7.496443313967647, -10.24680431464352, -33.99990352819905, 11.70890893206160);
+        Stages<T, TModel>.Sum(k.From(4 * N), f, inverse, k, C51, C52, C53, C54);
         Solve(job, w, 4);
 
         Stages<T, TModel>.Sum(z, z, 1, k.From(4 * N), 1);
         Stages<T, TModel>.Rates(w, end, z, f);
-        Stages<T, TModel>.Sum(
-            k.From(5 * N), f, inverse, k,
-            8.083246795921522, -7.981132988064893, -31.52159432874371, 16.31930543123136, -6.058818238834054);
+        Stages<T, TModel>.Sum(k.From(5 * N), f, inverse, k, C61, C62, C63, C64, C65);
         Solve(job, w, 5);
     }
 
     [MethodImpl(Jit.Unit)]
-    private static void RatesWithDrift(Rows<T> w, T time, T step, double node, double drift)
+    private static void RatesWithTimeTerm(Rows<T> w, T time, T step, double node, double timeWeight)
     {
-        Stages<T, TModel>.Rates(w, T.MulAdd(step, node, time), w.From(Next), w.From(Slope));
+        Stages<T, TModel>.Rates(w, T.MulAdd(step, node, time), w.From(NextState), w.From(Slope));
         if (TLinear.IsTimeDependent)
-            Stages<T, TModel>.Sum(w.From(Slope), w.From(Slope), step, w.From(Drift), drift);
+            Stages<T, TModel>.Sum(w.From(Slope), w.From(Slope), step, w.From(TimeDerivative), timeWeight);
     }
 
     [MethodImpl(Jit.Inline)]
@@ -131,8 +123,8 @@ internal readonly unsafe struct Rodas<T, TModel, TLinear> : IMethod<T>
         for (int i = 0; i < N; i++)
         {
             Rows<T> at = w.From(i);
-            T error = at[Jacobian + 5 * N], next = at[Next] + error;
-            at[Next] = next;
+            T error = at[Jacobian + 5 * N], next = at[NextState] + error;
+            at[NextState] = next;
             error *= StepControl<T>.Weight(at[Row.State], next, rtol, atol);
             sum = T.MulAdd(error, error, sum);
         }

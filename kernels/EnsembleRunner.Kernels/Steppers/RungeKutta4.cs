@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using EnsembleRunner.Kernels.Lanes;
 using EnsembleRunner.Kernels.Workspace;
+using static EnsembleRunner.Kernels.Steppers.Tableaux.RungeKutta4Tableau;
 
 namespace EnsembleRunner.Kernels.Steppers;
 
@@ -34,8 +35,9 @@ internal readonly unsafe struct RungeKutta4<T, TModel> : IFixedStep
     {
         Rows<T> w = new(work), y = w.From(Row.State);
         Rows<T> stage = w.From(Stage), slope = w.From(Slope), sum = w.From(Sum);
-        T time = w[Row.Time], step = w[Row.Proposal], half = step * 0.5, sixth = step * (1.0 / 6);
+        T time = w[Row.Time], step = w[Row.Proposal], half = step * C2, sixth = step * B1;
 
+        // The sum holds the weighted slopes in units of B1.
         TModel.Rates(w.Start, y.Start, sum.Start);
         for (int i = 0; i < TModel.States; i++)
             stage[i] = T.MulAdd(half, sum[i], y[i]);
@@ -48,7 +50,7 @@ internal readonly unsafe struct RungeKutta4<T, TModel> : IFixedStep
             for (int i = 0; i < TModel.States; i++)
             {
                 stage[i] = T.MulAdd(reach, slope[i], y[i]);
-                sum[i] = T.MulAdd(2, slope[i], sum[i]);
+                sum[i] = T.MulAdd(B2 / B1, slope[i], sum[i]);
             }
         }
 

@@ -72,16 +72,4 @@ internal static unsafe class Stages<T, TModel>
             result[i] = T.MulAdd(se, at[4 * N], T.MulAdd(sd, at[3 * N], sum));
         }
     }
-
-    /// <summary>Takes the new states, and the rates there as the next first stage, in the accepted lanes.</summary>
-    [MethodImpl(Jit.Unit)]
-    public static void Accept(Rows<T> w, T accepted, Rows<T> next, Rows<T> lastRates, Rows<T> firstRates)
-    {
-        Rows<T> y = w.From(Row.State);
-        for (int i = 0; i < N; i++)
-        {
-            y.Set(i, accepted, next[i]);
-            firstRates.Set(i, accepted, lastRates[i]);
-        }
-    }
 }

@@ -17,7 +17,7 @@ internal unsafe interface IModel
     /// <summary>Computes the terms that hold for a whole piece.</summary>
     static abstract void Enter(double* work, double* unused, double* none);
 
-    /// <summary>Gives the initial states, then the initial accumulators, which follow them in the workspace too.</summary>
+    /// <summary>Gives the initial states and then the initial accumulators, in the workspace's order.</summary>
     static abstract void Start(double* work, double* unused, double* result);
 
     static abstract void Rates(double* work, double* state, double* result);
@@ -25,14 +25,14 @@ internal unsafe interface IModel
     /// <summary>Gives the <see cref="Inspection"/> of a step from the current states to these.</summary>
     static abstract void Inspect(double* work, double* state, double* result);
 
-    /// <summary>Is told of a stop, with each lane's disturbance step, or -1, in <see cref="Row.Spare"/>.</summary>
+    /// <summary>Injects the disturbances at a stop, in the lanes that have a <see cref="Row.NoiseStep"/>.</summary>
     static abstract void Disturb(double* work, double* unused, double* none);
 
-    /// <summary>Is told that the lanes of the mask in <see cref="Row.Spare"/> go on from a stop.</summary>
+    /// <summary>Is told that the lanes of the mask in <see cref="Row.Leaving"/> go on from a stop.</summary>
     static abstract void Leave(double* work, double* unused, double* none);
 
     /// <summary>
-    /// Gives the outputs, then the new accumulators. <see cref="Row.Spare"/> is -1 in the lanes that do not record.
+    /// Gives the outputs, then the new accumulators. <see cref="Row.OutputIndex"/> says which lanes record.
     /// </summary>
     static abstract void Record(double* work, double* state, double* result);
 
@@ -52,17 +52,4 @@ internal unsafe interface IModel
     /// close, valid as far as <see cref="Row.Horizon"/>.
     /// </summary>
     static abstract void LookAhead(double* work, double* unused, double* result);
-}
-
-/// <summary>What the model finds in an attempted step that an error estimate would miss.</summary>
-internal static class Inspection
-{
-    /// <summary>How far the denominators move that change their sign.</summary>
-    public const int PoleCrossing = 0;
-
-    /// <summary>How many times too long the step is for the terms that drive the model.</summary>
-    public const int Excess = 1;
-
-    /// <summary>The mean slopes of the states that drive it follow.</summary>
-    public const int FirstSecant = 2;
 }

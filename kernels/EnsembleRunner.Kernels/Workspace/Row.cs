@@ -42,7 +42,7 @@ internal static class Row
     /// <summary>The step size that is wanted next.</summary>
     public const int Proposal = 16;
 
-    /// <summary>The step size that it wanted after the first step beyond the last knot.</summary>
+    /// <summary>The step size that was wanted after the first step beyond the last knot.</summary>
     public const int ProposalAtKnot = 17;
 
     /// <summary>
@@ -50,35 +50,45 @@ internal static class Row
     /// </summary>
     public const int Earliest = 18, Latest = 19;
 
-    /// <summary>Two rows for passing numbers between lanes and vectors.</summary>
-    public const int Spare = 20;
+    /// <summary>At a stop: the index of the disturbance step that begins there, or -1.</summary>
+    public const int NoiseStep = Handover;
+
+    /// <summary>At a stop: the index of its output time, or -1 in the lanes that do not record.</summary>
+    public const int OutputIndex = Handover;
+
+    /// <summary>At a stop: its <see cref="Workspace.SteadyCheck"/>, or -1.</summary>
+    public const int SteadyCheck = Handover;
+
+    /// <summary>The mask of the lanes that go on from a stop.</summary>
+    public const int Leaving = Handover;
+
+    /// <summary>While results are delivered: the time at which the member ended.</summary>
+    public const int EndTime = Handover;
+
+    /// <summary>Before a run of fixed steps: how many the lane can take.</summary>
+    public const int ClearSteps = Handover;
+
+    /// <summary>The polar form of a normal draw. <see cref="NoiseStep"/> is in use at the same time.</summary>
+    public const int DrawRadius = 21, DrawAngle = 22;
 
     /// <summary>The size of the step that was attempted, and the tolerances within which a change is noise.</summary>
-    public const int Step = 22, Rtol = 23, Atol = 24;
+    public const int Step = 23, Rtol = 24, Atol = 25;
 
     /// <summary>From here to <see cref="State"/>, a new member starts from zero.</summary>
-    public const int OutputsRecorded = 25;
+    public const int OutputsRecorded = 26;
 
     /// <summary>The size of the last accepted step.</summary>
-    public const int LastStep = 26;
+    public const int LastStep = 27;
 
     /// <summary>The controller's memory: log2 of the last accepted error, and 1 just after a rejection.</summary>
-    public const int LastError = 27, JustRejected = 28;
+    public const int LastError = 28, JustRejected = 29;
 
     /// <summary>The work counters, in the order of <see cref="ReportField"/>.</summary>
-    public const int Steps = 29, Rejected = 30, RateCalls = 31, Jacobians = 32, Factorizations = 33;
+    public const int Steps = 30, Rejected = 31, RateCalls = 32, Jacobians = 33, Factorizations = 34;
 
-    public const int State = 34;
-}
+    public const int State = 35;
 
-/// <summary>What a lane needs next.</summary>
-internal static class Phase
-{
-    public const double Empty = 0, Arrived = 1, Departing = 2, Ended = 3, Stepping = 4, Retired = 5;
-}
-
-/// <summary>How rough the equations are at a point in time.</summary>
-internal static class Break
-{
-    public const int None = 0, Kink = 1, Jump = 2, NewMember = 3;
+    // Passes a number between single lanes and whole vectors, or to a routine of the model. Its uses follow one another
+    // and each writes before it reads, so they share one row, which keeps a GPU thread's memory traffic low.
+    private const int Handover = 20;
 }

@@ -57,25 +57,29 @@ public class OrderTests : Lab
         Rows<OneLane<Packed>> w = new(memory), value = w.From(190), slope = w.From(191);
         var history = new DividedDifferences<OneLane<Packed>, OneState>(w, Row.State + 1);
         OneLane<Packed> all = 1;
-        (w[Row.State], value[0]) = (1, 1);
+        w[Row.State] = 1;
+        value[0] = 1;
         history.Restart(all, value);
         double time = 0;
-        foreach (var share in new[] { 1, 0.6, 1.3, 0.8, 1.1, 0.7 })
+        foreach (var fraction in new[] { 1, 0.6, 1.3, 0.8, 1.1, 0.7 })
         {
-            value[0] = Math.Exp(time += share * size);
-            history.Append(all, share * size, 5, value);
+            time += fraction * size;
+            value[0] = Math.Exp(time);
+            history.Append(all, fraction * size, 5, value);
         }
-        w[Row.Spare] = history.Predict(size, order, value, slope);
-        var (leading, predicted) = (w.At(Row.Spare, 0), value.At(0, 0));
+        w[Row.Shift] = history.Predict(size, order, value, slope);
+        double leading = w.At(Row.Shift, 0), predicted = value.At(0, 0);
         return Math.Abs((leading * predicted - slope.At(0, 0)) / (leading - 1) / Math.Exp(time + size) - 1);
     }
 
     private (double Error, double Steps) Solve(string solver, string method)
     {
         var outcome = Run(Model + solver, method);
-        return (Math.Abs(Trajectory(outcome, "x")[0] / Math.Exp(8) - 1) + Math.Abs(Trajectory(outcome, "y")[0] - 1.0 / 3),
-            OfMembers(outcome, "solver_steps")[0]);
+        double x = Trajectory(outcome, "x")[0], y = Trajectory(outcome, "y")[0];
+        return (Math.Abs(x / Math.Exp(8) - 1) + Math.Abs(y - 1.0 / 3), OfMembers(outcome, "solver_steps")[0]);
     }
+
+    private static NotSupportedException Unused() => new();
 
     private readonly unsafe struct OneState : IModel
     {
@@ -83,28 +87,28 @@ public class OrderTests : Lab
 
         public static int End => Row.State + 1;
 
-        public static void Prepare(double* work, double* unused, double* none) => throw new NotSupportedException();
+        public static void Prepare(double* work, double* unused, double* none) => throw Unused();
 
-        public static void Enter(double* work, double* unused, double* none) => throw new NotSupportedException();
+        public static void Enter(double* work, double* unused, double* none) => throw Unused();
 
-        public static void Start(double* work, double* unused, double* result) => throw new NotSupportedException();
+        public static void Start(double* work, double* unused, double* result) => throw Unused();
 
-        public static void Rates(double* work, double* state, double* result) => throw new NotSupportedException();
+        public static void Rates(double* work, double* state, double* result) => throw Unused();
 
-        public static void Record(double* work, double* state, double* result) => throw new NotSupportedException();
+        public static void Record(double* work, double* state, double* result) => throw Unused();
 
-        public static void FailedGuard(double* work, double* state, double* result) => throw new NotSupportedException();
+        public static void FailedGuard(double* work, double* state, double* result) => throw Unused();
 
-        public static void Inspect(double* work, double* state, double* result) => throw new NotSupportedException();
+        public static void Inspect(double* work, double* state, double* result) => throw Unused();
 
-        public static void Disturb(double* work, double* unused, double* none) => throw new NotSupportedException();
+        public static void Disturb(double* work, double* unused, double* none) => throw Unused();
 
-        public static void Leave(double* work, double* unused, double* none) => throw new NotSupportedException();
+        public static void Leave(double* work, double* unused, double* none) => throw Unused();
 
-        public static void Jump(double* work, double* state, double* result) => throw new NotSupportedException();
+        public static void Jump(double* work, double* state, double* result) => throw Unused();
 
-        public static void Switches(double* work, double* unused, double* result) => throw new NotSupportedException();
+        public static void Switches(double* work, double* unused, double* result) => throw Unused();
 
-        public static void LookAhead(double* work, double* unused, double* result) => throw new NotSupportedException();
+        public static void LookAhead(double* work, double* unused, double* result) => throw Unused();
     }
 }

@@ -131,7 +131,7 @@ internal sealed class CompiledCovariance
 
     private List<Assignment> Inject()
     {
-        Node step = InRow(Row.Spare), due = step >= _graph.Zero;
+        Node step = InRow(Row.NoiseStep), due = step >= _graph.Zero;
         Dictionary<int, Node> entries = [];
         List<Assignment> means = [];
         void Set(int row, int column, Node when, Node value)

@@ -10,7 +10,7 @@ internal sealed class CompiledModel
 {
     private readonly Dictionary<Node, Address> _hoisted = [];
     private readonly Dictionary<string, Routine> _routines = [];
-    private readonly Dictionary<LaneKind, EmittedStruct> _types = [];
+    private readonly PerLaneKind<EmittedStruct> _types;
     private readonly Lazy<Linearization?> _linearization;
     private readonly Lazy<UnrolledStep?> _unrolledStep;
     private readonly CompiledCovariance? _covariance;
@@ -29,8 +29,10 @@ internal sealed class CompiledModel
         Node[] failedGuard = WithinPiece([system.FailedGuard ?? graph.Zero]);
         Node[] lookAhead = switches.LookAhead(), jumps = TangentJumps();
 
-        int seeded = system.CovarianceFactor is { } spread ? spread.Columns * spread.Extras.Length : system.Accumulators.Count;
-        int accumulators = Row.State + system.Carried, outputs = system.CovarianceFactor?.OutputCount ?? system.Outputs.Count;
+        CovarianceFactor? factor = system.CovarianceFactor;
+        int seeded = factor is null ? system.Accumulators.Count : factor.Columns * factor.Extras.Length;
+        int outputs = factor?.OutputCount ?? system.Outputs.Count;
+        int accumulators = Row.State + system.Carried;
         _end = accumulators + seeded;
         AliasingGuard aliasing = new(graph, switches.Rates, Reserve);
         Node[] inspection = [Poles.PoleCrossing(graph, switches.Rates), aliasing.Excess, .. aliasing.Path.Secants];
@@ -48,10 +50,10 @@ internal sealed class CompiledModel
             SecantCount = aliasing.Path.Secants.Count,
             Accumulators = accumulators,
             AccumulatorCount = system.Accumulators.Count,
-            Reported = system.CovarianceFactor is null ? accumulators : Row.State,
-            ReportedAccumulators = system.CovarianceFactor?.Measured.Count > 0 ? system.Carried + seeded : system.ReportedAccumulators,
+            Reported = factor is null ? accumulators : Row.State,
+            ReportedAccumulators = factor?.Measured.Count > 0 ? system.Carried + seeded : system.ReportedAccumulators,
             Seeded = seeded,
-            HasCovariance = system.CovarianceFactor is null ? 0 : 1,
+            HasCovariance = factor is null ? 0 : 1,
             Results = Reserve(new[]
             {
                 outputs + system.Accumulators.Count,
@@ -68,7 +70,7 @@ internal sealed class CompiledModel
         List<Assignment> enter = Hoist([.. rates, .. inspection], Level.Piece);
         List<Assignment> prepare =
             Hoist([.. rates, .. inspection, .. record, .. switches.Values, .. lookAhead], Level.Member);
-        _covariance = system.CovarianceFactor is null ? null : new CompiledCovariance(this, Reserve);
+        _covariance = factor is null ? null : new CompiledCovariance(this, Reserve);
         FirstTemporary = _end;
         Rows = Rows with { HasJumps = jumps.Length > 0 || _covariance?.HasJumps == true ? 1 : 0 };
         _routines[nameof(IModel.Prepare)] = Schedule(prepare, Level.Constant);
@@ -82,6 +84,7 @@ internal sealed class CompiledModel
         _routines[nameof(IModel.LookAhead)] = Schedule(Results(lookAhead), Level.Member);
         _routines[nameof(IModel.Jump)] = Schedule(Results(jumps), Level.Member);
         RateOperations = _routines[nameof(IModel.Rates)].Operations + (_covariance?.Operations ?? 0);
+        _types = new(Emit);
         _linearization = new(() => Linearization.Of(this));
         _unrolledStep = new(() => UnrolledStep.Of(this));
     }
@@ -120,8 +123,8 @@ internal sealed class CompiledModel
     public Node[] WithinPiece(IReadOnlyList<Node> terms)
     {
         Graph graph = System.Graph;
-        Node earliest = graph.Variable(Symbol.PieceRow, Row.Earliest),
-            latest = graph.Variable(Symbol.PieceRow, Row.Latest);
+        Node earliest = graph.Variable(Symbol.PieceRow, Row.Earliest);
+        Node latest = graph.Variable(Symbol.PieceRow, Row.Latest);
         Node time = Node.Min(latest, Node.Max(earliest, graph.Time));
         return graph.Substitute(terms, node => node == graph.Time ? time : null);
     }
@@ -131,25 +134,26 @@ internal sealed class CompiledModel
         Scheduler.Schedule(assignments, node => Find(node, hoisted), FirstTemporary);
 
     /// <summary>Where a variable lies, or a term that is hoisted to a level at most.</summary>
-    public Address? Find(Node node, Level hoisted) =>
-        node.Op == Op.Variable ? AddressOf(node) : node.Level <= hoisted ? _hoisted.GetValueOrDefault(node) : null;
+    public Address? Find(Node node, Level hoisted)
+    {
+        if (node.Op == Op.Variable)
+            return AddressOf(node);
+        return node.Level <= hoisted ? _hoisted.GetValueOrDefault(node) : null;
+    }
 
     /// <summary>The struct that implements <see cref="IModel"/>.</summary>
-    public EmittedStruct For(LaneKind lanes)
+    public EmittedStruct For(LaneKind lanes) => _types.For(lanes);
+
+    private EmittedStruct Emit(LaneKind lanes)
     {
-        lock (_types)
-        {
-            if (_types.TryGetValue(lanes, out EmittedStruct? known))
-                return known;
-            StructEmitter emitter = new(typeof(IModel), lanes, FirstTemporary);
-            emitter.Constant(nameof(IModel.States), System.StateCount);
-            foreach ((string name, Routine routine) in _routines)
-                emitter.Method(name, routine);
-            emitter.Method(nameof(IModel.Disturb), null);
-            emitter.Method(nameof(IModel.Leave), null);
-            EmittedStruct model = emitter.Finish();
-            return _types[lanes] = _covariance?.Around(model, lanes) ?? model;
-        }
+        StructEmitter emitter = new(typeof(IModel), lanes, FirstTemporary);
+        emitter.Constant(nameof(IModel.States), System.StateCount);
+        foreach ((string name, Routine routine) in _routines)
+            emitter.Method(name, routine);
+        emitter.Method(nameof(IModel.Disturb), null);
+        emitter.Method(nameof(IModel.Leave), null);
+        EmittedStruct model = emitter.Finish();
+        return _covariance?.Around(model, lanes) ?? model;
     }
 
     // Nothing, unless the system has tangents and an unknown moves a switch on time.
@@ -161,15 +165,26 @@ internal sealed class CompiledModel
         return Array.TrueForAll(jumps, jump => jump.Is(0)) ? [] : [.. jumps.Select(_ => System.Graph.Zero), .. jumps];
     }
 
-    private int Reserve(int rows) => (_end += rows) - rows;
+    private int Reserve(int rows)
+    {
+        int first = _end;
+        _end += rows;
+        return first;
+    }
 
     // Gives a row to each term of the level that a root or a faster-changing term uses.
-    private List<Assignment> Hoist(IReadOnlyList<Node> roots, Level level) =>
-    [
-        .. Graph.Reachable(roots, node => node.Level > level)
-            .Where(node => node.Level == level && !node.IsLeaf)
-            .Select(node => new Assignment(node, _hoisted[node] = new Address(RowArea.Work, Reserve(1)))),
-    ];
+    private List<Assignment> Hoist(IReadOnlyList<Node> roots, Level level)
+    {
+        List<Assignment> assignments = [];
+        foreach (Node node in Graph.Reachable(roots, node => node.Level > level))
+        {
+            if (node.Level != level || node.IsLeaf)
+                continue;
+            _hoisted[node] = new Address(RowArea.Work, Reserve(1));
+            assignments.Add(new Assignment(node, _hoisted[node]));
+        }
+        return assignments;
+    }
 
     private Address AddressOf(Node variable) => variable.Symbol switch
     {

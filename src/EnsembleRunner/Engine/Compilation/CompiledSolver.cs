@@ -18,23 +18,23 @@ internal abstract unsafe class CompiledSolver
     public static CompiledSolver For(CompiledModel compiled, Method method, LaneKind kind)
     {
         Type lanes = kind.Lanes, model = compiled.For(kind).Type;
-        Type Linear() => (compiled.Linearization ?? throw new InputException(
-            $"The model's states are too densely coupled for the implicit method '{method.Name()}': factoring its "
-            + $"Jacobian takes more than {LuPlan.MaxProducts} products. Use the method 'auto' or 'rk45'."))
-                .TypeFor(kind);
         Type Adaptive(Type trial) => typeof(Adaptive<,,>).MakeGenericType(lanes, model, trial);
+        Type Explicit(Type pair) =>
+            Adaptive(typeof(ExplicitRungeKutta<,,>).MakeGenericType(lanes, model, pair.MakeGenericType(lanes, model)));
+        Type Implicit(Type trial) =>
+            Adaptive(trial.MakeGenericType(lanes, model, LinearizationOf(compiled, method).TypeFor(kind)));
 
         Type stepper = method switch
         {
             Method.Rk4 => typeof(FixedSteps<,,>).MakeGenericType(
                 lanes, model,
                 compiled.UnrolledStep?.TypeFor(kind) ?? typeof(RungeKutta4<,>).MakeGenericType(lanes, model)),
-            Method.Rk3s => Adaptive(typeof(StabilisedRk3<,>).MakeGenericType(lanes, model)),
-            Method.Rk23 => Adaptive(typeof(BogackiShampine<,>).MakeGenericType(lanes, model)),
-            Method.Rk45 => Adaptive(typeof(DormandPrince<,>).MakeGenericType(lanes, model)),
-            Method.Rosenbrock => Adaptive(typeof(Rodas<,,>).MakeGenericType(lanes, model, Linear())),
-            Method.Bdf => Adaptive(typeof(Bdf<,,>).MakeGenericType(lanes, model, Linear())),
-            Method.Abdf => Adaptive(typeof(AdaptiveBdf<,,>).MakeGenericType(lanes, model, Linear())),
+            Method.Rk3s => Explicit(typeof(StabilisedRk3<,>)),
+            Method.Rk23 => Explicit(typeof(BogackiShampine<,>)),
+            Method.Rk45 => Explicit(typeof(DormandPrince<,>)),
+            Method.Rosenbrock => Implicit(typeof(Rodas<,,>)),
+            Method.Bdf => Implicit(typeof(Bdf<,,>)),
+            Method.Abdf => Implicit(typeof(AdaptiveBdf<,,>)),
             _ => throw new ArgumentOutOfRangeException(nameof(method)),
         };
         return (CompiledSolver)Activator.CreateInstance(typeof(Of<,,>).MakeGenericType(lanes, model, stepper))!;
@@ -42,6 +42,11 @@ internal abstract unsafe class CompiledSolver
 
     /// <inheritdoc cref="Integrator{T, TModel, TStepper}.Advance"/>
     public abstract bool Advance(in Job job, double* workspace, int steps);
+
+    private static Linearization LinearizationOf(CompiledModel compiled, Method method) =>
+        compiled.Linearization ?? throw new InputException(
+            $"The model's states are too densely coupled for the implicit method '{method.Name()}': factoring its "
+            + $"Jacobian takes more than {LuPlan.MaxProducts} products. Use the method 'auto' or 'rk45'.");
 
     private sealed class Of<T, TModel, TStepper> : CompiledSolver
         where T : struct, ILanes<T>

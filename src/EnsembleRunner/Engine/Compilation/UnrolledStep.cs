@@ -1,6 +1,7 @@
 using EnsembleRunner.Kernels.Steppers;
 using EnsembleRunner.Kernels.Workspace;
 using EnsembleRunner.Models;
+using static EnsembleRunner.Kernels.Steppers.Tableaux.RungeKutta4Tableau;
 
 namespace EnsembleRunner.Compilation;
 
@@ -17,27 +18,27 @@ internal sealed class UnrolledStep
     private readonly CompiledModel _model;
     private readonly List<Node> _order = [];
     private readonly Node[] _next;
-    private readonly Dictionary<LaneKind, Type> _types = [];
+    private readonly PerLaneKind<Type> _types;
 
     private UnrolledStep(CompiledModel model)
     {
         _model = model;
-        Node step = Graph.Variable(Symbol.PieceRow, Row.Proposal), half = step * 0.5, time = Graph.Time;
-        Node[] y = Graph.Variables(Symbol.State, model.System.StateCount), twos = [.. y.Select(_ => Graph.Constant(2))];
+        _types = new(Emit);
+        Node step = Graph.Variable(Symbol.PieceRow, Row.Proposal), half = step * C2, time = Graph.Time;
+        Node[] y = Graph.Variables(Symbol.State, model.System.StateCount);
+        Node[] twos = [.. y.Select(_ => Graph.Constant(B2 / B1))];
 
         // A rate's constant factor joins the step's size, and is then multiplied once a piece.
         (Node Factor, Node Slope)[] rates = Array.ConvertAll(model.Rates, Factored);
         Node[] first = [.. rates.Select(rate => rate.Slope)];
         Node[] Advanced(Node size, Node[] slopes) => Sums(y, [.. rates.Select(rate => size * rate.Factor)], slopes);
-        Node[] SlopesAt(Node when, Node[] states) => Graph.Substitute(
-            first, node => node == time ? when : node.Symbol == Symbol.State ? states[node.Index] : null);
 
         // The sum comes before the stage, which can then overwrite the slope.
-        Node[] second = SlopesAt(time + half, Advanced(half, first)), sum = Sums(first, twos, second);
-        Node[] third = SlopesAt(time + half, Advanced(half, second));
+        Node[] second = SlopesAt(first, time + half, Advanced(half, first)), sum = Sums(first, twos, second);
+        Node[] third = SlopesAt(first, time + half, Advanced(half, second));
         sum = Sums(sum, twos, third);
-        Node[] fourth = SlopesAt(time + step, Advanced(step, third));
-        _next = Advanced(step * (1.0 / 6), [.. sum.Zip(fourth, (a, b) => a + b)]);
+        Node[] fourth = SlopesAt(first, time + step, Advanced(step, third));
+        _next = Advanced(step * B1, [.. sum.Zip(fourth, (a, b) => a + b)]);
     }
 
     private Graph Graph => _model.System.Graph;
@@ -47,17 +48,25 @@ internal sealed class UnrolledStep
         model.RateOperations <= MaxOperations && model.System.CovarianceFactor is null ? new(model) : null;
 
     /// <summary>The struct that implements <see cref="IFixedStep"/>.</summary>
-    public Type TypeFor(LaneKind lanes)
+    public Type TypeFor(LaneKind lanes) => _types.For(lanes);
+
+    // Splits off a factor that is constant within a piece.
+    private static (Node Factor, Node Slope) Factored(Node rate)
     {
-        lock (_types)
-            return _types.TryGetValue(lanes, out Type? known) ? known : _types[lanes] = Emit(lanes);
+        bool isChangingProduct = rate.Op == Op.Multiply && rate.Level >= Level.Time;
+        if (isChangingProduct && rate.A.Level < Level.Time)
+            return (rate.A, rate.B);
+        if (isChangingProduct && rate.B.Level < Level.Time)
+            return (rate.B, rate.A);
+        return (rate.Graph.One, rate);
     }
 
-    private static (Node, Node) Factored(Node rate) =>
-        rate.Op != Op.Multiply || rate.Level < Level.Time ? (rate.Graph.One, rate)
-        : rate.A.Level < Level.Time ? (rate.A, rate.B)
-        : rate.B.Level < Level.Time ? (rate.B, rate.A)
-        : (rate.Graph.One, rate);
+    private Node[] SlopesAt(Node[] slopes, Node time, Node[] states) => Graph.Substitute(slopes, node =>
+    {
+        if (node == Graph.Time)
+            return time;
+        return node.Symbol == Symbol.State ? states[node.Index] : null;
+    });
 
     private Node[] Sums(Node[] starts, Node[] scales, Node[] slopes)
     {
@@ -69,30 +78,36 @@ internal sealed class UnrolledStep
     private Type Emit(LaneKind lanes)
     {
         int end = _model.For(lanes).End;
-        Dictionary<Node, Address> sized = Graph.Reachable(_next, node => node.Level > Level.Piece)
-            .Where(node => node.Level <= Level.Piece && !node.IsLeaf && _model.Find(node, Level.Piece) is null)
-            .ToDictionary(node => node, _ => new Address(RowArea.Work, end++));
+
+        // The terms that depend on the step's size get rows of their own, and are computed once a piece.
+        Dictionary<Node, Address> sized = [];
+        foreach (Node node in Graph.Reachable(_next, node => node.Level > Level.Piece).ToArray())
+        {
+            if (node.Level <= Level.Piece && !node.IsLeaf && _model.Find(node, Level.Piece) is null)
+                sized.Add(node, new Address(RowArea.Work, end++));
+        }
         Address? Own(Node node) => node.Symbol == Symbol.State
             ? new Address(RowArea.Work, Row.State + node.Index)
             : sized.GetValueOrDefault(node) ?? _model.Find(node, Level.Piece);
 
         // The second workspace's terms read its rows as the routine's operand.
-        bool isCpu = lanes != LaneKind.GpuThread,
-            isPaired = isCpu && 2 * RegistersForState * _next.Length < lanes.Registers;
+        bool isCpu = lanes != LaneKind.GpuThread;
+        bool isPaired = isCpu && 2 * RegistersForState * _next.Length < lanes.Registers;
         Node[] terms = [.. _order, .. _next];
         Node[] twins = Graph.Substitute(
             terms, node => Own(node) is { } address ? Graph.Variable(Symbol.Target, address.Row) : null);
-        Address? Either(Node node) => node.Symbol == Symbol.Target ? new Address(RowArea.Operand, node.Index) : Own(node);
+        Address? Either(Node node) => node.Symbol == Symbol.Target ? new(RowArea.Operand, node.Index) : Own(node);
 
         // The stores come last, since they overwrite what the stages read.
-        Assignment Assign(Node[] way, RowArea area, int i) =>
-            new(way[i], i < _order.Count ? null : new Address(area, Row.State + i - _order.Count));
-        Routine take = Scheduler.Schedule(
-            [.. terms.SelectMany<Node, Assignment>((_, i) =>
-                isPaired
-                    ? [Assign(terms, RowArea.Work, i), Assign(twins, RowArea.Operand, i)]
-                    : [Assign(terms, RowArea.Work, i)])],
-            Either, end);
+        Address? Store(RowArea area, int i) => i < _order.Count ? null : new(area, Row.State + i - _order.Count);
+        List<Assignment> assignments = [];
+        for (int i = 0; i < terms.Length; i++)
+        {
+            assignments.Add(new(terms[i], Store(RowArea.Work, i)));
+            if (isPaired)
+                assignments.Add(new(twins[i], Store(RowArea.Operand, i)));
+        }
+        Routine take = Scheduler.Schedule(assignments, Either, end);
 
         StructEmitter emitter = new(typeof(IFixedStep), lanes, end);
         emitter.Constant(nameof(IFixedStep.InterleaveCount), isCpu ? InterleavedOnCpu : 1);

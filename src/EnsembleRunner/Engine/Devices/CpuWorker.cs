@@ -24,7 +24,10 @@ internal sealed unsafe class CpuWorker : IDisposable
     /// <param name="membersInClaim">How many members to take from it at once.</param>
     public CpuWorker(Pass pass, Batch batch, LaneKind lanes, int[] unclaimed, int membersInClaim)
     {
-        (_pass, _batch, _unclaimed, _stride) = (pass, batch, unclaimed, lanes.Stride);
+        _pass = pass;
+        _batch = batch;
+        _unclaimed = unclaimed;
+        _stride = lanes.Stride;
         _solver = CompiledSolver.For(pass.Problem.Model, pass.Method, lanes);
         _settings = pass.For(batch.First, batch.Count, batch.Stride, membersInClaim);
         nuint bytes = (nuint)_solver.Rows * (nuint)(lanes.Stride * sizeof(double));
@@ -42,17 +45,7 @@ internal sealed unsafe class CpuWorker : IDisposable
         fixed (double* stops = schedule.Stops, noises = schedule.Noises, columns = _batch.Columns)
         fixed (int* fields = schedule.Fields, plan = _pass.LuTable, reports = _batch.Reports, unclaimed = _unclaimed)
         {
-            Job job = new()
-            {
-                Settings = _settings,
-                Stops = stops,
-                StopFields = fields,
-                Noises = noises,
-                Plan = plan,
-                Columns = columns,
-                Reports = reports,
-                Unclaimed = unclaimed,
-            };
+            Job job = new(_settings, stops, fields, noises, plan, columns, reports, unclaimed);
             return _solver.Advance(job, _workspace, steps);
         }
     }

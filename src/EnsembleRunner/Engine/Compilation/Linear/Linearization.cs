@@ -13,13 +13,16 @@ internal sealed class Linearization
     private readonly CompiledModel _model;
     private readonly Routine _linearize, _diagonal;
     private readonly bool _isTimeDependent;
-    private readonly Dictionary<LaneKind, Type> _types = [];
+    private readonly PerLaneKind<Type> _types;
 
-    private Linearization(CompiledModel model, LuPlan plan, Node[] drift, Node[] jacobian)
+    private Linearization(CompiledModel model, LuPlan plan, Node[] timeDerivative, Node[] jacobian)
     {
-        (_model, Plan, Table) = (model, plan, plan.Table);
-        _isTimeDependent = !Array.TrueForAll(drift, term => term.Is(0));
-        Node[] terms = model.WithinPiece([.. model.SmoothRates, .. drift, .. jacobian]);
+        _model = model;
+        _types = new(Emit);
+        Plan = plan;
+        Table = plan.Table;
+        _isTimeDependent = !Array.TrueForAll(timeDerivative, term => term.Is(0));
+        Node[] terms = model.WithinPiece([.. model.SmoothRates, .. timeDerivative, .. jacobian]);
         _linearize = model.Schedule(CompiledModel.Results(Optimizer.Optimize(model.System.Graph, terms)), Level.Piece);
         Node[] diagonal = terms[(2 * plan.Size)..(3 * plan.Size)];
         _diagonal = model.Schedule(
@@ -38,49 +41,46 @@ internal sealed class Linearization
         int size = model.System.StateCount;
         Dictionary<int, Node>[] gradients = Derivatives.Gradients(
             Ties.Broken(graph, model.SmoothRates), [.. graph.Variables(Symbol.State, size), graph.Time]);
-        List<(int Row, int Column)> others = [];
+        List<(int Row, int Column)> offDiagonal = [];
         for (int i = 0; i < size; i++)
         {
             foreach (int j in gradients[i].Keys.Where(j => j != i && j < size && !gradients[i][j].Is(0)).Order())
-                others.Add((i, j));
+                offDiagonal.Add((i, j));
         }
-        if (LuPlan.For(size, others) is not { } plan)
+        if (LuPlan.For(size, offDiagonal) is not { } plan)
             return null;
-        Node[] drift = [.. gradients.Select(gradient => gradient.GetValueOrDefault(size, graph.Zero))];
+        Node[] timeDerivative = [.. gradients.Select(gradient => gradient.GetValueOrDefault(size, graph.Zero))];
         Node[] jacobian =
         [
             .. gradients.Select((gradient, i) => gradient.GetValueOrDefault(i, graph.Zero)),
-            .. others.Select(entry => gradients[entry.Row][entry.Column]),
+            .. offDiagonal.Select(entry => gradients[entry.Row][entry.Column]),
         ];
-        return new Linearization(model, plan, drift, jacobian);
+        return new Linearization(model, plan, timeDerivative, jacobian);
     }
 
     /// <summary>The struct that implements <see cref="ILinearization"/>.</summary>
-    public Type TypeFor(LaneKind lanes)
-    {
-        lock (_types)
-        {
-            if (_types.TryGetValue(lanes, out Type? known))
-                return known;
-            bool unrolled = lanes == LaneKind.GpuThread
-                ? Plan.FactorProducts + Plan.Factors <= MaxUnrolledOnGpu
-                : Plan.Factors <= MaxFactorsUnrolled;
-            Routine? factor = unrolled && Plan.FactorProducts <= MaxProductsUnrolled ? UnrollFactor() : null;
-            Routine? solve = unrolled ? UnrollSolve() : null;
+    public Type TypeFor(LaneKind lanes) => _types.For(lanes);
 
-            StructEmitter emitter = new(typeof(ILinearization), lanes, _model.For(lanes).End);
-            emitter.Constant(nameof(ILinearization.Size), Plan.Size);
-            emitter.Constant(nameof(ILinearization.Entries), Plan.Entries);
-            emitter.Constant(nameof(ILinearization.Factors), Plan.Factors);
-            emitter.Constant(nameof(ILinearization.HasFactor), factor is null ? 0 : 1);
-            emitter.Constant(nameof(ILinearization.HasSolve), solve is null ? 0 : 1);
-            emitter.Constant(nameof(ILinearization.IsTimeDependent), _isTimeDependent ? 1 : 0);
-            emitter.Method(nameof(ILinearization.Linearize), _linearize);
-            emitter.Method(nameof(ILinearization.Diagonal), _diagonal);
-            emitter.Method(nameof(ILinearization.Factor), factor);
-            emitter.Method(nameof(ILinearization.Solve), solve);
-            return _types[lanes] = emitter.Finish().Type;
-        }
+    private Type Emit(LaneKind lanes)
+    {
+        bool unrolled = lanes == LaneKind.GpuThread
+            ? Plan.FactorProducts + Plan.Factors <= MaxUnrolledOnGpu
+            : Plan.Factors <= MaxFactorsUnrolled;
+        Routine? factor = unrolled && Plan.FactorProducts <= MaxProductsUnrolled ? UnrollFactor() : null;
+        Routine? solve = unrolled ? UnrollSolve() : null;
+
+        StructEmitter emitter = new(typeof(ILinearization), lanes, _model.For(lanes).End);
+        emitter.Constant(nameof(ILinearization.Size), Plan.Size);
+        emitter.Constant(nameof(ILinearization.Entries), Plan.Entries);
+        emitter.Constant(nameof(ILinearization.Factors), Plan.Factors);
+        emitter.Constant(nameof(ILinearization.HasFactor), factor is null ? 0 : 1);
+        emitter.Constant(nameof(ILinearization.HasSolve), solve is null ? 0 : 1);
+        emitter.Constant(nameof(ILinearization.IsTimeDependent), _isTimeDependent ? 1 : 0);
+        emitter.Method(nameof(ILinearization.Linearize), _linearize);
+        emitter.Method(nameof(ILinearization.Diagonal), _diagonal);
+        emitter.Method(nameof(ILinearization.Factor), factor);
+        emitter.Method(nameof(ILinearization.Solve), solve);
+        return emitter.Finish().Type;
     }
 
     private Routine UnrollFactor()
@@ -104,11 +104,9 @@ internal sealed class Linearization
             Plan.Solve(graph.Variables(Symbol.State, Plan.Factors), graph.Variables(Symbol.Target, Plan.Size));
         Node[] fused = Optimizer.Fuse(graph, [.. steps.Select(step => step.Value)]);
         // A block's forward sweep is done before its first store, which overwrites what it reads.
-        return _model.Schedule(
-            [
-                .. steps.Select(
-                    (step, i) => new Assignment(fused[i], step.Final ? new Address(RowArea.Result, step.Target) : null)),
-            ],
-            Level.Constant);
+        List<Assignment> assignments = [];
+        for (int i = 0; i < steps.Count; i++)
+            assignments.Add(new(fused[i], steps[i].Final ? new Address(RowArea.Result, steps[i].Target) : null));
+        return _model.Schedule(assignments, Level.Constant);
     }
 }

@@ -1,0 +1,72 @@
+using System.Runtime.CompilerServices;
+using EnsembleRunner.Kernels.Lanes;
+using EnsembleRunner.Kernels.Workspace;
+
+namespace EnsembleRunner.Kernels.Steppers;
+
+/// <summary>What the explicit pairs share: the layout, the restart, the error norm and taking the step.</summary>
+internal readonly struct ExplicitRungeKutta<T, TModel, TPair> : IMethod<T>
+    where T : struct, ILanes<T>
+    where TModel : struct, IModel
+    where TPair : struct, IExplicitPair<T>
+{
+    public static int End => NextState + N;
+
+    public static bool EstimatesError => true;
+
+    public static bool MissesHumps => false;
+
+    public static int NextState => Slopes + TPair.SlopeVectors * N;
+
+    private static int N => TModel.States;
+
+    private static int Slopes => TModel.End;
+
+    private static int FirstSlope => Slopes + TPair.FirstSlope * N;
+
+    private static int LastSlope => Slopes + TPair.LastSlope * N;
+
+    public static void Restart(in Job job, Rows<T> w, T restarting) =>
+        Rows<T>.Copy(w.From(NextState), w.From(FirstSlope), N, restarting);
+
+    [MethodImpl(Jit.Inline)]
+    public static T Attempt(in Job job, Rows<T> w, T time, T step)
+    {
+        TPair.TakeStages(w, w.From(NextState), time, step);
+        return ErrorNorm(job, w, step);
+    }
+
+    [MethodImpl(Jit.Inline)]
+    public static T Conclude(in Job job, Rows<T> w, T accepted, T error, T step)
+    {
+        Accept(w, accepted);
+        return TPair.StepFactor(w, accepted, error);
+    }
+
+    [MethodImpl(Jit.Unit)]
+    private static T ErrorNorm(in Job job, Rows<T> w, T step)
+    {
+        T rtol = job.Settings.Rtol, atol = job.Settings.Atol, sum = 0;
+        for (int i = 0; i < N; i++)
+        {
+            Rows<T> at = w.From(i);
+            T before = at[Row.State], after = at[NextState];
+            T error = TPair.Error(at.From(Slopes), before, after, step);
+            error *= StepControl<T>.Weight(before, after, rtol, atol);
+            sum = T.MulAdd(error, error, sum);
+        }
+        return TPair.MeanSquare(sum, step);
+    }
+
+    // Takes the new states, and the rates there as the next step's first slope.
+    [MethodImpl(Jit.Unit)]
+    private static void Accept(Rows<T> w, T accepted)
+    {
+        Rows<T> y = w.From(Row.State), next = w.From(NextState), first = w.From(FirstSlope), last = w.From(LastSlope);
+        for (int i = 0; i < N; i++)
+        {
+            y.Set(i, accepted, next[i]);
+            first.Set(i, accepted, last[i]);
+        }
+    }
+}

@@ -1,0 +1,30 @@
+namespace EnsembleRunner.Kernels.Workspace;
+
+/// <summary>The part of a <see cref="Job"/> that holds no address.</summary>
+internal struct JobSettings
+{
+    public double Rtol, Atol, FixedStep, LargestStep, MaxSteps;
+
+    /// <summary>The rho, gamma and kmax of the adaptive BDF, whose first step is <see cref="FixedStep"/>.</summary>
+    public double Inflation, Depression;
+
+    public int MaxIterations;
+
+    public ulong Seed;
+
+    /// <summary>The number in the whole ensemble of the batch's first member.</summary>
+    public long FirstMember;
+
+    public int Members, Capacity, MembersInClaim, StopCount, OutputTimes, NoiseCount;
+
+    /// <summary>The pass solves members of this <see cref="Status"/>, and leaves them with one of the others.</summary>
+    public int Takes, OnSuccess, OnFailure;
+
+    /// <summary>The number that the pass leaves in <see cref="ReportField.Method"/>.</summary>
+    public int Method;
+
+    /// <summary>Where in the batch's columns things lie. A column that is not in use is -1.</summary>
+    public int EndTimeColumn, ValueColumn, StartStateColumn, EndStateColumn, OutputColumn, AccumulatorColumn;
+
+    public ModelRows Model;
+}

@@ -16,7 +16,7 @@ internal static class Projection<T, TModel, TCovariance>
 {
     private const int MaxSweeps = 2000;
 
-    // An estimate is put this share of its move inside the limit, so that rounding cannot leave it outside.
+    // An estimate is put this fraction of its move inside the limit, so that rounding cannot leave it outside.
     private const double Margin = 1e-11;
 
     // A limit further away than this many sds lies in a direction that the covariance has only by rounding.
@@ -29,7 +29,7 @@ internal static class Projection<T, TModel, TCovariance>
     /// gradient. The scratch holds two rows for each limit.
     /// </summary>
     [MethodImpl(Jit.Unit)]
-    public static T Apply(Rows<T> w, T mask, Rows<T> limits, Rows<T> shares, Rows<T> correction, Rows<T> scratch)
+    public static T Apply(Rows<T> w, T mask, Rows<T> limits, Rows<T> loadings, Rows<T> correction, Rows<T> scratch)
     {
         for (int i = 0; i < 2 * TCovariance.Limits; i++)
             scratch[i] = 0;
@@ -38,7 +38,7 @@ internal static class Projection<T, TModel, TCovariance>
         {
             T moved = mask & !mask;
             for (int i = 0; i < TCovariance.Limits; i++)
-                moved |= Relax(w, moving, limits.From(i * (2 + Length)), shares, correction, scratch.From(2 * i));
+                moved |= Relax(w, moving, limits.From(i * (2 + Length)), loadings, correction, scratch.From(2 * i));
             moving = moved;
         }
 
@@ -54,7 +54,7 @@ internal static class Projection<T, TModel, TCovariance>
 
     // The first of a limit's own rows is its push so far, in sds. The second is its margin.
     [MethodImpl(Jit.Unit)]
-    private static T Relax(Rows<T> w, T mask, Rows<T> limit, Rows<T> shares, Rows<T> correction, Rows<T> own)
+    private static T Relax(Rows<T> w, T mask, Rows<T> limit, Rows<T> loadings, Rows<T> correction, Rows<T> own)
     {
         T excess = SquareRoot<T, TModel, TCovariance>.Dot(limit.From(2), correction, Length) - limit[0];
         T broken = excess > limit[1] - own[1] * 0.5;
@@ -63,13 +63,13 @@ internal static class Projection<T, TModel, TCovariance>
         if (!due.Any())
             return due;
 
-        SquareRoot<T, TModel, TCovariance>.Project(w, limit.From(2), shares);
-        T sd = T.Sqrt(SquareRoot<T, TModel, TCovariance>.Dot(shares, shares, TCovariance.Columns));
+        SquareRoot<T, TModel, TCovariance>.Project(w, limit.From(2), loadings);
+        T sd = T.Sqrt(SquareRoot<T, TModel, TCovariance>.Dot(loadings, loadings, TCovariance.Columns));
         due &= T.Abs(excess) < sd * MaxSds;
         own.Set(1, due, T.Max(own[1], (excess + sd + T.Abs(limit[0])) * Margin));
         T push = T.Max(-own[0], (excess + own[1]) / sd);
         own.Add(0, due, push);
-        SquareRoot<T, TModel, TCovariance>.Shift(w, due, shares, -push / sd, correction);
+        SquareRoot<T, TModel, TCovariance>.Shift(w, due, loadings, -push / sd, correction);
         return due;
     }
 }

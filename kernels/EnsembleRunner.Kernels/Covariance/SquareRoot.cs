@@ -5,8 +5,9 @@ using EnsembleRunner.Kernels.Workspace;
 namespace EnsembleRunner.Kernels.Covariance;
 
 /// <summary>
-/// Operations on the square root of a covariance. The columns' states' parts follow the states, so that the stepper
-/// carries them, and their extras follow those. S S' is a covariance whatever rounding does to S.
+/// Operations on the square root S of a covariance. S S' is a covariance whatever rounding does to S.
+/// The entries of S for the states lie right after the states, so that the stepper carries them. Those for the
+/// extras come next.
 /// </summary>
 internal static class SquareRoot<T, TModel, TCovariance>
     where T : struct, ILanes<T>
@@ -20,15 +21,16 @@ internal static class SquareRoot<T, TModel, TCovariance>
     public static Rows<T> StatesOf(Rows<T> w, int column) => w.From(Row.State + (1 + column) * TModel.States);
 
     [MethodImpl(Jit.Inline)]
-    public static Rows<T> ExtrasOf(Rows<T> w, int column) => StatesOf(w, TCovariance.Columns).From(column * TCovariance.Extras);
+    public static Rows<T> ExtrasOf(Rows<T> w, int column) =>
+        StatesOf(w, TCovariance.Columns).From(column * TCovariance.Extras);
 
-    /// <summary>Gives what each column contributes to a quantity with this gradient.</summary>
+    /// <summary>Gives the loadings: what each column contributes to a quantity with this gradient.</summary>
     [MethodImpl(Jit.Unit)]
-    public static void Project(Rows<T> w, Rows<T> gradient, Rows<T> shares)
+    public static void Project(Rows<T> w, Rows<T> gradient, Rows<T> loadings)
     {
         for (int column = 0; column < TCovariance.Columns; column++)
         {
-            shares[column] = Dot(gradient, StatesOf(w, column), TModel.States)
+            loadings[column] = Dot(gradient, StatesOf(w, column), TModel.States)
                 + Dot(gradient.From(TModel.States), ExtrasOf(w, column), TCovariance.Extras);
         }
     }
@@ -46,30 +48,31 @@ internal static class SquareRoot<T, TModel, TCovariance>
     /// Potter's update by one measurement, whose innovation has this variance. It adds the gain to a correction.
     /// </summary>
     [MethodImpl(Jit.Unit)]
-    public static void Absorb(Rows<T> w, T mask, Rows<T> shares, T innovation, T variance, T noise, Rows<T> correction)
+    public static void Absorb(
+        Rows<T> w, T mask, Rows<T> loadings, T innovation, T variance, T noise, Rows<T> correction)
     {
         T gain = innovation / variance, shrink = 1 / (variance + T.Sqrt(variance * noise));
         for (int i = 0; i < Length; i++)
         {
-            T spread = 0;
+            T covariance = 0;
             for (int column = 0; column < TCovariance.Columns; column++)
-                spread = T.MulAdd(At(w, i, column)[0], shares[column], spread);
-            correction.Add(i, mask, spread * gain);
+                covariance = T.MulAdd(At(w, i, column)[0], loadings[column], covariance);
+            correction.Add(i, mask, covariance * gain);
             for (int column = 0; column < TCovariance.Columns; column++)
-                At(w, i, column).Add(0, mask, -shrink * spread * shares[column]);
+                At(w, i, column).Add(0, mask, -shrink * covariance * loadings[column]);
         }
     }
 
-    /// <summary>Adds to a correction a multiple of the columns, each weighted by its share.</summary>
+    /// <summary>Adds to a correction a multiple of the columns, each weighted by its loading.</summary>
     [MethodImpl(Jit.Unit)]
-    public static void Shift(Rows<T> w, T mask, Rows<T> shares, T factor, Rows<T> correction)
+    public static void Shift(Rows<T> w, T mask, Rows<T> loadings, T factor, Rows<T> correction)
     {
         for (int i = 0; i < Length; i++)
         {
-            T spread = 0;
+            T covariance = 0;
             for (int column = 0; column < TCovariance.Columns; column++)
-                spread = T.MulAdd(At(w, i, column)[0], shares[column], spread);
-            correction.Add(i, mask, spread * factor);
+                covariance = T.MulAdd(At(w, i, column)[0], loadings[column], covariance);
+            correction.Add(i, mask, covariance * factor);
         }
     }
 
@@ -81,8 +84,8 @@ internal static class SquareRoot<T, TModel, TCovariance>
         {
             for (int other = first + row + 1; other < end; other++)
             {
-                T keep = At(w, row, first + row)[0], drop = At(w, row, other)[0],
-                    size = T.Max(T.Abs(keep), T.Abs(drop));
+                T keep = At(w, row, first + row)[0], drop = At(w, row, other)[0];
+                T size = T.Max(T.Abs(keep), T.Abs(drop));
                 T turning = mask & (T.Abs(drop) > 0);
                 if (!turning.Any())
                     continue;

@@ -31,10 +31,10 @@ internal readonly unsafe struct WithCovariance<T, TModel, TCovariance> : IModel
 
     private static int Quantities => TCovariance.End;
 
-    private static int Shares =>
+    private static int Loadings =>
         Quantities + Entry * Larger(TCovariance.Limits, Larger(TCovariance.Measured, TCovariance.Reported));
 
-    private static int Correction => Shares + TCovariance.Columns;
+    private static int Correction => Loadings + TCovariance.Columns;
 
     private static int Multipliers => Correction + Length;
 
@@ -46,7 +46,8 @@ internal readonly unsafe struct WithCovariance<T, TModel, TCovariance> : IModel
 
     public static void Inspect(double* work, double* state, double* result) => TModel.Inspect(work, state, result);
 
-    public static void FailedGuard(double* work, double* state, double* result) => TModel.FailedGuard(work, state, result);
+    public static void FailedGuard(double* work, double* state, double* result) =>
+        TModel.FailedGuard(work, state, result);
 
     public static void Switches(double* work, double* unused, double* result) => TModel.Switches(work, unused, result);
 
@@ -103,36 +104,35 @@ internal readonly unsafe struct WithCovariance<T, TModel, TCovariance> : IModel
         T due = w[Row.NoiseStep] >= 0;
         if (!due.Any())
             return;
-        SquareRoot<T, TModel, TCovariance>.Compress(w, due, TCovariance.Kept, TCovariance.FirstRank, TCovariance.SecondStart);
-        SquareRoot<T, TModel, TCovariance>.Compress(w, due, TCovariance.SecondStart, TCovariance.SecondRank, TCovariance.Columns);
+        int first = TCovariance.Kept, second = TCovariance.SecondStart, end = TCovariance.Columns;
+        SquareRoot<T, TModel, TCovariance>.Compress(w, due, first, TCovariance.FirstRank, second);
+        SquareRoot<T, TModel, TCovariance>.Compress(w, due, second, TCovariance.SecondRank, end);
         TCovariance.Inject(work, work, work);
         TModel.Prepare(work, work, work);
     }
 
     /// <summary>
     /// Takes in the measurements. Gives each one's innovation and its variance; then for each reported quantity its
-    /// mean, its share in each kept column, and its variance from each group; then, if there are limits, the one
+    /// mean, its loading in each kept column, and its variance from each group; then, if there are limits, the one
     /// that held the update back.
     /// </summary>
     [MethodImpl(Jit.Unit)]
     public static void Record(double* work, double* state, double* result)
     {
-        Rows<T> w = new(work), shares = w.From(Shares), outputs = new(result);
+        Rows<T> w = new(work), loadings = w.From(Loadings), outputs = new(result);
         if (TCovariance.Measured > 0)
             Update(w, outputs);
         Clear(w.From(Quantities), TCovariance.Reported * Entry);
         TCovariance.Report(work, state, w.From(Quantities).Start);
         for (int i = 0; i < TCovariance.Reported; i++)
         {
-            Rows<T> quantity = w.From(Quantities + i * Entry),
-                own = outputs.From(2 * TCovariance.Measured + i * (TCovariance.Kept + 3));
-            Rows<T> first = shares.From(TCovariance.Kept), second = shares.From(TCovariance.SecondStart);
-            SquareRoot<T, TModel, TCovariance>.Project(w, quantity.From(2), shares);
+            Rows<T> quantity = w.From(Quantities + i * Entry), own = outputs.From(ReportOf(i));
+            SquareRoot<T, TModel, TCovariance>.Project(w, quantity.From(2), loadings);
             own[0] = quantity[0];
             for (int column = 0; column < TCovariance.Kept; column++)
-                own[1 + column] = shares[column];
-            own[1 + TCovariance.Kept] = SquareRoot<T, TModel, TCovariance>.Dot(first, first, TCovariance.SecondStart - TCovariance.Kept);
-            own[2 + TCovariance.Kept] = SquareRoot<T, TModel, TCovariance>.Dot(second, second, TCovariance.Columns - TCovariance.SecondStart);
+                own[1 + column] = loadings[column];
+            own[1 + TCovariance.Kept] = Variance(loadings, TCovariance.Kept, TCovariance.SecondStart);
+            own[2 + TCovariance.Kept] = Variance(loadings, TCovariance.SecondStart, TCovariance.Columns);
         }
     }
 
@@ -148,23 +148,24 @@ internal readonly unsafe struct WithCovariance<T, TModel, TCovariance> : IModel
     private static void Update(Rows<T> w, Rows<T> outputs)
     {
         T recording = w[Row.OutputIndex] >= 0;
-        Rows<T> shares = w.From(Shares), correction = w.From(Correction);
+        Rows<T> loadings = w.From(Loadings), correction = w.From(Correction);
         Clear(correction, Length);
         Clear(w.From(Quantities), TCovariance.Measured * Entry);
         TCovariance.Measure(w.Start, w.From(Row.State).Start, w.From(Quantities).Start);
         for (int i = 0; i < TCovariance.Measured; i++)
         {
             Rows<T> quantity = w.From(Quantities + i * Entry);
-            SquareRoot<T, TModel, TCovariance>.Project(w, quantity.From(2), shares);
+            SquareRoot<T, TModel, TCovariance>.Project(w, quantity.From(2), loadings);
             T innovation = quantity[0] - SquareRoot<T, TModel, TCovariance>.Dot(quantity.From(2), correction, Length);
-            T variance = quantity[1] + SquareRoot<T, TModel, TCovariance>.Dot(shares, shares, TCovariance.Columns);
+            T variance = quantity[1] + SquareRoot<T, TModel, TCovariance>.Dot(loadings, loadings, TCovariance.Columns);
             outputs[2 * i] = innovation;
             outputs[2 * i + 1] = variance;
             T taken = recording & innovation.IsFinite() & variance.IsFinite() & (variance > 0);
-            SquareRoot<T, TModel, TCovariance>.Absorb(w, taken, shares, innovation, variance, quantity[1], correction);
+            T noise = quantity[1];
+            SquareRoot<T, TModel, TCovariance>.Absorb(w, taken, loadings, innovation, variance, noise, correction);
         }
         if (TCovariance.Limits > 0)
-            outputs[2 * TCovariance.Measured + TCovariance.Reported * (TCovariance.Kept + 3)] = KeepLimits(w, recording);
+            outputs[ReportOf(TCovariance.Reported)] = KeepLimits(w, recording);
         for (int i = 0; i < N; i++)
             w.Add(Row.State + i, recording, correction[i]);
         TCovariance.Move(w.Start, correction.From(N).Start, w.Start);
@@ -178,8 +179,17 @@ internal readonly unsafe struct WithCovariance<T, TModel, TCovariance> : IModel
         Clear(w.From(Quantities), TCovariance.Limits * Entry);
         TCovariance.Limit(w.Start, w.From(Row.State).Start, w.From(Quantities).Start);
         return Projection<T, TModel, TCovariance>.Apply(
-            w, recording, w.From(Quantities), w.From(Shares), w.From(Correction), w.From(Multipliers));
+            w, recording, w.From(Quantities), w.From(Loadings), w.From(Correction), w.From(Multipliers));
     }
+
+    // The first output of a reported quantity. Each has its mean, its kept loadings and two variances.
+    [MethodImpl(Jit.Inline)]
+    private static int ReportOf(int quantity) => 2 * TCovariance.Measured + quantity * (TCovariance.Kept + 3);
+
+    // What a range of columns adds to a quantity's variance.
+    [MethodImpl(Jit.Inline)]
+    private static T Variance(Rows<T> loadings, int from, int to) =>
+        SquareRoot<T, TModel, TCovariance>.Dot(loadings.From(from), loadings.From(from), to - from);
 
     // Makes a column's extras the direction that the model's routines follow.
     [MethodImpl(Jit.Inline)]

@@ -21,9 +21,9 @@ internal static unsafe class Integrator<T, TModel, TStepper>
         Rows<T> w = new(workspace);
         Work(job, w, steps);
         T live = w[Row.Phase] < Phase.Retired;
-        for (int way = 1; way < TStepper.InterleaveCount; way++)
+        for (int slot = 1; slot < TStepper.InterleaveCount; slot++)
         {
-            Rows<T> other = w.From(way * TStepper.End);
+            Rows<T> other = w.From(slot * TStepper.End);
             live |= other[Row.Phase] < Phase.Retired;
             w[Row.Finished] += other[Row.Finished];
             other[Row.Finished] = 0;
@@ -37,9 +37,9 @@ internal static unsafe class Integrator<T, TModel, TStepper>
         while (steps > 0)
         {
             int served = 0, stepping = 0;
-            for (int way = 0; way < TStepper.InterleaveCount; way++)
+            for (int slot = 0; slot < TStepper.InterleaveCount; slot++)
             {
-                Rows<T> own = w.From(way * TStepper.End);
+                Rows<T> own = w.From(slot * TStepper.End);
                 int waiting = T.MoveMask(own[Row.Phase] < Phase.Stepping);
                 if (waiting != 0)
                     Serve(job, own);

@@ -52,7 +52,8 @@ internal static unsafe class MemberQueue<T, TModel>
             {
                 status = job.Settings.OnSuccess;
                 Rows<T> accumulators = w.From(job.Settings.Model.Reported);
-                Store(job, member, job.Settings.AccumulatorColumn, accumulators, lane, job.Settings.Model.ReportedAccumulators);
+                int reported = job.Settings.Model.ReportedAccumulators;
+                Store(job, member, job.Settings.AccumulatorColumn, accumulators, lane, reported);
                 if (job.Settings.EndStateColumn >= 0)
                     Store(job, member, job.Settings.EndStateColumn, w.From(Row.State), lane, TModel.States);
             }
@@ -67,9 +68,10 @@ internal static unsafe class MemberQueue<T, TModel>
             report[ReportField.OutputsRecorded * capacity] = w.WholeAt(Row.OutputsRecorded, lane);
             for (int i = 0; i < ReportField.Counters; i++)
             {
-                double total = report[(ReportField.FirstCounter + i) * capacity] + w.At(Row.Steps + i, lane);
-                report[(ReportField.FirstCounter + i) * capacity] = total < int.MaxValue ? T.Whole(total) : int.MaxValue;
-                T.Prefetch(report + ((ReportField.FirstCounter + i) * capacity + 2 * MembersAhead));
+                int counter = (ReportField.FirstCounter + i) * capacity;
+                double total = report[counter] + w.At(Row.Steps + i, lane);
+                report[counter] = total < int.MaxValue ? T.Whole(total) : int.MaxValue;
+                T.Prefetch(report + (counter + 2 * MembersAhead));
             }
             Store(job, member, job.Settings.EndTimeColumn, w.From(Row.EndTime), lane, 1);
             if (status < 0)

@@ -75,15 +75,15 @@ internal static unsafe class TimeSwitches<T, TModel>
     // Where a gap's bounds cannot advance, as at a tangent or a tie, it strides on in doubling steps. Each gap has its
     // own stride, or one that is stuck would carry the search over another's pulse.
     [MethodImpl(Jit.Unit)]
-    private static T Advance(Rows<T> safeSpans, Rows<T> strides, int gaps, T window, T least, T longest)
+    private static T Advance(Rows<T> safeSpans, Rows<T> strides, int gaps, T window, T shortest, T longest)
     {
         T advance = double.PositiveInfinity;
         for (int i = 0; i < gaps; i++)
         {
             T safe = T.Select(safeSpans[i] >= 0, safeSpans[i], 0), stride = strides[i];
-            T stuck = !(safe > T.Max(least, stride));
-            strides[i] = T.Select(stuck, T.Min(longest, T.Max(least, stride + stride)), stride);
-            advance = T.Min(advance, T.Select(stuck, T.Max(safe, strides[i]), T.Max(least, T.Min(window, safe))));
+            T stuck = !(safe > T.Max(shortest, stride));
+            strides[i] = T.Select(stuck, T.Min(longest, T.Max(shortest, stride + stride)), stride);
+            advance = T.Min(advance, T.Select(stuck, T.Max(safe, strides[i]), T.Max(shortest, T.Min(window, safe))));
         }
         return advance;
     }

@@ -10,16 +10,16 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
     where TModel : struct, IModel
     where TMethod : struct, IMethod<T>
 {
-    // A step may stretch by this share to land, which saves a sliver of a step after it.
+    // A step may stretch by this fraction to land, which saves a sliver of a step after it.
     private const double Stretch = 0.1;
 
-    private const double SmallestShareOfElapsed = 2e-15, SmallestStep = 1e-200;
+    private const double MinFractionOfElapsed = 2e-15, MinStep = 1e-200;
 
-    // A step may not leap a pole. One that is harmless, as in sin(x) / x, is passed once the step is this short.
-    private const double MinShareInLeap = 1e-12;
+    // A step may not cross a pole. One that is harmless, as in sin(x) / x, is passed once the step is this short.
+    private const double MinFractionAtPole = 1e-12;
 
     // A method that sees the rates at the ends of its steps alone would miss a hump from one knot to the next.
-    private const double FirstShareOfPiece = 0.4;
+    private const double FirstFractionOfPiece = 0.4;
 
     public static int End => TMethod.End;
 
@@ -36,13 +36,13 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
             Restart(job, w, restarting);
         if (TMethod.MissesHumps)
         {
-            T longest = (w[Row.PieceEnd] - w[Row.PieceStart]) * FirstShareOfPiece;
+            T longest = (w[Row.PieceEnd] - w[Row.PieceStart]) * FirstFractionOfPiece;
             w.Set(Row.Proposal, departing & (w[Row.Break] > Break.None), T.Min(longest, w[Row.Proposal]));
         }
     }
 
     [MethodImpl(Jit.Unit)]
-    public static int Advance(in Job job, Rows<T> w, int most)
+    public static int Advance(in Job job, Rows<T> w, int maxSteps)
     {
         T stepping = T.Equal(w[Row.Phase], Phase.Stepping), length = w[Row.PieceEnd] - w[Row.PieceStart];
         for (int taken = 1; ; taken++)
@@ -51,8 +51,8 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
             // rule of its own has only its last two evened.
             T remaining = length - w[Row.Elapsed];
             T exact = remaining / T.Min(job.Settings.LargestStep, w[Row.Proposal]);
-            T needed = T.Max(
-                1, TMethod.EstimatesError ? -T.Floor(Stretch - exact) : T.Max(exact, T.Min(2, -T.Floor(-exact))));
+            T evened = TMethod.EstimatesError ? -T.Floor(Stretch - exact) : T.Max(exact, T.Min(2, -T.Floor(-exact)));
+            T needed = T.Max(1, evened);
             T step = remaining / needed;
 
             T time = w[Row.PieceStart] + w[Row.Elapsed];
@@ -60,16 +60,16 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
             T accepted = Judge(job, w, stepping, time, step, error);
 
             T arrived = accepted & T.Equal(needed, 1), going = stepping & !arrived;
-            T stuck = going & !(w[Row.Proposal] > T.Max(SmallestStep, w[Row.Elapsed] * SmallestShareOfElapsed));
-            T spent = stepping & (w[Row.Steps] + w[Row.Rejected] > job.Settings.MaxSteps);
-            if ((arrived | stuck | spent).Any())
+            T stuck = going & !(w[Row.Proposal] > T.Max(MinStep, w[Row.Elapsed] * MinFractionOfElapsed));
+            T exhausted = stepping & (w[Row.Steps] + w[Row.Rejected] > job.Settings.MaxSteps);
+            if ((arrived | stuck | exhausted).Any())
             {
                 w.Set(Row.Phase, arrived, Phase.Arrived);
-                if ((stuck | spent).Any())
-                    GiveUp(w, stuck, spent, error);
+                if ((stuck | exhausted).Any())
+                    GiveUp(w, stuck, exhausted, error);
                 return taken;
             }
-            if (taken == most)
+            if (taken == maxSteps)
                 return taken;
         }
     }
@@ -94,8 +94,9 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
         w[Row.Time] = time;
         w[Row.Step] = step;
         TModel.Inspect(w.Start, w.From(TMethod.NextState).Start, inspection.Start);
-        T leapt = (inspection[Inspection.PoleCrossing] > job.Settings.Atol) & (step > w[Row.Elapsed] * MinShareInLeap);
-        error = T.Select(leapt, double.PositiveInfinity, error);
+        T crossed = inspection[Inspection.PoleCrossing] > job.Settings.Atol;
+        crossed &= step > w[Row.Elapsed] * MinFractionAtPole;
+        error = T.Select(crossed, double.PositiveInfinity, error);
 
         bool isDriven = TMethod.EstimatesError && job.Settings.Model.HasDrivers > 0;
         T excess = isDriven ? Aliasing<T>.Excess(inspection, step, w[Row.PieceEnd] - w[Row.PieceStart]) : 0;
@@ -124,9 +125,9 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
     }
 
     [MethodImpl(Jit.Unit)]
-    private static void GiveUp(Rows<T> w, T stuck, T spent, T error)
+    private static void GiveUp(Rows<T> w, T stuck, T exhausted, T error)
     {
-        Termination.End(w, spent, Status.TooMuchWork);
+        Termination.End(w, exhausted, Status.TooMuchWork);
         Termination.End(w, stuck, Status.StepUnderflow);
         Termination.End(w, stuck & !T.Equal(error, error), Status.NotANumber);
     }
@@ -148,7 +149,7 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
         T longest = (w[Row.PieceEnd] - w[Row.PieceStart]) * T.Select(speed > 0, 0.1, 1e-4);
         T fresh = T.Equal(w[Row.Break], Break.NewMember), pace = size / speed;
         T step = T.Select(fresh, T.Min(longest, pace * 0.01), T.Min(w[Row.Proposal], pace));
-        w.Set(Row.Proposal, restarting, T.Max(SmallestStep * 100, step));
+        w.Set(Row.Proposal, restarting, T.Max(MinStep * 100, step));
         Termination.End(w, restarting & broken, Status.NotANumber);
     }
 }

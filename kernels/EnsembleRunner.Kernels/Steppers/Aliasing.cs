@@ -11,13 +11,13 @@ namespace EnsembleRunner.Kernels.Steppers;
 internal static class Aliasing<T>
     where T : struct, ILanes<T>
 {
-    // A pole or a root is approached in ever shorter steps, and passed once they are this share of the piece.
-    private const double ShortestShareOfPiece = 1e-9;
+    // A pole or a root is approached in ever shorter steps, and passed once they are this fraction of the piece.
+    private const double MinFractionOfPiece = 1e-9;
 
     // The next step aims this far below the bound, which leaves room for its stretching to land.
     private const double Safety = 0.8;
 
-    // Switches may lie closer together than the tolerance resolves, but rarely closer than this share of their level.
+    // Switches may lie closer together than the tolerance resolves, but rarely within this fraction of their level.
     private const double LoosestRtol = 1e-6;
 
     /// <summary>Prepares the lanes that begin a member, which have no last step.</summary>
@@ -33,7 +33,7 @@ internal static class Aliasing<T>
     /// <summary>The excess that the model found, or none for a step that is too short to matter.</summary>
     [MethodImpl(Jit.Inline)]
     public static T Excess(Rows<T> inspection, T step, T pieceLength) =>
-        T.Select(step > pieceLength * ShortestShareOfPiece, inspection[Inspection.Excess], 0);
+        T.Select(step > pieceLength * MinFractionOfPiece, inspection[Inspection.Excess], 0);
 
     /// <summary>Remembers the accepted steps, and bounds the factor for the next one.</summary>
     [MethodImpl(Jit.Unit)]

@@ -67,7 +67,8 @@ internal readonly struct Bdf<T, TModel, TLinear> : IMethod<T>
             oldest = T.Select(T.Equal(order, j), history.TimeSince(j), oldest);
         Rows<T> correction = w.From(Newton<T, TModel, TLinear>.Correction);
         T error = Newton<T, TModel, TLinear>.MeanSquare(w, correction, T.Max(step / (step + oldest), 1 / (order + 1)));
-        T damped = SpuriousDamping<T, TLinear>.OfGrowth(w, w.From(Newton<T, TModel, TLinear>.Jacobian), history.Of(1), step);
+        Rows<T> jacobian = w.From(Newton<T, TModel, TLinear>.Jacobian);
+        T damped = SpuriousDamping<T, TLinear>.OfGrowth(w, jacobian, history.Of(1), step);
         return T.Select(T.Equal(failure, 0), T.Select(damped, double.PositiveInfinity, error), failure);
     }
 
@@ -85,9 +86,9 @@ internal readonly struct Bdf<T, TModel, TLinear> : IMethod<T>
             factor = ChooseOrder(w, free, step, factor);
         T growing = free & (factor >= MinGrowth);
         w.Set(Rest, growing, T.Max(w[Rest], w[Order]));
-        T most = T.Select(T.Equal(w[Order], 1), StepControl<T>.MaxGrowth, MaxGrowth);
+        T maxGrowth = T.Select(T.Equal(w[Order], 1), StepControl<T>.MaxGrowth, MaxGrowth);
         T kept = T.Select(factor < StepControl<T>.Safety, T.Max(0.5, factor), 1);
-        return T.Select(accepted, T.Select(growing, T.Min(most, factor), kept), retreat);
+        return T.Select(accepted, T.Select(growing, T.Min(maxGrowth, factor), kept), retreat);
     }
 
     // Divergence on an old Jacobian earns a new one at the same step. A second failure in a row lowers the order.

@@ -38,26 +38,26 @@ internal readonly unsafe struct FixedSteps<T, TModel, TStep> : IStepper<T>
     }
 
     [MethodImpl(Jit.Unit)]
-    public static int Advance(in Job job, Rows<T> w, int most)
+    public static int Advance(in Job job, Rows<T> w, int maxSteps)
     {
-        int ways = InterleaveCount;
-        while (ways > 1 && !Stepping(w.From((ways - 1) * End)).Any())
-            ways--;
-        int count = StepsClear(job, w, ways, most < LongestRun ? most : LongestRun);
+        int slots = InterleaveCount;
+        while (slots > 1 && !Stepping(w.From((slots - 1) * End)).Any())
+            slots--;
+        int count = StepsClear(job, w, slots, maxSteps < LongestRun ? maxSteps : LongestRun);
         if (count > 1)
-            CopyStates(w, ways, Row.State, Saved);
-        Run(w, ways, 0, count);
+            CopyStates(w, slots, Row.State, Saved);
+        Run(w, slots, 0, count);
 
         // A state that is not finite stays so, and one look after the run suffices. Only then is the step sought.
-        if (count > 1 && Broken(w, ways).Any())
+        if (count > 1 && Broken(w, slots).Any())
         {
-            CopyStates(w, ways, Saved, Row.State);
+            CopyStates(w, slots, Saved, Row.State);
             int tried = count;
-            for (count = 0; count < tried && (count == 0 || !Broken(w, ways).Any()); count++)
-                Run(w, ways, count, count + 1);
+            for (count = 0; count < tried && (count == 0 || !Broken(w, slots).Any()); count++)
+                Run(w, slots, count, count + 1);
         }
-        for (int way = 0; way < ways; way++)
-            Conclude(job, w.From(way * End), count);
+        for (int slot = 0; slot < slots; slot++)
+            Conclude(job, w.From(slot * End), count);
         return count;
     }
 
@@ -66,53 +66,53 @@ internal readonly unsafe struct FixedSteps<T, TModel, TStep> : IStepper<T>
 
     // The steps before some lane arrives or reaches its limit.
     [MethodImpl(Jit.Unit)]
-    private static int StepsClear(in Job job, Rows<T> w, int ways, int most)
+    private static int StepsClear(in Job job, Rows<T> w, int slots, int maxSteps)
     {
-        T clear = most;
-        for (int way = 0; way < ways; way++)
+        T clear = maxSteps;
+        for (int slot = 0; slot < slots; slot++)
         {
-            Rows<T> v = w.From(way * End);
+            Rows<T> v = w.From(slot * End);
             T left = T.Min(v[StepsInPiece] - v[StepsDone], job.Settings.MaxSteps + 1 - v[Row.Steps]);
             clear = T.Select(Stepping(v), T.Min(clear, left), clear);
         }
         w[Row.ClearSteps] = T.Max(1, clear);
         for (int lane = 0; lane < T.Count; lane++)
-            most = w.At(Row.ClearSteps, lane) < most ? w.WholeAt(Row.ClearSteps, lane) : most;
-        return most;
+            maxSteps = w.At(Row.ClearSteps, lane) < maxSteps ? w.WholeAt(Row.ClearSteps, lane) : maxSteps;
+        return maxSteps;
     }
 
     [MethodImpl(Jit.Unit)]
-    private static void Run(Rows<T> w, int ways, int from, int to)
+    private static void Run(Rows<T> w, int slots, int from, int to)
     {
         for (int step = from; step < to; step++)
         {
-            for (int way = 0; way < ways && TStep.IsTimeDependent; way++)
+            for (int slot = 0; slot < slots && TStep.IsTimeDependent; slot++)
             {
-                Rows<T> v = w.From(way * End);
+                Rows<T> v = w.From(slot * End);
                 v[Row.Time] = T.MulAdd(v[StepsDone] + step, v[Row.Proposal], v[Row.PieceStart]);
             }
-            for (int way = 0; way < ways; way += TStep.IsPaired ? 2 : 1)
-                TStep.Take(w.From(way * End).Start, w.From(way * End).From(End).Start, w.Start);
+            for (int slot = 0; slot < slots; slot += TStep.IsPaired ? 2 : 1)
+                TStep.Take(w.From(slot * End).Start, w.From(slot * End).From(End).Start, w.Start);
         }
     }
 
     [MethodImpl(Jit.Unit)]
-    private static void CopyStates(Rows<T> w, int ways, int from, int to)
+    private static void CopyStates(Rows<T> w, int slots, int from, int to)
     {
-        for (int way = 0; way < ways; way++)
+        for (int slot = 0; slot < slots; slot++)
         {
-            for (int i = way * End; i < way * End + TModel.States; i++)
+            for (int i = slot * End; i < slot * End + TModel.States; i++)
                 w[to + i] = w[from + i];
         }
     }
 
     [MethodImpl(Jit.Unit)]
-    private static T Broken(Rows<T> w, int ways)
+    private static T Broken(Rows<T> w, int slots)
     {
         T broken = 0;
-        for (int way = 0; way < ways; way++)
+        for (int slot = 0; slot < slots; slot++)
         {
-            Rows<T> v = w.From(way * End);
+            Rows<T> v = w.From(slot * End);
             T lost = 0;
             for (int i = 0; i < TModel.States; i++)
                 lost |= !v[Row.State + i].IsFinite();
@@ -130,10 +130,10 @@ internal readonly unsafe struct FixedSteps<T, TModel, TStep> : IStepper<T>
         w[Row.Steps] += taken;
         w[Row.RateCalls] += 4.0 * taken;
         w.Set(Row.Phase, stepping & (done >= w[StepsInPiece]), Phase.Arrived);
-        T spent = stepping & (w[Row.Steps] > job.Settings.MaxSteps);
-        if (!(spent | broken).Any())
+        T exhausted = stepping & (w[Row.Steps] > job.Settings.MaxSteps);
+        if (!(exhausted | broken).Any())
             return;
-        Termination.End(w, spent, Status.TooMuchWork);
+        Termination.End(w, exhausted, Status.TooMuchWork);
         Termination.End(w, broken, Status.NotANumber);
     }
 }

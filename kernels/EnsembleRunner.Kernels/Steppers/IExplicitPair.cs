@@ -19,7 +19,7 @@ internal interface IExplicitPair<T>
     /// <summary>Which of those vectors holds the rates at the end of the step.</summary>
     static abstract int LastSlope { get; }
 
-    /// <summary>Computes and counts the slopes after the first. Leaves the new states in <paramref name="z"/>.</summary>
+    /// <summary>Computes and counts the slopes after the first. The new states go to <paramref name="z"/>.</summary>
     static abstract void TakeStages(Rows<T> w, Rows<T> z, T time, T step);
 
     /// <summary>

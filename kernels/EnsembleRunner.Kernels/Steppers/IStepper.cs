@@ -11,8 +11,8 @@ internal interface IStepper<T>
     static abstract int End { get; }
 
     /// <summary>
-    /// How many workspaces, one after another, a thread steps together. A small model's arithmetic waits on itself, and
-    /// the processor fills the gaps from the other ways.
+    /// How many workspaces a thread steps together. They lie one after another, each in its slot. A small model's
+    /// arithmetic waits for its own results, and the processor fills the gaps with the other workspaces'.
     /// </summary>
     static abstract int InterleaveCount { get; }
 
@@ -20,8 +20,8 @@ internal interface IStepper<T>
     static abstract void Depart(in Job job, Rows<T> w, T departing);
 
     /// <summary>
-    /// Steps until some lane arrives or ends, or for <paramref name="most"/> steps, and returns how many it took.
-    /// Every lane of every way is stepping or retired.
+    /// Steps until some lane arrives or ends, or for <paramref name="maxSteps"/> steps, and returns how many it took.
+    /// Every lane of every slot is stepping or retired.
     /// </summary>
-    static abstract int Advance(in Job job, Rows<T> w, int most);
+    static abstract int Advance(in Job job, Rows<T> w, int maxSteps);
 }

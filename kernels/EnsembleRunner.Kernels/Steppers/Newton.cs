@@ -83,12 +83,12 @@ internal static unsafe class Newton<T, TModel, TLinear>
     /// where it converged, NaN where the rates were not numbers, and infinity where it failed otherwise.
     /// </summary>
     [MethodImpl(Jit.Unit)]
-    public static T Correct(in Job job, Rows<T> w, T iterating, T leading, double tolerance, int mostIterations)
+    public static T Correct(in Job job, Rows<T> w, T iterating, T leading, double tolerance, int maxIterations)
     {
         Begin(job, w);
         // Factors made for another step size overshoot the stiff modes or the slow ones. This splits the difference.
         T damping = w[Row.Shift] * 2 / (w[Row.Shift] + leading), outcome = double.PositiveInfinity, previous = 0;
-        for (int iteration = 0; iteration < mostIterations && iterating.Any(); iteration++)
+        for (int iteration = 0; iteration < maxIterations && iterating.Any(); iteration++)
         {
             T unmoved = FindResidual(w, leading, iteration == 0) & (w[Age] > 0);
             T size = Improve(job, w, iterating, damping), diverging = !size.IsFinite() | !w[Sound];

@@ -40,7 +40,7 @@ internal static class StepControl<T>
         T exponent = T.Select(accepted, T.MulAdd(w[Row.LastError], before, log * -now), log * (-1 / power));
         w.Set(Row.LastError, accepted, T.Max(MinRemembered, log));
         T factor = T.Max(MaxShrinking, FastMath<T>.Exp2(T.Max(-100, exponent)) * T.Select(accepted, safety, Safety));
-        return T.Min(
-            T.Select(w[Row.JustRejected] > 0, 1, T.Select(w[Row.Steps] < 2, MaxFirstGrowth, MaxGrowth)), factor);
+        T maxGrowth = T.Select(w[Row.Steps] < 2, MaxFirstGrowth, MaxGrowth);
+        return T.Min(T.Select(w[Row.JustRejected] > 0, 1, maxGrowth), factor);
     }
 }

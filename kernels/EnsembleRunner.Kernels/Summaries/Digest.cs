@@ -14,7 +14,7 @@ internal static unsafe class Digest
 
     private const uint Stream = 0xD16E57;
 
-    /// <summary>Two passes about the first value, so that a mean far above the spread costs no digits.</summary>
+    /// <summary>Two passes about the first value, so that a mean far above the scatter costs no digits.</summary>
     [MethodImpl(Jit.Unit)]
     public static void Moments(double* values, int count, double* digest)
     {

@@ -20,9 +20,11 @@ public class AdaptiveBdfTests : Lab
     [Fact]
     public void It_is_of_second_order()
     {
-        double Error(double step) => Math.Abs(
-            Trajectory(Run(Decay + $"solver: {{method: abdf, rho: 1, max_step: {Text(step)}, rtol: 1e-12, atol: 1e-12}}"),
-                "y")[0] - 1 / Math.E);
+        double Error(double step)
+        {
+            var solver = $"solver: {{method: abdf, rho: 1, max_step: {Text(step)}, rtol: 1e-12, atol: 1e-12}}";
+            return Math.Abs(Trajectory(Run(Decay + solver), "y")[0] - 1 / Math.E);
+        }
         Near(2, Math.Log2(Error(0.004) / Error(0.002)), 0.1);
     }
 

@@ -60,7 +60,8 @@ public class AliasingTests : Lab
             time: {at: [100]}
             solver: {rtol: 1e-7}
             """, method);
-        Assert.All(Shapes.Zip(Trajectory(outcome, "y")), pair => Near(pair.First.Area, pair.Second, 3e-4 * pair.First.Area));
+        foreach (var (shape, area) in Shapes.Zip(Trajectory(outcome, "y")))
+            Near(shape.Area, area, 3e-4 * shape.Area);
     }
 
     // x = sin(t) lies above 0.9999 for twice acos(0.9999) in each of ten cycles.

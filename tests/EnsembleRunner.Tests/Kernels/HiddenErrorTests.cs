@@ -64,7 +64,10 @@ public class HiddenErrorTests : Lab
     public void A_switch_that_falls_on_an_output_time_is_recorded_as_it_is_written()
     {
         var outcome = Run("""
-            model: {states: {x: 0}, let: {on: 'mod(t, 0.2) < 0.1', k: floor(t / 0.1), until: t <= 0.3}, equations: {x: 0}}
+            model:
+              states: {x: 0}
+              let: {on: 'mod(t, 0.2) < 0.1', k: floor(t / 0.1), until: t <= 0.3}
+              equations: {x: 0}
             time: {end: 1, every: 0.1}
             record: [on, k, until]
             """);

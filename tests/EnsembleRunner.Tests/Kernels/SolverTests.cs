@@ -40,7 +40,7 @@ public class SolverTests : Lab
     [InlineData("rosenbrock", 250)]
     [InlineData("bdf", 700)]
     [InlineData("auto", 700)]
-    public void Robertsons_reactions_take_few_steps(string method, int mostSteps)
+    public void Robertsons_reactions_take_few_steps(string method, int maxSteps)
     {
         var outcome = Run("""
             model:
@@ -51,7 +51,7 @@ public class SolverTests : Lab
             """, method);
         Near(0.7158270687, Trajectory(outcome, "a")[0], 1e-6);
         Near(9.185534765e-6, Trajectory(outcome, "b")[0], 1e-10);
-        Assert.InRange(OfMembers(outcome, "solver_steps")[0], 1, mostSteps);
+        Assert.InRange(OfMembers(outcome, "solver_steps")[0], 1, maxSteps);
         if (method == "bdf")
             Assert.True(OfMembers(outcome, "solver_factorizations")[0] * 3 < OfMembers(outcome, "solver_steps")[0]);
     }

@@ -4,7 +4,7 @@ using EnsembleRunner.Models;
 
 namespace EnsembleRunner.Compilation;
 
-/// <summary>The routines of <see cref="ICovarianceFactor"/>. Their size does not grow with the number of columns.</summary>
+/// <summary>The routines of <see cref="ICovarianceFactor"/>. They do not grow with the number of columns.</summary>
 internal sealed class CompiledCovariance
 {
     private readonly CompiledModel _model;
@@ -20,7 +20,10 @@ internal sealed class CompiledCovariance
     /// <param name="reserve">Gives the first of some new rows.</param>
     public CompiledCovariance(CompiledModel model, Func<int, int> reserve)
     {
-        (_model, _covariance, _graph, _states) = (model, model.System.CovarianceFactor!, model.System.Graph, model.System.StateCount);
+        _model = model;
+        _covariance = model.System.CovarianceFactor!;
+        _graph = model.System.Graph;
+        _states = model.System.StateCount;
         _variables = [.. _graph.Variables(Symbol.State, _states), .. _covariance.Extras];
         _direction = reserve(_covariance.Extras.Length);
 
@@ -43,10 +46,7 @@ internal sealed class CompiledCovariance
             stored[entry] = InRow(reserve(1));
             _slopes.Add(new Assignment(value, new Address(RowArea.Work, stored[entry].Index)));
         }
-        _carried = Optimizer.Fuse(
-            _graph, [.. gradients.Select(gradient => gradient.Aggregate(_graph.Zero, (sum, entry) =>
-            sum + stored.GetValueOrDefault(entry.Value, entry.Value)
-                * (entry.Key < _states ? _variables[entry.Key] : InRow(_direction + entry.Key - _states))))]);
+        _carried = Optimizer.Fuse(_graph, [.. gradients.Select(gradient => AlongColumn(gradient, stored))]);
     }
 
     /// <summary>Whether an uncertain value moves a switch on time.</summary>
@@ -56,10 +56,12 @@ internal sealed class CompiledCovariance
     public int Operations => Routines[nameof(ICovarianceFactor.Slopes)].Operations
         + _covariance.Columns * (Routines[nameof(ICovarianceFactor.Carry)].Operations + _covariance.Extras.Length);
 
+    private Level SlopesLevel => _covariance.IsFrozen ? Level.Member : Level.Piece;
+
     private Dictionary<string, Routine> Routines => _routines ??= new()
     {
         [nameof(ICovarianceFactor.Seed)] = _model.Schedule(Seed(), Level.Member),
-        [nameof(ICovarianceFactor.Slopes)] = _model.Schedule(_slopes, _covariance.IsFrozen ? Level.Member : Level.Piece),
+        [nameof(ICovarianceFactor.Slopes)] = _model.Schedule(_slopes, SlopesLevel),
         [nameof(ICovarianceFactor.Carry)] = _model.Schedule(CompiledModel.Results(_carried), Level.Constant),
         [nameof(ICovarianceFactor.Jump)] = _model.Schedule(CompiledModel.Results(HasJumps ? _jumps : []), Level.Member),
         [nameof(ICovarianceFactor.Measure)] = _model.Schedule(
@@ -106,27 +108,49 @@ internal sealed class CompiledCovariance
             ? column * _states + row
             : _covariance.Columns * _states + column * _covariance.Extras.Length + row - _states;
 
-    private List<Assignment> Seed() =>
-    [
-        .. _covariance.First.SelectMany(
-            (changes, column) => Derivatives.Along([.. _model.System.Initial, .. _covariance.Extras], changes)
-            .Select((entry, row) => new Assignment(entry, new Address(RowArea.Result, Place(row, column))))
-            .Where(entry => !entry.Value.Is(0))),
-    ];
+    // A rate's gradient times a column, with the slopes read from the rows in which they are stored.
+    private Node AlongColumn(Dictionary<int, Node> gradient, Dictionary<Node, Node> stored)
+    {
+        Node sum = _graph.Zero;
+        foreach ((int variable, Node slope) in gradient)
+        {
+            Node change = variable < _states ? _variables[variable] : InRow(_direction + variable - _states);
+            sum += stored.GetValueOrDefault(slope, slope) * change;
+        }
+        return sum;
+    }
 
+    private List<Assignment> Seed()
+    {
+        List<Assignment> assignments = [];
+        foreach ((int column, var changes) in _covariance.First.Index())
+        {
+            Node[] entries = Derivatives.Along([.. _model.System.Initial, .. _covariance.Extras], changes);
+            for (int row = 0; row < entries.Length; row++)
+            {
+                if (!entries[row].Is(0))
+                    assignments.Add(new Assignment(entries[row], new Address(RowArea.Result, Place(row, column))));
+            }
+        }
+        return assignments;
+    }
+
+    // Each quantity's rows hold its first and its second term, and then the gradient of its value.
     private List<Assignment> Quantities((Node Value, Node First, Node Second)[] quantities)
     {
         Dictionary<int, Node>[] gradients = Derivatives.Gradients(
             [.. quantities.Select(quantity => quantity.Value)], _variables);
-        (int Row, Node Term)[] entries = [.. quantities.SelectMany(
-            (quantity, i) => gradients[i].Select(entry => (Row: 2 + entry.Key, Term: entry.Value))
-            .Concat([(0, quantity.First), (1, quantity.Second)])
-            .Select(entry => (i * (2 + _variables.Length) + entry.Item1, entry.Item2)))];
-        return
-        [
-            .. RoundedSwitches.Apply(_graph, [.. entries.Select(entry => entry.Term)])
-                .Zip(entries, (term, entry) => new Assignment(term, new Address(RowArea.Result, entry.Row))),
-        ];
+        List<(int Row, Node Term)> entries = [];
+        for (int i = 0; i < quantities.Length; i++)
+        {
+            int firstRow = i * (2 + _variables.Length);
+            foreach ((int variable, Node slope) in gradients[i])
+                entries.Add((firstRow + 2 + variable, slope));
+            entries.Add((firstRow, quantities[i].First));
+            entries.Add((firstRow + 1, quantities[i].Second));
+        }
+        Node[] terms = RoundedSwitches.Apply(_graph, [.. entries.Select(entry => entry.Term)]);
+        return [.. terms.Zip(entries, (term, entry) => new Assignment(term, new Address(RowArea.Result, entry.Row)))];
     }
 
     private List<Assignment> Inject()
@@ -140,7 +164,9 @@ internal sealed class CompiledCovariance
             entries[place] = Node.If(when, value, InRow(place));
         }
 
-        foreach (NoiseSource error in _covariance.Groups.SelectMany(group => group.Sources).Where(noise => !noise.IsKick))
+        // An input's error does not add up: the new one replaces the last.
+        IEnumerable<NoiseSource> sources = _covariance.Groups.SelectMany(group => group.Sources);
+        foreach (NoiseSource error in sources.Where(noise => !noise.IsKick))
         {
             for (int column = _covariance.Kept; column < _covariance.Columns; column++)
                 Set(error.Row, column, due, _graph.Zero);
@@ -153,6 +179,6 @@ internal sealed class CompiledCovariance
             foreach (NoiseSource noise in group.Sources)
                 Set(noise.Row, next++, noise.IsKick ? step > _graph.Zero : due, noise.Sd);
         }
-        return [.. entries.Select(entry => new Assignment(entry.Value, new Address(RowArea.Work, entry.Key))), .. means];
+        return [.. entries.Select(entry => new Assignment(entry.Value, new(RowArea.Work, entry.Key))), .. means];
     }
 }

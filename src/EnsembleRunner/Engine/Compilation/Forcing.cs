@@ -10,7 +10,7 @@ namespace EnsembleRunner.Compilation;
 /// </summary>
 internal sealed class Forcing
 {
-    // Two values that differ by more than this share make a jump, not rounding.
+    // Two values that differ by more than this fraction make a jump, not rounding.
     private const double Continuity = 1e-9;
 
     private readonly Dictionary<string, Signal> _all;

@@ -11,7 +11,11 @@ internal sealed class MetricAccumulators
     private readonly Dictionary<Node, Node> _previous = [];
     private readonly int _reported;
 
-    private MetricAccumulators(Graph graph, int reported) => (_graph, _reported) = (graph, reported);
+    private MetricAccumulators(Graph graph, int reported)
+    {
+        _graph = graph;
+        _reported = reported;
+    }
 
     /// <summary>
     /// One for each metric, and for a plant two more: its lowest concentration, and the place of that name.
@@ -23,20 +27,23 @@ internal sealed class MetricAccumulators
     public static List<Accumulator> Build(IReadOnlyList<Metric> metrics, BoundModel model)
     {
         MetricAccumulators builder = new(model.Graph, Reported(metrics, model));
-        List<Accumulator> results =
-        [
-            .. metrics.Select((metric, i) => builder.Result(metric, model, model.Graph.Variable(Symbol.Accumulator, i))),
-        ];
+        List<Accumulator> results = [];
+        for (int i = 0; i < metrics.Count; i++)
+            results.Add(builder.Result(metrics[i], model, model.Graph.Variable(Symbol.Accumulator, i)));
         return [.. results, .. Lowest(model, metrics.Count), .. builder._helpers];
     }
 
     private static Accumulator[] Lowest(BoundModel model, int first)
     {
         Graph graph = model.Graph;
-        Node least = graph.Variable(Symbol.Accumulator, first), place = graph.Variable(Symbol.Accumulator, first + 1);
+        Node lowest = graph.Variable(Symbol.Accumulator, first), place = graph.Variable(Symbol.Accumulator, first + 1);
         foreach ((int i, Node value) in model.Model.Checks.Concentrations.Select(model.Running).Index())
-            (least, place) = (Node.If(value < least, value, least), Node.If(value < least, graph.Constant(i), place));
-        return place.IsLeaf ? [] : [new(graph.Zero, least), new(graph.Zero, place)];
+        {
+            Node isLower = value < lowest;
+            lowest = Node.If(isLower, value, lowest);
+            place = Node.If(isLower, graph.Constant(i), place);
+        }
+        return place.IsLeaf ? [] : [new(graph.Zero, lowest), new(graph.Zero, place)];
     }
 
     private Accumulator Result(Metric metric, BoundModel model, Node own)
@@ -58,8 +65,9 @@ internal sealed class MetricAccumulators
                 return new(zero, own + Trapezoid(x * weight, metric));
             case "mean" when metric.From < metric.To:
                 Node area = Trapezoid(x * weight, metric), mass = Trapezoid(weight, metric);
-                return new(
-                    unknown, (Helper(zero, sum => sum + area) + area) / (Helper(zero, sum => sum + mass) + mass));
+                Node totalArea = Helper(zero, sum => sum + area) + area;
+                Node totalMass = Helper(zero, sum => sum + mass) + mass;
+                return new(unknown, totalArea / totalMass);
             case "time_above":
                 return new(zero, own + TimeAbove(x - model.Build(metric.Limit!), metric));
             default:
@@ -98,7 +106,7 @@ internal sealed class MetricAccumulators
     {
         (Node length, Node first, Node last) = Clip(excess, metric);
         Node zero = _graph.Zero, size = first.Apply(Op.Abs) + last.Apply(Op.Abs);
-        Node share = Node.If(size.EqualTo(zero), zero, (Node.Max(zero, first) + Node.Max(zero, last)) / size);
-        return Node.If(length > zero, share * length, zero);
+        Node fraction = Node.If(size.EqualTo(zero), zero, (Node.Max(zero, first) + Node.Max(zero, last)) / size);
+        return Node.If(length > zero, fraction * length, zero);
     }
 }

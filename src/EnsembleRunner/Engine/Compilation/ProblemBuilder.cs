@@ -18,10 +18,10 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
 
     // A disturbed parameter or input has one more value, which starts at zero.
     private readonly string[] _offsets =
-        [
-            .. (scenario.Disturbances?.Sources ?? []).Where(noise => noise.Of.Role != Role.State)
-                .Select(noise => noise.Of.Name),
-        ];
+    [
+        .. (scenario.Disturbances?.Sources ?? []).Where(noise => noise.Of.Role != Role.State)
+            .Select(noise => noise.Of.Name),
+    ];
 
     /// <summary>Gives the run its outputs and accumulators.</summary>
     public required Func<BoundModel, OdeSystem, OdeSystem> Observe { get; init; }
@@ -55,9 +55,15 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
             ? scenario.Disturbances?.Sources ?? []
             : [];
         int firstSize = system.Accumulators.Count;
-        IEnumerable<Accumulator> sizes = drawn.Select((noise, i) =>
-            new Accumulator(scenario.Disturbances!.Size(noise, model), graph.Variable(Symbol.Accumulator, firstSize + i)));
-        CompiledModel compiled = new((DeriveRun ?? Derive)(system with { Accumulators = [.. system.Accumulators, .. sizes] }));
+        List<Accumulator> accumulators = [.. system.Accumulators];
+        foreach ((Definition Of, Expression Sd) noise in drawn)
+        {
+            Node size = scenario.Disturbances!.Size(noise, model);
+            accumulators.Add(new Accumulator(size, graph.Variable(Symbol.Accumulator, accumulators.Count)));
+        }
+        CompiledModel compiled = new((DeriveRun ?? Derive)(system with { Accumulators = [.. accumulators] }));
+
+        // In the order of NoiseField.
         double[] NoiseFields((Definition Of, Expression Sd) noise, int i) =>
         [
             noise.Of.Role == Role.State
@@ -71,10 +77,10 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
         return scenario.Warmup == 0 ? [run] : [Warmup(), run];
     }
 
-    private Node Disturbed(string name, Node course)
+    private Node Disturbed(string name, Node trajectory)
     {
         int place = Array.IndexOf(_offsets, name);
-        return place < 0 ? course : course + course.Graph.Variable(Symbol.Value, varied.Count + place);
+        return place < 0 ? trajectory : trajectory + trajectory.Graph.Variable(Symbol.Value, varied.Count + place);
     }
 
     private BoundModel Bind(
@@ -99,7 +105,8 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
     // A warm-up of some length leads up to the start. One to a steady state has the clock stand still there.
     private Problem Warmup()
     {
-        (Graph graph, double start) = (new Graph(), scenario.Times.Start);
+        Graph graph = new();
+        double start = scenario.Times.Start;
         BoundModel model = Bind(graph, null, (_, constant) => constant);
         Guards guards = new(model);
         OdeSystem system = Guarded(model, guards);
@@ -114,9 +121,8 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
                 return graph.Constant(start);
             return node.Op == Op.Multiply ? Composites.Product(fresh[0], fresh[1]) : null;
         });
-        return new Problem(
-            new CompiledModel(
-                Derive(system with { FailedGuard = timeless[0], Rates = timeless[1..], SeeksSteadyState = true })),
-            Schedule.ToSteadyState(Math.Max(EarliestSteadyTime, EarliestSteadyInRuns * (scenario.Times.End - start))));
+        OdeSystem steady = system with { FailedGuard = timeless[0], Rates = timeless[1..], SeeksSteadyState = true };
+        double earliest = Math.Max(EarliestSteadyTime, EarliestSteadyInRuns * (scenario.Times.End - start));
+        return new Problem(new CompiledModel(Derive(steady)), Schedule.ToSteadyState(earliest));
     }
 }

@@ -17,8 +17,9 @@ internal static class Tangents
     {
         Node[] states = system.Graph.Variables(Symbol.State, 2 * system.StateCount);
         Node[] Along(IReadOnlyList<Node> terms) => Tangents.Along(terms, system, states[system.StateCount..], unknowns);
-        IEnumerable<Accumulator> accumulators = Along([.. system.Accumulators.Select(accumulator => accumulator.Initial)])
-            .Zip(Along([.. system.Accumulators.Select(accumulator => accumulator.Next)]), (initial, next) => new Accumulator(initial, next));
+        Node[] initials = Along([.. system.Accumulators.Select(accumulator => accumulator.Initial)]);
+        Node[] updates = Along([.. system.Accumulators.Select(accumulator => accumulator.Next)]);
+        IEnumerable<Accumulator> accumulators = initials.Zip(updates, (first, next) => new Accumulator(first, next));
         return system with
         {
             Initial = [.. system.Initial, .. Along(system.Initial)],
@@ -38,22 +39,30 @@ internal static class Tangents
         IReadOnlyList<Node> terms, OdeSystem system, IReadOnlyList<Node> stateChanges, int unknowns)
     {
         Graph graph = system.Graph;
-        IEnumerable<(Node, Node)> values = Direction(system, unknowns);
         Node[] accumulators = graph.Variables(Symbol.Accumulator, 2 * system.Accumulators.Count);
-        return Derivatives.Along(terms, graph.Variables(Symbol.State, system.StateCount).Zip(stateChanges)
-            .Concat(values).Concat(accumulators.Zip(accumulators[system.Accumulators.Count..])).ToDictionary());
+        Dictionary<Node, Node> changes =
+            graph.Variables(Symbol.State, system.StateCount).Zip(stateChanges).ToDictionary();
+        foreach ((Node value, Node change) in Direction(system, unknowns))
+            changes.Add(value, change);
+        for (int i = 0; i < system.Accumulators.Count; i++)
+            changes.Add(accumulators[i], accumulators[system.Accumulators.Count + i]);
+        return Derivatives.Along(terms, changes);
     }
 
     /// <summary>The unknowns that move a jump which a derivative does not see: any but one on time.</summary>
     public static IEnumerable<int> Switching(OdeSystem system, int unknowns)
     {
-        // A guard's comparison chooses NaN, and is no jump of a solution.
         IEnumerable<Node> conditions = Graph.Reachable([.. system.Initial, .. system.Rates, .. system.Outputs])
-            .Where(node => node.Op == Op.Floor || (node.Op == Op.Select && !double.IsNaN(node.B.Value)))
-            .Select(node => node.A).Where(condition => condition.Level == Level.State || IsStepInValue(condition));
+            .Where(IsJump)
+            .Select(node => node.A)
+            .Where(condition => condition.Level == Level.State || IsStepInValue(condition));
         return Graph.Reachable(conditions).Where(node => node.Symbol == Symbol.Value && node.Index < unknowns)
             .Select(node => node.Index);
     }
+
+    // A guard's comparison chooses NaN, and is no jump of a solution.
+    private static bool IsJump(Node node) =>
+        node.Op == Op.Floor || (node.Op == Op.Select && !double.IsNaN(node.B.Value));
 
     // mod asks whether its period is endless, which no small change can make it.
     private static bool IsStepInValue(Node condition) => condition.Level < Level.Time && condition.Op != Op.Equal;

@@ -2,12 +2,6 @@ using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Compilation;
 
-/// <summary>A member's work counters.</summary>
-internal sealed record WorkCounters(double Steps, double Rejected, double RateCalls, double Jacobians, double Factorizations)
-{
-    public double Attempts => Steps + Rejected;
-}
-
 /// <summary>Turns work counters into operations, so that methods are compared without a clock.</summary>
 internal static class WorkModel
 {
@@ -24,13 +18,11 @@ internal static class WorkModel
     {
         double states = model.System.Carried, rates = work.RateCalls * model.RateOperations;
         if (!method.IsImplicit())
-            return rates
-                + work.Attempts * (PerAttempt
-                    + states * method switch { Method.Rk4 => 14, Method.Rk23 => 30, Method.Rk3s => 36, _ => 52 });
+            return rates + work.Attempts * (PerAttempt + states * ExplicitPerState(method));
 
         Linearization linear = model.Linearization!;
-        double solve = PerProduct * linear.Plan.Factors * states / linear.Plan.Size + states,
-            factor = PerProduct * linear.Plan.FactorProducts + 2 * linear.Plan.Factors + 4 * states;
+        double solve = PerProduct * linear.Plan.Factors * states / linear.Plan.Size + states;
+        double factor = PerProduct * linear.Plan.FactorProducts + 2 * linear.Plan.Factors + 4 * states;
         if (method == Method.Rosenbrock)
             return rates + work.Attempts * (PerAttempt + 80 * states + linear.Operations + factor + 6 * solve);
         return SharedIterations * (rates + work.RateCalls * (solve + 14 * states))
@@ -40,5 +32,15 @@ internal static class WorkModel
     }
 
     /// <summary>About what one step costs, at most.</summary>
-    public static double Step(CompiledModel model, Method method) => Operations(model, method, new WorkCounters(1, 0, 6, 1, 1));
+    public static double Step(CompiledModel model, Method method) =>
+        Operations(model, method, new(Steps: 1, Rejected: 0, RateCalls: 6, Jacobians: 1, Factorizations: 1));
+
+    // The sums of the stages and the error norm, for one state in one attempt.
+    private static double ExplicitPerState(Method method) => method switch
+    {
+        Method.Rk4 => 14,
+        Method.Rk23 => 30,
+        Method.Rk3s => 36,
+        _ => 52,
+    };
 }

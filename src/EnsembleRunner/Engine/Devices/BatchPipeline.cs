@@ -31,16 +31,9 @@ internal sealed class BatchPipeline(Workload workload, IReadOnlyList<IDevice> de
     {
         Stack<MemberRange> left = new(ranges.Where(range => range.To > range.From).Reverse());
         long total = ranges.Sum(range => range.To - range.From);
-        int block = Block;
-        IDevice[] owners = [.. Enumerable.Range(0, devices.Max(device => device.Batches))
-            .SelectMany(turn => devices.Where(device => turn < device.Batches))];
+        IDevice[] owners = Owners();
+        int[] capacities = Array.ConvertAll(owners, device => Capacity(device, total));
 
-        int[] capacities = Array.ConvertAll(owners, device =>
-        {
-            long wanted = Math.Min(
-                BatchSize ?? device.BatchSize(workload), (total + devices.Count - 1) / devices.Count + block - 1);
-            return (int)(Math.Max(1, Math.Min(wanted, MaxValuesInBatch / workload.Layout.Columns) / block) * block);
-        });
         // The first batches are dealt in turn, so that the device that starts first cannot take them all.
         MemberRange?[] firsts = Array.ConvertAll(capacities, capacity => Take(left, capacity));
 
@@ -48,7 +41,8 @@ internal sealed class BatchPipeline(Workload workload, IReadOnlyList<IDevice> de
         using CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancel);
         Threads.Each(firsts.Count(range => range is not null), index =>
         {
-            (IDevice device, int capacity) = (owners[index], capacities[index]);
+            IDevice device = owners[index];
+            int capacity = capacities[index];
             Batch? batch = null;
             try
             {
@@ -75,14 +69,32 @@ internal sealed class BatchPipeline(Workload workload, IReadOnlyList<IDevice> de
         cancel.ThrowIfCancellationRequested();
     }
 
-    private static MemberRange? Take(Stack<MemberRange> left, int most)
+    // The device of each batch in flight. Every device gets its first batch before any gets a second.
+    private IDevice[] Owners()
+    {
+        List<IDevice> owners = [];
+        int turns = devices.Max(device => device.Batches);
+        for (int turn = 0; turn < turns; turn++)
+            owners.AddRange(devices.Where(device => turn < device.Batches));
+        return [.. owners];
+    }
+
+    private int Capacity(IDevice device, long total)
+    {
+        long perDevice = (total + devices.Count - 1) / devices.Count;
+        long wanted = Math.Min(BatchSize ?? device.BatchSize(workload), perDevice + Block - 1);
+        long fitting = Math.Min(wanted, MaxValuesInBatch / workload.Layout.Columns);
+        return (int)(Math.Max(1, fitting / Block) * Block);
+    }
+
+    private static MemberRange? Take(Stack<MemberRange> left, int capacity)
     {
         lock (left)
         {
-            if (!left.TryPop(out MemberRange? range) || range.To - range.From <= most)
+            if (!left.TryPop(out MemberRange? range) || range.To - range.From <= capacity)
                 return range;
-            left.Push(range with { From = range.From + most });
-            return range with { To = range.From + most };
+            left.Push(range with { From = range.From + capacity });
+            return range with { To = range.From + capacity };
         }
     }
 }

@@ -19,7 +19,7 @@ internal sealed class CpuDevice(int threads, LaneKind lanes) : IDevice
     // Progress and cancellation are looked at after about this much work.
     private const int OperationsInSlice = 5_000_000;
 
-    private const int MembersInCacheLine = 8;
+    private const int MembersInCacheLine = 8, MaxMembersInClaim = 128, ClaimsPerThread = 512, FewMembers = 256;
 
     private readonly Lock _busy = new();
 
@@ -33,11 +33,21 @@ internal sealed class CpuDevice(int threads, LaneKind lanes) : IDevice
 
     public int Batches => Math.Min(2, ThreadCount);
 
-    private static int Widest =>
-        Avx512F.IsSupported ? 8 : Vector256.IsHardwareAccelerated ? 4 : Vector128.IsHardwareAccelerated ? 2 : 1;
-
-    private string Instructions => Lanes.Count > Widest ? ", emulated" : Lanes.Count switch
+    private static int Widest
     {
+        get
+        {
+            if (Avx512F.IsSupported)
+                return 8;
+            if (Vector256.IsHardwareAccelerated)
+                return 4;
+            return Vector128.IsHardwareAccelerated ? 2 : 1;
+        }
+    }
+
+    private string Instructions => Lanes.Count switch
+    {
+        _ when Lanes.Count > Widest => ", emulated",
         8 => " of AVX-512",
         4 => " of AVX2",
         2 => RuntimeInformation.ProcessArchitecture == Architecture.Arm64 ? " of NEON" : " of SSE",
@@ -45,21 +55,20 @@ internal sealed class CpuDevice(int threads, LaneKind lanes) : IDevice
     };
 
     /// <summary>The processor, with every core and its widest vectors unless told otherwise.</summary>
-    public static CpuDevice Create(int? threads = null, int? lanes = null) => new(
-        threads switch
-        {
-            null => Environment.ProcessorCount,
-            >= 1 and <= 4096 => threads.Value,
-            _ => throw new Location("--threads").Error($"The number of threads must be from 1 to 4096, not {threads}."),
-        },
-        (lanes ?? Widest) switch
+    public static CpuDevice Create(int? threads = null, int? lanes = null)
+    {
+        if (threads is < 1 or > 4096)
+            throw new Location("--threads").Error($"The number of threads must be from 1 to 4096, not {threads}.");
+        LaneKind kind = (lanes ?? Widest) switch
         {
             1 => LaneKind.One,
             2 => LaneKind.Two,
             4 => LaneKind.Four,
             8 => LaneKind.Eight,
             _ => throw new Location("--lanes").Error($"The number of lanes must be 1, 2, 4 or 8, not {lanes}."),
-        });
+        };
+        return new CpuDevice(threads ?? Environment.ProcessorCount, kind);
+    }
 
     public double Seconds(Workload workload, long members) =>
         members * workload.Operations / (OperationsPerSecond * ThreadCount * Lanes.Count);
@@ -78,7 +87,8 @@ internal sealed class CpuDevice(int threads, LaneKind lanes) : IDevice
         {
             foreach (Pass pass in workload.Passes)
             {
-                if (batch.Reported(ReportField.Status).Count(pass.Settings.Takes) is > 0 and int waiting)
+                int waiting = batch.Reported(ReportField.Status).Count(pass.Settings.Takes);
+                if (waiting > 0)
                     Run(pass, batch, waiting, finished, cancel);
             }
         }
@@ -99,8 +109,10 @@ internal sealed class CpuDevice(int threads, LaneKind lanes) : IDevice
         int[] unclaimed = [0];
 
         // Threads that write neighbouring members fight over cache lines, and long claims leave one of them idle.
-        int each = waiting / ThreadCount, least = each < 256 ? 1 : MembersInCacheLine;
-        int membersInClaim = Math.Clamp(each / 512, least, 128), slice = Slice(pass);
+        int perThread = waiting / ThreadCount;
+        int minInClaim = perThread < FewMembers ? 1 : MembersInCacheLine;
+        int membersInClaim = Math.Clamp(perThread / ClaimsPerThread, minInClaim, MaxMembersInClaim);
+        int slice = Slice(pass);
         Threads.Each(Math.Min(ThreadCount, (waiting + Lanes.Count - 1) / Lanes.Count), _ =>
         {
             using CpuWorker worker = new(pass, batch, Lanes, unclaimed, membersInClaim);

@@ -52,29 +52,33 @@ internal sealed class CpuDigests(DigestShape shape, Batch batch)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Sample(ReadOnlySpan<double> values, Span<double> samples, double phase)
     {
-        (double least, double most) = Range(values);
-        if (least == most)
+        (double min, double max) = Range(values);
+        if (min == max)
         {
-            samples.Fill(least);
+            samples.Fill(min);
             return;
         }
 
         // A positive number's bits rise like its logarithm, which spreads a skewed quantity over the buckets.
-        bool skewed = least > 0 && most > 4 * least;
-        double low = Key(least, skewed), scale = (values.Length - 1) / (Key(most, skewed) - low);
+        bool skewed = min > 0 && max > 4 * min;
+        double low = Key(min, skewed), scale = (values.Length - 1) / (Key(max, skewed) - low);
 
         // A scale that overflows gives no number, and then the last bucket.
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        int Bucket(double value, int count) =>
-            (Key(value, skewed) - low) * scale is var place && place < count
-                ? double.ConvertToIntegerNative<int>(place)
-                : count - 1;
+        int Bucket(double value, int count)
+        {
+            double place = (Key(value, skewed) - low) * scale;
+            return place < count ? double.ConvertToIntegerNative<int>(place) : count - 1;
+        }
 
         Span<int> ends = _ends.AsSpan(0, values.Length + 1), buckets = _buckets;
         Span<double> bucketed = _bucketed;
         ends.Clear();
         for (int i = 0; i < values.Length; i++)
-            ends[1 + (buckets[i] = Bucket(values[i], values.Length))]++;
+        {
+            buckets[i] = Bucket(values[i], values.Length);
+            ends[1 + buckets[i]]++;
+        }
         for (int i = 1; i < ends.Length; i++)
             ends[i] += ends[i - 1];
         for (int i = 0; i < values.Length; i++)
@@ -94,19 +98,25 @@ internal sealed class CpuDigests(DigestShape shape, Batch batch)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static (double Least, double Most) Range(ReadOnlySpan<double> values)
+    private static (double Min, double Max) Range(ReadOnlySpan<double> values)
     {
         ReadOnlySpan<Vector<double>> vectors = MemoryMarshal.Cast<double, Vector<double>>(values);
         Vector<double> lows = new(values[0]), highs = lows;
         foreach (Vector<double> vector in vectors)
-            (lows, highs) = (Vector.MinNative(lows, vector), Vector.MaxNative(highs, vector));
-        (double least, double most) = (values[0], values[0]);
+        {
+            lows = Vector.MinNative(lows, vector);
+            highs = Vector.MaxNative(highs, vector);
+        }
+
+        // The last values are looked at too, since they may not fill a vector.
+        double min = values[0], max = values[0];
         for (int i = 0; i < Vector<double>.Count; i++)
         {
             double last = values[Math.Max(0, values.Length - 1 - i)];
-            (least, most) = (Math.Min(least, Math.Min(lows[i], last)), Math.Max(most, Math.Max(highs[i], last)));
+            min = Math.Min(min, Math.Min(lows[i], last));
+            max = Math.Max(max, Math.Max(highs[i], last));
         }
-        return (least, most);
+        return (min, max);
     }
 
     // Halved, so that the difference of two keys cannot overflow.

@@ -19,7 +19,8 @@ internal sealed class Pilot : IDisposable
     /// <param name="lanes">The lane type.</param>
     public Pilot(Pass pass, Batch nominal, LaneKind lanes)
     {
-        (_pass, Member) = (pass, nominal);
+        _pass = pass;
+        Member = nominal;
         _worker = new(() => new CpuWorker(pass, nominal, lanes, [0], 1));
     }
 
@@ -43,8 +44,8 @@ internal sealed class Pilot : IDisposable
     }
 
     /// <summary>
-    /// The work so far, marked up steeply by the share of steps rejected. Many rejections mean kinks that the method's
-    /// error estimate does not see, and then it needs a far tighter tolerance than another for the same accuracy.
+    /// The work so far, marked up steeply by the fraction of steps rejected. Many rejections mean kinks that the
+    /// method's error estimate does not see, and then it needs a far tighter tolerance for the same accuracy.
     /// </summary>
     public double Operations
     {
@@ -56,7 +57,7 @@ internal sealed class Pilot : IDisposable
         }
     }
 
-    /// <summary>The share of the run that is done, taken as a little more than none at the start.</summary>
+    /// <summary>The fraction of the run that is done, taken as a little more than none at the start.</summary>
     public double Reached
     {
         get
@@ -70,7 +71,7 @@ internal sealed class Pilot : IDisposable
     /// <summary>The operations of the whole run, if it went on as it has.</summary>
     public double Projected => Operations / Reached;
 
-    /// <summary>The share that was done before the last turn.</summary>
+    /// <summary>The fraction that was done before the last turn.</summary>
     public double ReachedBefore { get; private set; }
 
     /// <summary>The operations of the whole run, if it went on as in the last turn.</summary>
@@ -80,7 +81,10 @@ internal sealed class Pilot : IDisposable
     public void RunUntil(double operations, CancellationToken cancel)
     {
         if (Operations < operations)
-            (ReachedBefore, _operationsBefore) = (Reached, Operations);
+        {
+            ReachedBefore = Reached;
+            _operationsBefore = Operations;
+        }
         int slice = Math.Min(CpuDevice.Slice(_pass), 32);
         while (!Ended && Operations < operations)
         {

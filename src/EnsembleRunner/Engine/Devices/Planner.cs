@@ -12,6 +12,11 @@ internal sealed class Planner(IReadOnlyList<Problem> problems, SolverSettings so
     // The pilots end here, at about a quarter of a second each, and are compared by how far they came.
     private const double MaxOperationsOfPilot = 5e8;
 
+    private const double MaxOperationsOfBriefPilot = MaxOperationsOfPilot / 8;
+
+    // When the method is given, its pilot only estimates the work.
+    private const double MaxOperationsOfLonePilot = MaxOperationsOfPilot / 100;
+
     // An explicit pilot that takes so few steps leaves an implicit method nothing to gain, and spares compiling one.
     private const double FewSteps = 60, FewStepsPerStop = 1.5;
 
@@ -45,9 +50,10 @@ internal sealed class Planner(IReadOnlyList<Problem> problems, SolverSettings so
         {
             using Pilot chosen = Choose(problem, member, warmed, cancel);
             attempts.Add(Attempts(problem, chosen));
-            double mostSteps = _passes.Of(problem, chosen.Method).Settings.MaxSteps;
-            operations += Math.Min(chosen.Projected, mostSteps * WorkModel.Step(problem.Model, chosen.Method));
-            (member, warmed) = (chosen.Member, chosen.Succeeded);
+            double maxSteps = _passes.Of(problem, chosen.Method).Settings.MaxSteps;
+            operations += Math.Min(chosen.Projected, maxSteps * WorkModel.Step(problem.Model, chosen.Method));
+            member = chosen.Member;
+            warmed = chosen.Succeeded;
         }
         return _passes.Join(attempts, operations);
     }
@@ -77,8 +83,8 @@ internal sealed class Planner(IReadOnlyList<Problem> problems, SolverSettings so
         return isImpatient ? attempts.ConvertAll(pass => pass.Within(patience)) : attempts;
     }
 
-    // A covariance's columns borrow the states' factors, which Newton's iteration forgives and a Rosenbrock method does
-    // not.
+    // A covariance's columns reuse the states' LU factors. Newton's iteration tolerates that inexact Jacobian, but a
+    // Rosenbrock method does not.
     private static Method Usable(Problem problem, Method method) =>
         method == Method.Rosenbrock && problem.Model.System.CovarianceFactor is not null ? Method.Bdf : method;
 
@@ -88,21 +94,24 @@ internal sealed class Planner(IReadOnlyList<Problem> problems, SolverSettings so
         Pilot Start(Method method)
         {
             Pass pass = _passes.Of(problem, Usable(problem, method));
-            return new(warmed ? pass : pass with { Settings = pass.Settings with { StartStateColumn = -1 } },
-                NewMember(member), cpu.Lanes);
+            if (!warmed)
+                pass = pass with { Settings = pass.Settings with { StartStateColumn = -1 } };
+            return new Pilot(pass, NewMember(member), cpu.Lanes);
         }
 
         bool steady = problem.Model.System.SeeksSteadyState;
-        double most = IsBrief ? MaxOperationsOfPilot / 8 : MaxOperationsOfPilot;
+        double budget = IsBrief ? MaxOperationsOfBriefPilot : MaxOperationsOfPilot;
         if (solver.Method != Method.Auto && (!steady || solver.Method is Method.Rosenbrock or Method.Bdf))
-            return MethodSelector.Run([Start(solver.Method)], MaxOperationsOfPilot / 100, cpu.ThreadCount, cancel);
+            return MethodSelector.Run([Start(solver.Method)], MaxOperationsOfLonePilot, cpu.ThreadCount, cancel);
         if (steady)
-            return MethodSelector.Run([.. new[] { Usable(problem, Method.Rosenbrock), Method.Bdf }.Distinct().Select(Start)],
-                most, cpu.ThreadCount, cancel);
+        {
+            Method[] implicitMethods = [Usable(problem, Method.Rosenbrock), Method.Bdf];
+            return MethodSelector.Run([.. implicitMethods.Distinct().Select(Start)], budget, cpu.ThreadCount, cancel);
+        }
 
         Pilot first = Start(Method.Rk45);
         double few = FewSteps + FewStepsPerStop * problem.Schedule.Count;
-        first.RunUntil(Math.Min(most, few * WorkModel.Step(problem.Model, first.Method)), cancel);
+        first.RunUntil(Math.Min(budget, few * WorkModel.Step(problem.Model, first.Method)), cancel);
         if (first.Succeeded)
             return first;
         Method[] others =
@@ -110,7 +119,7 @@ internal sealed class Planner(IReadOnlyList<Problem> problems, SolverSettings so
             .. Rivals.Select(method => Usable(problem, method)).Distinct()
                 .Where(method => !method.IsImplicit() || problem.Model.MayBeFactored),
         ];
-        return MethodSelector.Run([first, .. others.Select(Start)], most, cpu.ThreadCount, cancel);
+        return MethodSelector.Run([first, .. others.Select(Start)], budget, cpu.ThreadCount, cancel);
     }
 
     private Batch NewMember(Batch? like)

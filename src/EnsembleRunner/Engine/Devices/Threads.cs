@@ -40,9 +40,10 @@ internal static class Threads
     public static void Ranges(int threads, int count, int grain, Action<int, int> work)
     {
         long next = 0;
+        long Claim() => Interlocked.Add(ref next, grain) - grain;
         Each((int)Math.Min(threads, ((long)count + grain - 1) / grain), _ =>
         {
-            while (Interlocked.Add(ref next, grain) - grain is var from && from < count)
+            for (long from = Claim(); from < count; from = Claim())
                 work((int)from, (int)Math.Min(count, from + grain));
         });
     }

@@ -105,7 +105,14 @@ public class EmulatorTests : Lab
             model:
               states: {y: 0}
               parameters: {x: 0}
-              let: { {{string.Join(", ", names.Select(name => $"{name}_: {name}(x)"))}}, power: x^0.37, nan: 'max(0, sqrt(x)) + (0 < log(x))', less: 0 < log(x), angle: 'atan2(x, 1 - x)', zero: 0 * sqrt(x), whole: round(x)}
+              let:
+                {{string.Join("\n    ", names.Select(name => $"{name}_: {name}(x)"))}}
+                power: x^0.37
+                nan: max(0, sqrt(x)) + (0 < log(x))
+                less: 0 < log(x)
+                angle: atan2(x, 1 - x)
+                zero: 0 * sqrt(x)
+                whole: round(x)
               equations: {y: 0}
             record: [{{string.Join("_, ", names)}}_, power, nan, less, angle, zero, whole]
             members: {file: x.csv}

@@ -79,8 +79,8 @@ internal sealed class AliasingGuard
             yield return NearSingularity(power, basis);
         if (!exponent.IsConstant || Math.Abs(exponent.Value) > MaxExponentTimesChange)
         {
-            Node share = MaxExponentTimesChange / exponent.Apply(Op.Abs);
-            yield return new(power, basis, at => share * Node.Max(_graph.One, Node.Max(at.Most, -at.Least)));
+            Node fraction = MaxExponentTimesChange / exponent.Apply(Op.Abs);
+            yield return new(power, basis, at => fraction * Node.Max(_graph.One, Node.Max(at.Max, -at.Min)));
         }
     }
 
@@ -122,7 +122,7 @@ internal sealed class AliasingGuard
 
     private Node WholeNumbersPassed(StepSamples argument)
     {
-        Node passed = argument.Most.Apply(Op.Floor) - argument.Least.Apply(Op.Floor);
+        Node passed = argument.Max.Apply(Op.Floor) - argument.Min.Apply(Op.Floor);
         return Node.If(argument.Width > InRow(Row.Rtol), passed, _graph.Zero);
     }
 

@@ -5,11 +5,11 @@ namespace EnsembleRunner.Compilation;
 
 /// <summary>
 /// Where a change of the values delays a switch on time, the old rates act for that much longer. So the derivative of
-/// the states jumps there, by the delay times the old rates less the new.
+/// the states jumps there, by the delay times the old rates minus the new.
 /// </summary>
 internal static class JumpConditions
 {
-    // A gap has closed if it would have done so within this share of the time.
+    // A gap has closed if it would have done so within this fraction of the time.
     private const double Closeness = 1e-9;
 
     /// <summary>The jumps at the start of a piece, while the switches still hold their values from the last.</summary>
@@ -50,12 +50,12 @@ internal static class JumpConditions
         Node[] delays = new Node[switches.Values.Count];
         for (int place = 0; place < delays.Length; place++)
         {
-            // A switch within a gap can make it leap over zero, as mod does, and then passes its own delay on.
+            // A switch within a gap can make it jump over zero, as mod does, and then passes its own delay on.
             Node[] gaps = switches.GapsOf(place);
             Node delay = graph.Zero;
-            foreach (Node inner in Graph.Reachable(gaps).Where(node => node.Symbol == Symbol.Switch && node.Index < place))
+            foreach (Node inner in Graph.Reachable(gaps))
             {
-                if (!delays[inner.Index].Is(0))
+                if (inner.Symbol == Symbol.Switch && inner.Index < place && !delays[inner.Index].Is(0))
                     delay = Node.If(delays[inner.Index].EqualTo(graph.Zero), delay, delays[inner.Index]);
             }
 

@@ -4,8 +4,8 @@ using EnsembleRunner.Models;
 namespace EnsembleRunner.Compilation;
 
 /// <summary>
-/// A Monod term S / (K + S) is 1 on both sides of its pole at -K, so no error estimate sees a step that leaps it, and
-/// the substrate then falls for ever. The denominator's change of sign gives the leap away.
+/// A Monod term S / (K + S) is 1 on both sides of its pole at -K, so no error estimate sees a step that crosses it, and
+/// the substrate then falls for ever. The denominator's change of sign shows the crossing.
 /// </summary>
 internal static class Poles
 {
@@ -31,7 +31,12 @@ internal static class Poles
         ];
         Node[] before = graph.Substitute(after,
             node => node.Symbol == Symbol.State ? graph.Variable(Symbol.SolverRow, Row.State + node.Index) : null);
-        return after.Zip(before).Aggregate(graph.Zero, (sum, pair) =>
-            Node.If(pair.First * pair.Second < graph.Zero, sum + (pair.First - pair.Second).Apply(Op.Abs), sum));
+        Node sum = graph.Zero;
+        for (int i = 0; i < after.Length; i++)
+        {
+            Node changesSign = after[i] * before[i] < graph.Zero;
+            sum = Node.If(changesSign, sum + (after[i] - before[i]).Apply(Op.Abs), sum);
+        }
+        return sum;
     }
 }

@@ -6,14 +6,14 @@ namespace EnsembleRunner.Compilation;
 /// <summary>A term's values at the start, the middle and the end of a step.</summary>
 internal sealed record StepSamples(Node Start, Node Middle, Node End)
 {
-    public Node Least => Node.Min(Middle, Node.Min(Start, End));
+    public Node Min => Node.Min(Middle, Node.Min(Start, End));
 
-    public Node Most => Node.Max(Middle, Node.Max(Start, End));
+    public Node Max => Node.Max(Middle, Node.Max(Start, End));
 
-    public Node Width => Most - Least;
+    public Node Width => Max - Min;
 
     /// <summary>How near to zero the term comes.</summary>
-    public Node Clearance => Node.Max(Start.Graph.Zero, Node.Max(Least, -Most));
+    public Node Clearance => Node.Max(Start.Graph.Zero, Node.Max(Min, -Max));
 }
 
 /// <summary>
@@ -77,7 +77,7 @@ internal sealed class StepPath
                 samples[node] = _variables.GetValueOrDefault(node) ?? new(node, node, node);
                 continue;
             }
-            Node[] Operands(Func<StepSamples, Node> at) => Array.ConvertAll(node.Operands, operand => at(samples[operand]));
+            Node[] Operands(Func<StepSamples, Node> at) => [.. node.Operands.Select(one => at(samples[one]))];
             Node At(Func<StepSamples, Node> at) => OnBranch(node.Op, Operands(at), Operands(heldAt));
             samples[node] = new(At(one => one.Start), At(one => one.Middle), At(one => one.End));
         }

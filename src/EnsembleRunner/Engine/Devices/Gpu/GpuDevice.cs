@@ -16,8 +16,8 @@ internal sealed class GpuDevice : IDevice
     // A batch has several members for each thread, so that a thread that finishes early finds another.
     private const int MembersPerThread = 4, MinThreads = 32;
 
-    // Each of the two batches in flight may take this share. The rest is for kernels, schedules and the display.
-    private const double ShareOfMemory = 0.35;
+    // Each of the two batches in flight may take this fraction. The rest is for kernels, schedules and the display.
+    private const double FractionOfMemory = 0.35;
 
     private readonly string _id;
     private readonly Device _device;
@@ -97,7 +97,7 @@ internal sealed class GpuDevice : IDevice
         GpuStream stream, Workload workload, Batch batch, int from, Action<int> finished, CancellationToken cancel)
     {
         int halvings = Volatile.Read(ref _halvings), block = workload.Digests?.BlockSize ?? 1, counted = 0;
-        double bytes = _opened.Value.FreeBytes * ShareOfMemory;
+        double bytes = _opened.Value.FreeBytes * FractionOfMemory;
         // Outputs may be there three times: as solved, as packed for the host, and as digests.
         long fitting = (long)(bytes / 2 / (3 * workload.Layout.BytesPerMember));
         int members = (int)Math.Min(
@@ -108,7 +108,7 @@ internal sealed class GpuDevice : IDevice
             : Math.Max(MinThreads, Math.Min(_device.MaxNumThreads, batch.Count) >> halvings);
         try
         {
-            stream.Solve(workload, batch, new GpuShare(from, members, threads, workspaceBytes),
+            stream.Solve(workload, batch, new GpuPortion(from, members, threads, workspaceBytes),
                 more => { counted += more; finished(more); }, cancel);
             return members;
         }

@@ -4,8 +4,12 @@ using EnsembleRunner.Kernels.Gpu;
 using EnsembleRunner.Kernels.Workspace;
 using ILGPU;
 using ILGPU.Runtime;
+using Doubles = ILGPU.ArrayView<double>;
 
 namespace EnsembleRunner.Devices.Gpu;
+
+using PackLauncher = Action<AcceleratorStream, Index1D, Doubles, int, int, Doubles>;
+using SummariseLauncher = Action<AcceleratorStream, KernelConfig, DigestSettings, Doubles, ArrayView<int>, Doubles>;
 
 /// <summary>An integrator compiled for an accelerator, with what its passes read there.</summary>
 internal sealed record SolveLauncher(Action<AcceleratorStream, Index1D, JobSettings, JobBuffers, int> Launch, int Rows)
@@ -21,27 +25,21 @@ internal sealed class GpuKernels(Accelerator accelerator)
 {
     private readonly Dictionary<Type, SolveLauncher> _solvers = [];
 
-    private readonly Lazy<Action<AcceleratorStream, Index1D, ArrayView<double>, int, int, ArrayView<double>>> _pack =
-        new(() =>
-            Compile(() =>
-                accelerator.LoadAutoGroupedKernel<Index1D, ArrayView<double>, int, int, ArrayView<double>>(
-                    ResultKernels.Pack)));
+    private readonly Lazy<PackLauncher> _pack = new(() => Compile(() =>
+        accelerator.LoadAutoGroupedKernel<Index1D, Doubles, int, int, Doubles>(ResultKernels.Pack)));
 
-    private readonly Lazy<Action<AcceleratorStream, KernelConfig, DigestSettings, ArrayView<double>, ArrayView<int>, ArrayView<double>>> _summarise =
-        new(() =>
-            Compile(() =>
-                accelerator.LoadKernel<DigestSettings, ArrayView<double>, ArrayView<int>, ArrayView<double>>(
-                    ResultKernels.Summarise)));
+    private readonly Lazy<SummariseLauncher> _summarise = new(() => Compile(() =>
+        accelerator.LoadKernel<DigestSettings, Doubles, ArrayView<int>, Doubles>(ResultKernels.Summarise)));
 
     // Devices share a context, whose compiler is not safe for two threads.
     private static readonly Lock Compiling = new();
 
-    public Action<AcceleratorStream, Index1D, ArrayView<double>, int, int, ArrayView<double>> Pack => _pack.Value;
+    public PackLauncher Pack => _pack.Value;
 
-    public Action<AcceleratorStream, KernelConfig, DigestSettings, ArrayView<double>, ArrayView<int>, ArrayView<double>> Summarise =>
-        _summarise.Value;
+    public SummariseLauncher Summarise => _summarise.Value;
 
-    public static CompiledSolver SolverOf(Pass pass) => CompiledSolver.For(pass.Problem.Model, pass.Method, LaneKind.GpuThread);
+    public static CompiledSolver SolverOf(Pass pass) =>
+        CompiledSolver.For(pass.Problem.Model, pass.Method, LaneKind.GpuThread);
 
     public static MethodInfo EntryOf(CompiledSolver solver) =>
         typeof(SolveKernel).GetMethod(nameof(SolveKernel.Advance))!.MakeGenericMethod(solver.TypeArguments);

@@ -8,7 +8,7 @@ using ILGPU.Runtime;
 namespace EnsembleRunner.Devices.Gpu;
 
 /// <summary>Some members of a batch, and how many threads and how much workspace they may have.</summary>
-internal sealed record GpuShare(int From, int Members, int Threads, long WorkspaceBytes);
+internal sealed record GpuPortion(int From, int Members, int Threads, long WorkspaceBytes);
 
 /// <summary>A stream with its own buffers. While one uploads or downloads, another solves.</summary>
 internal sealed class GpuStream : IDisposable
@@ -31,40 +31,41 @@ internal sealed class GpuStream : IDisposable
         (_fields, _plan, _reports, _counters) = (new(_stream), new(_stream), new(_stream), new(_stream));
     }
 
-    public void Solve(Workload workload, Batch batch, GpuShare share, Action<int> finished, CancellationToken cancel)
+    public void Solve(
+        Workload workload, Batch batch, GpuPortion portion, Action<int> finished, CancellationToken cancel)
     {
         BatchLayout layout = workload.Layout;
         // Whole blocks for the sort, and whole warps so that every column starts on a sector.
-        int unit = Math.Max(workload.Digests?.BlockSize ?? 1, share.Members < 32 ? 1 : 32);
-        int capacity = (share.Members + unit - 1) / unit * unit;
+        int unit = Math.Max(workload.Digests?.BlockSize ?? 1, portion.Members < 32 ? 1 : 32);
+        int capacity = (portion.Members + unit - 1) / unit * unit;
         ArrayView<double> columns = _columns.Reserve((long)layout.Columns * capacity);
         ArrayView<int> reports = _reports.Zeroed(ReportField.Count * capacity);
-        Span<double> OnHost(int column) => batch.Column(column).Slice(share.From, share.Members);
+        Span<double> OnHost(int column) => batch.Column(column).Slice(portion.From, portion.Members);
         void FetchReport(int field) =>
-            reports.SubView(field * capacity, share.Members)
-                .CopyToCPU(_stream, batch.Reported(field).Slice(share.From, share.Members));
+            reports.SubView(field * capacity, portion.Members)
+                .CopyToCPU(_stream, batch.Reported(field).Slice(portion.From, portion.Members));
 
         for (int column = layout.ValueColumn; column < layout.StateColumn; column++)
-            columns.SubView(column * capacity, share.Members)
+            columns.SubView(column * capacity, portion.Members)
                 .CopyFromCPU(_stream, (ReadOnlySpan<double>)OnHost(column));
-        Span<int> status = batch.Reported(ReportField.Status).Slice(share.From, share.Members);
+        Span<int> status = batch.Reported(ReportField.Status).Slice(portion.From, portion.Members);
         status.Clear();
         foreach (Pass pass in workload.Passes)
         {
             if (status.Count(pass.Settings.Takes) is not (> 0 and int waiting))
                 continue;
-            Run(pass, pass.For(batch.First + share.From, share.Members, capacity, 1), columns, reports,
-                share with { Members = waiting }, finished, cancel);
+            Run(pass, pass.For(batch.First + portion.From, portion.Members, capacity, 1), columns, reports,
+                portion with { Members = waiting }, finished, cancel);
             FetchReport(ReportField.Status);
         }
 
         for (int field = ReportField.Status + 1; field < ReportField.Count; field++)
             FetchReport(field);
         for (int column = 0; column < layout.OutputColumn; column++)
-            columns.SubView(column * capacity, share.Members).CopyToCPU(_stream, OnHost(column));
-        FetchOutputs(batch, share, columns, capacity);
+            columns.SubView(column * capacity, portion.Members).CopyToCPU(_stream, OnHost(column));
+        FetchOutputs(batch, portion, columns, capacity);
         if (workload.Digests is { } shape && layout.Summarised > 0)
-            FetchDigests(shape, batch, share, columns, reports, capacity);
+            FetchDigests(shape, batch, portion, columns, reports, capacity);
     }
 
     public void ReleaseMemory()
@@ -83,14 +84,14 @@ internal sealed class GpuStream : IDisposable
     }
 
     private void Run(
-        Pass pass, JobSettings settings, ArrayView<double> columns, ArrayView<int> reports, GpuShare share,
+        Pass pass, JobSettings settings, ArrayView<double> columns, ArrayView<int> reports, GpuPortion portion,
         Action<int> finished,
         CancellationToken cancel)
     {
         SolveLauncher solver = _kernels.Solve(pass);
         int warp = LaneKind.GpuThread.Stride;
-        long fitting = Math.Max(1, share.WorkspaceBytes / ((long)solver.Rows * warp * sizeof(double))) * warp;
-        int threads = (int)Math.Min(fitting, Math.Min(share.Threads, share.Members));
+        long fitting = Math.Max(1, portion.WorkspaceBytes / ((long)solver.Rows * warp * sizeof(double))) * warp;
+        int threads = (int)Math.Min(fitting, Math.Min(portion.Threads, portion.Members));
         Schedule schedule = pass.Problem.Schedule;
         JobBuffers buffers = new()
         {
@@ -119,33 +120,34 @@ internal sealed class GpuStream : IDisposable
                 MaxGrowthOfLaunch, SecondsInLaunch / Stopwatch.GetElapsedTime(began).TotalSeconds);
             steps = (int)Math.Clamp(steps * growth, 1, 1 << 24);
             // What a few stragglers can do in the time says nothing of a full launch.
-            if (paused == threads && (threads == share.Threads || steps < solver.Steps))
+            if (paused == threads && (threads == portion.Threads || steps < solver.Steps))
                 solver.Steps = steps;
         }
     }
 
-    private void FetchOutputs(Batch batch, GpuShare share, ArrayView<double> columns, int capacity)
+    private void FetchOutputs(Batch batch, GpuPortion portion, ArrayView<double> columns, int capacity)
     {
         BatchLayout layout = batch.Layout;
-        int kept = Math.Clamp(batch.Stored - share.From, 0, share.Members), length = kept * layout.Outputs;
+        int kept = Math.Clamp(batch.Stored - portion.From, 0, portion.Members), length = kept * layout.Outputs;
         if (length == 0)
             return;
         ArrayView<double> packed = _outbound.Reserve(length);
         _kernels.Pack(_stream, length, columns.SubView(layout.OutputColumn * capacity), capacity, kept, packed);
         Span<double> staged = Fetch(packed);
         for (int i = 0; i < layout.Outputs; i++)
-            staged.Slice(i * kept, kept).CopyTo(batch.Column(layout.OutputColumn + i)[share.From..]);
+            staged.Slice(i * kept, kept).CopyTo(batch.Column(layout.OutputColumn + i)[portion.From..]);
     }
 
     private void FetchDigests(
-        DigestShape shape, Batch batch, GpuShare share, ArrayView<double> columns, ArrayView<int> reports, int capacity)
+        DigestShape shape, Batch batch, GpuPortion portion, ArrayView<double> columns, ArrayView<int> reports,
+        int capacity)
     {
-        int blocks = shape.BlocksIn(share.Members), summarised = batch.Layout.Summarised;
+        int blocks = shape.BlocksIn(portion.Members), summarised = batch.Layout.Summarised;
         DigestSettings settings = new()
         {
             Seed = shape.Seed,
-            FirstBlock = (batch.First + share.From) / shape.BlockSize,
-            Members = share.Members,
+            FirstBlock = (batch.First + portion.From) / shape.BlockSize,
+            Members = portion.Members,
             Capacity = capacity,
             BlockSize = shape.BlockSize,
             Blocks = blocks,
@@ -165,7 +167,7 @@ internal sealed class GpuStream : IDisposable
         int here = blocks * shape.Length, whole = shape.BlocksIn(batch.Count) * shape.Length;
         for (int i = 0; i < summarised; i++)
             staged.Slice(i * here, here)
-                .CopyTo(batch.Digests.AsSpan(i * whole + share.From / shape.BlockSize * shape.Length));
+                .CopyTo(batch.Digests.AsSpan(i * whole + portion.From / shape.BlockSize * shape.Length));
     }
 
     private Span<double> Fetch(ArrayView<double> view)

@@ -56,9 +56,10 @@ internal static class Projection<T, TModel, TCovariance>
     [MethodImpl(Jit.Unit)]
     private static T Relax(Rows<T> w, T mask, Rows<T> limit, Rows<T> loadings, Rows<T> correction, Rows<T> own)
     {
-        T excess = SquareRoot<T, TModel, TCovariance>.Dot(limit.From(2), correction, Length) - limit[0];
-        T broken = excess > limit[1] - own[1] * 0.5;
-        T overdone = (own[0] > 0) & (excess < -limit[1] - own[1] * 1.5);
+        T room = limit[0], tolerance = limit[1], pushed = own[0], margin = own[1];
+        T excess = SquareRoot<T, TModel, TCovariance>.Dot(limit.From(2), correction, Length) - room;
+        T broken = excess > tolerance - margin * 0.5;
+        T overdone = (pushed > 0) & (excess < -tolerance - margin * 1.5);
         T due = mask & (broken | overdone);
         if (!due.Any())
             return due;
@@ -66,8 +67,8 @@ internal static class Projection<T, TModel, TCovariance>
         SquareRoot<T, TModel, TCovariance>.Project(w, limit.From(2), loadings);
         T sd = T.Sqrt(SquareRoot<T, TModel, TCovariance>.Dot(loadings, loadings, TCovariance.Columns));
         due &= T.Abs(excess) < sd * MaxSds;
-        own.Set(1, due, T.Max(own[1], (excess + sd + T.Abs(limit[0])) * Margin));
-        T push = T.Max(-own[0], (excess + own[1]) / sd);
+        own.Set(1, due, T.Max(margin, (excess + sd + T.Abs(room)) * Margin));
+        T push = T.Max(-pushed, (excess + own[1]) / sd);
         own.Add(0, due, push);
         SquareRoot<T, TModel, TCovariance>.Shift(w, due, loadings, -push / sd, correction);
         return due;

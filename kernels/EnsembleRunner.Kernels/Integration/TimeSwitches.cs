@@ -18,6 +18,12 @@ internal static unsafe class TimeSwitches<T, TModel>
     // A search that takes longer ends the piece early, which does no harm.
     private const int MaxLooks = 200;
 
+    // A gap that is stuck is looked at this often in a piece, at least.
+    private const double MinStrides = 64;
+
+    // The window follows the last advance, since bounds over a short window are tighter. It shrinks gradually.
+    private const double WindowInAdvances = 4, WindowShrinking = 0.125;
+
     [MethodImpl(Jit.Unit)]
     public static void HoldUntilNext(in Job job, Rows<T> w, T departing)
     {
@@ -61,9 +67,9 @@ internal static unsafe class TimeSwitches<T, TModel>
             T found = searching & (results[0] > 0) & (clear > w[Row.PieceStart]);
             w.Set(Row.PieceEnd, found, clear);
 
-            T advance = Advance(safeSpans, strides, gaps, window, ClearanceAt(time, span), span / 64);
+            T advance = Advance(safeSpans, strides, gaps, window, ClearanceAt(time, span), span / MinStrides);
             clear = time + advance;
-            window = T.Max(window * 0.125, T.Min(span, advance * 4));
+            window = T.Max(window * WindowShrinking, T.Min(span, advance * WindowInAdvances));
             w[Row.Time] = clear + ClearanceAt(clear, span);
             searching &= !found & (w[Row.Time] < stop);
             if (!searching.Any())

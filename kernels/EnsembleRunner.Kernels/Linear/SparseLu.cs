@@ -4,27 +4,6 @@ using EnsembleRunner.Kernels.Workspace;
 
 namespace EnsembleRunner.Kernels.Linear;
 
-/// <summary>
-/// How a plan is laid out. It starts with the offsets at which its factoring and its solving end. An instruction is
-/// a target, a finish, a count, and that many pairs whose products are subtracted from the target.
-/// </summary>
-internal static class PlanFormat
-{
-    public const int EndOfFactoring = 0, EndOfSolving = 1, FirstInstruction = 2;
-
-    /// <summary>Finishes. Any other is the entry of the factors to multiply by.</summary>
-    public const int Keep = -1, Invert = -2;
-
-    /// <summary>
-    /// In place of a target: an instruction for three by three targets, which loads each operand once for three
-    /// products. A count and the nine targets follow, and then that many times three entries of L and three of U.
-    /// </summary>
-    public const int Tile = -1, TileSide = 3;
-
-    /// <summary>The numbers before a tile's terms, and those in each term.</summary>
-    public const int TileHead = 2 + TileSide * TileSide, TileTerm = 2 * TileSide;
-}
-
 /// <summary>Factors and solves with shift * I - J, in one pivot order that is planned for all members.</summary>
 internal static unsafe class SparseLu<T, TModel, TLinear>
     where T : struct, ILanes<T>
@@ -67,8 +46,10 @@ internal static unsafe class SparseLu<T, TModel, TLinear>
             if (TLinear.HasSolve)
                 TLinear.Solve(w.Start, factors.Start, vector.From(first).Start);
             else
-                Follow(job.Plan, job.Plan[PlanFormat.EndOfFactoring], job.Plan[PlanFormat.EndOfSolving], factors,
-                    vector.From(first));
+            {
+                int start = job.Plan[PlanFormat.EndOfFactoring], end = job.Plan[PlanFormat.EndOfSolving];
+                Follow(job.Plan, start, end, factors, vector.From(first));
+            }
         }
     }
 

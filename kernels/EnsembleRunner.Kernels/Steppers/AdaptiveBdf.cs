@@ -39,8 +39,8 @@ internal readonly struct AdaptiveBdf<T, TModel, TLinear> : IMethod<T>
     public static T Attempt(in Job job, Rows<T> w, T time, T step)
     {
         DividedDifferences<T, TModel> history = new(w, History);
-        T stepping = T.Equal(w[Row.Phase], Phase.Stepping),
-            stale = stepping & (w[Age] >= Newton<T, TModel, TLinear>.Stale);
+        T stepping = T.Equal(w[Row.Phase], Phase.Stepping);
+        T stale = stepping & (w[Age] >= Newton<T, TModel, TLinear>.Stale);
         T leading = history.Predict(
             step, T.Min(2, history.Known), w.From(NextState), w.From(Newton<T, TModel, TLinear>.Slope));
         w[Row.Time] = time + step;

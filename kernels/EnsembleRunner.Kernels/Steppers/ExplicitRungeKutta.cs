@@ -10,21 +10,38 @@ internal readonly struct ExplicitRungeKutta<T, TModel, TPair> : IMethod<T>
     where TModel : struct, IModel
     where TPair : struct, IExplicitPair<T>
 {
-    public static int End => NextState + N;
+    // Unless told to inline these offsets, the JIT compiler calls them at every step instead of folding them.
+    public static int End
+    {
+        [MethodImpl(Jit.Inline)]
+        get => NextState + N;
+    }
 
     public static bool EstimatesError => true;
 
     public static bool MissesHumps => false;
 
-    public static int NextState => Slopes + TPair.SlopeVectors * N;
+    public static int NextState
+    {
+        [MethodImpl(Jit.Inline)]
+        get => Slopes + TPair.SlopeVectors * N;
+    }
 
     private static int N => TModel.States;
 
     private static int Slopes => TModel.End;
 
-    private static int FirstSlope => Slopes + TPair.FirstSlope * N;
+    private static int FirstSlope
+    {
+        [MethodImpl(Jit.Inline)]
+        get => Slopes + TPair.FirstSlope * N;
+    }
 
-    private static int LastSlope => Slopes + TPair.LastSlope * N;
+    private static int LastSlope
+    {
+        [MethodImpl(Jit.Inline)]
+        get => Slopes + TPair.LastSlope * N;
+    }
 
     public static void Restart(in Job job, Rows<T> w, T restarting) =>
         Rows<T>.Copy(w.From(NextState), w.From(FirstSlope), N, restarting);

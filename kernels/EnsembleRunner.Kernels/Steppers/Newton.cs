@@ -14,6 +14,12 @@ internal static unsafe class Newton<T, TModel, TLinear>
     where TModel : struct, IModel
     where TLinear : struct, ILinearization
 {
+    // Sizes are mean squares, so the estimated rate falls to 0.3 of itself at most, and a doubled update diverges.
+    private const double ContractionMemory = 0.09, DivergentGrowth = 4;
+
+    // A residual that changes by less than this fraction in an iteration has not moved.
+    private const double MinMovement = 0.1;
+
     /// <summary>
     /// The steps since the Jacobian was evaluated; at <see cref="Stale"/> the next attempt renews it.
     /// </summary>
@@ -48,7 +54,7 @@ internal static unsafe class Newton<T, TModel, TLinear>
 
     private static int Residual => Update + N;
 
-    // Linearize gives the rates and their drift before the Jacobian.
+    // Linearize gives the rates and their time derivative before the Jacobian.
     private static int Linearized => Residual + N;
 
     private static int FreshJacobian => Linearized + 2 * TLinear.Size;
@@ -95,8 +101,8 @@ internal static unsafe class Newton<T, TModel, TLinear>
             w.Add(Row.RateCalls, iterating, 1);
             if (iteration > 0)
             {
-                w.Set(Contraction, iterating, T.Max(w[Contraction] * 0.09, size / previous));
-                diverging |= unmoved | (size > previous * 4);
+                w.Set(Contraction, iterating, T.Max(w[Contraction] * ContractionMemory, size / previous));
+                diverging |= unmoved | (size > previous * DivergentGrowth);
             }
             T converged = !(diverging | unmoved) & (size * T.Min(1, w[Contraction]) <= tolerance * tolerance);
             outcome = T.Select(iterating & converged, 0, T.Select(iterating & !T.Equal(size, size), size, outcome));
@@ -143,7 +149,7 @@ internal static unsafe class Newton<T, TModel, TLinear>
             Rows<T> at = w.From(i);
             T residual = at[Update] - T.MulAdd(leading, at[Correction], at[Slope]), size = T.Abs(residual);
             T moved = first ? 0 : T.Abs(residual - at[Residual]);
-            unmoved |= (size * at[Weights] > leading) & (moved < size * 0.1);
+            unmoved |= (size * at[Weights] > leading) & (moved < size * MinMovement);
             at[Update] = residual;
             at[Residual] = residual;
         }

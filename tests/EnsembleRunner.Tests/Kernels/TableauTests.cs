@@ -42,16 +42,16 @@ public class TableauTests
     }
 
     [Fact]
-    public void The_stabilised_method_is_stable_as_far_as_minus_10_3()
+    public void The_stabilised_method_is_stable_up_to_about_minus_10_3()
     {
         var a = StabilisedMatrix();
-        for (int hundredths = 1; hundredths <= 1030; hundredths++)
+        for (int hundredths = 1; hundredths <= 1027; hundredths++)
             Assert.InRange(Amplification(a, -hundredths / 100.0), -1, 1);
+        Assert.True(Math.Abs(Amplification(a, -10.35)) > 1);
 
         // The design's bound of 0.9, with room for the rounding of its coefficients.
-        for (int hundredths = 20; hundredths <= 1020; hundredths++)
+        for (int hundredths = 20; hundredths <= 1027; hundredths++)
             Assert.InRange(Amplification(a, -hundredths / 100.0), -0.91, 0.91);
-        Assert.True(Math.Abs(Amplification(a, -10.4)) > 1);
     }
 
     [Fact]

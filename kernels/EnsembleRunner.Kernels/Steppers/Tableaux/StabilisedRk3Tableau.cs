@@ -7,6 +7,7 @@ namespace EnsembleRunner.Kernels.Steppers.Tableaux;
 /// <remarks>
 /// Order 3 leaves two terms of the stability polynomial free: R(z) = 1 + z + z^2/2 + z^3/6 + g4 z^4 + g5 z^5.
 /// Linear programming chose g4 and g5 for the longest stretch of the negative axis on which |R| stays within 0.9.
+/// That stretch ends at -10.27, with g4 = 0.02406 and g5 = 0.00115.
 /// Of the tableaux with that polynomial, this one has about the least fourth-order error and the smallest coefficients.
 /// The five short numbers were then rounded, and the four conditions of order 3 give B1, B2, B4 and B5.
 /// </remarks>

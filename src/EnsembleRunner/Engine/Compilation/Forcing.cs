@@ -33,7 +33,7 @@ internal sealed class Forcing
 
     public int Count { get; }
 
-    /// <summary>An input's course within a segment, or null if no series gives it.</summary>
+    /// <summary>An input's trajectory within a segment, or null if no series gives it.</summary>
     public Node? Trajectory(string input, Graph graph)
     {
         if (!_all.TryGetValue(input, out Signal? signal))
@@ -41,9 +41,9 @@ internal sealed class Forcing
         if (!_places.TryGetValue(input, out int place))
             return graph.Constant(signal.Values[0]);
         Node first = graph.Variable(Symbol.Forcing, place);
-        Node share =
+        Node fraction =
             (graph.Time - graph.Variable(Symbol.PieceRow, Row.SegmentStart)) * graph.Variable(Symbol.Forcing, 0);
-        return signal.Holds ? first : first + graph.Variable(Symbol.Forcing, place + 1) * share;
+        return signal.Holds ? first : first + graph.Variable(Symbol.Forcing, place + 1) * fraction;
     }
 
     public double? ValueAt(string input, double time) =>
@@ -73,9 +73,9 @@ internal sealed class Forcing
         foreach (Signal signal in Signals)
         {
             double change = signal.Holds ? 0 : before[place + 1];
-            if (!signal.IsReadOnly
-                && (Differ(before[place] + change, after[place], change)
-                    || double.IsNaN(before[place]) != double.IsNaN(after[place])))
+            bool jumps = Differ(before[place] + change, after[place], change)
+                || double.IsNaN(before[place]) != double.IsNaN(after[place]);
+            if (jumps && !signal.IsReadOnly)
                 return Break.Jump;
             if (!signal.Holds && Differ(change * before[0], after[place + 1] * after[0], 0))
                 kind = Break.Kink;

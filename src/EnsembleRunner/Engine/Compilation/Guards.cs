@@ -9,75 +9,110 @@ namespace EnsembleRunner.Compilation;
 /// </summary>
 internal sealed class Guards(BoundModel model)
 {
+    // A value that must not be negative may fall below zero by this fraction of its scale.
     private const double Rounding = 1e-6;
 
-    private readonly List<(Guard Guard, Node Value, Node Slack)> _all =
-    [
-        .. model.Model.Checks.Guards.Select(guard => (
-            guard,
-            model.Running(guard.Name),
-            guard.Scale is null
-                ? model.Graph.Constant(-1e-100)
-                : model.Build(guard.Scale).Apply(Op.Abs) * Rounding + 1e-100)),
-    ];
+    // A margin that tells "above 0" from "not negative" at zero itself.
+    private const double Tiny = 1e-100;
+
+    private readonly List<BoundGuard> _all = [.. model.Model.Checks.Guards.Select(guard => Bind(model, guard))];
 
     /// <summary>One more than the place of the first guard that is about to fail, or 0.</summary>
-    public Node FailedGuard => _all.Index().Reverse().Where(entry => !IsShared(entry.Item.Value))
-        .Aggregate(model.Graph.Zero, (later, entry) =>
-        Node.If(entry.Item.Value < -entry.Item.Slack * (entry.Item.Guard.Scale is null ? 2 : 0.5),
-            model.Graph.Constant(entry.Index + 1), later));
+    public Node FailedGuard
+    {
+        get
+        {
+            Node number = model.Graph.Zero;
+            for (int i = _all.Count - 1; i >= 0; i--)
+            {
+                (Guard guard, Node value, Node slack) = _all[i];
+                if (IsShared(value))
+                    continue;
+
+                // The member stopped just short of the limit, so this test is a little stricter than the guard's.
+                Node isFailing = value < -slack * (guard.Scale is null ? 2 : 0.5);
+                number = Node.If(isFailing, model.Graph.Constant(i + 1), number);
+            }
+            return number;
+        }
+    }
 
     public Node[] Enforced(Node[] rates)
     {
-        Node broken = _all.Where(entry => !IsShared(entry.Value))
-            .Aggregate(model.Graph.Zero.AsTruth(), (any, entry) => any | (entry.Value < -entry.Slack));
+        Node broken = model.Graph.Zero.AsTruth();
+        foreach (BoundGuard guard in _all.Where(guard => !IsShared(guard.Value)))
+            broken |= guard.Value < -guard.Slack;
         return [rates[0] + Node.If(broken, model.Graph.Constant(double.NaN), model.Graph.Zero), .. rates[1..]];
     }
 
     /// <summary>Refuses a study in which a guard fails for every member, at either end of a segment.</summary>
     public void CheckShared(Schedule schedule)
     {
-        foreach ((Guard guard, Node value, Node slack) in _all.Where(
-            entry => entry.Value.Level is not (Level.Member or Level.State)))
+        foreach ((Guard guard, Node value, Node slack) in _all)
         {
+            if (value.Level is Level.Member or Level.State)
+                continue;
             List<Node> nodes = Graph.Reachable([value, slack]);
             if (nodes.Exists(node => node.Symbol == Symbol.Value))
                 continue;
             Dictionary<Node, double> numbers = [];
             int width = schedule.Stops.Length / schedule.Count;
-            for (int end = 0; end < (value.IsConstant ? 1 : 2 * schedule.Count - 2); end++)
+            int ends = value.IsConstant ? 1 : 2 * (schedule.Count - 1);
+            for (int end = 0; end < ends; end++)
             {
-                int entry = end / 2 * width;
                 double time = schedule.Stops[(end + 1) / 2 * width];
-                foreach (Node node in nodes)
-                {
-                    double Operand(int i) => i < node.Operands.Length ? numbers[node.Operands[i]] : 0;
-                    numbers[node] = node.Symbol switch
-                    {
-                        Symbol.Time => time,
-                        Symbol.Forcing => schedule.Stops[entry + 1 + node.Index],
-                        Symbol.PieceRow when node.Index == Row.SegmentStart => schedule.Stops[entry],
-                        _ => node.IsConstant
-                            ? node.Value
-                            : Simplifier.Evaluate(node.Op, Operand(0), Operand(1), Operand(2)),
-                    };
-                }
+                Evaluate(nodes, schedule.Stops.AsSpan(end / 2 * width, width), time, numbers);
                 if (!(numbers[value] >= -numbers[slack]))
-                {
-                    throw guard.Where.Error(
-                        Invariant($"{guard.Subject} is {numbers[value]:G6}")
-                            + (value.IsConstant ? "" : Invariant($" at t = {time:G6}"))
-                        + $", and must {(guard.Scale is null ? "be above 0" : "not be negative")}. "
-                        + $"Check '{guard.Name}' and what it is computed from.");
-                }
+                    throw guard.Where.Error(Failure(guard, numbers[value], value.IsConstant ? null : time));
             }
         }
     }
 
-    // Constant, or straight between the schedule's stops, where its ends tell all.
-    private static bool IsShared(Node value) => value.Level != Level.State
-        && Graph.Reachable([value]).TrueForAll(node =>
-        node.Symbol != Symbol.Value
-            && (node.Level < Level.Time || node.Op is Op.Variable or Op.Add or Op.Subtract or Op.Negate
-            || (node.Op == Op.Multiply && Array.Exists(node.Operands, operand => operand.Level < Level.Time))));
+    private static BoundGuard Bind(BoundModel model, Guard guard)
+    {
+        Node value = model.Running(guard.Name);
+        if (guard.Scale is null)
+            return new(guard, value, model.Graph.Constant(-Tiny));
+        return new(guard, value, model.Build(guard.Scale).Apply(Op.Abs) * Rounding + Tiny);
+    }
+
+    // A segment is an entry of the schedule: its start, and then its forcing.
+    private static void Evaluate(List<Node> nodes, Span<double> segment, double time, Dictionary<Node, double> numbers)
+    {
+        foreach (Node node in nodes)
+        {
+            double Operand(int i) => i < node.Operands.Length ? numbers[node.Operands[i]] : 0;
+            numbers[node] = node.Symbol switch
+            {
+                Symbol.Time => time,
+                Symbol.Forcing => segment[1 + node.Index],
+                Symbol.PieceRow when node.Index == Row.SegmentStart => segment[0],
+                _ when node.IsConstant => node.Value,
+                _ => Simplifier.Evaluate(node.Op, Operand(0), Operand(1), Operand(2)),
+            };
+        }
+    }
+
+    private static string Failure(Guard guard, double value, double? time)
+    {
+        string when = time is null ? "" : Invariant($" at t = {time:G6}");
+        string rule = guard.Scale is null ? "be above 0" : "not be negative";
+        return Invariant($"{guard.Subject} is {value:G6}{when}, and must {rule}. ")
+            + $"Check '{guard.Name}' and what it is computed from.";
+    }
+
+    // The value is the same for all members, and linear between the schedule's stops, so checking those is enough.
+    private static bool IsShared(Node value) =>
+        value.Level != Level.State
+        && Graph.Reachable([value]).TrueForAll(node => node.Symbol != Symbol.Value && IsLinearInTime(node));
+
+    private static bool IsLinearInTime(Node node)
+    {
+        if (node.Level < Level.Time || node.Op is Op.Variable or Op.Add or Op.Subtract or Op.Negate)
+            return true;
+        return node.Op == Op.Multiply && Array.Exists(node.Operands, operand => operand.Level < Level.Time);
+    }
+
+    /// <summary>A guard fails when its value is below minus its slack.</summary>
+    private sealed record BoundGuard(Guard Guard, Node Value, Node Slack);
 }

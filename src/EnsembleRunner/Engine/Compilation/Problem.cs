@@ -11,15 +11,15 @@ internal sealed record Problem(CompiledModel Model, Schedule Schedule)
         Of(study, study.Scenario, varied, system => system);
 
     /// <summary>The same for another scenario, and with a last change to the system.</summary>
-    public static List<Problem> Of(Study study, Scenario scenario, IReadOnlyList<string> varied,
-        Func<OdeSystem, OdeSystem> derive) => new ProblemBuilder(scenario, varied)
+    public static List<Problem> Of(
+        Study study, Scenario scenario, IReadOnlyList<string> varied, Func<OdeSystem, OdeSystem> derive)
+    {
+        OdeSystem Observe(BoundModel model, OdeSystem system) => system with
         {
-            Observe = (model, system) => system with
-            {
-                Outputs = [.. study.Recorded.Select(model.Running)],
-                Accumulators = MetricAccumulators.Build(study.Metrics, model),
-                ReportedAccumulators = MetricAccumulators.Reported(study.Metrics, model),
-            },
-            Derive = derive,
-        }.Build();
+            Outputs = [.. study.Recorded.Select(model.Running)],
+            Accumulators = MetricAccumulators.Build(study.Metrics, model),
+            ReportedAccumulators = MetricAccumulators.Reported(study.Metrics, model),
+        };
+        return new ProblemBuilder(scenario, varied) { Observe = Observe, Derive = derive }.Build();
+    }
 }

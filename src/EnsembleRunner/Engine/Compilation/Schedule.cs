@@ -32,20 +32,22 @@ internal sealed record Schedule(double[] Stops, int[] Fields, int OutputTimes)
     public ScheduleSource? Source { get; private init; }
 
     /// <summary>A run that stops at these times, where nothing happens.</summary>
-    public static Schedule Plain(params double[] times) => new(times, [.. times.SelectMany((_, i) =>
-        new[] { -1, -1, i == 0 ? Break.NewMember : Break.None, SteadyCheck.None })], 0);
+    public static Schedule Plain(params double[] times) => WithoutOutputs(times, _ => SteadyCheck.None);
 
     /// <summary>
     /// A run from 0 that ends once the states have settled, and not before <paramref name="earliest"/>.
     /// </summary>
     public static Schedule ToSteadyState(double earliest)
     {
-        double[] times =
-        [
-            0, .. Enumerable.Range(-1, MaxDecades + 1).Select(decade => earliest * Math.Pow(10, decade)),
-        ];
-        return new(times, [.. times.SelectMany((_, i) =>
-            new[] { -1, -1, i == 0 ? Break.NewMember : Break.None, Math.Min(i, SteadyCheck.Compare) })], 0);
+        List<double> times = [0];
+        for (int decade = -1; decade < MaxDecades; decade++)
+            times.Add(earliest * Math.Pow(10, decade));
+        return WithoutOutputs([.. times], stop => stop switch
+        {
+            0 => SteadyCheck.None,
+            1 => SteadyCheck.Remember,
+            _ => SteadyCheck.Compare,
+        });
     }
 
     public static Schedule Of(OutputTimes outputs, Forcing forcing, double? noiseStep) =>
@@ -54,6 +56,20 @@ internal sealed record Schedule(double[] Stops, int[] Fields, int OutputTimes)
     /// <summary>The same run with other output times, and with more stops, at which nothing happens.</summary>
     public Schedule With(OutputTimes outputs, double[] moreStops) =>
         Of(Source! with { Outputs = outputs }, moreStops) with { Noises = Noises };
+
+    private static Schedule WithoutOutputs(double[] times, Func<int, int> steadyCheck)
+    {
+        int[] all = new int[times.Length * StopField.Count];
+        for (int i = 0; i < times.Length; i++)
+        {
+            Span<int> fields = all.AsSpan(i * StopField.Count, StopField.Count);
+            fields[StopField.Output] = -1;
+            fields[StopField.NoiseStep] = -1;
+            fields[StopField.Break] = i == 0 ? Break.NewMember : Break.None;
+            fields[StopField.SteadyCheck] = steadyCheck(i);
+        }
+        return new Schedule(times, all, 0);
+    }
 
     private static Schedule Of(ScheduleSource source, double[] moreStops)
     {
@@ -96,9 +112,12 @@ internal sealed record Schedule(double[] Stops, int[] Fields, int OutputTimes)
             bool noisy = noise < noiseTimes.Length && noiseTimes[noise] <= times[i] + 2 * Near(times[i]);
             fields[StopField.Output] = output < outputs.At.Length && outputs.At[output] == times[i] ? output++ : -1;
             fields[StopField.NoiseStep] = noisy ? noise++ : -1;
-            fields[StopField.Break] = i == 0 ? Break.NewMember
-                : noisy ? Break.Jump
-                : forcing.BreakBetween(schedule.Stops.AsSpan((i - 1) * width + 1, forcing.Count), entry[1..]);
+            fields[StopField.Break] = i switch
+            {
+                0 => Break.NewMember,
+                _ when noisy => Break.Jump,
+                _ => forcing.BreakBetween(schedule.Stops.AsSpan((i - 1) * width + 1, forcing.Count), entry[1..]),
+            };
         }
         return schedule;
     }

@@ -10,7 +10,8 @@ internal sealed class Batch(Workload workload, int capacity)
     public BatchLayout Layout { get; } = workload.Layout;
 
     /// <summary>
-    /// The distance between columns. It is odd in cache lines, or a member's outputs would share a cache set.
+    /// The distance between columns. It is an odd number of cache lines, so that a member's outputs fall in
+    /// different cache sets.
     /// </summary>
     public int Stride { get; } = StrideFor(capacity);
 
@@ -33,7 +34,9 @@ internal sealed class Batch(Workload workload, int capacity)
 
     public void Begin(long first, int count, int stored)
     {
-        (First, Count, Stored) = (first, count, stored);
+        First = first;
+        Count = count;
+        Stored = stored;
         ForgetResults();
     }
 

@@ -36,10 +36,10 @@ internal sealed record DeviceChoice(IReadOnlyList<IDevice> Devices, string Reaso
         if (cpu.Seconds(workload, members) < MinSecondsForGpu)
             return new([cpu], "as the work is too short to pay for starting a GPU");
         List<IDevice> gpus = GpuCatalog.OpenBest(warn);
-        return gpus.Count == 0
-            ? new([cpu], "as no usable GPU was found")
-            : new([.. gpus.Select(gpu => new FallbackDevice(gpu, cpu, warn))],
-                "as the ensemble is large enough to pay for a GPU");
+        if (gpus.Count == 0)
+            return new([cpu], "as no usable GPU was found");
+        IDevice[] guarded = [.. gpus.Select(gpu => new FallbackDevice(gpu, cpu, warn))];
+        return new(guarded, "as the ensemble is large enough to pay for a GPU");
     }
 
     public void Dispose()

@@ -19,10 +19,7 @@ internal sealed class PassFactory(IReadOnlyList<Problem> problems, SolverSetting
     {
         (CompiledModel model, Schedule schedule) = problem;
         bool steady = model.System.SeeksSteadyState, last = problem == problems[^1];
-        double longest = steady ? double.PositiveInfinity : method == Method.Rk4 ? solver.Step : solver.LargestStep;
-        double allowed = steady ? StepsAllowedToSteady
-            : StepsAllowed + StepsAllowedPerStop * schedule.Count
-                + Math.Ceiling((schedule.End - schedule.Start) / longest);
+        double longest = steady ? double.PositiveInfinity : LongestStep(method);
         return new Pass(problem, method, new JobSettings
         {
             Rtol = steady ? Math.Min(solver.Rtol, LoosestRtolToSteady) : solver.Rtol,
@@ -32,7 +29,7 @@ internal sealed class PassFactory(IReadOnlyList<Problem> problems, SolverSetting
             Depression = solver.Gamma,
             MaxIterations = solver.Kmax,
             LargestStep = longest,
-            MaxSteps = steady ? Math.Max(allowed, solver.MaxSteps ?? 0) : solver.MaxSteps ?? allowed,
+            MaxSteps = steady ? Math.Max(StepsAllowedToSteady, solver.MaxSteps ?? 0) : MaxSteps(schedule, longest),
             Seed = seed,
             StopCount = schedule.Count,
             OutputTimes = schedule.OutputTimes,
@@ -66,5 +63,14 @@ internal sealed class PassFactory(IReadOnlyList<Problem> problems, SolverSetting
             }
         }
         return new Workload(Layout, passes, Math.Max(1, operations));
+    }
+
+    private double LongestStep(Method method) => method == Method.Rk4 ? solver.Step : solver.LargestStep;
+
+    // Unless the study sets a limit, it grows with the steps that the stops and the longest step enforce.
+    private double MaxSteps(Schedule schedule, double longest)
+    {
+        double enforced = Math.Ceiling((schedule.End - schedule.Start) / longest);
+        return solver.MaxSteps ?? StepsAllowed + StepsAllowedPerStop * schedule.Count + enforced;
     }
 }

@@ -16,12 +16,12 @@ internal abstract class LaneKind(Type lanes, Type element, int count, int stride
 {
     public static readonly LaneKind One = new ScalarKind(typeof(OneLane<Packed>), Packed.Stride);
     public static readonly LaneKind GpuThread = new ScalarKind(typeof(OneLane<Interleaved>), Interleaved.Stride);
-    public static readonly LaneKind Two = new VectorKind(
-        typeof(Lanes2), typeof(Vector128), typeof(Vector128<double>), 2);
-    public static readonly LaneKind Four = new VectorKind(
-        typeof(Lanes4), typeof(Vector256), typeof(Vector256<double>), 4);
-    public static readonly LaneKind Eight = new VectorKind(
-        typeof(Lanes8), typeof(Vector512), typeof(Vector512<double>), 8);
+    public static readonly LaneKind Two =
+        new VectorKind(typeof(Lanes2), typeof(Vector128), typeof(Vector128<double>), 2);
+    public static readonly LaneKind Four =
+        new VectorKind(typeof(Lanes4), typeof(Vector256), typeof(Vector256<double>), 4);
+    public static readonly LaneKind Eight =
+        new VectorKind(typeof(Lanes8), typeof(Vector512), typeof(Vector512<double>), 8);
 
     public Type Lanes { get; } = lanes;
 
@@ -32,7 +32,10 @@ internal abstract class LaneKind(Type lanes, Type element, int count, int stride
     public int Stride { get; } = stride;
 
     /// <summary>How many values emitted code keeps in registers. A GPU's own compiler is left to decide.</summary>
-    public int Registers => this == GpuThread ? int.MaxValue : Avx512F.IsSupported || AdvSimd.IsSupported ? 28 : 13;
+    public int Registers => this == GpuThread ? int.MaxValue : ProcessorRegisters;
+
+    // The processor has 32 or 16 vector registers, and the JIT compiler needs a few of its own.
+    private static int ProcessorRegisters => Avx512F.IsSupported || AdvSimd.IsSupported ? 28 : 13;
 
     public abstract void EmitConstant(ILGenerator il, MetadataTokens tokens, double value);
 
@@ -73,8 +76,8 @@ internal abstract class LaneKind(Type lanes, Type element, int count, int stride
         }
     }
 
-    private sealed class VectorKind(Type lanes, Type functions, Type vector, int count) : LaneKind(
-        lanes, vector, count, count)
+    private sealed class VectorKind(Type lanes, Type functions, Type vector, int count)
+        : LaneKind(lanes, vector, count, count)
     {
         private readonly Dictionary<string, MethodInfo> _methods = [];
 
@@ -84,15 +87,22 @@ internal abstract class LaneKind(Type lanes, Type element, int count, int stride
             tokens.Call(il, Method("Create", 1));
         }
 
-        // The class of x86 instructions with a fused operation of each sign. The JIT compiler folds no negation into
-        // one.
-        private Type? Fused => Count == 8 ? (Avx512F.IsSupported ? typeof(Avx512F) : null) : Fma.IsSupported
-            ? typeof(Fma)
-            : null;
+        // The x86 class that has a fused operation of each sign. The JIT compiler folds no negation into one.
+        private Type? Fused => Count switch
+        {
+            8 => Avx512F.IsSupported ? typeof(Avx512F) : null,
+            _ => Fma.IsSupported ? typeof(Fma) : null,
+        };
 
         public override void EmitOperation(ILGenerator il, MetadataTokens tokens, Node node, Action<int> push)
         {
-            int negated = Fused is not null ? -1 : node.Op switch { Op.SubtractMul => 0, Op.MulSubtract => 2, _ => -1 };
+            // Without fused instructions of each sign, one operand of a multiply-add is negated.
+            int negated = node.Op switch
+            {
+                Op.SubtractMul when Fused is null => 0,
+                Op.MulSubtract when Fused is null => 2,
+                _ => -1,
+            };
             for (int i = 0; i < node.Operands.Length; i++)
             {
                 push(i);
@@ -119,8 +129,7 @@ internal abstract class LaneKind(Type lanes, Type element, int count, int stride
             Op.Negate => "op_UnaryNegation",
             Op.MulAdd or Op.MulSubtract or Op.SubtractMul => "MultiplyAddEstimate",
             // The one-instruction forms keep a NaN in their second operand only.
-            Op.Min or Op.Max when node.A.IsConstant && !double.IsNaN(node.A.Value) =>
-                $"{Computed(node.Op)}Native",
+            Op.Min or Op.Max when node.A.IsConstant && !double.IsNaN(node.A.Value) => $"{Computed(node.Op)}Native",
             Op.Select => "ConditionalSelect",
             Op.Less => "LessThan",
             Op.LessOrEqual => "LessThanOrEqual",

@@ -20,8 +20,9 @@ internal sealed class MetadataTokens(ModuleBuilder module)
         if (method.IsGenericMethod)
             il.Emit(OpCodes.Call, method);
         else
-            il.Emit(OpCodes.Call, _known.TryGetValue(method, out int token)
-                ? token
-                : _known[method] = module.GetMethodMetadataToken(method));
+            il.Emit(OpCodes.Call, Of(method));
     }
+
+    private int Of(MethodInfo method) =>
+        _known.TryGetValue(method, out int token) ? token : _known[method] = module.GetMethodMetadataToken(method);
 }

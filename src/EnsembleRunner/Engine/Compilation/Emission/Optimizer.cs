@@ -19,6 +19,8 @@ internal static class Optimizer
         Dictionary<Node, int> uses = Graph.Uses(nodes, roots);
         HashSet<Node> strict = Strict(nodes);
         bool IsProduct(Node node) => node.Op is Op.Multiply or Op.Divide && IsFree(node, strict);
+
+        // A product that only another product uses is merged into that one.
         HashSet<Node> inner =
         [
             .. nodes.Where(IsProduct)
@@ -31,9 +33,12 @@ internal static class Optimizer
         Dictionary<Node, Node> image = [];
         foreach (Node node in nodes.Where(node => !inner.Contains(node)))
         {
-            image[node] = node.IsLeaf ? node
-                : IsProduct(node) ? Product(node, inner, image, divisions)
-                : graph.Apply(node.Op, Array.ConvertAll(node.Operands, operand => image[operand]));
+            if (node.IsLeaf)
+                image[node] = node;
+            else if (IsProduct(node))
+                image[node] = Product(node, inner, image, divisions);
+            else
+                image[node] = graph.Apply(node.Op, Array.ConvertAll(node.Operands, operand => image[operand]));
         }
         return [.. roots.Select(root => image[root])];
     }
@@ -60,13 +65,13 @@ internal static class Optimizer
 
     private static bool IsFree(Node node, HashSet<Node> strict) => node.Level >= Level.Time && !strict.Contains(node);
 
+    // The terms that must be computed as they are written.
     private static HashSet<Node> Strict(List<Node> nodes) =>
-    [
-        .. Graph.Reachable(nodes
-            .Where(node => node.Op is Op.Sqrt or Op.Log or Op.Log10 or Op.Pow or Op.Floor or Op.Less or Op.Equal
-                or Op.LessOrEqual or Op.Asin or Op.Acos or Op.Atan2)
-            .SelectMany(node => node.Operands)),
-    ];
+        [.. Graph.Reachable(nodes.Where(IsSensitiveToLastBit).SelectMany(node => node.Operands))];
+
+    private static bool IsSensitiveToLastBit(Node node) =>
+        node.Op is Op.Sqrt or Op.Log or Op.Log10 or Op.Pow or Op.Asin or Op.Acos or Op.Atan2
+            or Op.Floor or Op.Less or Op.LessOrEqual or Op.Equal;
 
     private static Node Product(
         Node root, HashSet<Node> inner, Dictionary<Node, Node> image, Dictionary<Node, int> divisions)

@@ -16,7 +16,8 @@ internal sealed class RegisterAllocator
 
     public RegisterAllocator(Routine routine, int registers)
     {
-        (_routine, End) = (routine, routine.End);
+        _routine = routine;
+        End = routine.End;
         for (int at = 0; at < Statements.Count; at++)
         {
             foreach (Node read in Statements[at].Reads)

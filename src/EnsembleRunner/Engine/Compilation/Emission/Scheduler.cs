@@ -52,8 +52,9 @@ internal sealed class Scheduler
         foreach (Node node in nodes)
             depth[node] = node.Operands.Max(depth.GetValueOrDefault) + (node.IsCall ? 1 : 0);
 
-        foreach (IGrouping<int, Node> group in nodes.Where(node => node.IsCall)
-            .GroupBy(node => depth[node] * 64 + (int)node.Op).OrderBy(group => group.Key))
+        // Calls at the same depth do not depend on each other, so those of one function can run together.
+        var groups = nodes.Where(node => node.IsCall).GroupBy(node => (Depth: depth[node], node.Op));
+        foreach (var group in groups.OrderBy(group => group.Key))
         {
             Node[] calls = [.. group];
             int first = _end;

@@ -24,7 +24,10 @@ internal sealed class StructEmitter
 
     public StructEmitter(Type contract, LaneKind lanes, int rowsInUse)
     {
-        (_contract, _lanes, _end) = (contract, lanes, rowsInUse);
+        _contract = contract;
+        _lanes = lanes;
+        _end = rowsInUse;
+
         // The kernels grant an assembly of this name their internals. It is collected with its model.
         AssemblyName name = new("EnsembleRunner.Generated");
         ModuleBuilder module = AssemblyBuilder.DefineDynamicAssembly(name, AssemblyBuilderAccess.RunAndCollect)
@@ -53,17 +56,17 @@ internal sealed class StructEmitter
         MethodInfo declared = _contract.GetMethod(name)!;
         bool small = inline || routine is null || routine.Operations <= OperationsToInline;
         ILGenerator il = Implement(declared, Arguments, small ? MethodImplAttributes.AggressiveInlining : Unit);
-        RegisterAllocator allocation = new(routine ?? new Routine([], [], 0, 0), _lanes.Registers);
-        _end = Math.Max(_end, allocation.End);
-        List<Range> pieces = allocation.Pieces;
+        RegisterAllocator allocator = new(routine ?? new Routine([], [], 0, 0), _lanes.Registers);
+        _end = Math.Max(_end, allocator.End);
+        List<Range> pieces = allocator.Pieces;
         if (pieces is [Range only])
-            Emit(il, allocation, only);
+            Emit(il, allocator, only);
         else
         {
             for (int i = 0; i < pieces.Count; i++)
             {
                 MethodBuilder part = Define($"{name}{i}", typeof(void), Arguments, Unit);
-                Emit(part.GetILGenerator(), allocation, pieces[i]);
+                Emit(part.GetILGenerator(), allocator, pieces[i]);
                 part.GetILGenerator().Emit(OpCodes.Ret);
                 il.Emit(OpCodes.Ldarg_0);
                 il.Emit(OpCodes.Ldarg_1);
@@ -90,20 +93,19 @@ internal sealed class StructEmitter
         return method;
     }
 
-    private void Emit(ILGenerator il, RegisterAllocator allocation, Range piece)
+    private void Emit(ILGenerator il, RegisterAllocator allocator, Range piece)
     {
         List<LocalBuilder> locals = [];
         for (int at = piece.Start.Value; at < piece.End.Value; at++)
         {
-            switch (allocation.Statements[at])
+            switch (allocator.Statements[at])
             {
                 case Statement.Compute { Value: var value }:
-                    // A fused instruction overwrites its first factor, which the JIT compiler copies if it is still
-                    // needed.
-                    bool swap = value.IsFused && allocation.Frees(value.B, at) && !allocation.Frees(value.A, at);
+                    // A fused instruction overwrites its first factor, so a factor that is still needed goes second.
+                    bool swap = value.IsFused && allocator.Frees(value.B, at) && !allocator.Frees(value.A, at);
                     _lanes.EmitOperation(il, _tokens, value, i => Push(value.Operands[swap && i < 2 ? 1 - i : i], at));
                     il.Emit(OpCodes.Stloc, Local(value));
-                    if (allocation.Spill(value) is { } row)
+                    if (allocator.Spill(value) is { } row)
                         Store(row, () => il.Emit(OpCodes.Ldloc, Local(value)));
                     break;
                 case Statement.Store store:
@@ -121,9 +123,9 @@ internal sealed class StructEmitter
 
         LocalBuilder Local(Node node)
         {
-            while (locals.Count <= allocation.Local(node))
+            while (locals.Count <= allocator.Local(node))
                 locals.Add(il.DeclareLocal(_lanes.Element));
-            return locals[allocation.Local(node)];
+            return locals[allocator.Local(node)];
         }
 
         void Store(Address address, Action push)
@@ -137,7 +139,7 @@ internal sealed class StructEmitter
         {
             if (node.IsConstant)
                 _lanes.EmitConstant(il, _tokens, node.Value);
-            else if (allocation.InMemory(node, at) is { } address)
+            else if (allocator.InMemory(node, at) is { } address)
             {
                 PushAddress(il, address);
                 il.Emit(OpCodes.Ldobj, _tokens.Of(_lanes.Element));

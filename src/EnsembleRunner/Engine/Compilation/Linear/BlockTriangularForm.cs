@@ -29,6 +29,7 @@ internal static class BlockTriangularForm
         Stack<int> pending = new([root]);
         while (pending.TryPop(out int row))
         {
+            // A row is pushed again as its complement, which marks the moment when the search leaves it.
             if (row < 0)
                 left.Add(~row);
             if (row < 0 || seen[row])

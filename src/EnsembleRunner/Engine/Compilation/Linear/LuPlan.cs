@@ -15,7 +15,11 @@ internal sealed class LuPlan
 
     private readonly List<int> _factoring = [], _solving = [];
 
-    private LuPlan(int size, int entries) => (Size, Entries) = (size, entries);
+    private LuPlan(int size, int entries)
+    {
+        Size = size;
+        Entries = entries;
+    }
 
     public int Size { get; }
 
@@ -37,13 +41,16 @@ internal sealed class LuPlan
     {
         LuPlan plan = new(size, size + offDiagonal.Count);
         Dictionary<int, int>[] rows = [.. Enumerable.Range(0, size).Select(i => new Dictionary<int, int> { [i] = i })];
-        Dictionary<int, int>[] taken = [.. rows.Select(_ => new Dictionary<int, int>())];
+        Dictionary<int, int>[] upstream = [.. rows.Select(_ => new Dictionary<int, int>())];
         int[] blocks = BlockTriangularForm.Of(size, offDiagonal);
         foreach ((int i, (int row, int column)) in offDiagonal.Index())
-            (blocks[row] == blocks[column] ? rows : taken)[row][column] = size + i;
+        {
+            Dictionary<int, int> entries = blocks[row] == blocks[column] ? rows[row] : upstream[row];
+            entries[column] = size + i;
+        }
         if (plan.Eliminate(rows) is not { } order)
             return null;
-        plan.Write(rows, order, blocks, taken);
+        plan.Write(rows, order, blocks, upstream);
         return plan;
     }
 
@@ -76,7 +83,12 @@ internal sealed class LuPlan
             Node value = values[target];
             for (int pair = at + 3; pair < at + 3 + 2 * plan[at + 2]; pair += 2)
                 value -= factors[plan[pair]] * values[plan[pair + 1]];
-            values[target] = finish >= 0 ? value * factors[finish] : finish == PlanFormat.Invert ? 1 / value : value;
+            values[target] = finish switch
+            {
+                >= 0 => value * factors[finish],
+                PlanFormat.Invert => 1 / value,
+                _ => value,
+            };
             assigned?.Invoke(target, values[target], finish >= 0);
         }
     }
@@ -110,17 +122,21 @@ internal sealed class LuPlan
         while (left.Count > 0)
         {
             int pivot = left[0];
-            long least = long.MaxValue;
+            long fewest = long.MaxValue;
             foreach (int candidate in left)
             {
                 long products = (long)rows[candidate].Count * columns[candidate].Count;
-                (pivot, least) = products < least ? (candidate, products) : (pivot, least);
-                if (least <= 1)
+                if (products < fewest)
+                {
+                    pivot = candidate;
+                    fewest = products;
+                }
+                if (fewest <= 1)
                     break;
             }
-            if (FactorProducts + least > MaxProducts)
+            if (FactorProducts + fewest > MaxProducts)
                 return null;
-            FactorProducts += (int)least;
+            FactorProducts += (int)fewest;
             left.Remove(pivot);
             order.Add(pivot);
             foreach (int j in rows[pivot])
@@ -141,7 +157,7 @@ internal sealed class LuPlan
     }
 
     // Doolittle's order, row by row: L has a unit diagonal, and U keeps the reciprocals of its own.
-    private void Write(Dictionary<int, int>[] rows, int[] order, int[] blocks, Dictionary<int, int>[] taken)
+    private void Write(Dictionary<int, int>[] rows, int[] order, int[] blocks, Dictionary<int, int>[] upstream)
     {
         int[] rank = new int[Size];
         for (int k = 0; k < Size; k++)
@@ -153,14 +169,14 @@ internal sealed class LuPlan
         foreach (int[] band in order.Chunk(PlanFormat.TileSide))
             new RowBand(band, rows, rank, sorted).WriteTo(_factoring);
 
-        // A dot product waits for its last term, so blocks, and rows within them, that wait equally long stand
-        // together.
+        // A dot product must wait for its last term. Blocks that wait equally long are put side by side, and so are
+        // rows within them, so that the processor can overlap their work.
         int[] depth = new int[Size], level = new int[Size];
         foreach (int i in order.OrderBy(i => blocks[i]))
-            level[blocks[i]] = taken[i].Keys.Select(j => level[blocks[j]] + 1).Append(level[blocks[i]]).Max();
+            level[blocks[i]] = upstream[i].Keys.Select(j => level[blocks[j]] + 1).Append(level[blocks[i]]).Max();
         foreach (IGrouping<int, int> together in order.GroupBy(i => level[blocks[i]]).OrderBy(group => group.Key))
         {
-            Sweep([.. together], Lower, i => (PlanFormat.Keep, taken[i]));
+            Sweep([.. together], Lower, i => (PlanFormat.Keep, upstream[i]));
             Sweep([.. together.Reverse()], Upper, i => (i, []));
         }
 

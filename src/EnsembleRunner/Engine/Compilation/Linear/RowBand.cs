@@ -12,13 +12,13 @@ namespace EnsembleRunner.Compilation;
 internal sealed class RowBand(int[] band, Dictionary<int, int>[] entries, int[] rank, int[][] sorted)
 {
     // A shorter tile gains nothing on the plain instructions.
-    private const int FewestTiled = 4;
+    private const int MinPivotsInTile = 4;
 
     public void WriteTo(List<int> plan)
     {
         Dictionary<int, List<int>>[] pivots = Array.ConvertAll(band, Pivots);
-        foreach (int[] columns in band.SelectMany(i => sorted[i]).Distinct().OrderBy(j => rank[j])
-            .Chunk(PlanFormat.TileSide))
+        IEnumerable<int> filled = band.SelectMany(i => sorted[i]).Distinct().OrderBy(j => rank[j]);
+        foreach (int[] columns in filled.Chunk(PlanFormat.TileSide))
         {
             HashSet<int> tiled = WriteTile(plan, columns, pivots);
             for (int row = 0; row < band.Length; row++)
@@ -29,11 +29,18 @@ internal sealed class RowBand(int[] band, Dictionary<int, int>[] entries, int[] 
                     List<int> pairs = [];
                     foreach (int k in pivots[row][j].Where(k => !tiled.Contains(k)))
                         pairs.AddRange([entries[i][k], entries[k][j]]);
-                    LuPlan.Add(plan, entries[i][j],
-                        rank[j] < rank[i] ? j : j == i ? PlanFormat.Invert : PlanFormat.Keep, pairs);
+                    LuPlan.Add(plan, entries[i][j], Finish(i, j), pairs);
                 }
             }
         }
+    }
+
+    // An entry of L is scaled by its column's pivot, a pivot is inverted, and an entry of U stays as it is.
+    private int Finish(int i, int j)
+    {
+        if (rank[j] < rank[i])
+            return j;
+        return j == i ? PlanFormat.Invert : PlanFormat.Keep;
     }
 
     // For each column of a row, the earlier pivots whose products are subtracted there.
@@ -53,10 +60,10 @@ internal sealed class RowBand(int[] band, Dictionary<int, int>[] entries, int[] 
     {
         List<int>[] cells = [.. pivots.SelectMany(row => columns.Select(j => row.GetValueOrDefault(j) ?? []))];
         if (cells.Length < PlanFormat.TileSide * PlanFormat.TileSide
-            || Array.Exists(cells, cell => cell.Count < FewestTiled))
+            || Array.Exists(cells, cell => cell.Count < MinPivotsInTile))
             return [];
         int[] shared = [.. cells.Aggregate<IEnumerable<int>>((some, cell) => some.Intersect(cell))];
-        if (shared.Length < FewestTiled)
+        if (shared.Length < MinPivotsInTile)
             return [];
         plan.AddRange([PlanFormat.Tile, shared.Length, .. band.SelectMany(i => columns.Select(j => entries[i][j]))]);
         foreach (int k in shared)

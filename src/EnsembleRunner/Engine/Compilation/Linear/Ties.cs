@@ -47,7 +47,7 @@ internal static class Ties
         return (tied & (traceDifference <= kink.Graph.Zero)) | (!tied & firstWins);
     }
 
-    // For each kink, the Jacobian's trace on its first branch less that on its second.
+    // For each kink, the Jacobian's trace on its first branch minus that on its second.
     private static Dictionary<Node, Node> TraceDifferences(Graph graph, IReadOnlyList<Node> rates, List<Node> kinks)
     {
         Dictionary<int, Node>[] ratesByKink = Derivatives.Gradients(rates, kinks);

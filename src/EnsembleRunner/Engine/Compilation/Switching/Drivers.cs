@@ -103,7 +103,10 @@ internal sealed class Drivers
         Node LeaderOf(Node node)
         {
             while (leaders[node] != node)
-                node = leaders[node] = leaders[leaders[node]];
+            {
+                leaders[node] = leaders[leaders[node]];
+                node = leaders[node];
+            }
             return node;
         }
 

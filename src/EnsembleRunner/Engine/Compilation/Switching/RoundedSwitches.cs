@@ -13,8 +13,8 @@ internal static class RoundedSwitches
 
     public static Node[] Apply(Graph graph, IReadOnlyList<Node> outputs) => graph.Rewrite(outputs, (node, fresh) =>
     {
-        if (node.Level != Level.Time
-            || node.Op is not (Op.Less or Op.LessOrEqual or Op.Equal or Op.Floor or Op.AtLeast or Op.AtMost))
+        bool isSwitch = node.Op is Op.Less or Op.LessOrEqual or Op.Equal or Op.Floor or Op.AtLeast or Op.AtMost;
+        if (!isSwitch || node.Level != Level.Time)
             return null;
         Node gap = node.Op == Op.Floor ? fresh[0] : fresh[0] - fresh[1];
         Node drift = (Derivatives.By([gap], graph.Time)[0] * graph.Time).Apply(Op.Abs) * Rounding;

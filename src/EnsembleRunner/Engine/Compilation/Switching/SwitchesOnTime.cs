@@ -54,6 +54,8 @@ internal sealed class SwitchesOnTime
         for (int i = 0; i < _gaps.Count; i++)
         {
             Node gap = _gaps[i], falling = -slopes[i].Low, rising = slopes[i].High;
+
+            // The highest speed at which the gap can close within the window.
             Node closing = Node.If(gap > zero, falling, Node.If(gap < zero, rising, Node.Max(falling, rising)));
             Node clear = closing <= zero;
             if (slopes[i].Low != slopes[i].High)

@@ -48,9 +48,9 @@ internal static class GpuCatalog
         string reason = asked.Length == 0 && devices.Length > 0
             ? $"the devices are numbered from 0 to {devices.Length - 1}"
             : listed[asked.FirstOrDefault()].Obstacle!;
+        string request = number is null ? kind : $"{kind}:{number}";
         throw new Location("--device").Error(
-            $"{kind}{(number is null ? "" : $":{number}")} cannot be used: {reason}. "
-                + "See 'ensemble devices', or use '--device cpu'.");
+            $"{request} cannot be used: {reason}. See 'ensemble devices', or use '--device cpu'.");
     }
 
     /// <summary>
@@ -63,26 +63,31 @@ internal static class GpuCatalog
         Array.Exists(["libcuda.so.1", "libcuda.so", "nvcuda", "/usr/lib/wsl/lib/libcuda.so.1"],
             name => NativeLibrary.TryLoad(name, out _));
 
-    private static Device[] Devices(string kind) =>
-        [
-            .. Cards.Value.Devices.Where(
-                device => device.AcceleratorType == (kind == "cuda" ? AcceleratorType.Cuda : AcceleratorType.OpenCL)),
-        ];
+    private static Device[] Devices(string kind)
+    {
+        AcceleratorType type = kind == "cuda" ? AcceleratorType.Cuda : AcceleratorType.OpenCL;
+        return [.. Cards.Value.Devices.Where(device => device.AcceleratorType == type)];
+    }
 
     private static List<DeviceListing> List(string kind)
     {
         Device[] devices = Devices(kind);
         if (devices.Length == 0)
-        {
-            string absent = kind == "opencl" ? "no OpenCL driver reports a device"
-                : HasCudaDriver() ? "the NVIDIA driver reports no device" : "no NVIDIA driver is installed";
-            return [new(kind, "none", absent)];
-        }
-        return [.. devices.Select((device, i) => new DeviceListing(
-            $"{kind}:{i}",
-            Invariant($"{device.Name}, {device.MemorySize / (double)(1 << 30):0.#} GiB, ")
-            + (device is CLDevice { Capabilities.Float64: false } ? "no double precision" : "double precision"),
-            Obstacle(device)))];
+            return [new(kind, "none", WhyNone(kind))];
+        return [.. devices.Select((device, i) => new DeviceListing($"{kind}:{i}", Describe(device), Obstacle(device)))];
+    }
+
+    private static string WhyNone(string kind)
+    {
+        if (kind == "opencl")
+            return "no OpenCL driver reports a device";
+        return HasCudaDriver() ? "the NVIDIA driver reports no device" : "no NVIDIA driver is installed";
+    }
+
+    private static string Describe(Device device)
+    {
+        string precision = device is CLDevice { Capabilities.Float64: false } ? "no double" : "double";
+        return Invariant($"{device.Name}, {device.MemorySize / (double)(1 << 30):0.#} GiB, {precision} precision");
     }
 
     private static string? Obstacle(Device device) => device switch

@@ -16,6 +16,9 @@ internal sealed class GpuDevice : IDevice
     // A batch has several members for each thread, so that a thread that finishes early finds another.
     private const int MembersPerThread = 4, MinThreads = 32;
 
+    // Only CUDA says how much memory is free.
+    private const long MaxBytesAssumedFree = 2L << 30;
+
     // Each of the two batches in flight may take this fraction. The rest is for kernels, schedules and the display.
     private const double FractionOfMemory = 0.35;
 
@@ -29,13 +32,16 @@ internal sealed class GpuDevice : IDevice
 
     public GpuDevice(string id, Context context, Device device, Action<string> warn, bool ownsContext = false)
     {
-        (_id, _device, _warn, _ownedContext) = (id, device, warn, ownsContext ? context : null);
+        _id = id;
+        _device = device;
+        _warn = warn;
+        _ownedContext = ownsContext ? context : null;
         _opened = new(() =>
         {
             Accelerator accelerator = device.CreateAccelerator(context);
             long free = accelerator is CudaAccelerator card
                 ? card.GetFreeMemory()
-                : Math.Min(device.MemorySize, 2L << 30);
+                : Math.Min(device.MemorySize, MaxBytesAssumedFree);
             return (accelerator, new GpuKernels(accelerator), free);
         });
     }
@@ -66,9 +72,8 @@ internal sealed class GpuDevice : IDevice
             string code = fault switch
             {
                 CudaException cuda => $" ({cuda.Error})",
-                CLException cl =>
-                $" ({cl.Error})",
-                _ => ""
+                CLException cl => $" ({cl.Error})",
+                _ => "",
             };
             throw new DeviceException($"{Name} failed: {fault.GetBaseException().Message.TrimEnd('.')}{code}.", fault);
         }
@@ -100,16 +105,23 @@ internal sealed class GpuDevice : IDevice
         double bytes = _opened.Value.FreeBytes * FractionOfMemory;
         // Outputs may be there three times: as solved, as packed for the host, and as digests.
         long fitting = (long)(bytes / 2 / (3 * workload.Layout.BytesPerMember));
-        int members = (int)Math.Min(
-            batch.Count - from, Math.Max(1, (Math.Min(fitting, batch.Count) >> halvings) / block) * block);
+        long blocks = Math.Max(1, (Math.Min(fitting, batch.Count) >> halvings) / block);
+        int members = (int)Math.Min(batch.Count - from, blocks * block);
         long workspaceBytes = (long)(bytes / 2) >> halvings;
         int threads = IsProcessor
             ? _device.NumMultiprocessors * 2
             : Math.Max(MinThreads, Math.Min(_device.MaxNumThreads, batch.Count) >> halvings);
+
+        // Progress is counted here too, so that it can be taken back if memory runs out.
+        void Count(int more)
+        {
+            counted += more;
+            finished(more);
+        }
+
         try
         {
-            stream.Solve(workload, batch, new GpuPortion(from, members, threads, workspaceBytes),
-                more => { counted += more; finished(more); }, cancel);
+            stream.Solve(workload, batch, new GpuPortion(from, members, threads, workspaceBytes), Count, cancel);
             return members;
         }
         catch (Exception fault) when (IsOutOfMemory(fault)

@@ -15,7 +15,7 @@ internal sealed class GpuStream : IDisposable
 {
     // Far below any display's watchdog, and short enough for progress and Ctrl+C.
     private const double SecondsInLaunch = 0.25, MaxGrowthOfLaunch = 4;
-    private const int MaxThreadsInSort = 256, ValuesPerSortingThread = 16;
+    private const int MaxThreadsInSort = 256, ValuesPerSortingThread = 16, MaxStepsInLaunch = 1 << 24;
 
     private readonly AcceleratorStream _stream;
     private readonly GpuKernels _kernels;
@@ -25,10 +25,17 @@ internal sealed class GpuStream : IDisposable
 
     public GpuStream(Accelerator accelerator, GpuKernels kernels)
     {
-        (_stream, _kernels) = (accelerator.CreateStream(), kernels);
-        (_workspaces, _stops, _noises, _columns, _outbound) = (new(_stream), new(_stream), new(_stream), new(_stream),
-            new(_stream));
-        (_fields, _plan, _reports, _counters) = (new(_stream), new(_stream), new(_stream), new(_stream));
+        _stream = accelerator.CreateStream();
+        _kernels = kernels;
+        _workspaces = new(_stream);
+        _stops = new(_stream);
+        _noises = new(_stream);
+        _columns = new(_stream);
+        _outbound = new(_stream);
+        _fields = new(_stream);
+        _plan = new(_stream);
+        _reports = new(_stream);
+        _counters = new(_stream);
     }
 
     public void Solve(
@@ -52,10 +59,11 @@ internal sealed class GpuStream : IDisposable
         status.Clear();
         foreach (Pass pass in workload.Passes)
         {
-            if (status.Count(pass.Settings.Takes) is not (> 0 and int waiting))
+            int waiting = status.Count(pass.Settings.Takes);
+            if (waiting == 0)
                 continue;
-            Run(pass, pass.For(batch.First + portion.From, portion.Members, capacity, 1), columns, reports,
-                portion with { Members = waiting }, finished, cancel);
+            JobSettings settings = pass.For(batch.First + portion.From, portion.Members, capacity, membersInClaim: 1);
+            Run(pass, settings, columns, reports, portion with { Members = waiting }, finished, cancel);
             FetchReport(ReportField.Status);
         }
 
@@ -70,10 +78,8 @@ internal sealed class GpuStream : IDisposable
 
     public void ReleaseMemory()
     {
-        foreach (IDisposable buffer in new IDisposable[]
-        {
-            _workspaces, _stops, _noises, _columns, _outbound, _fields, _plan, _reports, _counters,
-        })
+        IDisposable[] all = [_workspaces, _stops, _noises, _columns, _outbound, _fields, _plan, _reports, _counters];
+        foreach (IDisposable buffer in all)
             buffer.Dispose();
     }
 
@@ -85,8 +91,7 @@ internal sealed class GpuStream : IDisposable
 
     private void Run(
         Pass pass, JobSettings settings, ArrayView<double> columns, ArrayView<int> reports, GpuPortion portion,
-        Action<int> finished,
-        CancellationToken cancel)
+        Action<int> finished, CancellationToken cancel)
     {
         SolveLauncher solver = _kernels.Solve(pass);
         int warp = LaneKind.GpuThread.Stride;
@@ -118,7 +123,7 @@ internal sealed class GpuStream : IDisposable
                 return;
             double growth = Math.Min(
                 MaxGrowthOfLaunch, SecondsInLaunch / Stopwatch.GetElapsedTime(began).TotalSeconds);
-            steps = (int)Math.Clamp(steps * growth, 1, 1 << 24);
+            steps = (int)Math.Clamp(steps * growth, 1, MaxStepsInLaunch);
             // What a few stragglers can do in the time says nothing of a full launch.
             if (paused == threads && (threads == portion.Threads || steps < solver.Steps))
                 solver.Steps = steps;

@@ -18,6 +18,12 @@ internal static unsafe class TimeSwitches<T, TModel>
     // A search that takes longer ends the piece early, which does no harm.
     private const int MaxLooks = 200;
 
+    // A gap that is stuck is looked at this often in a piece, at least.
+    private const double MinStrides = 64;
+
+    // The window follows the last advance, since bounds over a short window are tighter. It shrinks gradually.
+    private const double WindowInAdvances = 4, WindowShrinking = 0.125;
+
     [MethodImpl(Jit.Unit)]
     public static void HoldUntilNext(in Job job, Rows<T> w, T departing)
     {
@@ -61,9 +67,9 @@ internal static unsafe class TimeSwitches<T, TModel>
             T found = searching & (results[0] > 0) & (clear > w[Row.PieceStart]);
             w.Set(Row.PieceEnd, found, clear);
 
-            T advance = Advance(safeSpans, strides, gaps, window, ClearanceAt(time, span), span / 64);
+            T advance = Advance(safeSpans, strides, gaps, window, ClearanceAt(time, span), span / MinStrides);
             clear = time + advance;
-            window = T.Max(window * 0.125, T.Min(span, advance * 4));
+            window = T.Max(window * WindowShrinking, T.Min(span, advance * WindowInAdvances));
             w[Row.Time] = clear + ClearanceAt(clear, span);
             searching &= !found & (w[Row.Time] < stop);
             if (!searching.Any())
@@ -75,15 +81,15 @@ internal static unsafe class TimeSwitches<T, TModel>
     // Where a gap's bounds cannot advance, as at a tangent or a tie, it strides on in doubling steps. Each gap has its
     // own stride, or one that is stuck would carry the search over another's pulse.
     [MethodImpl(Jit.Unit)]
-    private static T Advance(Rows<T> safeSpans, Rows<T> strides, int gaps, T window, T least, T longest)
+    private static T Advance(Rows<T> safeSpans, Rows<T> strides, int gaps, T window, T shortest, T longest)
     {
         T advance = double.PositiveInfinity;
         for (int i = 0; i < gaps; i++)
         {
             T safe = T.Select(safeSpans[i] >= 0, safeSpans[i], 0), stride = strides[i];
-            T stuck = !(safe > T.Max(least, stride));
-            strides[i] = T.Select(stuck, T.Min(longest, T.Max(least, stride + stride)), stride);
-            advance = T.Min(advance, T.Select(stuck, T.Max(safe, strides[i]), T.Max(least, T.Min(window, safe))));
+            T stuck = !(safe > T.Max(shortest, stride));
+            strides[i] = T.Select(stuck, T.Min(longest, T.Max(shortest, stride + stride)), stride);
+            advance = T.Min(advance, T.Select(stuck, T.Max(safe, strides[i]), T.Max(shortest, T.Min(window, safe))));
         }
         return advance;
     }

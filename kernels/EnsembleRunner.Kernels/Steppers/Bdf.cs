@@ -28,7 +28,7 @@ internal readonly struct Bdf<T, TModel, TLinear> : IMethod<T>
 
     public static bool MissesHumps => TLinear.IsTimeDependent;
 
-    public static int SpareVector => Newton<T, TModel, TLinear>.Iterate;
+    public static int NextState => Newton<T, TModel, TLinear>.Iterate;
 
     private static int Age => Newton<T, TModel, TLinear>.Age;
 
@@ -42,7 +42,7 @@ internal readonly struct Bdf<T, TModel, TLinear> : IMethod<T>
     [MethodImpl(Jit.Unit)]
     public static void Restart(in Job job, Rows<T> w, T restarting)
     {
-        new DividedDifferences<T, TModel>(w, History).Restart(restarting, w.From(SpareVector));
+        new DividedDifferences<T, TModel>(w, History).Restart(restarting, w.From(NextState));
         w.Set(Order, restarting, 1);
         w.Set(Rest, restarting, 1);
         w.Set(Age, restarting, Newton<T, TModel, TLinear>.Stale);
@@ -53,7 +53,7 @@ internal readonly struct Bdf<T, TModel, TLinear> : IMethod<T>
     {
         DividedDifferences<T, TModel> history = new(w, History);
         T stepping = T.Equal(w[Row.Phase], Phase.Stepping), order = w[Order];
-        T leading = history.Predict(step, order, w.From(SpareVector), w.From(Newton<T, TModel, TLinear>.Slope));
+        T leading = history.Predict(step, order, w.From(NextState), w.From(Newton<T, TModel, TLinear>.Slope));
         w[Row.Time] = time + step;
 
         T drifted = T.Abs(leading - w[Row.Shift]) > leading * MaxDriftOfFactors;
@@ -67,14 +67,15 @@ internal readonly struct Bdf<T, TModel, TLinear> : IMethod<T>
             oldest = T.Select(T.Equal(order, j), history.TimeSince(j), oldest);
         Rows<T> correction = w.From(Newton<T, TModel, TLinear>.Correction);
         T error = Newton<T, TModel, TLinear>.MeanSquare(w, correction, T.Max(step / (step + oldest), 1 / (order + 1)));
-        T damped = SpuriousDamping<T, TLinear>.OfGrowth(w, w.From(Newton<T, TModel, TLinear>.Jacobian), history.Of(1), step);
+        Rows<T> jacobian = w.From(Newton<T, TModel, TLinear>.Jacobian);
+        T damped = SpuriousDamping<T, TLinear>.OfGrowth(w, jacobian, history.Of(1), step);
         return T.Select(T.Equal(failure, 0), T.Select(damped, double.PositiveInfinity, error), failure);
     }
 
     [MethodImpl(Jit.Unit)]
     public static T Conclude(in Job job, Rows<T> w, T accepted, T error, T step)
     {
-        new DividedDifferences<T, TModel>(w, History).Append(accepted, step, w[Order], w.From(SpareVector));
+        new DividedDifferences<T, TModel>(w, History).Append(accepted, step, w[Order], w.From(NextState));
         T factor = StepControl<T>.Factor(error * (Bias * Bias), w[Order] + 1);
         T retreat = Retreat(w, !accepted, error, factor);
 
@@ -85,9 +86,9 @@ internal readonly struct Bdf<T, TModel, TLinear> : IMethod<T>
             factor = ChooseOrder(w, free, step, factor);
         T growing = free & (factor >= MinGrowth);
         w.Set(Rest, growing, T.Max(w[Rest], w[Order]));
-        T most = T.Select(T.Equal(w[Order], 1), StepControl<T>.MaxGrowth, MaxGrowth);
+        T maxGrowth = T.Select(T.Equal(w[Order], 1), StepControl<T>.MaxGrowth, MaxGrowth);
         T kept = T.Select(factor < StepControl<T>.Safety, T.Max(0.5, factor), 1);
-        return T.Select(accepted, T.Select(growing, T.Min(most, factor), kept), retreat);
+        return T.Select(accepted, T.Select(growing, T.Min(maxGrowth, factor), kept), retreat);
     }
 
     // Divergence on an old Jacobian earns a new one at the same step. A second failure in a row lowers the order.

@@ -33,7 +33,8 @@ public static class Ensemble
     /// <exception cref="DeviceException">A GPU that was asked for by name failed. The run can be resumed.</exception>
     /// <exception cref="OperationCanceledException">The run was cancelled. It can be resumed.</exception>
     public static RunOutcome Run(Study study, RunOptions options, CancellationToken cancel = default) =>
-        RunAndReport(study, options, heard => new EnsembleRun(study, heard, cancel).Execute(), outcome => outcome.OutcomeSummary);
+        RunAndReport(
+            study, options, logged => new EnsembleRun(study, logged, cancel).Execute(), done => done.OutcomeSummary);
 
     /// <summary>Finds the values that explain a study's data best, and stores them with their uncertainty.</summary>
     /// <exception cref="NoAnswerException">
@@ -41,18 +42,21 @@ public static class Ensemble
     /// </exception>
     /// <inheritdoc cref="Run" path="/exception"/>
     public static FitOutcome Fit(Study study, RunOptions options, CancellationToken cancel = default) =>
-        RunAndReport(study, options, heard => new Fitter(study, heard, cancel).Execute(), outcome => outcome.OutcomeSummary);
+        RunAndReport(
+            study, options, logged => new Fitter(study, logged, cancel).Execute(), done => done.OutcomeSummary);
 
     /// <summary>Estimates states and parameters as a study's measurements arrive, and stores them over time.</summary>
     /// <exception cref="NoAnswerException">The solution failed.</exception>
     /// <inheritdoc cref="Run" path="/exception"/>
     public static FilterOutcome Filter(Study study, RunOptions options, CancellationToken cancel = default) =>
-        RunAndReport(study, options, heard => new Filter(study).Execute(heard, cancel), outcome => outcome.OutcomeSummary);
+        RunAndReport(
+            study, options, logged => new Filter(study, logged, cancel).Execute(), done => done.OutcomeSummary);
 
     /// <summary>Carries a study's uncertainty forward, and stores the mean and the variance by its source.</summary>
     /// <inheritdoc cref="Filter" path="/exception"/>
     public static ForecastOutcome Forecast(Study study, RunOptions options, CancellationToken cancel = default) =>
-        RunAndReport(study, options, heard => new Forecaster(study, heard, cancel).Execute(), outcome => outcome.OutcomeSummary);
+        RunAndReport(
+            study, options, logged => new Forecaster(study, logged, cancel).Execute(), done => done.OutcomeSummary);
 
     /// <summary>
     /// Draws from the posterior of a study's uncertain names, and stores the draws with their diagnostics.
@@ -60,14 +64,16 @@ public static class Ensemble
     /// <exception cref="NoAnswerException">Nearly all of the prior cannot be solved.</exception>
     /// <inheritdoc cref="Run" path="/exception"/>
     public static SampleOutcome Sample(Study study, RunOptions options, CancellationToken cancel = default) =>
-        RunAndReport(study, options, heard => new SampleRun(study, heard, cancel).Execute(), outcome => outcome.OutcomeSummary);
+        RunAndReport(
+            study, options, logged => new SampleRun(study, logged, cancel).Execute(), done => done.OutcomeSummary);
 
     /// <summary>
     /// Finds how much each uncertain name matters to each output and metric, and stores the table indices.
     /// </summary>
     /// <inheritdoc cref="Filter" path="/exception"/>
     public static SensitivityOutcome Sensitivity(Study study, RunOptions options, CancellationToken cancel = default) =>
-        RunAndReport(study, options, heard => new SensitivityRun(study, heard, cancel).Execute(), outcome => outcome.OutcomeSummary);
+        RunAndReport(
+            study, options, logged => new SensitivityRun(study, logged, cancel).Execute(), done => done.OutcomeSummary);
 
     /// <summary>Finds the volumes and air flows of a study's zones from tracer gas, or plans that experiment.</summary>
     /// <exception cref="NoAnswerException">
@@ -75,14 +81,16 @@ public static class Ensemble
     /// </exception>
     /// <inheritdoc cref="Run" path="/exception"/>
     public static TracerOutcome Tracer(Study study, RunOptions options, CancellationToken cancel = default) =>
-        RunAndReport(study, options, heard => new TracerRun(study, heard, cancel).Execute(), outcome => outcome.OutcomeSummary);
+        RunAndReport(
+            study, options, logged => new TracerRun(study, logged, cancel).Execute(), done => done.OutcomeSummary);
 
     /// <summary>
     /// Times solver settings on some of a study's members against a tight reference, and stores the table trials.
     /// </summary>
     /// <inheritdoc cref="Run" path="/exception"/>
     public static TuneOutcome Tune(Study study, RunOptions options, CancellationToken cancel = default) =>
-        RunAndReport(study, options, heard => new Tuner(study, heard, cancel).Execute(), outcome => outcome.OutcomeSummary);
+        RunAndReport(
+            study, options, logged => new Tuner(study, logged, cancel).Execute(), done => done.OutcomeSummary);
 
     /// <summary>Writes <c>report.html</c> from stored results, and returns its path.</summary>
     /// <param name="results">The results of any verb.</param>
@@ -100,10 +108,11 @@ public static class Ensemble
         string path = Path.Combine(results.Path, OutputFolder.Report);
         if (File.Exists(path) && new FileInfo(path).Length > 0 && !Authorship.IsOurReport(path))
             throw new Location(path).Error("This file is not a report of ours. Move it, and use 'ensemble report'.");
+        Location folder = new(results.Path);
         if (!results.IsComplete)
-            throw new Location(results.Path).Error("This run is not finished. Finish it with --resume, or merge its shards.");
+            throw folder.Error("This run is not finished. Finish it with --resume, or merge its shards.");
         Analysis analysis = Analyses.FirstOrDefault(known => known.Verb == results.Record.Text("verb"))
-            ?? throw new Location(results.Path).Error("These results are of a verb that this program lacks. Use a newer one.");
+            ?? throw folder.Error("These results are of a verb that this program lacks. Use a newer one.");
         return ReportWriter.Write(results, analysis.Page(results), plots);
     }
 
@@ -131,14 +140,14 @@ public static class Ensemble
         }
 
         // What a finished result was warned of still holds when it is resumed.
-        OutcomeSummary told = summarise(outcome);
-        foreach (string warning in told.Results.Record.Texts("warnings"))
+        OutcomeSummary summary = summarise(outcome);
+        foreach (string warning in summary.Results.Record.Texts("warnings"))
             warnings.Add(warning);
-        told.Store(warnings.All, options.Command);
+        summary.Store(warnings.All, options.Command);
         try
         {
             if (options.Report)
-                WriteReport(told.Results, plots: null);
+                WriteReport(summary.Results, plots: null);
         }
         catch (Exception fault) when (fault is not OperationCanceledException)
         {

@@ -102,6 +102,9 @@ internal sealed record DigestFile(string Path, long First, int Members, long Off
             .Select(table => StoredFile.Measure(folder.Path, OutputFolder.PartName(table, first))).OfType<StoredFile>(),
     ];
 
-    private static string Seal(string fingerprint, long first, List<StoredFile> files) =>
-        string.Join(' ', [fingerprint, Invariant($"{first}"), .. files.Select(file => Invariant($"{file.Name} {file.Crc}"))]);
+    private static string Seal(string fingerprint, long first, List<StoredFile> files)
+    {
+        IEnumerable<string> checksums = files.Select(file => Invariant($"{file.Name} {file.Crc}"));
+        return string.Join(' ', [fingerprint, Invariant($"{first}"), .. checksums]);
+    }
 }

@@ -64,7 +64,8 @@ internal sealed class GradientMembers(int unknowns, IReadOnlyCollection<int> swi
     public int Reached(Batch batch, int point)
     {
         int reached = int.MaxValue;
-        foreach (int times in batch.Reported(ReportField.OutputsRecorded).Slice(point * MembersPerPoint, MembersPerPoint))
+        ReadOnlySpan<int> recorded = batch.Reported(ReportField.OutputsRecorded);
+        foreach (int times in recorded.Slice(point * MembersPerPoint, MembersPerPoint))
             reached = Math.Min(reached, times);
         return reached;
     }

@@ -6,16 +6,18 @@ using EnsembleRunner.Studies;
 namespace EnsembleRunner.Execution;
 
 /// <summary>Draws the members that a result lacks, has them solved, and leaves a digest file for each part.</summary>
-internal sealed class MemberStream(Study study, PartedResult result, RunOptions options, CancellationToken cancel)
+internal sealed class MemberStream(SolveSession session, PartedResult result)
 {
     private const int MembersDrawnAtOnce = 2048;
 
+    private readonly Study _study = session.Study;
+    private readonly RunOptions _options = session.Options;
     private readonly OutputFolder _folder = result.Writer.Folder;
 
     // A batch that holds every member and all their outputs, which the self-check need not solve again.
     private Batch? _whole;
 
-    public long Members { get; init; } = study.Members.Count;
+    public long Members { get; init; } = session.Study.Members.Count;
 
     /// <summary>The members below this one need their outputs back.</summary>
     public long Stored { get; init; }
@@ -48,30 +50,18 @@ internal sealed class MemberStream(Study study, PartedResult result, RunOptions 
         if (result.Writer.Restoration is { } restoration && result.PartedTables.Length > 0)
             return Restore(restoration, workload, devices, block, deliver);
 
-        MemberRange own = options.Shard?.Of(Members, block) ?? new(0, Members);
+        MemberRange own = _options.Shard?.Of(Members, block) ?? new(0, Members);
         List<DigestFile> parts = result.GoesOn ? Finished(own) : [];
-        long[] starts = [own.From, .. parts.Select(part => part.First + part.Members)],
-            ends = [.. parts.Select(part => part.First), own.To];
-        MemberRange[] gaps =
-        [
-            .. starts.Zip(ends, (from, to) => new MemberRange(from, to)).Where(gap => gap.To > gap.From),
-        ];
-        if (options.IsMerge && gaps.Length > 0)
-        {
-            throw result.Lacking([.. Enumerable.Range(0, result.Shards)
-                .Where(index => new Shard(index, result.Shards).Of(Members, block) is var share
-                && Array.Exists(gaps, gap => Math.Max(gap.From, share.From) < Math.Min(gap.To, share.To)))]);
-        }
+        MemberRange[] gaps = Gaps(own, parts);
+        if (_options.IsMerge && gaps.Length > 0)
+            throw result.Lacking(ShardsWith(gaps, block));
 
         // A shard removes nothing, since another process may be writing it.
-        HashSet<long> kept = [.. parts.Select(part => part.First)];
-        foreach (string table in result.GoesOn && options.Shard is null
-            ? [OutputFolder.Digests, .. result.PartedTables]
-            : Array.Empty<string>())
-            _folder.Tidy(table, kept.Contains);
+        if (result.GoesOn && _options.Shard is null)
+            RemoveAllBut(parts);
 
-        parts.AddRange(SolveRanges(gaps, own.To - own.From, workload, devices.Devices, options.BatchSize, deliver));
-        if (options.Shard is not null)
+        parts.AddRange(SolveRanges(gaps, own.To - own.From, workload, devices.Devices, _options.BatchSize, deliver));
+        if (_options.Shard is not null)
             return null;
         parts.Sort((one, other) => one.First.CompareTo(other.First));
         foreach (StoredFile file in result.PartedTables.Length > 0 ? parts.SelectMany(part => part.Files) : [])
@@ -89,19 +79,48 @@ internal sealed class MemberStream(Study study, PartedResult result, RunOptions 
         List<DigestFile> parts, Workload workload, DeviceChoice devices, IReadOnlyList<CheckedQuantity> quantities,
         Func<long, double[]>? valuesOf = null)
     {
-        Accuracy accuracy = Accuracy.None(study.Solver);
+        Accuracy accuracy = Accuracy.None(_study.Solver);
         if (parts.Sum(part => part.Failures.Sum(failure => failure.Count)) == Members)
             return accuracy;
-        valuesOf ??= study.Members.Values;
+        valuesOf ??= _study.Members.Values;
         List<CheckedMember> members = Extremes.Choose(parts.Select(part => part.Extremes), Members, workload.Layout)
             .ConvertAll(number => new CheckedMember(number, valuesOf(number)));
-        SelfCheck check = new(study, CpuDevice.Create(options.Threads, options.Lanes), cancel)
-        {
-            Device = devices.Devices[0],
-            Solved = members.Count == Members ? _whole : null,
-        };
+        SelfCheck check = session.NewSelfCheck(devices);
+        check.Solved = members.Count == Members ? _whole : null;
         result.Interruptibly(() => accuracy = check.Measure(workload, members, quantities));
         return accuracy;
+    }
+
+    private static MemberRange[] Gaps(MemberRange range, List<DigestFile> parts)
+    {
+        List<MemberRange> gaps = [];
+        long next = range.From;
+        foreach (DigestFile part in parts)
+        {
+            if (part.First > next)
+                gaps.Add(new MemberRange(next, part.First));
+            next = part.First + part.Members;
+        }
+        if (range.To > next)
+            gaps.Add(new MemberRange(next, range.To));
+        return [.. gaps];
+    }
+
+    private int[] ShardsWith(MemberRange[] gaps, int block)
+    {
+        bool HasGap(int shard)
+        {
+            MemberRange own = new Shard(shard, result.Shards).Of(Members, block);
+            return Array.Exists(gaps, gap => Math.Max(gap.From, own.From) < Math.Min(gap.To, own.To));
+        }
+        return [.. Enumerable.Range(0, result.Shards).Where(HasGap)];
+    }
+
+    private void RemoveAllBut(List<DigestFile> parts)
+    {
+        HashSet<long> kept = [.. parts.Select(part => part.First)];
+        foreach (string table in result.PartedTables.Prepend(OutputFolder.Digests))
+            _folder.Tidy(table, kept.Contains);
     }
 
     private List<DigestFile> Restore(
@@ -124,7 +143,7 @@ internal sealed class MemberStream(Study study, PartedResult result, RunOptions 
         List<DigestFile> parts = [];
         Solved = ranges.Sum(range => range.To - range.From);
         long finished = total - Solved;
-        options.Progress?.Report(new RunProgress(finished, total));
+        session.ReportProgress(finished, total);
         bool isOnCpu = devices.All(device => device is CpuDevice);
         int outputsPerTime = workload.Passes[^1].Problem.Model.Rows.OutputCount;
         BatchPipeline pipeline = new(workload, devices)
@@ -133,15 +152,15 @@ internal sealed class MemberStream(Study study, PartedResult result, RunOptions 
             Block = Block ?? workload.Digests!.BlockSize,
             Stored = Stored,
             Fill = batch =>
-                Threads.Ranges(options.Threads ?? Environment.ProcessorCount, batch.Count, MembersDrawnAtOnce,
+                Threads.Ranges(session.Cpu.ThreadCount, batch.Count, MembersDrawnAtOnce,
                     (from, to) => (Draw ?? DrawOwn)(batch, from, to)),
-            Finished = more => options.Progress?.Report(new RunProgress(Interlocked.Add(ref finished, more), total)),
+            Finished = more => session.ReportProgress(Interlocked.Add(ref finished, more), total),
             Deliver = batch =>
             {
                 DigestFile part = DigestFile.Write(
-                    _folder, result.Fingerprint, batch, deliver(batch), Failure.In(batch, study.Model),
-                    CountsNegatives ? NegativeConcentrations.In(batch, study) : default,
-                    study.Solver.SelfCheck ? Extremes.Of(batch, outputsPerTime, hasAllOutputs: isOnCpu) : []);
+                    _folder, result.Fingerprint, batch, deliver(batch), Failure.In(batch, _study.Model),
+                    CountsNegatives ? NegativeConcentrations.In(batch, _study) : default,
+                    _study.Solver.SelfCheck ? Extremes.Of(batch, outputsPerTime, hasAllOutputs: isOnCpu) : []);
                 if (batch.Count == Members && (isOnCpu || batch.Stored == Members))
                     _whole = batch;
                 lock (parts)
@@ -149,18 +168,21 @@ internal sealed class MemberStream(Study study, PartedResult result, RunOptions 
             },
         };
         if (ranges.Length > 0)
-            result.Interruptibly(() => pipeline.Run(ranges, cancel));
+            result.Interruptibly(() => pipeline.Run(ranges, session.Cancel));
         return parts;
     }
 
     // Two processes with one shard may have cut it differently. The first whole part at each member counts.
     private List<DigestFile> Finished(MemberRange range)
     {
-        (List<DigestFile> parts, long next) = ([], range.From);
+        List<DigestFile> parts = [];
+        long next = range.From;
         foreach ((long first, _) in _folder.Parts(OutputFolder.Digests))
         {
-            cancel.ThrowIfCancellationRequested();
-            if (first < next || first >= range.To || DigestFile.Read(_folder, result.Fingerprint, first) is not { } part)
+            session.Cancel.ThrowIfCancellationRequested();
+            if (first < next || first >= range.To)
+                continue;
+            if (DigestFile.Read(_folder, result.Fingerprint, first) is not { } part)
                 continue;
             parts.Add(part);
             next = first + part.Members;
@@ -170,11 +192,11 @@ internal sealed class MemberStream(Study study, PartedResult result, RunOptions 
 
     private void DrawOwn(Batch batch, int from, int to)
     {
-        cancel.ThrowIfCancellationRequested();
-        double[] values = new double[study.Members.Names.Count];
+        session.Cancel.ThrowIfCancellationRequested();
+        double[] values = new double[_study.Members.Names.Count];
         for (int i = from; i < to; i++)
         {
-            study.Members.Draw(batch.First + i, values);
+            _study.Members.Draw(batch.First + i, values);
             batch.SetValues(i, values);
         }
     }

@@ -10,7 +10,9 @@ namespace EnsembleRunner.Execution;
 internal sealed class Misfit(double[] point, SolverSettings solver)
 {
     private readonly double[] _row = new double[point.Length + 1];
-    private double _logSds, _lagged, _total;
+    private double _logSds, _laggedProducts, _squaresAboutMean;
+
+    // For each quantity of the experiment: its last residual, and the count and mean of its measurements so far.
     private (double Residual, double Count, double Mean)[] _seen = [];
 
     public double[] Point { get; } = point;
@@ -26,10 +28,10 @@ internal sealed class Misfit(double[] point, SolverSettings solver)
     public double Floor { get; private set; }
 
     /// <summary>Whether the residuals are large and run in streaks, as they do at a wrong optimum.</summary>
-    public bool LooksWrong => SumOfSquares > 0.05 * _total && _lagged > 0.3 * SumOfSquares;
+    public bool LooksWrong => SumOfSquares > 0.05 * _squaresAboutMean && _laggedProducts > 0.3 * SumOfSquares;
 
     /// <summary>The correlation of each residual with the one before it of the same quantity.</summary>
-    public double Autocorrelation => _lagged / SumOfSquares;
+    public double Autocorrelation => _laggedProducts / SumOfSquares;
 
     /// <summary>The change of the objective that the solver's own error could give.</summary>
     public double Noise => 2 * Math.Sqrt(SumOfSquares * Floor) + Floor;
@@ -69,8 +71,8 @@ internal sealed class Misfit(double[] point, SolverSettings solver)
 
         ref (double Residual, double Count, double Mean) seen = ref _seen[measurement.Quantity];
         double level = quantity.IsLognormal ? Math.Log(measurement.Value) : measurement.Value, gap = level - seen.Mean;
-        _lagged += z * seen.Residual;
-        _total += gap * gap * seen.Count / (seen.Count + 1) * quantity.Weight / (sd * sd);
+        _laggedProducts += z * seen.Residual;
+        _squaresAboutMean += gap * gap * seen.Count / (seen.Count + 1) * quantity.Weight / (sd * sd);
         seen = (z, seen.Count + 1, seen.Mean + gap / (seen.Count + 1));
     }
 

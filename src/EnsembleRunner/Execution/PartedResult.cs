@@ -39,12 +39,15 @@ internal sealed class PartedResult
         earlier.CheckFormat(options.Output);
         if (earlier.Content["stamp"]?.ToString() != Fingerprint)
         {
-            throw where.Error($"These results cannot be {(options.IsMerge ? "merged" : "resumed")}, because "
-                + $"{Writer.Record.DifferenceFrom(earlier, freeKey) ?? "the program's version"} has changed. "
-                + "Restore it, or start again "
-                + $"{(options.Resume && options.Shard is null ? "with --overwrite" : "in another folder")}.");
+            string action = options.IsMerge ? "merged" : "resumed";
+            string changed = Writer.Record.DifferenceFrom(earlier, freeKey) ?? "the program's version";
+            string how = options.Resume && options.Shard is null ? "with --overwrite" : "in another folder";
+            throw where.Error(
+                $"These results cannot be {action}, because {changed} has changed. Restore it, or start again {how}.");
         }
-        (GoesOn, IsFinished, Shards) = (true, earlier.State == RunRecord.Complete, CountOfShards(earlier));
+        GoesOn = true;
+        IsFinished = earlier.State == RunRecord.Complete;
+        Shards = CountOfShards(earlier);
         if (options.Shard is { } shard && shard.Count != Shards)
             throw where.Error($"These results were begun with {Counted(Shards, "shard")}, not {shard.Count}. "
                 + "Keep to that, or choose another folder.");

@@ -9,7 +9,7 @@ using MathNet.Numerics.Statistics;
 namespace EnsembleRunner.Execution;
 
 /// <summary>The tables <c>curves</c> and <c>observations</c>: what is observed, between the measurements too.</summary>
-internal sealed class Predictions(Study study, IReadOnlyList<string> unknowns, CpuDevice cpu, CancellationToken cancel)
+internal sealed class Predictions(SolveSession session, IReadOnlyList<string> unknowns)
 {
     public const string CurvesName = "curves", ObservationsName = "observations";
 
@@ -17,6 +17,8 @@ internal sealed class Predictions(Study study, IReadOnlyList<string> unknowns, C
 
     // Below the generations of any sampler, so the errors have random numbers of their own.
     private const long ErrorGeneration = -2;
+
+    private readonly Study _study = session.Study;
 
     /// <summary>What is added to every value, such as a background that the study leaves out.</summary>
     public double Offset { get; init; }
@@ -27,7 +29,7 @@ internal sealed class Predictions(Study study, IReadOnlyList<string> unknowns, C
     /// <summary>The median and 95% band over draws, and the band of a new measurement.</summary>
     public Table Over(IReadOnlyList<double[]> draws)
     {
-        double[] errors = new RandomStream(study.Seed, ErrorGeneration, 0).Normals(ErrorsForEachDraw * draws.Count);
+        double[] errors = new RandomStream(_study.Seed, ErrorGeneration, 0).Normals(ErrorsForEachDraw * draws.Count);
         return Curves(draws, ["value", "q025", "q975", "measured_q025", "measured_q975"], (quantity, values, sds) =>
         {
             double Measured(double error, int i)
@@ -48,26 +50,26 @@ internal sealed class Predictions(Study study, IReadOnlyList<string> unknowns, C
         Accuracy Of(Experiment experiment)
         {
             List<Problem> problems = Problems(experiment, experiment.Times);
-            Planner planner = new(problems, study.Solver, study.Seed, cpu) { Explores = true };
+            Workload workload = session.Plan(problems, nominal, explores: true);
             CheckedQuantity[] observed = [.. experiment.Observed.Select((one, i) => new CheckedQuantity(one.Name, i))];
-            return new SelfCheck(study, cpu, cancel).Measure(planner.Plan(nominal, cancel), points, observed);
+            return session.NewSelfCheck().Measure(workload, points, observed);
         }
 
-        return study.Solver.SelfCheck
-            ? study.Experiments.Select(Of).Aggregate((all, next) => all.Join(next))
-            : Accuracy.None(study.Solver);
+        return _study.Solver.SelfCheck
+            ? _study.Experiments.Select(Of).Aggregate((all, next) => all.Join(next))
+            : Accuracy.None(_study.Solver);
     }
 
     public Table Observations() => ToTable(ObservationsName, ["observed"],
     [
-        .. study.Experiments.SelectMany((experiment, place) => experiment.Measurements.Select(one => new Row(
+        .. _study.Experiments.SelectMany((experiment, place) => experiment.Measurements.Select(one => new Row(
             place, experiment.Times[one.Time], experiment.Observed[one.Quantity].Name, [Offset + one.Value]))),
     ]);
 
-    private static IEnumerable<double> Quantiles(IEnumerable<double> values, params double[] shares)
+    private static IEnumerable<double> Quantiles(IEnumerable<double> values, params double[] levels)
     {
         double[] finite = [.. values.Where(double.IsFinite)];
-        return shares.Select(share => ArrayStatistics.QuantileCustomInplace(finite, share, QuantileDefinition.R7));
+        return levels.Select(level => ArrayStatistics.QuantileCustomInplace(finite, level, QuantileDefinition.R7));
     }
 
     private static Table ToTable(string name, string[] columns, List<Row> rows) => new(name, rows.Count,
@@ -82,7 +84,7 @@ internal sealed class Predictions(Study study, IReadOnlyList<string> unknowns, C
         IReadOnlyList<double[]> points, string[] columns, Func<Observable, double[], double[], double[]> summarise)
     {
         List<Row> rows = [];
-        foreach ((int place, Experiment experiment) in study.Experiments.Index())
+        foreach ((int place, Experiment experiment) in _study.Experiments.Index())
         {
             double[] times = TimesOf(experiment);
             Batch batch = Solve(experiment, times, points);
@@ -100,7 +102,7 @@ internal sealed class Predictions(Study study, IReadOnlyList<string> unknowns, C
     // The measurements' own times crowd where the course is fast, which even times would miss.
     private double[] TimesOf(Experiment experiment)
     {
-        (double start, double end) = (study.Start, experiment.Times[^1]);
+        (double start, double end) = (_study.Start, experiment.Times[^1]);
         OutputTimes measured = new(start, [.. experiment.Times.Length <= MaxMeasuredTimes ? experiment.Times : [end]]);
         IEnumerable<double> even = Enumerable.Range(0, EvenIntervals)
             .Select(i => measured.Snap(double.Lerp(start, end, (double)i / EvenIntervals)));
@@ -109,7 +111,7 @@ internal sealed class Predictions(Study study, IReadOnlyList<string> unknowns, C
 
     private List<Problem> Problems(Experiment experiment, double[] times)
     {
-        Scenario scenario = experiment.From(study.Start, study.Warmup) with { Times = new(study.Start, times) };
+        Scenario scenario = experiment.From(_study.Start, _study.Warmup) with { Times = new(_study.Start, times) };
         return new ProblemBuilder(scenario, unknowns)
         {
             Observe = (model, system) => system with { Outputs = experiment.ValuesAndSds(model) },
@@ -119,8 +121,8 @@ internal sealed class Predictions(Study study, IReadOnlyList<string> unknowns, C
     private Batch Solve(Experiment experiment, double[] times, IReadOnlyList<double[]> points)
     {
         List<Problem> problems = Problems(experiment, times);
-        Planner planner = new(problems, study.Solver, study.Seed, cpu) { IsBrief = true, Explores = true };
-        return new BatchSolver(planner.Plan(points[0], cancel), cpu, cancel).Solve(points);
+        Workload workload = session.Plan(problems, points[0], explores: true, isBrief: true);
+        return session.SolverFor(workload).Solve(points);
     }
 
     private sealed record Row(long Experiment, double Time, string Name, double[] Numbers);

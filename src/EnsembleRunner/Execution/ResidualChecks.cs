@@ -21,14 +21,15 @@ internal static class ResidualChecks
         double meanSquare = at.SumOfSquares / freedom, correlation = at.Autocorrelation;
         if (hasSd && at.SumOfSquares > observations + 6 * Math.Sqrt(2.0 * freedom))
         {
-            yield return Invariant($"The residuals are {Math.Sqrt(meanSquare):G3} times the stated sd, so the model, the ")
-                + $"optimum or the sd is wrong, and {consequence}.";
+            yield return Invariant($"The residuals are {Math.Sqrt(meanSquare):G3} times the stated sd, ")
+                + $"so the model, the optimum or the sd is wrong, and {consequence}.";
         }
         bool areErrors = at.SumOfSquares > MinTimesFloor * at.Floor && (!hasSd || meanSquare > MinMeanSquare);
         if (areErrors && correlation > Math.Max(MinCorrelation, StandardErrors / Math.Sqrt(observations)))
         {
-            yield return Invariant($"The residuals run in streaks: each has a correlation of {correlation:0.00} with the ")
-                + $"one before. The errors are not independent, so {consequence}. Mend the model, or thin the data.";
+            yield return "The residuals run in streaks: "
+                + Invariant($"each has a correlation of {correlation:0.00} with the one before. ")
+                + $"The errors are not independent, so {consequence}. Mend the model, or thin the data.";
         }
     }
 }

@@ -19,11 +19,12 @@ internal sealed record Summary(long Count, double Mean, double Sd, double[] Quan
         Summary[] summaries = new Summary[columns];
         int blocks = parts.Sum(part => shape.BlocksIn(part.Members)), perColumn = checked(blocks * shape.Length);
         int grain = Math.Max(1, Math.Min(MaxValuesInMemory / perColumn, (columns + threads - 1) / threads)), next = 0;
+        int Claim() => Interlocked.Add(ref next, grain) - grain;
         Threads.Each(Math.Min(Math.Min(threads, 16), (columns + grain - 1) / grain), _ =>
         {
             double[] digests = GC.AllocateUninitializedArray<double>(grain * perColumn);
             WeightedValue[] samples = new WeightedValue[blocks * shape.Samples];
-            while (Interlocked.Add(ref next, grain) - grain is var from && from < columns)
+            for (int from = Claim(); from < columns; from = Claim())
             {
                 cancel.ThrowIfCancellationRequested();
                 int count = Math.Min(grain, columns - from), at = 0;

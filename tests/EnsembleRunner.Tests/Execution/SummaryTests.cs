@@ -28,9 +28,10 @@ public class SummaryTests : Lab
         Gen.Int[0, 12].Array[1, 300].Sample(values =>
         {
             double[] numbers = [.. values.Select(value => value / 3.0)];
+            WeightedValue[] weighted = [.. numbers.Select(x => new WeightedValue(x, 1))];
             Assert.Equal(
                 Quantile.Select(q => numbers.QuantileCustom(q.Share, QuantileDefinition.R7)),
-                Quantiles.Of(numbers.Select(x => new WeightedValue(x, 1)).ToArray(), numbers.Length, [0.025, 0.5, 0.975]),
+                Quantiles.Of(weighted, numbers.Length, [0.025, 0.5, 0.975]),
                 (a, b) => Math.Abs(a - b) < 1e-12);
         }, seed: "0000000000a1", threads: 1);
 

@@ -30,7 +30,8 @@ internal sealed class StartValues
         Forcing forcing = new(signals);
         double? FirstValue(string name) => study.Warmup == 0 ? forcing.ValueAt(name, study.Start) : null;
         _model = new BoundModel(
-            study.Model, new Graph(), study.Start, _ => null, (_, value) => value, FirstValue, SeriesScales.Of(signals));
+            study.Model, new Graph(), study.Start, _ => null, (_, value) => value, FirstValue,
+            SeriesScales.Of(signals));
 
         foreach (Definition definition in study.Model.InOrderOfUse)
         {

@@ -18,7 +18,7 @@ internal static class StudyDescription
 
         foreach (string verb in study.Sections.Keys)
             study.Section(verb);
-        if (study.Resolved["tracer"] is not null)
+        if (study.Resolved[TracerAnalysis.Definition.Verb] is not null)
         {
             TracerSettings tracer = new(study);
             Add("zones", $"{Spelling.List(tracer.Building.Zones)}, over {Counted(tracer.Data.Times.Length, "row")}");
@@ -64,8 +64,8 @@ internal static class StudyDescription
             Add("warm-up", double.IsFinite(study.Warmup) ? Invariant($"for {study.Warmup:G9}") : "to a steady state");
         Add("record", study.Recorded.Count == 0 ? "nothing" : Spelling.List(study.Recorded));
         foreach (Metric metric in study.Metrics)
-            Add("metric", Invariant($"{metric.Name}: ")
-                + Invariant($"{metric.Kind} of {Spelling.Shorten(metric.Of.Text)} from {metric.From:G9} to {metric.To:G9}"));
+            Add("metric", $"{metric.Name}: {metric.Kind} of {Spelling.Shorten(metric.Of.Text)} "
+                + Invariant($"from {metric.From:G9} to {metric.To:G9}"));
         foreach (Experiment experiment in study.Experiments)
         {
             experiment.From(study.Start, study.Warmup);
@@ -90,19 +90,22 @@ internal static class StudyDescription
     // What each process makes or loses of each conserved quantity, for one unit of its rate.
     private static void DescribeBalances(Study study, Action<string, string> add)
     {
-        const double Rounding = 1e-12, Small = 1e-3;
         BoundModel nominal = study.Nominal();
         foreach (IGrouping<string, Balance> process in study.Model.Checks.Balances.GroupBy(balance => balance.Process))
         {
-            add("balance", $"{Spelling.Shorten(process.Key)}: " + string.Join(", ", process.Select(balance =>
-            {
-                double[] terms = [.. balance.Terms.Select(term => nominal.AtStart(term).Value)];
-                double net = terms.Sum(), size = terms.Sum(Math.Abs);
-                return Math.Abs(net) <= Rounding * size ? $"{balance.Quantity} 0"
-                    : Invariant($"{balance.Quantity} {net:+0.###e0;-0.###e0}")
-                        + (Math.Abs(net) <= Small * size ? "" : " (NOT CONSERVED)");
-            })));
+            string nets = string.Join(", ", process.Select(balance => $"{balance.Quantity} {Net(balance, nominal)}"));
+            add("balance", $"{Spelling.Shorten(process.Key)}: {nets}");
         }
+    }
+
+    private static string Net(Balance balance, BoundModel nominal)
+    {
+        const double Rounding = 1e-12, Small = 1e-3;
+        double[] terms = [.. balance.Terms.Select(term => nominal.AtStart(term).Value)];
+        double net = terms.Sum(), size = terms.Sum(Math.Abs);
+        if (Math.Abs(net) <= Rounding * size)
+            return "0";
+        return Invariant($"{net:+0.###e0;-0.###e0}") + (Math.Abs(net) <= Small * size ? "" : " (NOT CONSERVED)");
     }
 
     private static void DescribeMembers(Study study, Action<string, string> add)
@@ -111,11 +114,11 @@ internal static class StudyDescription
         Uncertainty uncertainty = members.Uncertainty;
         add("members", Invariant($"{members.Count:N0}, with trajectories stored for {study.StoredTrajectories:N0}"));
         foreach (Axis axis in members.Axes)
-            add("listed", Invariant($"{axis.Name}: ")
-                + Invariant($"{Counted(axis.Values.Length, "value")} from {axis.Values.Min():G6} to {axis.Values.Max():G6}"));
+            add("listed", $"{axis.Name}: {Counted(axis.Values.Length, "value")} "
+                + Invariant($"from {axis.Values.Min():G6} to {axis.Values.Max():G6}"));
         foreach ((string name, Distribution distribution) in uncertainty.Names.Zip(uncertainty.Distributions))
         {
-            double At(double share) => distribution.Quantile(Probability.Of(share));
+            double At(double probability) => distribution.Quantile(Probability.Of(probability));
             add("uncertain", Invariant($"{name}: median {At(0.5):G4}, 95% from {At(0.025):G4} to {At(0.975):G4}"));
         }
         if (uncertainty.Correlated.Length > 0)
@@ -123,7 +126,9 @@ internal static class StudyDescription
         if (uncertainty.Names.Count > 0)
             add("sampling", $"{members.Sampling.ToString().ToLowerInvariant()}, seed {study.Seed}");
         if (study.Disturbances is { } noise)
-            add("disturbed",
-                Invariant($"{Spelling.List([.. noise.Sources.Select(source => source.Of.Name)])}, every {noise.Step:G9}"));
+        {
+            string names = Spelling.List([.. noise.Sources.Select(source => source.Of.Name)]);
+            add("disturbed", Invariant($"{names}, every {noise.Step:G9}"));
+        }
     }
 }

@@ -14,11 +14,12 @@ internal sealed class ExperimentSolver
     private readonly FitSettings _settings;
     private readonly bool[] _sdVaries;
 
-    public ExperimentSolver(
-        Experiment experiment, Study study, FitSettings settings, CpuDevice cpu, CancellationToken cancel)
+    public ExperimentSolver(SolveSession session, Experiment experiment, FitSettings settings)
     {
-        (Experiment, _settings, _sdVaries) = (experiment, settings, new bool[experiment.Observed.Length]);
-        Scenario = experiment.From(study.Start, study.Warmup);
+        _settings = settings;
+        _sdVaries = new bool[experiment.Observed.Length];
+        Experiment = experiment;
+        Scenario = experiment.From(session.Study.Start, session.Study.Warmup);
         int unknowns = settings.Unknowns.Length;
         HashSet<int> switching = [];
         List<Problem> problems = new ProblemBuilder(Scenario, settings.Unknowns)
@@ -32,8 +33,7 @@ internal sealed class ExperimentSolver
         }.Build();
         Gradients = new GradientMembers(unknowns, switching, Math.Cbrt(settings.Noise));
         double[] first = settings.Clamp(settings.First);
-        Workload = new Planner(problems, study.Solver, study.Seed, cpu) { Explores = true }.Plan(
-            [.. first, .. settings.Units(first)], cancel);
+        Workload = session.Plan(problems, [.. first, .. settings.Units(first)], explores: true);
     }
 
     public Experiment Experiment { get; }

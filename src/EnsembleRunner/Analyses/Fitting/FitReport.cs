@@ -36,8 +36,10 @@ internal sealed class FitReport
         _idle = [.. Enumerable.Range(0, units.Length).Where(k => Best.IsIdle(k, units[k]))];
         _active = [.. settings.Constraints.Where(constraint =>
             constraint.From(Point).Limit <= 1e-9 * constraint.A.Select((a, k) => Math.Abs(a * Point[k])).Sum())];
-        _precision = Identifiability.Of(Best.Squares, _active.Select(constraint => constraint.A), _idle, 10 * settings.Noise);
-        double variance = settings.HasSd ? 1 : DegreesOfFreedom > 0 ? Best.SumOfSquares / DegreesOfFreedom : double.NaN;
+        IEnumerable<double[]> held = _active.Select(constraint => constraint.A);
+        _precision = Identifiability.Of(Best.Squares, held, _idle, 10 * settings.Noise);
+        double meanSquare = DegreesOfFreedom > 0 ? Best.SumOfSquares / DegreesOfFreedom : double.NaN;
+        double variance = settings.HasSd ? 1 : meanSquare;
         double reach = settings.HasSd || DegreesOfFreedom == 0
             ? Probability.NormalQuantile975
             : StudentT.InvCDF(0, 1, DegreesOfFreedom, 0.975);
@@ -85,8 +87,8 @@ internal sealed class FitReport
             warnings.Add($"No effect on what is observed, so no standard error: {Names(_idle)}.");
         if (_precision.Pinned.Length > 0)
             warnings.Add($"On a bound or settled by constraints, so no standard error: {Names(_precision.Pinned)}.");
-        if (_active.FindAll(
-            constraint => !constraint.IsEquality && constraint.A.Count(a => a != 0) > 1) is [_, ..] binding)
+        List<Constraint> binding = _active.FindAll(one => !one.IsEquality && one.A.Count(a => a != 0) > 1);
+        if (binding.Count > 0)
             warnings.Add("The data press against "
                 + $"{Spelling.List(binding.ConvertAll(constraint => $"'{constraint.Name}'"))}. "
                 + "The standard errors take that as an equality.");

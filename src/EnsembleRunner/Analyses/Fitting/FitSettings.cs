@@ -17,7 +17,7 @@ internal sealed class FitSettings
     public FitSettings(Study study)
     {
         _study = study;
-        _fit = study.Section("fit");
+        _fit = study.Section(FitAnalysis.Definition.Verb);
         study.RequireData();
         Unknowns = _fit["estimate"] is { } listed
             ? [.. listed.AsList().Select(item => study.Model.Settable(item.AsName(), item.Where).Name).Distinct()]
@@ -97,9 +97,7 @@ internal sealed class FitSettings
     public Location Where => _fit.Where;
 
     /// <summary>A size for each unknown at a point, of which changes are measured as a share.</summary>
-    public double[] Units(double[] point) => [.. point.Select((value, k) =>
-        Math.Max(Math.Abs(value), 0.1 * Math.Abs(First[k])) is > 0 and var size ? size
-            : double.IsFinite(High[k] - Low[k]) ? High[k] - Low[k] : 1)];
+    public double[] Units(double[] point) => [.. point.Select(Unit)];
 
     public double[] Clamp(IEnumerable<double> point) =>
         [.. point.Select((value, k) => Math.Clamp(value, Low[k], High[k]))];
@@ -110,15 +108,10 @@ internal sealed class FitSettings
     public List<double[]> Starts()
     {
         int drawn = (int)(_fit["starts"]?.AsCount(1, MaxStarts) ?? 1) - 1;
-        Distribution Law(string name, int k) =>
-            (_study.Uncertainty.LawOf(name) ?? PriorOf(name)) is { } distribution ? distribution
-            : double.IsFinite(High[k] - Low[k]) ? new Uniform(Low[k], High[k])
-            : throw _fit.Required("starts")
-                .Error($"More starts are drawn from 'uncertain' or from finite 'bounds', and '{name}' has neither.");
         if (drawn == 0)
             return [First];
-        MemberSource source = new(
-            drawn, [], new Uncertainty(Unknowns, [.. Unknowns.Select(Law)], [], []), SamplingMethod.Latin, _study.Seed);
+        Uncertainty starts = new(Unknowns, [.. Unknowns.Select(DistributionOfStarts)], [], []);
+        MemberSource source = new(drawn, [], starts, SamplingMethod.Latin, _study.Seed);
         return [First, .. Enumerable.Range(0, drawn).Select(i => source.Values(i))];
     }
 
@@ -126,6 +119,24 @@ internal sealed class FitSettings
     public Distribution? PriorOf(string name) => _study.Members.Carried is { } carried && carried.Names.Contains(name)
         ? carried.Priors.GetValueOrDefault(name)
         : _study.Uncertainty.LawOf(name);
+
+    private double Unit(double value, int k)
+    {
+        double size = Math.Max(Math.Abs(value), 0.1 * Math.Abs(First[k]));
+        if (size > 0)
+            return size;
+        return double.IsFinite(High[k] - Low[k]) ? High[k] - Low[k] : 1;
+    }
+
+    private Distribution DistributionOfStarts(string name, int k)
+    {
+        if ((_study.Uncertainty.LawOf(name) ?? PriorOf(name)) is { } distribution)
+            return distribution;
+        if (double.IsFinite(High[k] - Low[k]))
+            return new Uniform(Low[k], High[k]);
+        throw _fit.Required("starts")
+            .Error($"More starts are drawn from 'uncertain' or from finite 'bounds', and '{name}' has neither.");
+    }
 
     // An earlier estimate without a standard error is not under 'uncertain', but is unknown all the same.
     private static string[] DefaultUnknowns(Study study)

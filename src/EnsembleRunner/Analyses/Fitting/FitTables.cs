@@ -55,8 +55,8 @@ internal static class FitTables
         List<(long Experiment, string Name, double[] Numbers)> rows = [];
         foreach ((int place, (ExperimentSolver solver, Batch batch)) in experiments.Index())
         {
-            (Experiment experiment, Func<int, int, double[], double> read) = (solver.Experiment,
-                solver.Reader(batch, 0));
+            Experiment experiment = solver.Experiment;
+            Func<int, int, double[], double> read = solver.Reader(batch, 0);
             foreach ((int time, int quantity, double measured) in experiment.Measurements)
             {
                 double predicted = read(time, quantity, []), sd = read(time, experiment.Observed.Length + quantity, []);

@@ -5,7 +5,7 @@ namespace EnsembleRunner.Fitting;
 /// <summary>A fit does not use the priors, so it says where its estimates contradict them.</summary>
 internal static class PriorRange
 {
-    // The range of a distribution with an endless tail leaves this share out on each side.
+    // The range of a distribution with an endless tail leaves out this probability on each side.
     private const double Tail = 5e-5, Rounding = 1e-9;
 
     public static IEnumerable<string> Warnings(FitSettings settings, double[] point)
@@ -25,7 +25,8 @@ internal static class PriorRange
             if (point[k] < low - rounding || point[k] > high + rounding)
             {
                 yield return Invariant($"The estimate of {name}, {point[k]:G6}, lies outside the range of its prior, ")
-                    + Invariant($"{low:G3} to {high:G3}. A fit does not use 'uncertain'. Give 'bounds' to hold it there.");
+                    + Invariant($"{low:G3} to {high:G3}. ")
+                    + "A fit does not use 'uncertain'. Give 'bounds' to hold it there.";
             }
         }
     }

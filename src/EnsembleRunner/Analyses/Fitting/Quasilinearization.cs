@@ -17,6 +17,7 @@ internal sealed class Quasilinearization
     // Linearisation makes the error of interpolating the reference one of the fourth order.
     private const int Intervals = 400;
 
+    private readonly SolveSession _session;
     private readonly ExperimentSolver _experiment;
     private readonly FitSettings _settings;
     private readonly OutputTimes _grid;
@@ -27,17 +28,13 @@ internal sealed class Quasilinearization
     private readonly int _outputs;
     private Batch? _solved;
 
-    public Quasilinearization(ExperimentSolver experiment, Study study, FitSettings settings, bool coupled, CpuDevice cpu,
-        CancellationToken cancel)
+    public Quasilinearization(SolveSession session, ExperimentSolver experiment, FitSettings settings, bool coupled)
     {
-        (_experiment, _settings) = (experiment, settings);
+        _session = session;
+        _experiment = experiment;
+        _settings = settings;
         Scenario scenario = experiment.Scenario;
-        (double start, double end) = (scenario.Times.Start, scenario.Times.End);
-        double[] knots = [start, .. scenario.Times.At.Where(time => time > start)];
-        int parts = Math.Max(4, Intervals / knots.Length);
-        _grid = new OutputTimes(start, [.. knots.Zip(knots.Skip(1)).SelectMany(span =>
-            Enumerable.Range(0, parts).Select(i => span.First + (span.Second - span.First) * i / parts)).Append(end)
-                .Distinct()]);
+        _grid = Subdivided(scenario.Times);
         _states = [.. scenario.Model.States.Select(_ => new double[_grid.At.Length])];
         Signal[] signals =
         [
@@ -47,7 +44,7 @@ internal sealed class Quasilinearization
         _forcing = new Forcing([.. scenario.Signals, .. signals]);
         _outputs = 2 * experiment.Experiment.Observed.Length + _states.Length;
         _gradients = new GradientMembers(settings.Unknowns.Length, [], 0);
-        Reset(settings.First, study, followData: !coupled || settings.StartsFromData);
+        Reset(settings.First, followData: !coupled || settings.StartsFromData);
 
         List<Problem> problems = new ProblemBuilder(scenario with { Times = _grid }, settings.Unknowns)
         {
@@ -58,26 +55,32 @@ internal sealed class Quasilinearization
                 Linearised(
                     system, [.. signals.Select(signal => _forcing.Trajectory(signal.Input, system.Graph)!)], coupled),
         }.Build();
-        _workload = new Planner(problems, study.Solver, study.Seed, cpu) { Explores = true }
-            .Plan([.. settings.First, .. settings.Units(settings.First)], cancel);
+        _workload = session.Plan(problems, [.. settings.First, .. settings.Units(settings.First)], explores: true);
     }
 
-    /// <summary>The places of the states that an experiment measures as they are, at two times or more.</summary>
-    public static Dictionary<int, int> MeasuredStates(Experiment experiment) => experiment.Observed.Index()
-        .Where(quantity =>
-            experiment.Measurements.Where(one => one.Quantity == quantity.Index).DistinctBy(one => one.Time)
-                .Skip(1).Any())
-        .Select(quantity => (State: experiment.Model.States.ToList().IndexOf(quantity.Item.Name), quantity.Index))
-        .Where(pair => pair.State >= 0).ToDictionary();
+    /// <summary>For each state that is measured as it is, at two times or more: the quantity that does so.</summary>
+    public static Dictionary<int, int> MeasuredStates(Experiment experiment)
+    {
+        List<string> states = [.. experiment.Model.States];
+        Dictionary<int, int> quantityOfState = [];
+        foreach ((int quantity, Observable observed) in experiment.Observed.Index())
+        {
+            int state = states.IndexOf(observed.Name);
+            if (state >= 0 && DistinctTimeCount(experiment, quantity) >= 2)
+                quantityOfState.Add(state, quantity);
+        }
+        return quantityOfState;
+    }
 
     /// <summary>Makes the reference constant, or a spline through the data where a state is measured.</summary>
-    public void Reset(double[] point, Study study, bool followData)
+    public void Reset(double[] point, bool followData)
     {
         Experiment experiment = _experiment.Experiment;
         Graph graph = new();
         Dictionary<string, Node> given = _settings.Unknowns.Zip(point.Select(graph.Constant))
             .ExceptBy(experiment.Set, pair => pair.First).ToDictionary();
-        BoundModel model = new(experiment.Model, graph, study.Start, given.GetValueOrDefault, (_, value) => value);
+        double start = _session.Study.Start;
+        BoundModel model = new(experiment.Model, graph, start, given.GetValueOrDefault, (_, value) => value);
         foreach ((int i, string state) in experiment.Model.States.Index())
             Array.Fill(_states[i], _settings.FirstStates.GetValueOrDefault(state, model.Initial[i].Value));
         foreach ((int state, int quantity) in followData ? MeasuredStates(experiment) : [])
@@ -95,7 +98,7 @@ internal sealed class Quasilinearization
     }
 
     /// <summary>Solves along the reference at a point, and adds the measurements to its misfit.</summary>
-    public void AddTo(Misfit misfit, IDevice device, CancellationToken cancel)
+    public void AddTo(Misfit misfit, DeviceChoice devices)
     {
         Problem run = _workload.Passes[^1].Problem, moved = run with { Schedule = Schedule.Of(_grid, _forcing, null) };
         Workload workload = _workload with
@@ -104,12 +107,13 @@ internal sealed class Quasilinearization
         };
         _gradients.Clear();
         _gradients.Add(misfit.Point, _settings.Units(misfit.Point), _settings.Clamp);
-        _solved = new BatchSolver(workload, device, cancel).Solve(_gradients.Members);
+        _solved = _session.SolverFor(workload, devices).Solve(_gradients.Members);
         int reached = _gradients.Reached(_solved, 0);
         _experiment.AddTo(misfit, double.PositiveInfinity, (time, output, slopes) =>
-            Array.BinarySearch(_grid.At, _experiment.Experiment.Times[time]) is var place && place < reached
-                ? Read(place, output, slopes)
-                : double.NaN);
+        {
+            int place = Array.BinarySearch(_grid.At, _experiment.Experiment.Times[time]);
+            return place < reached ? Read(place, output, slopes) : double.NaN;
+        });
     }
 
     /// <summary>Makes the reference the particular solution plus the homogeneous ones, weighted by a step.</summary>
@@ -124,12 +128,32 @@ internal sealed class Quasilinearization
         }
     }
 
+    private static int DistinctTimeCount(Experiment experiment, int quantity) =>
+        experiment.Measurements.Where(one => one.Quantity == quantity).DistinctBy(one => one.Time).Count();
+
+    // Each span between measurements is cut into equal parts, so every measurement lies on the grid.
+    private static OutputTimes Subdivided(OutputTimes measured)
+    {
+        double[] knots = [measured.Start, .. measured.At.Where(time => time > measured.Start)];
+        int parts = Math.Max(4, Intervals / knots.Length);
+        List<double> times = [];
+        foreach ((double from, double to) in knots.Zip(knots.Skip(1)))
+        {
+            for (int i = 0; i < parts; i++)
+                times.Add(from + (to - from) * i / parts);
+        }
+        times.Add(measured.End);
+        return new OutputTimes(measured.Start, [.. times.Distinct()]);
+    }
+
     private double Read(int place, int output, double[] slopes) =>
         _gradients.Read(_solved!, 0, 2 * _outputs * place + output, _outputs, slopes);
 
     private OdeSystem Linearised(OdeSystem system, Node[] reference, bool coupled)
     {
-        (Graph graph, int n, int unknowns) = (system.Graph, system.StateCount, _settings.Unknowns.Length);
+        Graph graph = system.Graph;
+        int n = system.StateCount, unknowns = _settings.Unknowns.Length;
+
         // Placeholders stand for the solutions while the states are replaced by the reference.
         Node[] solutions = graph.Variables(Symbol.Target, 2 * n), states = graph.Variables(Symbol.State, 2 * n);
         Node[] departures = [.. solutions.Zip(reference, (x, along) => x - along)],
@@ -143,9 +167,8 @@ internal sealed class Quasilinearization
             node => node.Symbol switch
             {
                 Symbol.State => reference[node.Index],
-                Symbol.Target =>
-                states[node.Index],
-                _ => null
+                Symbol.Target => states[node.Index],
+                _ => null,
             });
         return Tangents.Of(system, unknowns) with
         {

@@ -19,6 +19,7 @@ internal sealed class Shooting(FitSettings settings, double[] start, IReadOnlyLi
 {
     private const double FirstRadius = 10, SmallestRadius = 1e-12, MinAgreement = 0.05, GoodAgreement = 0.6;
     private const double Settled = 1e-11, MaxLossOfEffect = 3, LeashGrowth = 1.5;
+    private const double FairAgreement = 0.25, RadiusGrowth = 3, RadiusCut = 4, UnboundedRadius = 1e3;
 
     // An early window cannot settle every unknown, so it moves them little and for a few iterations only.
     private const double RidgeInWindow = 1e-3, RadiusInWindow = 0.5, SettledInWindow = 1e-3;
@@ -48,31 +49,42 @@ internal sealed class Shooting(FitSettings settings, double[] start, IReadOnlyLi
     {
         double[] units = settings.Units(at.Point);
         double[] lengths = [.. units.Select((_, k) => at.Squares.ColumnLength(k))];
+
         // An unknown without effect is held where it is.
         double anchor = Math.Max(1e-100, 1e-9 * lengths.Zip(units, (length, unit) => length * unit).Max());
-        IncrementalQr squares = at.Squares.Ridged([.. lengths.Select((length, k) => ridge * length + anchor / units[k])]);
-        IEnumerable<Constraint> box = units.Select(
-            (unit, k) => (Place: k, Reach: unit * Math.Min(radius, leashes?[k] ?? radius)))
-            .Where(side => double.IsFinite(side.Reach))
-            .SelectMany(side =>
-                new Constraint[]
-                {
-                    new(Vectors.Unit(units.Length, side.Place), side.Reach),
-                    new(Vectors.Unit(units.Length, side.Place, -1), side.Reach),
-                });
-        return QuadraticProgram.Solve(
-            squares, [.. settings.Constraints.Select(constraint => constraint.From(at.Point)), .. box])?.X;
+        double[] ridges = [.. lengths.Select((length, k) => ridge * length + anchor / units[k])];
+
+        List<Constraint> constraints = [.. settings.Constraints.Select(constraint => constraint.From(at.Point))];
+        for (int k = 0; k < units.Length; k++)
+        {
+            double reach = units[k] * Math.Min(radius, leashes?[k] ?? radius);
+            if (!double.IsFinite(reach))
+                continue;
+            constraints.Add(new Constraint(Vectors.Unit(units.Length, k), reach));
+            constraints.Add(new Constraint(Vectors.Unit(units.Length, k, -1), reach));
+        }
+        return QuadraticProgram.Solve(at.Squares.Ridged(ridges), constraints)?.X;
     }
 
     /// <summary>The point after a step, with what rounding left beside a bound put on it.</summary>
-    public static double[] Take(double[] point, double[] step, FitSettings settings) => settings.Clamp(
-        point.Select((value, k) =>
+    public static double[] Take(double[] point, double[] step, FitSettings settings)
     {
-        double moved = value + step[k], rounding = 1e-9 * Math.Abs(step[k]) + 1e-14 * Math.Abs(settings.First[k]);
-        return moved - settings.Low[k] <= rounding ? settings.Low[k] : settings.High[k] - moved <= rounding
-            ? settings.High[k]
-            : moved;
-    }));
+        double[] moved = new double[point.Length];
+        for (int k = 0; k < moved.Length; k++)
+        {
+            moved[k] = point[k] + step[k];
+            double rounding = 1e-9 * Math.Abs(step[k]) + 1e-14 * Math.Abs(settings.First[k]);
+            if (moved[k] - settings.Low[k] <= rounding)
+                moved[k] = settings.Low[k];
+            else if (settings.High[k] - moved[k] <= rounding)
+                moved[k] = settings.High[k];
+        }
+        return settings.Clamp(moved);
+    }
+
+    /// <summary>A step's largest change, in the unknowns' own sizes.</summary>
+    public static double Length(double[] step, double[] units) =>
+        step.Zip(units, (change, unit) => Math.Abs(change) / unit).Max();
 
     public IEnumerable<MisfitRequest> Search()
     {
@@ -91,17 +103,41 @@ internal sealed class Shooting(FitSettings settings, double[] start, IReadOnlyLi
                 yield return request;
             widening.AddRange(within.Skip(1));
         }
-        if (_current is not null
-            && (Best is null || _current.Objective < Best.Objective - (Converged ? 1e-6 : -1e-6) * Best.SumOfSquares))
-            (Best, Converged, History, Widened) = (_current, _converged, widening, true);
+        if (_current is null || !ReplacesBest(_current))
+            yield break;
+        Best = _current;
+        Converged = _converged;
+        History = widening;
+        Widened = true;
     }
+
+    // The radius follows how well the linearised problem foretold the last step's gain.
+    private static double NextRadius(double radius, double length, double agreement) => agreement switch
+    {
+        > GoodAgreement => Math.Max(radius, RadiusGrowth * length),
+        > FairAgreement => radius,
+        _ => Math.Min(radius, length) / RadiusCut,
+    };
+
+    // A tie goes to the first search only if that converged.
+    private bool ReplacesBest(Misfit end) =>
+        Best is null || end.Objective < Best.Objective - (Converged ? 1e-6 : -1e-6) * Best.SumOfSquares;
 
     // The unknowns that grew so far that they lost most of their effect, as a rate does once it is instant. The
     // objective may be lower there, but no gradient leads back, so they are held on a leash while the others catch up.
-    private List<int> Evaporating(Misfit before, Misfit after) => [.. Enumerable.Range(0, start.Length).Where(k =>
-        Math.Abs(after.Point[k] - before.Point[k]) > 0.1 * settings.Units(before.Point)[k]
-            && Math.Abs(after.Point[k]) > Math.Abs(before.Point[k])
-        && Effect(after, k) < Effect(before, k) / MaxLossOfEffect)];
+    private List<int> Evaporating(Misfit before, Misfit after)
+    {
+        double[] units = settings.Units(before.Point);
+        List<int> evaporating = [];
+        for (int k = 0; k < units.Length; k++)
+        {
+            bool movedFar = Math.Abs(after.Point[k] - before.Point[k]) > 0.1 * units[k];
+            bool grew = Math.Abs(after.Point[k]) > Math.Abs(before.Point[k]);
+            if (movedFar && grew && Effect(after, k) < Effect(before, k) / MaxLossOfEffect)
+                evaporating.Add(k);
+        }
+        return evaporating;
+    }
 
     private double Effect(Misfit at, int k) =>
         at.Squares.ColumnLength(k) * settings.Units(at.Point)[k] / Math.Sqrt(at.SumOfSquares + at.Floor);
@@ -112,41 +148,46 @@ internal sealed class Shooting(FitSettings settings, double[] start, IReadOnlyLi
         double radius = whole ? FirstRadius : RadiusInWindow, ridge = whole ? 3 * settings.Noise : RidgeInWindow;
         double[] leashes = [.. start.Select(_ => double.PositiveInfinity)];
         yield return origin;
-        (_current, _converged) = (Answer, false);
-        for (int iteration = 0, most = whole ? settings.MaxIterations : IterationsInWindow; _current is { } at;
-            iteration++)
+        _current = Answer;
+        _converged = false;
+        int maxIterations = whole ? settings.MaxIterations : IterationsInWindow;
+        for (int iteration = 0; _current is { } at; iteration++)
         {
             history.Add((at.Point, whole ? at.Objective : double.NaN));
             double[] units = settings.Units(at.Point);
-            double hope = Step(at, settings, 1e3, ridge) is { } wish ? at.Squares.Gain(wish) : double.PositiveInfinity;
-            _converged = hope <= (whole ? Settled : SettledInWindow) * at.SumOfSquares + 1e-4 * at.Floor;
-            while (!_converged && iteration < most && _current == at && radius > SmallestRadius)
+            double[]? wholeStep = Step(at, settings, UnboundedRadius, ridge);
+            double gainLeft = wholeStep is null ? double.PositiveInfinity : at.Squares.Gain(wholeStep);
+            _converged = gainLeft <= (whole ? Settled : SettledInWindow) * at.SumOfSquares + 1e-4 * at.Floor;
+            while (!_converged && iteration < maxIterations && _current == at && radius > SmallestRadius)
             {
                 double[]? step = Step(at, settings, radius, ridge, leashes);
                 if (step is not null)
                     yield return origin with { Point = Take(at.Point, step, settings) };
                 if (step is not null && Answer is not null && Evaporating(at, Answer) is [_, ..] fading)
                 {
-                    fading.ForEach(k => leashes[k] = Math.Abs(step[k]) / units[k] / 4);
+                    fading.ForEach(k => leashes[k] = Math.Abs(step[k]) / units[k] / RadiusCut);
                     continue;
                 }
-                double length = step?.Zip(units, (change, unit) => Math.Abs(change) / unit).Max() ?? radius;
+                double length = step is null ? radius : Length(step, units);
                 double agreement = step is null || Answer is null
                     ? 0
                     : (at.Objective - Answer.Objective) / Math.Max(1e-300, at.Squares.Gain(step));
-                radius = agreement > GoodAgreement ? Math.Max(radius, 3 * length) : agreement > 0.25 ? radius
-                    : Math.Min(radius, length) / 4;
+                radius = NextRadius(radius, length, agreement);
                 if (agreement > MinAgreement)
-                    (_current, leashes) = (Answer, Array.ConvertAll(leashes, leash => leash * LeashGrowth));
+                {
+                    _current = Answer;
+                    leashes = Array.ConvertAll(leashes, leash => leash * LeashGrowth);
+                }
+
                 // What is left to gain is lost in the solver's error.
-                _converged = _current == at && hope <= at.Noise && length < 0.1;
+                _converged = _current == at && gainLeft <= at.Noise && length < 0.1;
             }
             if (_current != at)
                 continue;
-            if (!whole || (!_converged && iteration >= most))
+            if (!whole || (!_converged && iteration >= maxIterations))
                 yield break;
 
-            foreach (MisfitRequest request in LeaveKink(at, mayMove: iteration < most))
+            foreach (MisfitRequest request in LeaveKink(at, mayMove: iteration < maxIterations))
                 yield return request;
             if (_current == at)
                 yield break;

@@ -44,7 +44,8 @@ internal sealed class FilterPage(ResultFolder results) : Page(results)
         if (rows.Numbers("sd").Any(double.IsFinite))
         {
             double[] Edge(double reach) => rows.Map(row => row["mean"] + reach * row["sd"]);
-            chart.Band(rows.Numbers("t"), Edge(-NormalQuantile975), Edge(NormalQuantile975), Palette.Blue.Faint(), "95% band");
+            double[] lows = Edge(-NormalQuantile975), highs = Edge(NormalQuantile975);
+            chart.Band(rows.Numbers("t"), lows, highs, Palette.Blue.Faint(), "95% band");
         }
         chart.Line(rows.Numbers("t"), rows.Numbers("mean"), Palette.Blue, "estimate");
         return innovations.Where("name", name) is { RowCount: > 0 } data

@@ -21,47 +21,66 @@ internal static class Imbedding
     public static OdeSystem Of(OdeSystem system, int unknowns,
         IReadOnlyList<(Node Value, Node Measurement, double Weight)> observed, Func<int, int, double> first)
     {
-        (Graph graph, int size) = (system.Graph, system.StateCount + unknowns);
+        Graph graph = system.Graph;
+        int size = system.StateCount + unknowns;
         Node[] e = graph.Variables(Symbol.State, size);
-        Node[] Estimated(IReadOnlyList<Node> terms) =>
-            graph.Substitute(terms, node =>
-                node.Symbol == Symbol.Value && node.Index < unknowns ? e[system.StateCount + node.Index] : null);
-        Node Q(int i, int j) =>
-            graph.Variable(Symbol.State, size + Math.Max(i, j) * (Math.Max(i, j) + 1) / 2 + Math.Min(i, j));
-        Node Times(Dictionary<int, Node> row, Func<int, Node> column) =>
+
+        // The unknowns become states, after the system's own.
+        Node? AsState(Node node) =>
+            node.Symbol == Symbol.Value && node.Index < unknowns ? e[system.StateCount + node.Index] : null;
+        Node[] Estimated(IReadOnlyList<Node> terms) => graph.Substitute(terms, AsState);
+
+        // The matrix q is symmetric. Its lower triangle follows e among the states, row by row.
+        Node Q(int i, int j)
+        {
+            int row = Math.Max(i, j), column = Math.Min(i, j);
+            return graph.Variable(Symbol.State, size + row * (row + 1) / 2 + column);
+        }
+        Node Dot(Dictionary<int, Node> row, Func<int, Node> column) =>
             row.Aggregate(graph.Zero, (sum, entry) => sum + entry.Value * column(entry.Key));
 
-        // The second line's bracket is the Jacobian of the first line's h_e'(z - h).
-        Node misfit = Estimated([.. observed.Select(one => one.Value)]).Zip(observed, (h, one) =>
-            Node.If(one.Measurement.EqualTo(one.Measurement),
-                (one.Measurement - h) * (one.Measurement - h) * (-0.5 * one.Weight), graph.Zero))
-                    .Aggregate((a, b) => a + b);
-        Dictionary<int, Node> pull = Derivatives.Gradients([misfit], e)[0];
-        Dictionary<int, Node>[] bend = Derivatives.Gradients(
-            [.. e.Select((_, i) => pull.GetValueOrDefault(i, graph.Zero))], e);
+        // The gradient of the fit is h_e'(z - h), and its Hessian is the bracket in the equation for q.
+        Node[] h = Estimated([.. observed.Select(one => one.Value)]);
+        Node fit = h.Zip(observed, (value, one) => LogDensity(value, one.Measurement, one.Weight, graph))
+            .Aggregate((sum, term) => sum + term);
+        Dictionary<int, Node> gradient = Derivatives.Gradients([fit], e)[0];
+        Dictionary<int, Node>[] hessian = Derivatives.Gradients(
+            [.. e.Select((_, i) => gradient.GetValueOrDefault(i, graph.Zero))], e);
         Node[] f = [.. Estimated(system.Rates), .. Enumerable.Repeat(graph.Zero, unknowns)];
-        Dictionary<int, Node>[] slopes = Derivatives.Gradients(f, e);
+        Dictionary<int, Node>[] jacobian = Derivatives.Gradients(f, e);
 
-        (int I, int J)[] lower =
-        [
-            .. Enumerable.Range(0, size).SelectMany(i => Enumerable.Range(0, i + 1).Select(j => (i, j))),
-        ];
-        Node Change(int i, int j) => Times(slopes[i], k => Q(k, j)) + Times(slopes[j], k => Q(k, i))
-            + Enumerable.Range(0, size).Aggregate(graph.Zero, (sum, k) => sum + Q(i, k) * Times(bend[k], l => Q(l, j)));
+        Node RateOfE(int i) => f[i] + Dot(gradient, k => Q(i, k));
+        Node RateOfQ(int i, int j)
+        {
+            Node carried = Dot(jacobian[i], k => Q(k, j)) + Dot(jacobian[j], k => Q(k, i));
+            Node learnt = graph.Zero;
+            for (int k = 0; k < size; k++)
+                learnt += Q(i, k) * Dot(hessian[k], l => Q(l, j));
+            return carried + learnt;
+        }
         return system with
         {
             Initial =
             [
                 .. system.Initial, .. graph.Variables(Symbol.Value, unknowns),
-                .. lower.Select(entry => graph.Constant(first(entry.I, entry.J))),
+                .. LowerTriangle(size, (i, j) => graph.Constant(first(i, j))),
             ],
-            Rates =
-            [
-                .. f.Select((rate, i) => rate + Times(pull, k => Q(i, k))),
-                .. lower.Select(entry => Change(entry.I, entry.J)),
-            ],
+            Rates = [.. Enumerable.Range(0, size).Select(RateOfE), .. LowerTriangle(size, RateOfQ)],
             Outputs = Estimated(system.Outputs),
             FailedGuard = Estimated([system.FailedGuard ?? graph.Zero])[0],
         };
+    }
+
+    // Before its first measurement z is NaN, which is not equal to itself, and the quantity does not count.
+    private static Node LogDensity(Node h, Node z, double weight, Graph graph) =>
+        Node.If(z.EqualTo(z), (z - h) * (z - h) * (-0.5 * weight), graph.Zero);
+
+    private static IEnumerable<Node> LowerTriangle(int size, Func<int, int, Node> entry)
+    {
+        for (int i = 0; i < size; i++)
+        {
+            for (int j = 0; j <= i; j++)
+                yield return entry(i, j);
+        }
     }
 }

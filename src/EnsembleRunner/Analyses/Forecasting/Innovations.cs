@@ -3,41 +3,39 @@ namespace EnsembleRunner.Forecasting;
 /// <summary>
 /// A filter's innovations, each in units of its predicted sd. If all is well they are standard normal.
 /// </summary>
-internal sealed class Innovations
+internal sealed class Innovations(double logLikelihood)
 {
     // A mean square is suspect this many of its standard errors above 1, and at no less than the second figure.
     private const double StandardErrors = 4, MinExcess = 1.5;
 
     private readonly List<(double Time, double Square)> _taken = [];
-    private double _logLikelihood;
     private int _skipped;
 
-    public double LogLikelihood => _taken.Count > 0 ? _logLikelihood : double.NaN;
+    public double LogLikelihood => logLikelihood;
 
     public double MeanSquare => _taken.Sum(one => one.Square) / _taken.Count;
 
     /// <param name="time">The measurement's time.</param>
     /// <param name="innovation">The measurement less its prediction.</param>
     /// <param name="sd">The predicted standard deviation of that.</param>
-    /// <param name="logStretch">
-    /// The logarithm of how much longer a step is on the measurement's scale than on the innovation's.
-    /// </param>
-    public void Add(double time, double innovation, double sd, double logStretch)
+    public void Add(double time, double innovation, double sd)
     {
-        if (LogDensity(innovation, sd, logStretch) is not { } density)
-        {
+        double square = innovation * innovation / (sd * sd);
+        if (double.IsFinite(square))
+            _taken.Add((time, square));
+        else
             _skipped++;
-            return;
-        }
-        _taken.Add((time, innovation * innovation / (sd * sd)));
-        _logLikelihood += density;
     }
 
-    /// <summary>One measurement's share of the log-likelihood, or null if it cannot be used.</summary>
-    public static double? LogDensity(double innovation, double sd, double logStretch) =>
-        innovation * innovation / (sd * sd) is var square && double.IsFinite(square)
-            ? -0.5 * (square + Math.Log(Math.Tau * sd * sd)) - logStretch
-            : null;
+    /// <summary>
+    /// One measurement's term of the log-likelihood, or null if it cannot be used. <c>logStretch</c> is the logarithm
+    /// of how much longer a step is on the measurement's scale than on the innovation's.
+    /// </summary>
+    public static double? LogDensity(double innovation, double sd, double logStretch)
+    {
+        double square = innovation * innovation / (sd * sd);
+        return double.IsFinite(square) ? -0.5 * (square + Math.Log(Math.Tau * sd * sd)) - logStretch : null;
+    }
 
     public IEnumerable<string> Warnings()
     {
@@ -53,8 +51,8 @@ internal sealed class Innovations
         if (Suspect(late, third) && late > 4 * early)
         {
             yield return Invariant($"The filter is diverging: from t = {_taken[^third].Time:G6} its innovations are ")
-                + Invariant($"{Math.Sqrt(late):G3} times as large as it ")
-                + "expects. It is overconfident; add 'disturbances', or mend the model.";
+                + Invariant($"{Math.Sqrt(late):G3} times as large as it expects. ")
+                + "It is overconfident; add 'disturbances', or mend the model.";
         }
         else if (Suspect(MeanSquare, _taken.Count))
         {

@@ -4,7 +4,6 @@ using EnsembleRunner.Devices;
 using EnsembleRunner.Execution;
 using EnsembleRunner.Models;
 using EnsembleRunner.Results;
-using EnsembleRunner.Running;
 using EnsembleRunner.Sampling;
 using EnsembleRunner.Studies;
 
@@ -18,7 +17,7 @@ internal sealed class MonteCarlo
     // The forecast holds while it is within these, or within so many of Monte Carlo's own standard errors of them.
     private const double MaxErrorOfSd = 0.1, MaxShiftInSds = 0.2, MaxErrorOfCoverage = 0.025, StandardErrors = 3;
 
-    private const int OutputsEach = 3;
+    private const int OutputsEach = 3, FewMembers = 1000;
 
     private readonly Study _study;
     private readonly Comparison[] _rows;
@@ -31,37 +30,31 @@ internal sealed class MonteCarlo
     public required Accuracy Accuracy { get; init; }
 
     /// <summary>Null for a shard.</summary>
-    public static MonteCarlo? Of(
-        Study study, LongTable linear, RunOptions options, PartedResult result, CancellationToken cancel)
+    public static MonteCarlo? Of(SolveSession session, LongTable linear, PartedResult result)
     {
+        Study study = session.Study;
         long began = Stopwatch.GetTimestamp();
-        CpuDevice cpu = CpuDevice.Create(options.Threads, options.Lanes);
-        Workload workload = new Planner(Problems(study, linear), study.Solver, study.Seed, cpu)
-            .Plan(study.Members.Nominal(), cancel);
+        Workload workload = session.Plan(Problems(study, linear), study.Members.Nominal());
         DigestShape shape = DigestShape.For(study.Members.Count, workload.Layout.Summarised, study.Seed);
         workload = workload with { Digests = shape };
-        using DeviceChoice devices = DeviceChoice.Make(
-            options.Device, cpu, workload, study.Members.Count, options.Warn ?? (_ => { }));
-        MemberStream stream = new(study, result, options, cancel);
+        using DeviceChoice devices = session.ChooseDevices(workload, study.Members.Count);
+        MemberStream stream = new(session, result);
         if (stream.Solve(workload, devices, batch => MemberStream.DigestsOf(batch, workload)) is not { } parts)
             return null;
-        Summary[] summaries = Summary.Merge(parts, shape, workload.Layout.Summarised, cpu.ThreadCount, cancel);
+        Summary[] summaries = Summary.Merge(
+            parts, shape, workload.Layout.Summarised, session.Cpu.ThreadCount, session.Cancel);
 
         List<Failure> failures = Failure.Join(parts.SelectMany(part => part.Failures));
-        failures.ForEach(failure => options.Warn?.Invoke($"In Monte Carlo, {failure.Sentence}"));
+        failures.ForEach(failure => session.Warn($"In Monte Carlo, {failure.Sentence}"));
         if (Failure.Bias(failures, study.Members.Count) is { } bias)
-            options.Warn?.Invoke(bias);
+            session.Warn(bias);
         CheckedQuantity[] values = [.. study.Recorded.Select((name, i) => new CheckedQuantity(name, OutputsEach * i))];
-        return new MonteCarlo(
-            study,
-            [
-                .. summaries.Chunk(OutputsEach)
-                    .Select((three, row) =>
-                        new Comparison(
-                            linear["mean"][row], linear["sd"][row], three[0], three[1], three[2].Mean, study.Solver)),
-            ],
-            failures.Sum(failure => failure.Count),
-            stream.Solved == study.Members.Count ? Stopwatch.GetElapsedTime(began).TotalSeconds : double.NaN)
+        Comparison Compare(Summary[] outputs, int row) =>
+            new(linear["mean"][row], linear["sd"][row], outputs[0], outputs[1], outputs[2].Mean, study.Solver);
+        Comparison[] rows = [.. summaries.Chunk(OutputsEach).Select(Compare)];
+        bool solvedAll = stream.Solved == study.Members.Count;
+        double seconds = solvedAll ? Stopwatch.GetElapsedTime(began).TotalSeconds : double.NaN;
+        return new MonteCarlo(study, rows, failures.Sum(failure => failure.Count), seconds)
         {
             Accuracy = stream.Check(parts, workload, devices, values),
         };
@@ -95,39 +88,39 @@ internal sealed class MonteCarlo
     {
         string took = double.IsNaN(_seconds)
             ? ""
-            : Invariant($" The linear forecast took {linearSeconds:0.0#} s, and Monte Carlo {_seconds:0.0#} s."),
-                members = Counted(_study.Members.Count, "member");
+            : Invariant($" The linear forecast took {linearSeconds:0.0#} s, and Monte Carlo {_seconds:0.0#} s.");
+        string members = Counted(_study.Members.Count, "member");
         if (FirstFailure < 0)
-        {
-            return $"The linear forecast agrees with Monte Carlo ({members}) throughout"
-                + (_failed > 0 ? ", among those that did not fail." : _study.Members.Count < 1000
-                    ? ", though so few would show only a gross error."
-                    : ".") + took;
-        }
-        (int time, int name) = Math.DivRem(FirstFailure, _study.Recorded.Count);
+            return $"The linear forecast agrees with Monte Carlo ({members}) throughout{Caveat()}.{took}";
+
+        (int time, int place) = Math.DivRem(FirstFailure, _study.Recorded.Count);
+        string name = _study.Recorded[place];
         Comparison first = _rows[FirstFailure];
-        if (first.Sd == 0)
-        {
-            return Invariant($"The linear forecast parts from Monte Carlo ({members}) at t = {_study.Times.At[time]:G6}, ")
-                + Invariant($"where it gives {_study.Recorded[name]} no spread and Monte Carlo an sd of ")
-                + Invariant($"{first.Values.Sd:G3}.{took}");
-        }
-        return Invariant($"The linear forecast parts from Monte Carlo ({members}) at t = {_study.Times.At[time]:G6}, where ")
-            + Invariant($"{_study.Recorded[name]} has ")
-            + Invariant($"{first.Ratio:0.00} times its sd, a mean {first.Shift:+0.00;-0.00} sd away, and ")
-            + Invariant($"{100 * first.Inside:0.0}% of members in its 95% band.") + took;
+        string how = first.Sd == 0
+            ? Invariant($"it gives {name} no spread and Monte Carlo an sd of {first.Values.Sd:G3}")
+            : Invariant($"{name} has {first.Ratio:0.00} times its sd, a mean {first.Shift:+0.00;-0.00} sd away, ")
+                + Invariant($"and {100 * first.Inside:0.0}% of members in its 95% band");
+        double t = _study.Times.At[time];
+        return Invariant($"The linear forecast parts from Monte Carlo ({members}) at t = {t:G6}, where {how}.{took}");
+    }
+
+    private string Caveat()
+    {
+        if (_failed > 0)
+            return ", among those that did not fail";
+        return _study.Members.Count < FewMembers ? ", though so few would show only a gross error" : "";
     }
 
     // For each name: its value, its squared distance from the linear mean, and whether it lies within the linear band.
     private static List<Problem> Problems(Study study, LongTable linear)
     {
         int names = study.Recorded.Count;
-        Signal Course(string column, int name) => new(
+        Signal Trajectory(string column, int name) => new(
             $"linear {column} {name}", study.Times.At, [.. linear[column].Where((_, row) => row % names == name)],
             Holds: true)
         { IsReplaced = true, IsReadOnly = true };
-        Signal[] means = [.. study.Recorded.Select((_, i) => Course("mean", i))],
-            sds = [.. study.Recorded.Select((_, i) => Course("sd", i))];
+        Signal[] means = [.. study.Recorded.Select((_, i) => Trajectory("mean", i))],
+            sds = [.. study.Recorded.Select((_, i) => Trajectory("sd", i))];
         Forcing forcing = new([.. study.Scenario.Signals, .. means, .. sds]);
         return new ProblemBuilder(study.Scenario, study.Members.Names)
         {
@@ -136,7 +129,8 @@ internal sealed class MonteCarlo
             {
                 Outputs = [.. study.Recorded.SelectMany((name, i) =>
                 {
-                    Node value = model.Running(name), distance = value - forcing.Trajectory(means[i].Input, model.Graph)!;
+                    Node value = model.Running(name);
+                    Node distance = value - forcing.Trajectory(means[i].Input, model.Graph)!;
                     return new[]
                     {
                         value, distance * distance,
@@ -154,13 +148,19 @@ internal sealed class MonteCarlo
 
         public double Shift => (Values.Mean - Mean) / Sd;
 
+        public bool Agrees => IsWithinSolverError || Values.Count == 1 || (SdAgrees && MeanAgrees && CoverageAgrees);
+
         // Where neither varies by more than the solver's error, there is nothing to compare.
-        public bool Agrees => Math.Sqrt(Squares.Mean) + Sd <= 100 * (Solver.Rtol * Math.Abs(Mean) + Solver.Atol)
-            || Values.Count == 1 || (
-            Math.Abs(Ratio - 1) <= MaxErrorOfSd
-                + Chance(Math.Max(Squares.Sd / (2 * Sd * Math.Sqrt(Squares.Mean)), Math.Sqrt(0.5)))
-            && Math.Abs(Shift) <= MaxShiftInSds + Chance(Math.Max(Ratio, 1))
-            && Covered - Inside <= MaxErrorOfCoverage + Chance(Math.Sqrt(Covered * (1 - Covered))));
+        private bool IsWithinSolverError =>
+            Math.Sqrt(Squares.Mean) + Sd <= 100 * (Solver.Rtol * Math.Abs(Mean) + Solver.Atol);
+
+        private bool SdAgrees => Math.Abs(Ratio - 1)
+            <= MaxErrorOfSd + Chance(Math.Max(Squares.Sd / (2 * Sd * Math.Sqrt(Squares.Mean)), Math.Sqrt(0.5)));
+
+        private bool MeanAgrees => Math.Abs(Shift) <= MaxShiftInSds + Chance(Math.Max(Ratio, 1));
+
+        private bool CoverageAgrees =>
+            Covered - Inside <= MaxErrorOfCoverage + Chance(Math.Sqrt(Covered * (1 - Covered)));
 
         private double Chance(double sdOfOne) => StandardErrors * sdOfOne / Math.Sqrt(Values.Count);
     }

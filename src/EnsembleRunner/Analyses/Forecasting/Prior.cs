@@ -20,21 +20,22 @@ internal sealed class Prior
     /// <param name="estimated">More names that must be among the values, before all others.</param>
     public Prior(Study study, params string[] estimated)
     {
-        (_study, Uncertain) = (study, study.Uncertainty.Names);
-        if (Uncertain.Where((_, i) => !Moments.Exist(study.Uncertainty.Distributions[i])).FirstOrDefault() is { } wild)
-            throw study.Resolved.PairsOf("uncertain").First(pair => pair.Key == wild).Where.Error(
-                $"The distribution of '{wild}' has no variance. Bound it on both sides, or choose another.");
+        _study = study;
+        Uncertain = study.Uncertainty.Names;
+        foreach ((string name, Distribution distribution) in Uncertain.Zip(study.Uncertainty.Distributions))
+        {
+            if (!Moments.Exist(distribution))
+                throw study.Resolved.PairsOf("uncertain").First(pair => pair.Key == name).Where.Error(
+                    $"The distribution of '{name}' has no variance. Bound it on both sides, or choose another.");
+        }
         Moments = Moments.Of(study.Uncertainty, study.Members.Carried);
         _noises = [.. study.Disturbances?.Sources ?? []];
         Drifting = [.. _noises.Where(noise => noise.Of.Role == Role.Parameter).Select(noise => noise.Of.Name)];
         Parameters = [.. Drifting.Union(Uncertain.Where(name => !IsState(name)))];
         Varied = [.. estimated.Union(Parameters).Union(Uncertain).Union(study.Members.Axes.Select(axis => axis.Name))];
         BoundModel nominal = study.Nominal();
-        _means =
-        [
-            .. Varied.Select(name =>
-                Uncertain.ToList().IndexOf(name) is >= 0 and int i ? Moments.Mean[i] : nominal.AtStart(name).Value),
-        ];
+        _means = Array.ConvertAll(Varied, name => nominal.AtStart(name).Value);
+        TakeMeans();
         Scenarios = study.Members.Axes.Count > 0 ? study.Members.Count : 1;
         if (Scenarios > MaxScenarios)
             throw study.Resolved.Required("members").Error($"This verb takes at most {MaxScenarios} listed members.");
@@ -66,8 +67,7 @@ internal sealed class Prior
         foreach ((int k, string name) in names.Index().Where(one => equality.A[one.Index] != 0))
             value -= Uncertain.Contains(name) ? 0 : equality.A[k] * _means[Array.IndexOf(Varied, name)];
         Moments.Condition(row, value);
-        foreach ((int i, string name) in Uncertain.Index())
-            _means[Array.IndexOf(Varied, name)] = Moments.Mean[i];
+        TakeMeans();
     }
 
     /// <summary>The flags that have no effect, since an uncertain name starts from its distribution's mean.</summary>
@@ -88,39 +88,71 @@ internal sealed class Prior
     /// </summary>
     public CovarianceFactor For(BoundModel model, bool apart)
     {
-        (Graph graph, int states) = (model.Graph, model.States.Length);
-        Node Value(string name) => graph.Variable(Symbol.Value, Array.IndexOf(Varied, name));
+        Graph graph = model.Graph;
+        int states = model.States.Length;
+
         // Each disturbed parameter or input has an offset among the values, after the varied names.
         Definition[] offsets = [.. _noises.Select(noise => noise.Of).Where(source => source.Role != Role.State)];
         Definition[] inputs = Array.FindAll(offsets, source => source.Role == Role.Input);
         Node[] extras =
         [
             .. inputs.Select(input => graph.Variable(Symbol.Value, Varied.Length + Array.IndexOf(offsets, input))),
-            .. Parameters.Select(Value),
+            .. Parameters.Select(name => ValueOf(name, graph)),
         ];
-        NoiseSource[] noises = [.. _noises.Select(noise => new NoiseSource(
-            noise.Of.Role switch
-            {
-                Role.State => model.Running(noise.Of.Name).Index,
-                Role.Input => states + Array.IndexOf(inputs, noise.Of),
-                _ => states + inputs.Length + Array.IndexOf(Parameters, noise.Of.Name),
-            },
-            _study.Disturbances!.Size(noise, model), noise.Of.Role != Role.Input))];
+        NoiseSource[] noises = Array.ConvertAll(_noises, noise => SourceOf(noise, model, inputs));
+        NoiseGroup[] groups = apart ? GroupsApart(noises, states) : OneGroup(noises, states + extras.Length);
 
-        double[][] root = apart ? [] : Uncertainty.RootOf(Moments.Correlation);
-        Dictionary<Node, Node> Column(int k) => Uncertain.Index()
-            .Where(name => apart ? name.Index == k : name.Index >= k).ToDictionary(
-            name => Value(name.Item),
-            name => graph.Constant(Moments.Sd[name.Index] * (apart ? 1 : root[name.Index][k])));
-        static NoiseGroup Group(int rank, IEnumerable<NoiseSource> sources) => new(sources.Any() ? rank : 0, [.. sources]);
-        NoiseGroup[] groups = apart
-            ? [Group(states + inputs.Length, noises.Where(noise => !noise.IsKick)),
-                Group(states + inputs.Length + Drifting.Length, noises.Where(noise => noise.IsKick))]
-            : [new(noises.Length > 0 ? states + extras.Length : Uncertain.Count, noises), Group(0, [])];
-        CovarianceFactor spread = new(
-            extras, [.. Enumerable.Range(0, Uncertain.Count).Select(Column)], apart ? Uncertain.Count : 0, groups);
-        return (long)spread.Columns * (states + extras.Length) <= MaxEntries ? spread : throw _study.Resolved.Error(
-            $"The covariance would have more than {MaxEntries} entries. "
+        double[][]? root = apart ? null : Uncertainty.RootOf(Moments.Correlation);
+        CovarianceFactor factor = new(
+            extras, [.. Uncertain.Select((_, k) => FirstColumn(k, root, graph))], apart ? Uncertain.Count : 0, groups);
+        if ((long)factor.Columns * (states + extras.Length) > MaxEntries)
+            throw _study.Resolved.Error($"The covariance would have more than {MaxEntries} entries. "
                 + "Use fewer uncertain names, or Monte Carlo with 'run'.");
+        return factor;
+    }
+
+    private void TakeMeans()
+    {
+        foreach ((int i, string name) in Uncertain.Index())
+            _means[Array.IndexOf(Varied, name)] = Moments.Mean[i];
+    }
+
+    private Node ValueOf(string name, Graph graph) => graph.Variable(Symbol.Value, Array.IndexOf(Varied, name));
+
+    // The factor's rows are the states, the inputs' errors, and the parameters.
+    private NoiseSource SourceOf((Definition Of, Expression Sd) noise, BoundModel model, Definition[] inputs)
+    {
+        int states = model.States.Length;
+        int row = noise.Of.Role switch
+        {
+            Role.State => model.Running(noise.Of.Name).Index,
+            Role.Input => states + Array.IndexOf(inputs, noise.Of),
+            _ => states + inputs.Length + Array.IndexOf(Parameters, noise.Of.Name),
+        };
+        return new NoiseSource(row, _study.Disturbances!.Size(noise, model), noise.Of.Role != Role.Input);
+    }
+
+    // The inputs' errors, and then the kicks to states and parameters.
+    private NoiseGroup[] GroupsApart(NoiseSource[] noises, int states)
+    {
+        static NoiseGroup Group(int rank, NoiseSource[] sources) => new(sources.Length > 0 ? rank : 0, sources);
+        return
+        [
+            Group(states + Errors, Array.FindAll(noises, noise => !noise.IsKick)),
+            Group(states + Errors + Drifting.Length, Array.FindAll(noises, noise => noise.IsKick)),
+        ];
+    }
+
+    private NoiseGroup[] OneGroup(NoiseSource[] noises, int rows) =>
+        [new(noises.Length > 0 ? rows : Uncertain.Count, noises), new(0, [])];
+
+    // A column of the prior's Cholesky factor. Without a root, it holds only its own name's sd.
+    private Dictionary<Node, Node> FirstColumn(int k, double[][]? root, Graph graph)
+    {
+        Dictionary<Node, Node> column = [];
+        int end = root is null ? k + 1 : Uncertain.Count;
+        for (int i = k; i < end; i++)
+            column.Add(ValueOf(Uncertain[i], graph), graph.Constant(Moments.Sd[i] * (root?[i][k] ?? 1)));
+        return column;
     }
 }

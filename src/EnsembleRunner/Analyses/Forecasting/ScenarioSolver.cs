@@ -4,43 +4,34 @@ using EnsembleRunner.Execution;
 using EnsembleRunner.Kernels.Workspace;
 using EnsembleRunner.Numerics;
 using EnsembleRunner.Results;
-using EnsembleRunner.Running;
-using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Forecasting;
 
 /// <summary>Solves a filter's or a forecast's scenarios in batches, and shows each to the caller in order.</summary>
 internal static class ScenarioSolver
 {
-    private const int MaxChecked = 8;
+    private const int MaxChecked = 8, MaxValuesInBatch = 1 << 24;
 
     /// <summary>
-    /// Returns the device's name and the self-check of some quantities. <c>prepare</c> first sees each batch, with the
-    /// threads it may use.
+    /// Returns the device's name and the self-check of some quantities. <c>prepare</c> first sees each batch.
     /// </summary>
     public static (string Device, Accuracy Accuracy) Solve(
-        Study study, Prior prior, List<Problem> problems, IReadOnlyList<CheckedQuantity> quantities, RunOptions options,
-        Action<Batch, int> inspect, CancellationToken cancel, Action<Batch, int>? prepare = null)
+        SolveSession session, Prior prior, List<Problem> problems, IReadOnlyList<CheckedQuantity> quantities,
+        Action<Batch, int> inspect, Action<Batch>? prepare = null)
     {
-        CpuDevice cpu = CpuDevice.Create(options.Threads, options.Lanes);
-        Workload workload = new Planner(problems, study.Solver, study.Seed, cpu)
-        {
-            IsBrief = prior.Scenarios == 1,
-        }.Plan(prior.Values(prior.Scenarios / 2), cancel);
-        using DeviceChoice devices = DeviceChoice.Make(
-            options.Device, cpu, workload, prior.Scenarios, options.Warn ?? (_ => { }));
-        BatchSolver simulator = new(workload, devices.Devices[0], cancel);
-        long size = Math.Max(1,
-            options.BatchSize ?? Math.Min(devices.Devices[0].BatchSize(workload), (1 << 24) / workload.Layout.Columns));
+        Workload workload = session.Plan(problems, prior.Values(prior.Scenarios / 2), isBrief: prior.Scenarios == 1);
+        using DeviceChoice devices = session.ChooseDevices(workload, prior.Scenarios);
+        BatchSolver solver = session.SolverFor(workload, devices);
+        long suitable = Math.Min(devices.Devices[0].BatchSize(workload), MaxValuesInBatch / workload.Layout.Columns);
+        long size = Math.Max(1, session.Options.BatchSize ?? suitable);
         List<Failure> failures = [];
         for (long first = 0; first < prior.Scenarios; first += size)
         {
-            options.Progress?.Report(new RunProgress(first, prior.Scenarios));
-            Batch batch = simulator.Solve(
-                [.. Enumerable.Range(0, (int)Math.Min(size, prior.Scenarios - first))
-                    .Select(i => prior.Values(first + i))], first);
-            failures.AddRange(Failure.In(batch, study.Model));
-            prepare?.Invoke(batch, cpu.ThreadCount);
+            session.ReportProgress(first, prior.Scenarios);
+            int count = (int)Math.Min(size, prior.Scenarios - first);
+            Batch batch = solver.Solve([.. Enumerable.Range(0, count).Select(i => prior.Values(first + i))], first);
+            failures.AddRange(Failure.In(batch, session.Study.Model));
+            prepare?.Invoke(batch);
             for (int i = 0; i < batch.Count; i++)
                 inspect(batch, i);
         }
@@ -49,15 +40,13 @@ internal static class ScenarioSolver
         if (failures.Sum(failure => failure.Count) == prior.Scenarios)
             throw new NoAnswerException(Invariant($"The solution failed with {failures[0].Cause} at t = ")
                 + Invariant($"{failures[0].FirstTime:G6}: {failures[0].Explanation}."));
-        failures.ForEach(failure => options.Warn?.Invoke(failure.Sentence));
+        session.WarnOfEach(failures.Select(failure => failure.Sentence));
 
-        CheckedMember[] members =
-            [.. Vectors.EvenlySpaced((int)prior.Scenarios, MaxChecked).Select(i => new CheckedMember(i, prior.Values(i)))];
-        SelfCheck check = new(study, cpu, cancel)
-        {
-            Device = devices.Devices[0],
-            Solved = simulator.Last.Count == prior.Scenarios && prior.Scenarios <= MaxChecked ? simulator.Last : null,
-        };
+        IEnumerable<int> chosen = Vectors.EvenlySpaced((int)prior.Scenarios, MaxChecked);
+        CheckedMember[] members = [.. chosen.Select(i => new CheckedMember(i, prior.Values(i)))];
+        SelfCheck check = session.NewSelfCheck(devices);
+        if (solver.Last.Count == prior.Scenarios && prior.Scenarios <= MaxChecked)
+            check.Solved = solver.Last;
         return (devices.Name, check.Measure(workload, members, quantities));
     }
 

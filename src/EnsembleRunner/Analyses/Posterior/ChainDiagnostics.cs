@@ -67,16 +67,22 @@ internal sealed record ChainDiagnostics(double Rhat, double Bulk, double Tail)
     {
         (double[][] centred, double within, double total) = Variances(chains);
         int length = chains[0].Length;
-        double Correlation(int lag) =>
-            lag == 0
-                ? 1
-                : 1 - (within - centred.Average(chain => Vectors.Dot(chain.AsSpan(lag), chain.AsSpan(0, length - lag)))
-                    / length) / total;
+        double Correlation(int lag)
+        {
+            if (lag == 0)
+                return 1;
+            double products = centred.Average(chain => Vectors.Dot(chain.AsSpan(lag), chain.AsSpan(0, length - lag)));
+            return 1 - (within - products / length) / total;
+        }
 
         double time = -1, pair = double.PositiveInfinity;
-        for (int lag = 0;
-            lag + 1 < length && (pair = Math.Min(pair, Correlation(lag) + Correlation(lag + 1))) > 0; lag += 2)
+        for (int lag = 0; lag + 1 < length; lag += 2)
+        {
+            pair = Math.Min(pair, Correlation(lag) + Correlation(lag + 1));
+            if (!(pair > 0))
+                break;
             time += 2 * pair;
+        }
         return total > 0 ? chains.Length * length / Math.Max(time, 1 / Math.Log10(chains.Length * length)) : double.NaN;
     }
 }

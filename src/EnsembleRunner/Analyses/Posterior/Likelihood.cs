@@ -1,9 +1,9 @@
 using EnsembleRunner.Compilation;
 using EnsembleRunner.Devices;
+using EnsembleRunner.Execution;
 using EnsembleRunner.Kernels.Workspace;
 using EnsembleRunner.Models;
 using EnsembleRunner.Results;
-using EnsembleRunner.Running;
 using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Posterior;
@@ -16,18 +16,15 @@ internal sealed class Likelihood : IDisposable
     private readonly BatchSolver[] _experiments;
     private readonly double _constant;
 
-    public Likelihood(Study study, double[] nominal, int population, RunOptions options, CancellationToken cancel)
+    public Likelihood(SolveSession session, double[] nominal, int population)
     {
-        _study = study;
-        CpuDevice cpu = CpuDevice.Create(options.Threads, options.Lanes);
-        Workload[] workloads = [.. study.Experiments.Select(experiment =>
-            new Planner(Problems(experiment), study.Solver, study.Seed, cpu) { Explores = true }.Plan(
-                nominal, cancel))];
-        _devices = DeviceChoice.Make(options.Device, cpu, workloads[0], population, options.Warn ?? (_ => { }));
-        _experiments = Array.ConvertAll(workloads, workload => new BatchSolver(workload, _devices.Devices[0], cancel));
-        _constant = study.Experiments.Sum(experiment => experiment.Measurements.Sum(one =>
-            -0.5 * Math.Log(Math.Tau / experiment.Observed[one.Quantity].Weight)
-                - (experiment.Observed[one.Quantity].IsLognormal ? Math.Log(one.Value) : 0)));
+        _study = session.Study;
+        Workload[] workloads =
+            [.. _study.Experiments.Select(experiment => session.Plan(Problems(experiment), nominal, explores: true))];
+        _devices = session.ChooseDevices(workloads[0], population);
+        _experiments = Array.ConvertAll(workloads, workload => session.SolverFor(workload, _devices));
+        _constant = _study.Experiments.Sum(
+            experiment => experiment.Measurements.Sum(one => Constant(experiment.Observed[one.Quantity], one.Value)));
     }
 
     public string Device => _devices.Devices[0].Name;
@@ -42,10 +39,7 @@ internal sealed class Likelihood : IDisposable
             for (int i = 0; i < found.Length; i++)
             {
                 double log = found[i].Log + batch.Column(BatchLayout.AccumulatorColumn)[i];
-                string? fault = found[i].Fault
-                    ?? (batch.Reports[i] != Status.Ok ? Failure.NameOf(batch.Reports[i], _study.Model)
-                    : double.IsFinite(log) ? null
-                    : "an sd or a lognormal quantity that is not above 0, or a prediction that is not a number");
+                string? fault = found[i].Fault ?? FaultOf(batch.Reports[i], log);
                 found[i] = (fault is null ? log : double.NegativeInfinity, fault);
             }
         }
@@ -53,6 +47,19 @@ internal sealed class Likelihood : IDisposable
     }
 
     public void Dispose() => _devices.Dispose();
+
+    // The part of a measurement's log density that no unknown changes.
+    private static double Constant(Observable quantity, double measured) =>
+        -0.5 * Math.Log(Math.Tau / quantity.Weight) - (quantity.IsLognormal ? Math.Log(measured) : 0);
+
+    private string? FaultOf(int status, double log)
+    {
+        if (status != Status.Ok)
+            return Failure.NameOf(status, _study.Model);
+        return double.IsFinite(log)
+            ? null
+            : "an sd or a lognormal quantity that is not above 0, or a prediction that is not a number";
+    }
 
     private List<Problem> Problems(Experiment experiment)
     {

@@ -12,7 +12,10 @@ namespace EnsembleRunner.Posterior;
 internal sealed class MetropolisMoves(Study study, NormalScale scale, Likelihood likelihood, SamplerState state)
 {
     // A whole difference jumps between modes. Other steps span a range of lengths, for posteriors that narrow.
-    private const double ShareOfJumps = 0.1, ShortestStep = 0.03, Jitter = 1e-4;
+    private const double JumpProbability = 0.1, ShortestStep = 0.03, Jitter = 1e-4;
+
+    // The best step of a random walk on a normal distribution, in sds and for one dimension.
+    private const double OptimalScale = 2.38;
 
     private readonly Mixture? _start = state.Start is null ? null : Mixture.Single(state.Start);
     private (double[][] Archive, Mixture Mixture)? _fitted;
@@ -22,36 +25,53 @@ internal sealed class MetropolisMoves(Study study, NormalScale scale, Likelihood
         RandomStream[] streams = Streams(count);
         if (_start is not null)
             return Evaluate(Array.ConvertAll(streams, _start.Draw));
-        return Evaluate(SubsetSimulation.Inside([.. streams.Select(random => random.Normals(scale.Size))], streams, scale));
+        double[][] fromPrior = Array.ConvertAll(streams, random => random.Normals(scale.Size));
+        return Evaluate(SubsetSimulation.Inside(fromPrior, streams, scale));
     }
 
     /// <summary>Takes new points to propose from, and favours fresh proposals if they have been doing well.</summary>
     public void Adapt(IEnumerable<double[]> points)
     {
-        (state.Archive, state.ArchivedAt) = ([.. points], state.Generation++);
+        state.Archive = [.. points];
+        state.ArchivedAt = state.Generation++;
         if (state.Fresh.Tried > 0)
             state.ShareOfFreshMoves = Math.Clamp(5 * state.Fresh.Rate, 0.2, 0.8);
-        (state.Fresh, state.Differential) = (new(), new());
+        state.Fresh = new Acceptance();
+        state.Differential = new Acceptance();
     }
 
     public void Step()
     {
-        if (_fitted?.Archive != state.Archive)
-            _fitted = (state.Archive, Mixture.Fit(state.Archive, new RandomStream(study.Seed, state.ArchivedAt, RandomStream.Shared)));
-        (Mixture mixture, Particle[] now) = (_fitted.Value.Mixture, state.Population);
+        Mixture mixture = MixtureOfArchive();
+        Particle[] now = state.Population;
         RandomStream[] streams = Streams(now.Length);
         bool[] fresh = Array.ConvertAll(streams, random => random.Uniform() < state.ShareOfFreshMoves);
         Particle[] proposed = Evaluate(
             [.. streams.Select((random, i) => fresh[i] ? mixture.Draw(random) : Differential(now[i].Point, random))]);
         for (int i = 0; i < now.Length; i++)
         {
-            double gain = proposed[i].Tempered(state.InverseTemperature) - now[i].Tempered(state.InverseTemperature)
-                + (fresh[i] ? mixture.LogDensity(now[i].Point) - mixture.LogDensity(proposed[i].Point) : 0);
+            // A differential move is symmetric, so only a fresh one needs Hastings's correction.
+            double gain = proposed[i].Tempered(state.InverseTemperature) - now[i].Tempered(state.InverseTemperature);
+            double hastings = fresh[i] ? mixture.LogDensity(now[i].Point) - mixture.LogDensity(proposed[i].Point) : 0;
             Acceptance kind = fresh[i] ? state.Fresh : state.Differential;
             kind.Tried++;
-            if (Math.Log(streams[i].Uniform()) < gain)
-                (now[i], kind.Accepted) = (proposed[i], kind.Accepted + 1);
+            if (Math.Log(streams[i].Uniform()) < gain + hastings)
+            {
+                now[i] = proposed[i];
+                kind.Accepted++;
+            }
         }
+    }
+
+    // A checkpoint holds no mixture, so its random numbers depend only on when the archive was made.
+    private Mixture MixtureOfArchive()
+    {
+        if (_fitted?.Archive != state.Archive)
+        {
+            RandomStream random = new(study.Seed, state.ArchivedAt, RandomStream.Shared);
+            _fitted = (state.Archive, Mixture.Fit(state.Archive, random));
+        }
+        return _fitted.Value.Mixture;
     }
 
     private RandomStream[] Streams(int count)
@@ -64,8 +84,8 @@ internal sealed class MetropolisMoves(Study study, NormalScale scale, Likelihood
     {
         double[] one = state.Archive[random.Below(state.Archive.Length)],
             other = state.Archive[random.Below(state.Archive.Length)];
-        double usual = 2.38 / Math.Sqrt(2 * from.Length);
-        double length = random.Uniform() < ShareOfJumps
+        double usual = OptimalScale / Math.Sqrt(2 * from.Length);
+        double length = random.Uniform() < JumpProbability
             ? 1
             : usual * Math.Pow(ShortestStep, Math.Max(0, 2 * random.Uniform() - 1));
         double[] step = [.. one.Zip(other, (a, b) => length * (a - b))];
@@ -91,11 +111,17 @@ internal sealed class MetropolisMoves(Study study, NormalScale scale, Likelihood
             if (fault is null)
                 continue;
             state.Failed++;
-            state.FirstFailure ??= $"{fault}, at "
-                + string.Join(", ", study.Uncertainty.Names.Zip(members[i], (name, x) => Invariant($"{name} = {x:G6}")));
+            state.FirstFailure ??= $"{fault}, at {Written(members[i])}";
         }
-        return [.. points.Select((point, i) => new Particle(
-            point, _start?.LogDensity(point) ?? NormalScale.LogDensity(point),
-            NormalScale.LogDensity(point) + logs[i]))];
+        return [.. points.Zip(logs, ParticleAt)];
     }
+
+    private Particle ParticleAt(double[] point, double logWeight)
+    {
+        double logPrior = NormalScale.LogDensity(point);
+        return new Particle(point, LogStart: _start?.LogDensity(point) ?? logPrior, LogTarget: logPrior + logWeight);
+    }
+
+    private string Written(double[] values) =>
+        string.Join(", ", study.Uncertainty.Names.Zip(values, (name, value) => Invariant($"{name} = {value:G6}")));
 }

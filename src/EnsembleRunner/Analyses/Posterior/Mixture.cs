@@ -20,7 +20,8 @@ internal sealed class Mixture
 
     private Mixture(Part[] parts)
     {
-        (_parts, _size) = (parts, parts[0].Mean.Length);
+        _parts = parts;
+        _size = parts[0].Mean.Length;
         _freedom = 4 + _size;
         _logScale = SpecialFunctions.GammaLn((_freedom + _size) / 2.0) - SpecialFunctions.GammaLn(_freedom / 2.0)
             - _size / 2.0 * Math.Log(Math.PI * _freedom);
@@ -33,24 +34,31 @@ internal sealed class Mixture
         // Copies left by resampling would draw parts onto themselves.
         points = [.. points.DistinctBy(point => (point[0], point[^1]))];
         Part whole = Whole(points);
-        int size = whole.Mean.Length, misses = 0;
-        double Score(Part[] parts) => points.Sum(
-            point => LogSum(Array.ConvertAll(parts, part => part.LogNormal(point))))
-            - parts.Length * (size + 1) * (size + 2) / 4.0 * Math.Log(points.Length);
-
-        (Part[] Parts, double Score) best = ([whole], Score([whole]));
-        foreach (int count in Counts.TakeWhile(_ => misses < TriesWithoutGain))
+        Part[] best = [whole];
+        double bestScore = Schwarz(points, best);
+        int misses = 0;
+        foreach (int count in Counts)
         {
             Part[] parts = Refine(points, Seeds(points, whole, count, random));
-            double score = parts.Length > 0 ? Score(parts) : double.NaN;
-            (best, misses) = score > best.Score ? ((parts, score), 0) : (best, misses + 1);
+            double score = parts.Length > 0 ? Schwarz(points, parts) : double.NaN;
+            if (score > bestScore)
+            {
+                best = parts;
+                bestScore = score;
+                misses = 0;
+            }
+            else if (++misses == TriesWithoutGain)
+                break;
         }
-        return new Mixture(best.Parts);
+        return new Mixture(best);
     }
 
-    public double LogDensity(double[] point) => _logScale
-        + LogSum(Array.ConvertAll(_parts, part =>
-            part.LogHeight - (_freedom + _size) / 2.0 * Math.Log(1 + part.Distance(point, part.Mean) / _freedom)));
+    public double LogDensity(double[] point)
+    {
+        double LogStudent(Part part) =>
+            part.LogHeight - (_freedom + _size) / 2.0 * Math.Log(1 + part.Distance(point, part.Mean) / _freedom);
+        return _logScale + LogSum(Array.ConvertAll(_parts, LogStudent));
+    }
 
     public double[] Draw(RandomStream random)
     {
@@ -61,6 +69,14 @@ internal sealed class Mixture
     }
 
     private static Part Whole(double[][] points) => Part.Of(points, _ => 1, points.Length);
+
+    // The log-likelihood, less half the logarithm of the number of points for each free number of the parts.
+    private static double Schwarz(double[][] points, Part[] parts)
+    {
+        int size = points[0].Length;
+        double logLikelihood = points.Sum(point => LogSum(Array.ConvertAll(parts, part => part.LogNormal(point))));
+        return logLikelihood - parts.Length * (size + 1) * (size + 2) / 4.0 * Math.Log(points.Length);
+    }
 
     // Centres far from each other, as in k-means++ (Arthur and Vassilvitskii 2007).
     private static Part[] Seeds(double[][] points, Part whole, int count, RandomStream random)
@@ -73,30 +89,34 @@ internal sealed class Mixture
         {
             double[] centre = points[random.Choose(nearest, 1)[0]];
             seeds.Add(new Part(1, centre, root));
-            nearest = [.. nearest.Zip(points, (least, point) => Math.Min(least, whole.Distance(point, centre)))];
+            nearest = [.. nearest.Zip(points, (before, point) => Math.Min(before, whole.Distance(point, centre)))];
         }
         return [.. seeds];
     }
 
     private static Part[] Refine(double[][] points, Part[] parts)
     {
-        int fewest = 2 * points[0].Length + 4;
         for (int i = 0; i < Iterations && parts.Length > 0; i++)
-        {
-            double[][] shares = Array.ConvertAll(points, point =>
-            {
-                double[] logs = Array.ConvertAll(parts, part => part.LogNormal(point));
-                double total = LogSum(logs);
-                return Array.ConvertAll(logs, log => Math.Exp(log - total));
-            });
-            (int Place, double Mass)[] kept =
-            [
-                .. parts.Select((_, k) => (k, shares.Sum(share => share[k]))).Where(part => part.Item2 >= fewest),
-            ];
-            parts = Array.ConvertAll(
-                kept, part => Part.Of(points, row => shares[row][part.Place], kept.Sum(one => one.Mass)));
-        }
+            parts = Maximise(points, Array.ConvertAll(points, point => Responsibilities(point, parts)));
         return parts;
+    }
+
+    // The expectation step: the probability that a point came from each part.
+    private static double[] Responsibilities(double[] point, Part[] parts)
+    {
+        double[] logs = Array.ConvertAll(parts, part => part.LogNormal(point));
+        double total = LogSum(logs);
+        return Array.ConvertAll(logs, log => Math.Exp(log - total));
+    }
+
+    // The maximisation step. A part with too few points to give a covariance is dropped.
+    private static Part[] Maximise(double[][] points, double[][] responsibilities)
+    {
+        int minMass = 2 * points[0].Length + 4;
+        double[] masses = [.. responsibilities[0].Select((_, k) => responsibilities.Sum(row => row[k]))];
+        int[] kept = [.. Enumerable.Range(0, masses.Length).Where(k => masses[k] >= minMass)];
+        double total = kept.Sum(k => masses[k]);
+        return Array.ConvertAll(kept, k => Part.Of(points, row => responsibilities[row][k], total));
     }
 
     private static double LogSum(double[] logs)
@@ -111,11 +131,12 @@ internal sealed class Mixture
     {
         public double LogHeight { get; } = Math.Log(Weight) - Root.Sum(row => Math.Log(row[^1]));
 
-        public static Part Of(double[][] points, Func<int, double> share, double total)
+        public static Part Of(double[][] points, Func<int, double> weightOf, double total)
         {
             int size = points[0].Length;
-            (double[] mean, double[,] covariance) = (new double[size], new double[size, size]);
-            double[] weights = [.. Enumerable.Range(0, points.Length).Select(share)];
+            double[] mean = new double[size];
+            double[,] covariance = new double[size, size];
+            double[] weights = [.. Enumerable.Range(0, points.Length).Select(weightOf)];
             double mass = weights.Sum();
             for (int row = 0; row < points.Length; row++)
                 Vectors.AddScaled(mean, weights[row] / mass, points[row]);

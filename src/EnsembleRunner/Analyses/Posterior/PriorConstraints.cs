@@ -15,7 +15,7 @@ internal sealed class PriorConstraints
     private const double Rounding = 1e-10;
 
     private readonly Uncertainty _prior;
-    private readonly double[] _spreads;
+    private readonly double[] _widths;
     private readonly List<Constraint> _inequalities = [];
 
     // Each equality has a 1 for its own name, and a 0 for those of the others.
@@ -24,7 +24,7 @@ internal sealed class PriorConstraints
     public PriorConstraints(Study study)
     {
         _prior = study.Uncertainty;
-        _spreads = [.. _prior.Distributions.Select(distribution => distribution.AtNormal(0.5) - distribution.AtNormal(-0.5))];
+        _widths = [.. _prior.Distributions.Select(one => one.AtNormal(0.5) - one.AtNormal(-0.5))];
         Mapping fit = study.Section("fit");
         Where = (fit["constraints"] ?? fit).Where;
         BoundModel nominal = study.Nominal();
@@ -37,8 +37,8 @@ internal sealed class PriorConstraints
                 _inequalities.Add(constraint);
         }
 
-        double[] low = [.. _spreads.Select(_ => double.NegativeInfinity)];
-        double[] high = [.. _spreads.Select(_ => double.PositiveInfinity)];
+        double[] low = [.. _widths.Select(_ => double.NegativeInfinity)];
+        double[] high = [.. _widths.Select(_ => double.PositiveInfinity)];
         foreach ((int place, Constraint equality) in _solved)
         {
             if (equality.Terms == 1)
@@ -67,16 +67,16 @@ internal sealed class PriorConstraints
         }
     }
 
-    /// <summary>By how many of the prior's spreads the worst inequality is broken, or 0.</summary>
+    /// <summary>By how many of the prior's widths the worst inequality is broken, or 0.</summary>
     public double Violation(double[] values)
     {
         double worst = 0;
         foreach (Constraint inequality in _inequalities)
         {
-            double spread = 0;
+            double width = 0;
             for (int k = 0; k < values.Length; k++)
-                spread += Math.Abs(inequality.A[k]) * _spreads[k];
-            worst = Math.Max(worst, inequality.Excess(values) / spread);
+                width += Math.Abs(inequality.A[k]) * _widths[k];
+            worst = Math.Max(worst, inequality.Excess(values) / width);
         }
         return worst;
     }
@@ -89,19 +89,19 @@ internal sealed class PriorConstraints
             equality = Less(equality, equality.A[place], known);
         if (equality.Terms == 0)
         {
-            if (Math.Abs(equality.Limit) > Rounding * given.Size(_spreads))
+            if (Math.Abs(equality.Limit) > Rounding * given.Size(_widths))
                 throw item.Error($"'{given.Name}' contradicts the equalities before it. Remove one of them.");
             return;
         }
 
         int[] candidates =
         [
-            .. Enumerable.Range(0, _spreads.Length).Where(k => equality.A[k] != 0 && !_prior.Correlated.Contains(k)),
+            .. Enumerable.Range(0, _widths.Length).Where(k => equality.A[k] != 0 && !_prior.Correlated.Contains(k)),
         ];
         if (candidates.Length == 0)
             throw item.Error($"A posterior cannot keep '{given.Name}', since all its names have a 'correlation'. "
                 + "Remove that for one of them, or write the equality into the model under 'let'.");
-        int pivot = candidates.MaxBy(k => Math.Abs(equality.A[k]) * _spreads[k]);
+        int pivot = candidates.MaxBy(k => Math.Abs(equality.A[k]) * _widths[k]);
         double factor = equality.A[pivot];
         equality = equality with { A = [.. equality.A.Select(a => a / factor)], Limit = equality.Limit / factor };
         for (int i = 0; i < _solved.Count; i++)

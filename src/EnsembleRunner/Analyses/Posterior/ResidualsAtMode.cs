@@ -9,8 +9,9 @@ namespace EnsembleRunner.Posterior;
 /// <summary>Checks the likelihood's assumptions against the residuals of the most probable draw.</summary>
 internal static class ResidualsAtMode
 {
-    public static IEnumerable<string> Warnings(Study study, double[] mode, CpuDevice cpu, CancellationToken cancel)
+    public static IEnumerable<string> Warnings(SolveSession session, double[] mode)
     {
+        Study study = session.Study;
         Misfit misfit = new([], study.Solver);
         foreach (Experiment experiment in study.Experiments)
         {
@@ -19,8 +20,8 @@ internal static class ResidualsAtMode
             {
                 Observe = (model, system) => system with { Outputs = experiment.ValuesAndSds(model) },
             }.Build();
-            Planner planner = new(problems, study.Solver, study.Seed, cpu) { IsBrief = true, Explores = true };
-            Batch batch = new BatchSolver(planner.Plan(mode, cancel), cpu, cancel).Solve([mode]);
+            Workload workload = session.Plan(problems, mode, explores: true, isBrief: true);
+            Batch batch = session.SolverFor(workload).Solve([mode]);
             if (batch.Reports[0] != Status.Ok)
                 return [];
 

@@ -23,7 +23,8 @@ internal sealed class SampleReport
 
     public SampleReport(Uncertainty prior, NormalScale scale, SamplerState state)
     {
-        (_state, _draws) = (state, state.Draws ?? Snapshot(state, scale));
+        _state = state;
+        _draws = state.Draws ?? Snapshot(state, scale);
         _columns = _draws.Columns(scale, withDensity: true);
         double[][] unknowns = _columns[1..], sorted = Array.ConvertAll(unknowns, column => column.Order().ToArray());
         double[] means = Array.ConvertAll(unknowns, column => column.Mean());
@@ -33,18 +34,18 @@ internal sealed class SampleReport
             .. centred.Select(
                 (one, i) => centred[..(i + 1)].Select(other => Vectors.Dot(one, other) / (one.Length - 1)).ToArray()),
         ];
-        double Quantile(int place, double share) =>
-            SortedArrayStatistics.QuantileCustom(sorted[place], share, QuantileDefinition.R7);
+        double Quantile(int place, double probability) =>
+            SortedArrayStatistics.QuantileCustom(sorted[place], probability, QuantileDefinition.R7);
 
         Estimates = new(prior.Names, means, (i, j) => lower[Math.Max(i, j)][Math.Min(i, j)],
             [.. means.Select((_, i) => new[] { Quantile(i, 0.025), Quantile(i, 0.5), Quantile(i, 0.975) })]);
         _marginals = Marginals.Of(prior, sorted);
         _diagnoses = Array.ConvertAll(unknowns, column => ChainDiagnostics.Of(column, _draws.Chains));
-        _shifts =
-        [
-            .. prior.Distributions.Select((distribution, i) =>
-                Enumerable.Range(1, 99).Max(k => Math.Abs(distribution.ShareBelow(Quantile(i, k / 100.0)).Below - k / 100.0))),
-        ];
+
+        // The largest gap between the prior's and the posterior's distribution functions, at each percentile.
+        double Shift(Distribution distribution, int i) => Enumerable.Range(1, 99).Select(k => k / 100.0)
+            .Max(probability => Math.Abs(distribution.ShareBelow(Quantile(i, probability)).Below - probability));
+        _shifts = [.. prior.Distributions.Select(Shift)];
     }
 
     public Estimates Estimates { get; }
@@ -54,14 +55,7 @@ internal sealed class SampleReport
     public string Shortfall =>
         $"The budget of {Counted(_state.Settings.Budget, "evaluation")} ended before the chains converged. "
         + (_state.Draws is null ? "The population had not reached the posterior, so the draws are not from it. " : "")
-        + "These lag: "
-        + Spelling.List([.. Estimates.Names.Zip(_diagnoses).Where(pair => !pair.Second.HasConverged)
-            .OrderByDescending(pair => pair.Second.Rhat)
-            .Select(pair => pair.First
-                + (double.IsFinite(pair.Second.Rhat)
-                    ? Invariant($" (R-hat {pair.Second.Rhat:0.000}, ESS {Math.Min(pair.Second.Bulk, pair.Second.Tail):0})")
-                    : ""))])
-        + ". The draws are kept; go on with --resume and a larger --evaluations.";
+        + $"These lag: {Lagging()}. The draws are kept; go on with --resume and a larger --evaluations.";
 
     private double Acceptance =>
         (double)(_state.Fresh.Accepted + _state.Differential.Accepted)
@@ -73,38 +67,30 @@ internal sealed class SampleReport
             + $"{Counted(_draws.Chains, "chain")} of {Counted(_draws.Length, "draw")}.";
         if (!Converged)
             yield break;
-        yield return Invariant($"R-hat is at most {_diagnoses.Max(one => one.Rhat):0.000}, the effective sample size at ")
-            + Invariant($"least {_diagnoses.Min(one => one.Bulk):N0} ")
-            + Invariant($"({_diagnoses.Min(one => one.Tail):N0} in the tails), and {100 * Acceptance:0}% of proposals were ")
-            + "accepted.";
+        double rhat = _diagnoses.Max(one => one.Rhat);
+        double bulk = _diagnoses.Min(one => one.Bulk), tail = _diagnoses.Min(one => one.Tail);
+        yield return Invariant($"R-hat is at most {rhat:0.000}, the effective sample size at least {bulk:N0} ")
+            + Invariant($"({tail:N0} in the tails), and {100 * Acceptance:0}% of proposals were accepted.");
         if (Estimates.Names.Where((_, i) => _shifts[i] < SameAsPrior).ToArray() is [_, ..] unmoved)
             yield return $"The data left these at their prior: {Spelling.List(unmoved)}.";
     }
 
     /// <summary>The draw of the highest posterior density.</summary>
-    public double[] Mode()
-    {
-        int row = Array.IndexOf(_columns[0], _columns[0].Max());
-        return Array.ConvertAll(_columns[1..], column => column[row]);
-    }
+    public double[] Mode() => DrawAt(RowOfMax(_columns[0]));
 
     /// <summary>At most so many draws, evenly spread over the chains.</summary>
-    public double[][] EvenlySpaced(int most) =>
-        [
-            .. Vectors.EvenlySpaced(_columns[0].Length, most)
-                .Select(row => Array.ConvertAll(_columns[1..], column => column[row])),
-        ];
+    public double[][] EvenlySpaced(int count) => [.. Vectors.EvenlySpaced(_columns[0].Length, count).Select(DrawAt)];
 
-    /// <summary>For the self-check: the mean as member -1, and draws by their row where an unknown is extreme.</summary>
+    /// <summary>For the self-check: the mean as member -1, and the extreme draws by their rows.</summary>
     public List<CheckedMember> MeanAndEdges()
     {
         double[][] unknowns = _columns[1..];
         List<int> rows = [];
         foreach (int k in Vectors.EvenlySpaced(unknowns.Length, UnknownsAtEdges))
-            rows.AddRange([Array.IndexOf(unknowns[k], unknowns[k].Min()), Array.IndexOf(unknowns[k], unknowns[k].Max())]);
-        rows.Add(Array.IndexOf(_columns[0], _columns[0].Max()));
-        CheckedMember Draw(int row) => new(row, Array.ConvertAll(unknowns, column => column[row]));
-        return [new CheckedMember(-1, Estimates.Values), .. rows.Distinct().Select(Draw)];
+            rows.AddRange([Array.IndexOf(unknowns[k], unknowns[k].Min()), RowOfMax(unknowns[k])]);
+        rows.Add(RowOfMax(_columns[0]));
+        IEnumerable<CheckedMember> edges = rows.Distinct().Select(row => new CheckedMember(row, DrawAt(row)));
+        return [new CheckedMember(-1, Estimates.Values), .. edges];
     }
 
     public IEnumerable<Table> Tables()
@@ -112,12 +98,13 @@ internal sealed class SampleReport
         Column Each(string name, Func<ChainDiagnostics, double> value) =>
             new Column.DoubleColumn(name, [.. _diagnoses.Select(value)]);
         int rows = _columns[0].Length;
+        IEnumerable<int> numbers = Enumerable.Range(0, rows);
         return
         [
             new("draws", rows,
             [
-                new Column.Int64Column("chain", [.. Enumerable.Range(0, rows).Select(row => (long)row / _draws.Length)]),
-                new Column.Int64Column("draw", [.. Enumerable.Range(0, rows).Select(row => (long)row % _draws.Length)]),
+                new Column.Int64Column("chain", [.. numbers.Select(row => (long)row / _draws.Length)]),
+                new Column.Int64Column("draw", [.. numbers.Select(row => (long)row % _draws.Length)]),
                 .. Estimates.Names.Prepend("log_posterior")
                     .Zip(_columns, (name, column) => new Column.DoubleColumn(name, column)),
             ]),
@@ -130,6 +117,21 @@ internal sealed class SampleReport
                 ("thinning", _draws.Thinning), ("acceptance", Acceptance), ("acceptance_fresh", _state.Fresh.Rate),
                 ("acceptance_differential", _state.Differential.Rate)),
         ];
+    }
+
+    private static int RowOfMax(double[] column) => Array.IndexOf(column, column.Max());
+
+    private double[] DrawAt(int row) => Array.ConvertAll(_columns[1..], column => column[row]);
+
+    // The names that have not converged, the worst first.
+    private string Lagging()
+    {
+        static string Figures(ChainDiagnostics one) => double.IsFinite(one.Rhat)
+            ? Invariant($" (R-hat {one.Rhat:0.000}, ESS {Math.Min(one.Bulk, one.Tail):0})")
+            : "";
+        IEnumerable<int> lagging = Enumerable.Range(0, _diagnoses.Length).Where(k => !_diagnoses[k].HasConverged);
+        IEnumerable<int> worstFirst = lagging.OrderByDescending(k => _diagnoses[k].Rhat);
+        return Spelling.List([.. worstFirst.Select(k => Estimates.Names[k] + Figures(_diagnoses[k]))]);
     }
 
     private static DrawStore Snapshot(SamplerState state, NormalScale scale)

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using EnsembleRunner.Devices;
 using EnsembleRunner.Execution;
 using EnsembleRunner.Results;
 using EnsembleRunner.Running;
@@ -7,22 +6,6 @@ using EnsembleRunner.Sampling;
 using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Posterior;
-
-/// <summary>What <c>sample</c> found.</summary>
-public sealed class SampleOutcome
-{
-    internal SampleOutcome(ResultFolder results, SampleReport report) => (Results, Report) = (results, report);
-
-    /// <summary>The stored tables.</summary>
-    public ResultFolder Results { get; }
-
-    /// <summary>False if the budget ended first. The draws are stored all the same.</summary>
-    public bool Converged => Report.Converged;
-
-    internal SampleReport Report { get; }
-
-    internal OutcomeSummary OutcomeSummary => new(Results, Report.Findings(), Converged ? null : Report.Shortfall);
-}
 
 /// <summary>The verb <c>sample</c>: its folder, its checkpoints and its warnings.</summary>
 internal sealed class SampleRun(Study given, RunOptions options, CancellationToken cancel)
@@ -47,15 +30,16 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
     /// <summary>A shard has no outcome. It is a population of its own, with the whole budget.</summary>
     public SampleOutcome? Execute()
     {
+        SolveSession session = new(_study, options, cancel);
         options.Check(resumable: true);
         SampleSettings settings = SampleSettings.Read(_study, options.Device);
         NormalScale scale = new(_study.Uncertainty, new PriorConstraints(_study));
-        PartedResult result = new("sample", _study, options, TableNames, freeKey: "sample");
+        PartedResult result = new(SampleAnalysis.Definition.Verb, _study, options, TableNames, freeKey: "sample");
         ResultWriter writer = result.Writer;
         if (options.Shard is not null && result.IsFinished)
             return null;
         if (options.IsMerge || (options.Shard is null && result.GoesOn && result.Shards > 0))
-            return Store(writer, scale, ShardPooling.Of(result, _study.Uncertainty, scale, options.Warn));
+            return Store(session, writer, scale, ShardPooling.Of(result, _study.Uncertainty, scale, options.Warn));
         string checkpoint = writer.Folder.Part(OutputFolder.Digests, options.Shard?.Index ?? 0);
         SamplerState state = (result.GoesOn ? Resumed(result, checkpoint, settings) : null) ?? new()
         {
@@ -65,9 +49,9 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
             Start = given == _study ? null : NearOptimum(scale, settings.Particles),
         };
         if (_study.Disturbances is not null)
-            options.Warn?.Invoke("'disturbances' play no part in a posterior. Only the measurements' errors do.");
+            session.Warn("'disturbances' play no part in a posterior. Only the measurements' errors do.");
 
-        using Likelihood likelihood = new(_study, Nominal(scale, state), state.Settings.Chains, options, cancel);
+        using Likelihood likelihood = new(session, Nominal(scale, state), state.Settings.Chains);
         writer.Record.Content["device"] = likelihood.Device;
         Sampler sampler = new(_study, scale, new MetropolisMoves(_study, scale, likelihood, state), state);
 
@@ -75,20 +59,20 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
         sampler.Advance();
         result.Begin();
         result.Interruptibly(() => Finish(sampler, state, checkpoint));
-        return options.Shard is null ? Store(writer, scale, state) : null;
+        return options.Shard is null ? Store(session, writer, scale, state) : null;
     }
 
-    private SampleOutcome Store(ResultWriter writer, NormalScale scale, SamplerState state)
+    private SampleOutcome Store(SolveSession session, ResultWriter writer, NormalScale scale, SamplerState state)
     {
         if (state.Failed > 0)
-            options.Warn?.Invoke($"{state.Failed} of {Counted(state.Evaluations, "solve")} failed, and were rejected. "
+            session.Warn($"{state.Failed} of {Counted(state.Evaluations, "solve")} failed, and were rejected. "
                 + $"The first failed with {state.FirstFailure}. The posterior lacks any part in which solves fail.");
         SampleReport report = new(_study.Uncertainty, scale, state);
-        CpuDevice cpu = CpuDevice.Create(options.Threads, options.Lanes);
-        foreach (string warning in report.Converged ? ResidualsAtMode.Warnings(_study, report.Mode(), cpu, cancel) : [])
-            options.Warn?.Invoke(warning);
-        Predictions predictions = new(_study, _study.Uncertainty.Names, cpu, cancel);
-        writer.Write([.. report.Tables(), predictions.Over(report.EvenlySpaced(DrawsPredicted)), predictions.Observations()]);
+        if (report.Converged)
+            session.WarnOfEach(ResidualsAtMode.Warnings(session, report.Mode()));
+        Predictions predictions = new(session, _study.Uncertainty.Names);
+        Table curves = predictions.Over(report.EvenlySpaced(DrawsPredicted));
+        writer.Write([.. report.Tables(), curves, predictions.Observations()]);
         Accuracy accuracy = predictions.Check(report.MeanAndEdges(), Nominal(scale, state));
         writer.Write(accuracy.Conclude(writer.Record, options.Warn));
         return new SampleOutcome(writer.End(RunRecord.Complete), report);
@@ -113,7 +97,8 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
 
     private void Finish(Sampler sampler, SamplerState state, string checkpoint)
     {
-        (long written, double wait) = (Stopwatch.GetTimestamp(), MinSecondsBetweenCheckpoints);
+        long written = Stopwatch.GetTimestamp();
+        double wait = MinSecondsBetweenCheckpoints;
         while (sampler.Advance())
         {
             options.Progress?.Report(new RunProgress(state.Evaluations, state.Settings.Budget));
@@ -121,8 +106,9 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
                 continue;
             long began = Stopwatch.GetTimestamp();
             state.Write(checkpoint);
-            (written, wait) = (Stopwatch.GetTimestamp(), Math.Max(
-                MinSecondsBetweenCheckpoints, WorkPerCheckpoint * Stopwatch.GetElapsedTime(began).TotalSeconds));
+            written = Stopwatch.GetTimestamp();
+            double cost = Stopwatch.GetElapsedTime(began).TotalSeconds;
+            wait = Math.Max(MinSecondsBetweenCheckpoints, WorkPerCheckpoint * cost);
             cancel.ThrowIfCancellationRequested();
         }
         state.IsOver = true;

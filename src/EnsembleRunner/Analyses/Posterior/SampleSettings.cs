@@ -14,7 +14,7 @@ internal sealed record SampleSettings(long Budget, bool UsesWholeBudget, int Par
 
     public static SampleSettings Read(Study study, string device)
     {
-        Mapping sample = study.Section("sample");
+        Mapping sample = study.Section(SampleAnalysis.Definition.Verb);
         IReadOnlyList<string> names = study.Uncertainty.Names;
         study.RequireData();
         foreach (Entry item in study.Section("fit").ItemsOf("estimate").Where(item => !names.Contains(item.AsName())))

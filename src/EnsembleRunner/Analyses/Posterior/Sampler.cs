@@ -10,7 +10,7 @@ namespace EnsembleRunner.Posterior;
 /// </summary>
 internal sealed class Sampler(Study study, NormalScale scale, MetropolisMoves moves, SamplerState state)
 {
-    private const double MinShareSolved = 0.02, EffectiveShareKept = 0.5, MaxMemory = 0.4;
+    private const double MinShareSolved = 0.02, EffectiveShareKept = 0.5, MaxMemory = 0.4, RiseCut = 0.9;
     private const int MaxMovesInStage = 25, StagesAtPosterior = 2, MaxArchived = 4096;
 
     // The first round of the chains only improves the archive. A later one is given up if it is this far from mixing.
@@ -47,36 +47,47 @@ internal sealed class Sampler(Study study, NormalScale scale, MetropolisMoves mo
         {
             throw new NoAnswerException(
                 $"Nearly all of the prior fails: {state.Failed} of {state.Evaluations} draws could not be solved. "
-                    + $"One failed with {state.FirstFailure}. "
-                + "Narrow the priors or add 'bounds'.");
+                + $"One failed with {state.FirstFailure}. Narrow the priors or add 'bounds'.");
         }
     }
 
     private void Temper()
     {
         Particle[] old = state.Population;
-        double top = old.Max(particle => particle.LogTarget - particle.LogStart),
-            wanted = EffectiveShareKept * old.Count(particle => double.IsFinite(particle.LogTarget));
-        double[] Weights(double rise) =>
-            Array.ConvertAll(
-                old, particle =>
-                    double.IsFinite(particle.LogTarget)
-                        ? Math.Exp(rise * (particle.LogTarget - particle.LogStart - top))
-                        : 0);
-        static double Effective(double[] weights) =>
-            Math.Pow(weights.Sum(), 2) / weights.Sum(weight => weight * weight);
-
-        double rise = 1 - state.InverseTemperature;
-        while (Effective(Weights(rise)) < wanted)
-            rise *= 0.9;
+        double rise = NextRise(old);
         state.InverseTemperature = rise == 1 - state.InverseTemperature ? 1 : state.InverseTemperature + rise;
-        state.StagesAtPosterior += state.InverseTemperature == 1 ? 1 : 0;
-        Particle[] chosen = [.. Choose(Weights(rise), old.Length).Select(place => old[place])];
+        if (state.InverseTemperature == 1)
+            state.StagesAtPosterior++;
+
+        // Resample, and then move the copies apart.
+        Particle[] chosen = [.. Choose(Weights(old, rise), old.Length).Select(place => old[place])];
         state.Population = [.. chosen];
         moves.Adapt(chosen.Select(particle => particle.Point));
         for (int move = 0; move < MaxMovesInStage && CanAffordMove && Remembers(chosen); move++)
             moves.Step();
     }
+
+    // As large a rise of the inverse temperature as keeps enough of the effective sample size.
+    private double NextRise(Particle[] population)
+    {
+        double wanted = EffectiveShareKept * population.Count(particle => double.IsFinite(particle.LogTarget));
+        double rise = 1 - state.InverseTemperature;
+        while (EffectiveSize(Weights(population, rise)) < wanted)
+            rise *= RiseCut;
+        return rise;
+    }
+
+    // The importance weights are relative to the largest, so that none overflows.
+    private static double[] Weights(Particle[] population, double rise)
+    {
+        static double LogRatio(Particle particle) => particle.LogTarget - particle.LogStart;
+        double top = population.Max(LogRatio);
+        return Array.ConvertAll(
+            population, one => double.IsFinite(one.LogTarget) ? Math.Exp(rise * (LogRatio(one) - top)) : 0);
+    }
+
+    private static double EffectiveSize(double[] weights) =>
+        Math.Pow(weights.Sum(), 2) / weights.Sum(weight => weight * weight);
 
     // Counting accepted moves would not do, since short ones leave the copies of a particle together.
     private bool Remembers(Particle[] before) => Enumerable.Range(0, scale.Size).Any(i =>
@@ -99,7 +110,8 @@ internal sealed class Sampler(Study study, NormalScale scale, MetropolisMoves mo
     private void BeginRound(IEnumerable<double[]> archive)
     {
         moves.Adapt(archive);
-        (state.Draws, state.Rounds) = (new DrawStore(state.Population.Length, scale.Size + 1), state.Rounds + 1);
+        state.Rounds++;
+        state.Draws = new DrawStore(state.Population.Length, scale.Size + 1);
         state.Draws.Add(state.Population);
     }
 
@@ -108,23 +120,36 @@ internal sealed class Sampler(Study study, NormalScale scale, MetropolisMoves mo
         moves.Step();
         draws.Add(state.Population);
         long age = draws.Generations;
-        bool again = state.Rounds == 1 && age == FirstRound;
-
-        // Four looks for each doubling of the length keep their cost below that of the draws.
-        if (age >= 2 * FirstRound && age % (1L << ((int)long.Log2(age) - 2)) == 0
-            && (StopsEarly || age == ShortestRoundGivenUp << state.Rounds))
+        bool startsAgain = state.Rounds == 1 && age == FirstRound;
+        bool mayGiveUp = age == ShortestRoundGivenUp << state.Rounds;
+        if (IsTimeToDiagnose(age) && (StopsEarly || mayGiveUp))
         {
-            IEnumerable<ChainDiagnostics> each = draws.Columns(scale, withDensity: false).Skip(1)
+            // The diagnostics are dear, so they are computed only until one of them decides.
+            IEnumerable<ChainDiagnostics> diagnostics = draws.Columns(scale, withDensity: false).Skip(1)
                 .Select(column => ChainDiagnostics.Of(column, draws.Chains));
-            again = age == ShortestRoundGivenUp << state.Rounds && each.Any(one => one.Rhat > HopelessRhat)
-                && state.Settings.Budget - state.Evaluations > 2 * age * draws.Chains;
-            state.HasConverged = !again && each.All(one => one.HasConverged);
+            bool canAffordRound = state.Settings.Budget - state.Evaluations > 2 * age * draws.Chains;
+            startsAgain = mayGiveUp && canAffordRound && diagnostics.Any(one => one.Rhat > HopelessRhat);
+            state.HasConverged = !startsAgain && diagnostics.All(one => one.HasConverged);
         }
-        if (!again)
-            return;
+        if (startsAgain)
+            BeginRound(NextArchive(draws));
+    }
+
+    // Four looks for each doubling of the length keep their cost below that of the draws.
+    private static bool IsTimeToDiagnose(long age) =>
+        age >= 2 * FirstRound && age % (1L << ((int)long.Log2(age) - 2)) == 0;
+
+    // Evenly spaced draws of this round, and the old archive: all of it at first, and later a quarter.
+    private List<double[]> NextArchive(DrawStore draws)
+    {
         int rows = draws.Chains * draws.Length, count = Math.Min(MaxArchived, rows);
-        BeginRound(Enumerable.Range(0, count).Select(i => (int)((long)i * rows / count))
-            .Select(row => draws.At(row / draws.Length, row % draws.Length)[..^1].ToArray())
-            .Concat(state.Archive.Where((_, i) => state.Rounds == 1 || i % 4 == 0)));
+        List<double[]> archive = [];
+        for (long i = 0; i < count; i++)
+        {
+            (int chain, int draw) = Math.DivRem((int)(i * rows / count), draws.Length);
+            archive.Add(draws.At(chain, draw)[..^1].ToArray());
+        }
+        archive.AddRange(state.Archive.Where((_, i) => state.Rounds == 1 || i % 4 == 0));
+        return archive;
     }
 }

@@ -80,10 +80,13 @@ internal sealed class SamplerState
     public static SamplerState? Read(string path, string fingerprint)
     {
         byte[] bytes = File.Exists(path) ? File.ReadAllBytes(path) : [];
-        return bytes.Length > SHA256.HashSizeInBytes
-            && bytes.AsSpan().StartsWith(SHA256.HashData(bytes.AsSpan(SHA256.HashSizeInBytes)))
-            && JsonSerializer.Deserialize<SamplerState>(bytes.AsSpan(SHA256.HashSizeInBytes), Format) is { } state
-            && state.Fingerprint == fingerprint ? state : null;
+        if (bytes.Length <= SHA256.HashSizeInBytes)
+            return null;
+        ReadOnlySpan<byte> json = bytes.AsSpan(SHA256.HashSizeInBytes);
+        if (!bytes.AsSpan().StartsWith(SHA256.HashData(json)))
+            return null;
+        SamplerState? state = JsonSerializer.Deserialize<SamplerState>(json, Format);
+        return state?.Fingerprint == fingerprint ? state : null;
     }
 
     public void Write(string path) => AtomicFile.Write(path, stream =>

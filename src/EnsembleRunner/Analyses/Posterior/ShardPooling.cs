@@ -1,6 +1,7 @@
 using EnsembleRunner.Execution;
 using EnsembleRunner.Results;
 using EnsembleRunner.Sampling;
+using MathNet.Numerics.Statistics;
 
 namespace EnsembleRunner.Posterior;
 
@@ -14,11 +15,12 @@ internal static class ShardPooling
 
     public static SamplerState Of(PartedResult result, Uncertainty prior, NormalScale scale, Action<string>? warn)
     {
-        (List<SamplerState> shards, List<int> missing) = ([], []);
+        List<SamplerState> shards = [];
+        List<int> missing = [];
         for (int i = 0; i < result.Shards; i++)
         {
-            if (SamplerState.Read(
-                result.Writer.Folder.Part(OutputFolder.Digests, i), result.Fingerprint) is not { IsOver: true } state)
+            string checkpoint = result.Writer.Folder.Part(OutputFolder.Digests, i);
+            if (SamplerState.Read(checkpoint, result.Fingerprint) is not { IsOver: true } state)
             {
                 missing.Add(i);
                 continue;
@@ -63,10 +65,9 @@ internal static class ShardPooling
 
     private static bool Differ(DrawStore[] stores, int unknown)
     {
-        (double Mean, double Sd)[] each = Array.ConvertAll(
-            stores, store => MathNet.Numerics.Statistics.Statistics.MeanStandardDeviation(
-            Enumerable.Range(0, store.Chains * store.Length)
-                .Select(row => store.At(row / store.Length, row % store.Length)[unknown])));
+        IEnumerable<double> Draws(DrawStore store) => Enumerable.Range(0, store.Chains * store.Length)
+            .Select(row => store.At(row / store.Length, row % store.Length)[unknown]);
+        (double Mean, double Sd)[] each = Array.ConvertAll(stores, store => Draws(store).MeanStandardDeviation());
         return each.Max(one => one.Mean) - each.Min(one => one.Mean) > MaxShiftInSds * each.Average(one => one.Sd);
     }
 }

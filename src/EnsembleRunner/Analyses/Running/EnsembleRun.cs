@@ -14,8 +14,7 @@ namespace EnsembleRunner.Running;
 internal sealed class EnsembleRun(Study study, RunOptions options, CancellationToken cancel)
 {
     private readonly OutputFolder _folder = new(options.Output);
-    private readonly CpuDevice _cpu = CpuDevice.Create(options.Threads, options.Lanes);
-    private readonly Action<string> _warn = options.Warn ?? (_ => { });
+    private readonly SolveSession _session = new(study, options, cancel);
 
     /// <summary>A shard has no outcome.</summary>
     public RunOutcome? Execute()
@@ -25,32 +24,34 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
         RunTables.CheckNames(study);
         foreach (Pair pair in study.Resolved.PairsOf("set")
             .Where(pair => pair.Where.File == "--set" && study.Members.Names.Contains(pair.Key)))
-            _warn($"--set {pair.Key} does not change the members, since the study varies '{pair.Key}'.");
+            _session.Warn($"--set {pair.Key} does not change the members, since the study varies '{pair.Key}'.");
         foreach (string name in study.Uncertainty.Names.Except(study.Members.Uncertainty.Names))
-            _warn($"'{name}' is both listed under 'members' and 'uncertain'. The listed values are used.");
+            _session.Warn($"'{name}' is both listed under 'members' and 'uncertain'. The listed values are used.");
         string[] tables =
         [
             RunTables.Members, RunTables.Trajectories, RunTables.Summary,
             .. study.Followed.Count > 0 ? [StepHistory.Name] : Array.Empty<string>(),
         ];
-        PartedResult result = new("run", study, options, tables);
-        (ResultWriter writer, RunRecord record) = (result.Writer, result.Writer.Record);
+        PartedResult result = new(RunAnalysis.Definition.Verb, study, options, tables);
+        ResultWriter writer = result.Writer;
+        RunRecord record = writer.Record;
         if (result.IsFinished)
             return EarlierOutcome(writer.Earlier!, solved: 0);
 
         List<Problem> problems = Problem.Of(study, study.Members.Names);
-        Workload workload = new Planner(problems, study.Solver, study.Seed, _cpu).Plan(study.Members.Nominal(), cancel);
+        Workload workload = _session.Plan(problems, study.Members.Nominal());
         DigestShape shape = DigestShape.For(members, workload.Layout.Summarised, study.Seed);
         workload = workload with { Digests = shape };
-        using DeviceChoice devices = DeviceChoice.Make(options.Device, _cpu, workload, members, _warn);
+        using DeviceChoice devices = _session.ChooseDevices(workload, members);
         string solver = Describe(workload);
-        (record.Content["device"], record.Content["solver"], record.Content["members"]) = (devices.Name,
-            solver, members);
+        record.Content["device"] = devices.Name;
+        record.Content["solver"] = solver;
+        record.Content["members"] = members;
         record.Content["listed"] = new JsonArray([.. study.Members.Axes.Select(axis => JsonValue.Create(axis.Name))]);
 
         // Nothing in the folder has changed so far, so a study that is refused loses no earlier result.
         result.Begin();
-        MemberStream stream = new(study, result, options, cancel)
+        MemberStream stream = new(_session, result)
         {
             Stored = study.StoredTrajectories,
             CountsNegatives = true,
@@ -64,7 +65,8 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
         Summarise(runTables, parts, shape, workload.Layout);
         if (study.Followed.Count > 0)
             writer.Write(FollowSteps(workload));
-        writer.Write(stream.Check(parts, workload, devices, CheckedQuantity.OfRun(study)).Conclude(record, _warn));
+        Accuracy accuracy = stream.Check(parts, workload, devices, CheckedQuantity.OfRun(study));
+        writer.Write(accuracy.Conclude(record, _session.Warn));
 
         List<Failure> failures = Failure.Join(parts.SelectMany(part => part.Failures));
         record.Content["device"] = devices.Name;
@@ -100,7 +102,7 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
 
     private Table FollowSteps(Workload workload)
     {
-        StepHistory history = new(_cpu.Lanes);
+        StepHistory history = new(_session.Cpu.Lanes);
         foreach (long member in study.Followed)
             history.Follow(workload, member, study.Members.Values(member), cancel);
         return history.ToTable();
@@ -116,9 +118,9 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
 
     private void WarnOfFailures(List<Failure> failures)
     {
-        failures.ForEach(failure => _warn(failure.Sentence));
+        failures.ForEach(failure => _session.Warn(failure.Sentence));
         if (Failure.Bias(failures, study.Members.Count) is { } bias)
-            _warn(bias);
+            _session.Warn(bias);
     }
 
     private void WarnOfNegatives(List<DigestFile> parts)
@@ -127,22 +129,22 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
         foreach (DigestFile part in parts)
             negatives = negatives.Then(part.Negatives);
         if (negatives.Warning(study) is { } warning)
-            _warn(warning);
+            _session.Warn(warning);
     }
 
     private void Summarise(RunTables tables, List<DigestFile> parts, DigestShape shape, BatchLayout layout)
     {
-        Summary[] summaries = Summary.Merge(parts, shape, layout.Summarised, _cpu.ThreadCount, cancel);
+        Summary[] summaries = Summary.Merge(parts, shape, layout.Summarised, _session.Cpu.ThreadCount, cancel);
         tables.WriteSummary([.. summaries[..study.Metrics.Count], .. summaries[layout.Accumulators..]]);
 
         long succeeded = study.Members.Count - parts.SelectMany(part => part.Failures).Sum(failure => failure.Count);
-        string[] undefined = [.. summaries.Index().Where(summary => summary.Item.Count < succeeded).Select(summary =>
-            summary.Index < layout.Accumulators
-                ? study.Metrics[summary.Index].Name
-                : study.Recorded[(summary.Index - layout.Accumulators) % study.Recorded.Count])
-            .Distinct()];
+        string NameOf(int column) => column < layout.Accumulators
+            ? study.Metrics[column].Name
+            : study.Recorded[(column - layout.Accumulators) % study.Recorded.Count];
+        IEnumerable<int> incomplete = Enumerable.Range(0, summaries.Length).Where(i => summaries[i].Count < succeeded);
+        string[] undefined = [.. incomplete.Select(NameOf).Distinct()];
         if (undefined.Length > 0)
-            _warn($"Some values of {Spelling.List(undefined)} are not finite numbers. The summary leaves them out; "
-                + "see its column 'n'.");
+            _session.Warn($"Some values of {Spelling.List(undefined)} are not finite numbers. "
+                + "The summary leaves them out; see its column 'n'.");
     }
 }

@@ -81,8 +81,8 @@ internal sealed partial class RunPage
     // A fine grid shows some of its levels. Members that share a cell differ in what is uncertain, and are averaged.
     private HeatMap Map(Response response, (string Name, double[] Levels) x, (string Name, double[] Levels) y)
     {
-        Dictionary<double, int> Shown(double[] levels) =>
-            Vectors.EvenlySpaced(levels.Length, MaxLevels).Index().ToDictionary(one => levels[one.Item], one => one.Index);
+        Dictionary<double, int> Shown(double[] levels) => Vectors.EvenlySpaced(levels.Length, MaxLevels)
+            .Index().ToDictionary(one => levels[one.Item], one => one.Index);
         (Dictionary<double, int> columns, Dictionary<double, int> rows) = (Shown(x.Levels), Shown(y.Levels));
         (IReadOnlyList<double> xs, IReadOnlyList<double> ys) = (_members.Rows.Numbers(x.Name),
             _members.Rows.Numbers(y.Name));

@@ -78,9 +78,10 @@ internal sealed partial class RunPage : Page
         string note = _members.IsWhole
             ? ""
             : Invariant($"The histograms are of {_members.Rows.RowCount:N0} of the members; the table is of all.");
-        Section table = Section.OfTable("Metrics", note,
-            ["metric", "members", "mean", "sd", "2.5%", "median", "97.5%"], _metrics.Each().Select(row => (string[])
-            [Titled(row.Text("name")), Invariant($"{row["n"]:N0}"), .. Statistics.Select(column => Number(row[column]))]));
+        string[] Cells(TableRow row) =>
+            [Titled(row.Text("name")), Invariant($"{row["n"]:N0}"), .. Statistics.Select(name => Number(row[name]))];
+        string[] headings = ["metric", "members", "mean", "sd", "2.5%", "median", "97.5%"];
+        Section table = Section.OfTable("Metrics", note, headings, _metrics.Each().Select(Cells));
         IEnumerable<string> spread = _members.Metrics.Where(
             name => _members.Rows.Numbers(name).Count(double.IsFinite) >= FewestBinned);
         return table with { Charts = [.. spread.Select(name => Histogram(name, _members.Rows.Numbers(name)))] };

@@ -47,10 +47,12 @@ internal sealed class RunTables(Study study, ResultWriter writer)
         Summary[] rows = [.. summaries[metrics..], .. summaries[..metrics]];
         Column.DoubleColumn Numbers(string name, Func<Summary, double> value) =>
             new(name, Array.ConvertAll(rows, row => value(row)));
+        double TimeOf(int row) => row < outputs ? study.Times.At[row / names] : double.NaN;
+        string NameOf(int row) => row < outputs ? study.Recorded[row % names] : study.Metrics[row - outputs].Name;
         writer.Write(new Table(Summary, rows.Length,
         [
-            new Column.DoubleColumn("t", [.. rows.Select((_, i) => i < outputs ? study.Times.At[i / names] : double.NaN)]),
-            new Column.TextColumn("name", i => i < outputs ? study.Recorded[i % names] : study.Metrics[i - outputs].Name),
+            new Column.DoubleColumn("t", [.. rows.Select((_, row) => TimeOf(row))]),
+            new Column.TextColumn("name", NameOf),
             new Column.Int64Column("n", Array.ConvertAll(rows, row => row.Count)),
             Numbers("mean", row => row.Mean),
             Numbers("sd", row => row.Sd),
@@ -89,9 +91,10 @@ internal sealed class RunTables(Study study, ResultWriter writer)
             .. study.Members.Names.Select((name, i) => new Column.DoubleColumn(
                 name, (first, values) =>
                     batch.Column(batch.Layout.ValueColumn + i).Slice(first, values.Length).CopyTo(values))),
-            .. study.Metrics.Select((metric, i) => Where(metric.Name, BatchLayout.AccumulatorColumn + i, succeeded: true)),
+            .. study.Metrics.Select(
+                (metric, i) => Where(metric.Name, BatchLayout.AccumulatorColumn + i, succeeded: true)),
             Where("failed_at", BatchLayout.EndTimeColumn, succeeded: false),
-            new Column.TextColumn("solver_method", i => MethodNames[batch.Reports[ReportField.Method * batch.Stride + i]]),
+            new Column.TextColumn("solver_method", i => MethodNames[batch.Reported(ReportField.Method)[i]]),
             .. CounterNames.Select((name, i) => new Column.Int32Column(
                 name, (first, values) =>
                     batch.Reported(ReportField.FirstCounter + i).Slice(first, values.Length).CopyTo(values))),

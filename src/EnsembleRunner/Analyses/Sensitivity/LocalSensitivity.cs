@@ -4,7 +4,6 @@ using EnsembleRunner.Execution;
 using EnsembleRunner.Models;
 using EnsembleRunner.Numerics;
 using EnsembleRunner.Results;
-using EnsembleRunner.Running;
 using EnsembleRunner.Studies;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -23,9 +22,11 @@ internal sealed class LocalSensitivity
     private readonly double[][] _rows;
     private readonly List<(int[] Members, double Index)> _subsets = [];
 
-    public LocalSensitivity(Study study, RunOptions options, CancellationToken cancel)
+    public LocalSensitivity(SolveSession session)
     {
-        (_quantities, _names) = (new(study), study.Uncertainty.Names);
+        Study study = session.Study;
+        _quantities = new SensitivityOutputs(study);
+        _names = study.Uncertainty.Names;
         BoundModel nominal = study.Nominal();
         double[] point = [.. _names.Select(name => nominal.AtStart(name).Value)],
             units = Array.ConvertAll(point, value => value == 0 ? 1 : Math.Abs(value));
@@ -37,16 +38,13 @@ internal sealed class LocalSensitivity
         });
         GradientMembers gradients = new(point.Length, switching, Math.Cbrt(Math.Clamp(study.Solver.Rtol, 1e-9, 1e-4)));
         gradients.Add(point, units, shifted => shifted);
-        CpuDevice cpu = CpuDevice.Create(options.Threads, options.Lanes);
-        Workload workload = new Planner(problems, study.Solver, study.Seed, cpu) { IsBrief = true }.Plan(
-            [.. point, .. units], cancel);
-        using DeviceChoice devices = DeviceChoice.Make(
-            options.Device, cpu, workload, gradients.Members.Count, options.Warn ?? (_ => { }));
-        Batch batch = new BatchSolver(workload, devices.Devices[0], cancel).Solve(gradients.Members);
+        Workload workload = session.Plan(problems, [.. point, .. units], isBrief: true);
+        using DeviceChoice devices = session.ChooseDevices(workload, gradients.Members.Count);
+        Batch batch = session.SolverFor(workload, devices).Solve(gradients.Members);
         Device = devices.Name;
         if (Failure.In(batch, study.Model) is [Failure failure, ..])
-            throw new NoAnswerException(
-                Invariant($"The solution failed with {failure.Cause} at t = {failure.FirstTime:G6}: {failure.Explanation}."));
+            throw new NoAnswerException(Invariant($"The solution failed with {failure.Cause} at t = ")
+                + Invariant($"{failure.FirstTime:G6}: {failure.Explanation}."));
 
         // The accumulators lie before the first output.
         (int recorded, int accumulators) = (study.Recorded.Count, workload.Layout.Accumulators);
@@ -59,8 +57,8 @@ internal sealed class LocalSensitivity
             .. slopes.SelectMany((row, q) =>
                 row.Select((slope, k) => new[] { slope, values[q] == 0 ? double.NaN : slope * point[k] / values[q] })),
         ];
-        FindCollinearity(slopes, values, cancel);
-        Accuracy = gradients.Check(new SelfCheck(study, cpu, cancel), workload, batch, study.Recorded, recorded);
+        FindCollinearity(slopes, values, session.Cancel);
+        Accuracy = gradients.Check(session.NewSelfCheck(), workload, batch, study.Recorded, recorded);
     }
 
     public Accuracy Accuracy { get; }
@@ -78,15 +76,24 @@ internal sealed class LocalSensitivity
         ]),
     ];
 
-    public IEnumerable<string> Findings => _quantities.Rankings(_rows, "scaled derivative", 1, hasIntervals: false)
-        .Concat(_subsets.Count == 0 ? [] :
-    [
-        _subsets.Where(subset => subset.Index < Collinear).OrderByDescending(subset => subset.Members.Length)
-            .ThenBy(subset => subset.Index).ToArray() is [var best, ..]
-            ? "These can be calibrated together from what is recorded: "
-                + Invariant($"{Written(best.Members)} (collinearity {best.Index:G3}).")
-            : "No two of the unknowns can be calibrated together from what is recorded.",
-    ]);
+    public IEnumerable<string> Findings
+    {
+        get
+        {
+            IEnumerable<string> rankings = _quantities.Rankings(_rows, "scaled derivative", 1, hasIntervals: false);
+            return _subsets.Count == 0 ? rankings : rankings.Append(BestSubset());
+        }
+    }
+
+    private string BestSubset()
+    {
+        List<(int[] Members, double Index)> separable = _subsets.FindAll(subset => subset.Index < Collinear);
+        if (separable.Count == 0)
+            return "No two of the unknowns can be calibrated together from what is recorded.";
+        (int[] members, double index) = separable.MinBy(subset => (-subset.Members.Length, subset.Index));
+        return "These can be calibrated together from what is recorded: "
+            + Invariant($"{Written(members)} (collinearity {index:G3}).");
+    }
 
     private string Written(int[] subset) => string.Join(' ', subset.Select(k => _names[k]));
 
@@ -99,13 +106,12 @@ internal sealed class LocalSensitivity
         foreach ((int q, double[] row) in slopes.Index().Where(row => Array.TrueForAll(row.Item, double.IsFinite)))
             squares.Add(
                 [.. row.Select(slope => slope / (peaks[_quantities.Name(q)] is > 0 and var peak ? peak : 1)), 0]);
-        double[][] columns =
-        [
-            .. _names.Select((_, k) =>
-                squares.ColumnLength(k) is var length
-                    ? Array.ConvertAll(squares.Rows, row => length > 0 ? row[k] / length : 0)
-                    : []),
-        ];
+        double[] UnitColumn(int k)
+        {
+            double length = squares.ColumnLength(k);
+            return Array.ConvertAll(squares.Rows, row => length > 0 ? row[k] / length : 0);
+        }
+        double[][] columns = [.. Enumerable.Range(0, _names.Count).Select(UnitColumn)];
         double Index(int[] subset) =>
             1 / Matrix<double>.Build.DenseOfColumnArrays(subset.Select(k => columns[k]))
                 .Svd(computeVectors: false).S.Minimum();

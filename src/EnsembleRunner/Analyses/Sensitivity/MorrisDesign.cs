@@ -8,17 +8,15 @@ namespace EnsembleRunner.Sensitivity;
 /// </summary>
 internal sealed class MorrisDesign(Uncertainty uncertainty, ulong seed, int levels) : SensitivityDesign(uncertainty)
 {
-    private const int Each = 3;
+    // The first sum counts the rows. Each unknown then has those of its effects' sizes, values and squares.
+    private const int Rows = 0, Shared = 1;
+    private const int Sizes = 0, Effects = 1, Squares = 2, Each = 3;
 
-    private readonly double[][] _values =
-    [
-        .. uncertainty.Distributions.Select(
-            distribution => Enumerable.Range(0, levels).Select(i => distribution.Quantile(Probability.Of((i + 0.5) / levels))).ToArray()),
-    ];
+    private readonly double[][] _values = [.. uncertainty.Distributions.Select(one => ValuesAtLevels(one, levels))];
 
     public override int Width => Unknowns + 1;
 
-    public override int Sums => 1 + Each * Unknowns;
+    public override int Sums => Shared + Each * Unknowns;
 
     public override string[] Columns => ["mu_star", "mu_star_low", "mu_star_high", "mu", "sigma"];
 
@@ -27,10 +25,11 @@ internal sealed class MorrisDesign(Uncertainty uncertainty, ulong seed, int leve
         (int[] start, int[] order) = Path(row);
         List<double[]> points = [[.. start.Select((level, k) => _values[k][level])]];
         foreach (int k in order)
-            points.Add(
-            [
-                .. points[^1].AsSpan(0, k), _values[k][(start[k] + levels / 2) % levels], .. points[^1].AsSpan(k + 1),
-            ]);
+        {
+            double[] moved = [.. points[^1]];
+            moved[k] = _values[k][(start[k] + levels / 2) % levels];
+            points.Add(moved);
+        }
         return [.. points];
     }
 
@@ -39,12 +38,16 @@ internal sealed class MorrisDesign(Uncertainty uncertainty, ulong seed, int leve
         (int[] start, int[] order) = Path(row);
         return (values, sums) =>
         {
-            sums[0]++;
+            sums[Rows]++;
             for (int step = 0; step < order.Length; step++)
             {
-                double effect = (values[step + 1] - values[step]) / (start[order[step]] < levels / 2 ? 0.5 : -0.5);
-                Span<double> own = sums.Slice(1 + Each * order[step], Each);
-                (own[0], own[1], own[2]) = (own[0] + Math.Abs(effect), own[1] + effect, own[2] + effect * effect);
+                int k = order[step];
+                double move = start[k] < levels / 2 ? 0.5 : -0.5;
+                double effect = (values[step + 1] - values[step]) / move;
+                Span<double> own = sums.Slice(Shared + Each * k, Each);
+                own[Sizes] += Math.Abs(effect);
+                own[Effects] += effect;
+                own[Squares] += effect * effect;
             }
         };
     }
@@ -53,17 +56,24 @@ internal sealed class MorrisDesign(Uncertainty uncertainty, ulong seed, int leve
     {
         bool varies = false;
         for (int k = 0; k < Unknowns; k++)
-            varies |= sums[1 + Each * k] > rounding * sums[0];
-        ReadOnlySpan<double> own = sums.Slice(1 + Each * unknown, Each);
-        double n = varies ? sums[0] : double.NaN, size = own[0] / n, mean = own[1] / n, square = own[2] / n;
-        double half = NormalQuantile975 * Math.Sqrt(Math.Max(0, square - size * size) / (n - 1));
-        return [size, size - half, size + half, mean, Math.Sqrt(Math.Max(0, square - mean * mean) * n / (n - 1))];
+            varies |= sums[Shared + Each * k + Sizes] > rounding * sums[Rows];
+        ReadOnlySpan<double> own = sums.Slice(Shared + Each * unknown, Each);
+        double n = varies ? sums[Rows] : double.NaN;
+        double muStar = own[Sizes] / n, mu = own[Effects] / n, square = own[Squares] / n;
+        double sigma = Math.Sqrt(Math.Max(0, square - mu * mu) * n / (n - 1));
+        double half = NormalQuantile975 * Math.Sqrt(Math.Max(0, square - muStar * muStar) / (n - 1));
+        return [muStar, muStar - half, muStar + half, mu, sigma];
     }
 
+    private static double[] ValuesAtLevels(Distribution distribution, int levels) =>
+        [.. Enumerable.Range(0, levels).Select(i => distribution.Quantile(Probability.Of((i + 0.5) / levels)))];
+
+    // The level at which each unknown starts, and the order in which they move.
     private (int[] Start, int[] Order) Path(long row)
     {
         RandomStream random = new(seed, row, RandomStream.Shared);
-        return ([.. Distributions.Select(_ => random.Below(levels))],
-            [.. Enumerable.Range(0, Unknowns).OrderBy(_ => random.Uniform())]);
+        int[] start = [.. Distributions.Select(_ => random.Below(levels))];
+        int[] order = [.. Enumerable.Range(0, Unknowns).OrderBy(_ => random.Uniform())];
+        return (start, order);
     }
 }

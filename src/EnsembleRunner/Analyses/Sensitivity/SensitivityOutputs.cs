@@ -30,26 +30,39 @@ internal sealed class SensitivityOutputs(Study study)
     /// <summary>
     /// The unknowns in order of one column's size, for each metric and for each recorded name at the end.
     /// </summary>
-    public IEnumerable<string> Rankings(double[][] rows, string index, int column, bool hasIntervals) =>
-        Enumerable.Range(Outputs, study.Metrics.Count)
-        .Concat(Enumerable.Range(Outputs - study.Recorded.Count, study.Recorded.Count)).Take(MaxTold)
-        .Select(quantity =>
+    public IEnumerable<string> Rankings(double[][] rows, string index, int column, bool hasIntervals)
     {
-        string subject = Name(quantity) + (quantity < Outputs ? Invariant($" at t = {Time(quantity):G6}") : "");
-        (string Name, double[] Row)[] ranked =
-        [
-            .. Names.Select((name, k) => (name, rows[quantity * Names.Count + k]))
-                .OrderByDescending(one => Math.Abs(one.Item2[column])).Take(MaxRanked),
-        ];
-        if (double.IsNaN(ranked[0].Row[column]))
-            return $"{subject} has no {index}: it does not vary, or is not a usable number.";
-        string[] close = [.. ranked.Zip(ranked.Skip(1)).Where(pair =>
-            hasIntervals && !(pair.First.Row[1] > pair.Second.Row[2]) && pair.First.Row[0] > 0.05 * ranked[0].Row[0])
-            .Select(pair => $"{pair.First.Name} and {pair.Second.Name}")];
-        return $"{subject}, by {index}: "
-            + $"{string.Join(", ", ranked.Select(one => Invariant($"{one.Name} {one.Row[column]:G3}")))}."
-            + (close.Length > 0 ? $" The sample is too small to rank {string.Join(", or ", close)}." : "");
-    });
+        IEnumerable<int> metrics = Enumerable.Range(Outputs, study.Metrics.Count);
+        IEnumerable<int> atTheEnd = Enumerable.Range(Outputs - study.Recorded.Count, study.Recorded.Count);
+        foreach (int quantity in metrics.Concat(atTheEnd).Take(MaxTold))
+        {
+            string subject = Name(quantity) + (quantity < Outputs ? Invariant($" at t = {Time(quantity):G6}") : "");
+            (string Name, double[] Row)[] ranked = [.. Names.Zip(rows.Skip(quantity * Names.Count))];
+            ranked = [.. ranked.OrderByDescending(one => Math.Abs(one.Row[column])).Take(MaxRanked)];
+            if (double.IsNaN(ranked[0].Row[column]))
+            {
+                yield return $"{subject} has no {index}: it does not vary, or is not a usable number.";
+                continue;
+            }
+            string order = string.Join(", ", ranked.Select(one => Invariant($"{one.Name} {one.Row[column]:G3}")));
+            yield return $"{subject}, by {index}: {order}." + (hasIntervals ? Overlaps(ranked) : "");
+        }
+    }
+
+    // Names the neighbours whose intervals overlap, unless they hardly matter.
+    private static string Overlaps((string Name, double[] Row)[] ranked)
+    {
+        const int Index = 0, Low = 1, High = 2;
+        const double Negligible = 0.05;
+        List<string> close = [];
+        for (int i = 0; i + 1 < ranked.Length; i++)
+        {
+            bool isApart = ranked[i].Row[Low] > ranked[i + 1].Row[High];
+            if (!isApart && ranked[i].Row[Index] > Negligible * ranked[0].Row[Index])
+                close.Add($"{ranked[i].Name} and {ranked[i + 1].Name}");
+        }
+        return close.Count > 0 ? $" The sample is too small to rank {string.Join(", or ", close)}." : "";
+    }
 
     private double Time(int quantity) =>
         quantity < Outputs ? study.Times.At[quantity / study.Recorded.Count] : double.NaN;

@@ -32,10 +32,7 @@ internal sealed class SensitivityPage(ResultFolder results) : Page(results)
         ResultTable defined = all.Where(indices[0].Column, double.IsFinite);
         List<(string Key, ResultTable Rows)> courses = defined.Where("t", double.IsFinite).ByText("output");
         IEnumerable<(string Key, ResultTable Rows)> ranked = defined.Where("t", double.IsNaN).ByText("output")
-            .Concat(courses.Select(course =>
-            course.Rows.Numbers("t")[^1] is var end
-                ? ($"{course.Key} at t = {Number(end, 6)}", course.Rows.Where("t", end))
-                : default));
+            .Concat(courses.Select(course => AtTheEnd(course.Key, course.Rows)));
         return
         [
             Section.Of("What matters", note, ranked, one => Bars(one.Key, one.Rows, title, indices)),
@@ -53,6 +50,12 @@ internal sealed class SensitivityPage(ResultFolder results) : Page(results)
         ];
     }
 
+    private static (string Key, ResultTable Rows) AtTheEnd(string output, ResultTable rows)
+    {
+        double end = rows.Numbers("t")[^1];
+        return ($"{output} at t = {Number(end, 6)}", rows.Where("t", end));
+    }
+
     private static Ranking Bars(string caption, ResultTable rows, string title, (string Column, string Name)[] indices)
     {
         TableRow[] largest = [.. rows.Each().OrderByDescending(row => Math.Abs(row[indices[0].Column])).Take(MaxBars)];
@@ -67,9 +70,13 @@ internal sealed class SensitivityPage(ResultFolder results) : Page(results)
         return chart;
     }
 
-    private Chart Lines(string output, ResultTable rows, string title, string column) => rows.ByText("name")
-        .OrderByDescending(name => name.Rows.Numbers(column).Max(Math.Abs)).Take(MaxLines).Index()
-        .Aggregate(OverTime(output, rows, new Scale(title) { HasZero = true }), (chart, name) =>
-            chart.Line(
-                name.Item.Rows.Numbers("t"), name.Item.Rows.Numbers(column), Palette.Of(name.Index), name.Item.Key));
+    private Chart Lines(string output, ResultTable rows, string title, string column)
+    {
+        Chart chart = OverTime(output, rows, new Scale(title) { HasZero = true });
+        IEnumerable<(string Key, ResultTable Rows)> largest =
+            rows.ByText("name").OrderByDescending(name => name.Rows.Numbers(column).Max(Math.Abs)).Take(MaxLines);
+        foreach ((int place, (string name, ResultTable own)) in largest.Index())
+            chart.Line(own.Numbers("t"), own.Numbers(column), Palette.Of(place), name);
+        return chart;
+    }
 }

@@ -9,7 +9,14 @@ namespace EnsembleRunner.Sensitivity;
 /// </summary>
 internal sealed class SobolDesign(Uncertainty uncertainty, ulong seed) : SensitivityDesign(uncertainty)
 {
-    private const int Shared = 4, Each = 7;
+    // The sums of all unknowns: the rows, and for each row the mean of f(A) and f(B), their mean square and its square.
+    private const int Rows = 0, Means = 1, Squares = 2, FourthPowers = 3, Shared = 4;
+
+    // The sums of each unknown: the moments of its two estimators, and the change that it makes to f(A).
+    private const int TotalMoments = 0, FirstMoments = 3, Changes = 6, Each = 7;
+
+    // An estimator's moments: its terms, their squares, and their products with the row's mean square.
+    private const int Terms = 0, TermSquares = 1, Products = 2;
 
     private readonly Sobol _sequence = new(2 * uncertainty.Names.Count);
 
@@ -21,11 +28,8 @@ internal sealed class SobolDesign(Uncertainty uncertainty, ulong seed) : Sensiti
 
     public override double[][] Row(long row)
     {
-        double[] Point(int side) => [.. Distributions.Select((distribution, k) =>
-            distribution.Quantile(
-                Probability.Of(Philox.ToUniform(_sequence.Coordinate(
-                    row, side * Unknowns + k, Hash.Mix(Hash.Mix(seed) + (ulong)(side * Unknowns + k)))))))];
-        double[] a = Point(0), b = Point(1);
+        double[] a = [.. Distributions.Select((distribution, k) => distribution.Quantile(At(row, k)))];
+        double[] b = [.. Distributions.Select((distribution, k) => distribution.Quantile(At(row, Unknowns + k)))];
         return [a, b, .. b.Select((value, k) => (double[])[.. a.AsSpan(0, k), value, .. a.AsSpan(k + 1)])];
     }
 
@@ -34,32 +38,55 @@ internal sealed class SobolDesign(Uncertainty uncertainty, ulong seed) : Sensiti
     // The intervals treat the rows as independent, by the delta method, and so are wider than the design deserves.
     public override double[] Indices(ReadOnlySpan<double> sums, int unknown, double rounding)
     {
-        double n = sums[0], mean = sums[1] / n, variance = sums[2] / n - mean * mean, second = sums[2] / n,
-            fourth = sums[3] / n;
-        ReadOnlySpan<double> own = sums.Slice(Shared + Each * unknown, Each);
-        double[] Index(double part, ReadOnlySpan<double> moments)
+        double n = sums[Rows], mean = sums[Means] / n, second = sums[Squares] / n, fourth = sums[FourthPowers] / n;
+        double variance = second - mean * mean;
+        bool varies = variance > rounding * rounding && variance > 1e-12 * second;
+        double[] WithInterval(double partialVariance, ReadOnlySpan<double> moments)
         {
-            double index = variance > rounding * rounding && variance > 1e-12 * second ? part / variance : double.NaN;
-            double spread = moments[1] / n - 2 * index * moments[2] / n + index * index * fourth
-                - Math.Pow(moments[0] / n - index * second, 2);
-            double half = NormalQuantile975 * Math.Sqrt(Math.Max(0, spread) / (n - 1)) / variance;
+            double index = varies ? partialVariance / variance : double.NaN;
+            double rowVariance = moments[TermSquares] / n - 2 * index * moments[Products] / n + index * index * fourth
+                - Math.Pow(moments[Terms] / n - index * second, 2);
+            double half = NormalQuantile975 * Math.Sqrt(Math.Max(0, rowVariance) / (n - 1)) / variance;
             return [index, index - half, index + half];
         }
-        return [.. Index(own[0] / n, own[..3]), .. Index((own[3] - mean * own[6]) / n, own[3..6])];
+
+        ReadOnlySpan<double> own = sums.Slice(Shared + Each * unknown, Each);
+        ReadOnlySpan<double> total = own[TotalMoments..], first = own[FirstMoments..];
+        return
+        [
+            .. WithInterval(total[Terms] / n, total),
+            .. WithInterval((first[Terms] - mean * own[Changes]) / n, first),
+        ];
     }
 
     private static void Add(ReadOnlySpan<double> values, Span<double> sums)
     {
         double a = values[0], b = values[1], square = (a * a + b * b) / 2;
-        (sums[0], sums[1], sums[2], sums[3]) = (sums[0] + 1, sums[1] + (a + b) / 2, sums[2] + square,
-            sums[3] + square * square);
-        for (int k = 2; k < values.Length; k++)
+        sums[Rows]++;
+        sums[Means] += (a + b) / 2;
+        sums[Squares] += square;
+        sums[FourthPowers] += square * square;
+        for (int k = 0; k < values.Length - 2; k++)
         {
-            Span<double> own = sums.Slice(Shared + Each * (k - 2), Each);
-            double change = values[k] - a, total = change * change / 2, first = b * change;
-            (own[0], own[1], own[2]) = (own[0] + total, own[1] + total * total, own[2] + total * square);
-            (own[3], own[4], own[5], own[6]) = (own[3] + first, own[4] + first * first, own[5] + first * square,
-                own[6] + change);
+            Span<double> own = sums.Slice(Shared + Each * k, Each);
+            double change = values[2 + k] - a;
+            AddTerm(own[TotalMoments..], change * change / 2, square);
+            AddTerm(own[FirstMoments..], b * change, square);
+            own[Changes] += change;
         }
+    }
+
+    private static void AddTerm(Span<double> moments, double term, double square)
+    {
+        moments[Terms] += term;
+        moments[TermSquares] += term * term;
+        moments[Products] += term * square;
+    }
+
+    // Each dimension of the sequence is scrambled by a key of its own.
+    private Probability At(long row, int dimension)
+    {
+        ulong key = Hash.Mix(Hash.Mix(seed) + (ulong)dimension);
+        return Probability.Of(Philox.ToUniform(_sequence.Coordinate(row, dimension, key)));
     }
 }

@@ -21,11 +21,7 @@ internal sealed class Building
         if (zones.Pairs.Count is 0 or > MaxZones)
             throw zones.Error(
                 $"Give from 1 to {MaxZones} zones, such as 'hall: {{concentration: c1, injection: p1}}'.");
-        Zones = [.. zones.Pairs.Select(pair =>
-            Tokenizer.IsName(pair.Key) && !pair.Key.Contains('.', StringComparison.Ordinal) && pair.Key != Outside
-            ? pair.Key
-            : throw pair.Where.Error($"'{Spelling.Shorten(pair.Key)}' cannot name a zone. "
-                + $"Use letters, digits and '_', and not '{Outside}'."))];
+        Zones = [.. zones.Pairs.Select(ZoneName)];
         Names =
         [
             .. Zones.Select(zone => $"V.{zone}"),
@@ -58,14 +54,7 @@ internal sealed class Building
     [
         .. Names.Zip(
             Terms, (name, term) => new Constraint(Array.ConvertAll(term, factor => -factor), 0, Name: $"{name} >= 0")),
-        .. own.Select(entry => ConstraintReader.Read(entry, Names, _ => null)).Select(constraint => constraint with
-        {
-            A =
-            [
-                .. Enumerable.Range(0, Size)
-                    .Select(k => constraint.A.Select((factor, name) => factor * Terms[name][k]).Sum()),
-            ],
-        }),
+        .. own.Select(entry => InUnknowns(ConstraintReader.Read(entry, Names, _ => null))),
     ];
 
     /// <summary>The building as a model's text.</summary>
@@ -94,6 +83,21 @@ internal sealed class Building
             + $"{Inflows(i, from => $" + {Names[Flow(from, i)]} * c.{Zones[from]}")} - outflow.{Zones[i]} * "
             + $"c.{Zones[i]}) / {Names[i]}"));
         return text.ToString();
+    }
+
+    private static string ZoneName(Pair pair)
+    {
+        if (!Tokenizer.IsName(pair.Key) || pair.Key.Contains('.', StringComparison.Ordinal) || pair.Key == Outside)
+            throw pair.Where.Error($"'{Spelling.Shorten(pair.Key)}' cannot name a zone. "
+                + $"Use letters, digits and '_', and not '{Outside}'.");
+        return pair.Key;
+    }
+
+    // A constraint may name the flows from the outside, which are sums of the unknowns.
+    private Constraint InUnknowns(Constraint amongNames)
+    {
+        double Factor(int unknown) => amongNames.A.Select((factor, name) => factor * Terms[name][unknown]).Sum();
+        return amongNames with { A = [.. Enumerable.Range(0, Size).Select(Factor)] };
     }
 
     private double[] Supply(int zone)

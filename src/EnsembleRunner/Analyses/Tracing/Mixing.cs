@@ -31,9 +31,12 @@ internal sealed class Mixing
     /// <summary>
     /// Null if a zone's air changes far too fast to follow over the usual step, as it does when its volume is 0.
     /// </summary>
-    public static Mixing? Of(Building building, double[] x, double usualStep) =>
-        new Mixing(building, x) is var mixing && Array.TrueForAll(mixing._volumes, volume => volume > 0)
-            && mixing._norm * usualStep < 10 * LongestStep ? mixing : null;
+    public static Mixing? Of(Building building, double[] x, double usualStep)
+    {
+        Mixing mixing = new(building, x);
+        bool hasVolumes = Array.TrueForAll(mixing._volumes, volume => volume > 0);
+        return hasVolumes && mixing._norm * usualStep < 10 * LongestStep ? mixing : null;
+    }
 
     /// <summary>
     /// The integral of c over a step: the mean of those from its two ends (equation 2.29), or from the first if it is
@@ -54,9 +57,9 @@ internal sealed class Mixing
         if (_last is not { } known || Math.Abs(known.Step - step) > 1e-11 * step)
         {
             double[] none = new double[_a.Length];
-            _last = known = (step,
-                Matrix<double>.Build.DenseOfColumnArrays(
-                    none.Select((_, i) => Forward(Vectors.Unit(none.Length, i), none, step))).Inverse() * step);
+            IEnumerable<double[]> columns = none.Select((_, i) => Forward(Vectors.Unit(none.Length, i), none, step));
+            known = (step, Matrix<double>.Build.DenseOfColumnArrays(columns).Inverse() * step);
+            _last = known;
         }
         return known.Inverse.Multiply(Vector<double>.Build.Dense(change)).ToArray();
     }
@@ -65,7 +68,7 @@ internal sealed class Mixing
     {
         int parts = (int)Math.Max(1, Math.Ceiling(Math.Min(MaxParts + 1, _norm * step / LongestStep)));
         double part = Math.Min(step / parts, LongestStep / _norm);
-        (double[] level, double[] area) = ([.. first], new double[first.Length]);
+        double[] level = [.. first], area = new double[first.Length];
         for (int i = 0; i < parts; i++)
         {
             double[] rates = Rates(level, injections);
@@ -88,11 +91,12 @@ internal sealed class Mixing
         double[] sum = new double[v.Length], term = Array.ConvertAll(v, entry => entry / order),
             next = new double[v.Length];
         double negligible = 1e-16 * Vectors.Length(term);
-        for (int k = order + 1; Vectors.Length(term) > negligible; k++, (term, next) = (next, term))
+        for (int k = order + 1; Vectors.Length(term) > negligible; k++)
         {
             Vectors.AddScaled(sum, 1, term);
             for (int i = 0; i < v.Length; i++)
                 next[i] = Vectors.Dot(_a[i], term) * step / k;
+            (term, next) = (next, term);
         }
         return sum;
     }

@@ -34,29 +34,33 @@ internal sealed record Recording(
             });
         double[] times = clock.Times(table, file.Where);
         if (times.Skip(1).Where((time, row) => time == times[row]).ToArray() is [double twice, ..])
-            throw file.Error(Invariant($"Two rows have the time {twice:G9}. Keep one, and look for a change of the clocks."));
+            throw file.Error(Invariant($"Two rows have the time {twice:G9}. ")
+                + "Keep one, and look for a change of the clocks.");
         if (levels.FirstOrDefault(column => table.Columns[column].Count(double.IsFinite) < 2) is { } empty)
             throw file.Error("There are too few rows: "
                 + $"with fewer than two values of '{Spelling.Shorten(empty)}', no volume or flow is identifiable.");
 
+        double[] Whole(string? column, double otherwise, int rows)
+        {
+            if (column is null)
+                return Array.ConvertAll(times, _ => otherwise);
+            int bad = Array.FindIndex(table.Columns[column], 0, rows, value => !(value >= 0 && double.IsFinite(value)));
+            if (bad >= 0)
+                throw file.Error($"'{Spelling.Shorten(column)}' is missing or below 0 "
+                    + Invariant($"at t = {times[bad]:G9}. Give it in every row, or remove the row."));
+            return Array.ConvertAll(table.Columns[column], value => double.IsFinite(value) ? value : 0);
+        }
+
         // The last row's injection would begin after the experiment.
-        double[] Whole(string? column, double otherwise, int rows) => column is null
-            ? Array.ConvertAll(times, _ => otherwise)
-            : Array.FindIndex(
-                table.Columns[column], 0, rows, value => !(value >= 0 && double.IsFinite(value))) is >= 0 and int row
-                ? throw file.Error(Invariant($"'{Spelling.Shorten(column)}' is missing or below 0 at t = {times[row]:G9}. ")
-                    + "Give it in every row, or remove the row.")
-                : Array.ConvertAll(table.Columns[column], value => double.IsFinite(value) ? value : 0);
         double[][] injected = Array.ConvertAll(rates, column => Whole(column, 0, times.Length - 1));
         double[] weights = Whole(weight, 1, times.Length);
+        double[] ExcessIn(int row) =>
+            Array.ConvertAll(levels, column => weights[row] > 0 ? table.Columns[column][row] - background : double.NaN);
         return new Recording(
             times,
-            [
-                .. times.Select((_, row) =>
-                    Array.ConvertAll(
-                        levels, column => weights[row] > 0 ? table.Columns[column][row] - background : double.NaN)),
-            ],
-            [.. times.Select((_, row) => Array.ConvertAll(injected, column => column[row]))], weights,
+            [.. times.Select((_, row) => ExcessIn(row))],
+            [.. times.Select((_, row) => Array.ConvertAll(injected, column => column[row]))],
+            weights,
             Array.ConvertAll(zones, zone => zone["weight"]?.AsPositive() ?? 1));
     }
 

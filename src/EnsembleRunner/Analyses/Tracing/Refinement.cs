@@ -19,31 +19,20 @@ internal sealed class Refinement : IDisposable
 
     public Refinement(TracerSettings settings, double[] x, Action<string> warn)
     {
-        (Building building, Recording data) = (settings.Building, settings.Data);
+        Building building = settings.Building;
+        Recording data = settings.Data;
         int thinning = (int)Math.Ceiling(
             4.0 * data.Times.Length * building.Count * (building.Size + building.Count) / MaxValues);
         if (thinning > 1)
             warn($"To fit in memory, the simulation uses one in {thinning} of each zone's measurements.");
         WriteTables(building, data, thinning);
 
-        double level = settings.Plan is null ? data.Excess.SelectMany(row => row).Where(double.IsFinite).Max(Math.Abs)
-            : data.Injections.Max(row => row.Max()) / building.Each.Max(i => building.Outflow(x, i));
-        (double volume, double flow) = (x[..building.Count].Average(),
-            building.Each.Average(i => building.Outflow(x, i)));
-        (volume, flow) = (volume > 0 ? volume : flow * (data.Times[^1] - data.Times[0]) / 10,
-            flow > 0 ? flow : volume / (data.Times[^1] - data.Times[0]));
-
-        // A fit measures its steps in the unknowns' own sizes, so none starts at 0.
-        double[] start =
-        [
-            .. x.Select((value, k) => Math.Max(value, MinShareAtStart * (k < building.Count ? volume : flow))),
-        ];
-        double[] levels =
-        [
-            .. building.Each.Select(i => 1 + data.Excess.Select(row => row[i]).FirstOrDefault(double.IsFinite) / level),
-        ];
-        (Unknowns, Guess) = ([.. building.Names[..building.Size], .. building.Zones.Select(zone => $"first.{zone}")],
-            [.. x, .. levels]);
+        double level = HighestLevel(settings, x);
+        double[] start = AwayFromZero(x, building, duration: data.Times[^1] - data.Times[0]);
+        double FirstMeasured(int zone) => data.Excess.Select(row => row[zone]).FirstOrDefault(double.IsFinite);
+        double[] levels = [.. building.Each.Select(zone => 1 + FirstMeasured(zone) / level)];
+        Unknowns = [.. building.Names[..building.Size], .. building.Zones.Select(zone => $"first.{zone}")];
+        Guess = [.. x, .. levels];
         Units = [.. start, .. levels.Select(_ => 1.0)];
         Constraints = settings.Constraints.ConvertAll(
             constraint => constraint with { A = [.. constraint.A, .. new double[building.Count]] });
@@ -52,20 +41,7 @@ internal sealed class Refinement : IDisposable
             building.Zones.Zip(levels, (zone, first) => Invariant($"first.{zone}: {first:R}")), ["row_sd: 1"]);
         File.WriteAllText(PathOf("model.yaml"), model);
 
-        string Joined(IEnumerable<string> parts) => string.Join(", ", parts);
-        string Written(Constraint one) => string.Join(" + ",
-            one.A.Index().Where(term => term.Item != 0).Select(term => Invariant($"{term.Item:R} * {Unknowns[term.Index]}")))
-            + Invariant($" {(one.IsEquality ? "=" : "<=")} {one.Limit:R}");
-        string study = Invariant($$"""
-            model: model.yaml
-            series: [{file: inputs.csv, interpolate: hold}]
-            time: {start: {{data.Times[0]:R}} }
-            data: [{file: levels.csv, observe: { {{Joined(building.Each.Select(i => Invariant($"c.{building.Zones[i]}: {{sd: row_sd, weight: {data.ZoneWeights[i]:R}}}")))}} } }]
-            bounds: { {{Joined(Unknowns[..building.Size].Select((name, k) => Invariant($"{name}: [{(k < building.Count ? 1e-6 * start[k] : 0):R}, inf]")))}} }
-            fit: {estimate: [{{Joined(Unknowns)}}], constraints: [{{Joined(Constraints.Skip(building.Size).Where(one => Array.Exists(one.A, a => a != 0)).Select(Written))}}]}
-            solver: {rtol: 1e-8, atol: {{1e-10 * level:R}}, self_check: {{settings.SelfCheck}} }
-            """);
-        Mapping written = YamlReader.Read(study, PathOf("study")).AsMapping();
+        Mapping written = YamlReader.Read(StudyText(settings, start, level), PathOf("study")).AsMapping();
         Study = Study.Read(written, null, new StudyFiles(), Analysis.SectionsOf([FitAnalysis.Definition]));
     }
 
@@ -81,22 +57,77 @@ internal sealed class Refinement : IDisposable
 
     public void Dispose() => _folder.Delete(recursive: true);
 
+    // A plan has no measurements yet, so its level is that of the highest injection in the largest flow.
+    private static double HighestLevel(TracerSettings settings, double[] x)
+    {
+        if (settings.Plan is null)
+            return settings.Data.Excess.SelectMany(row => row).Where(double.IsFinite).Max(Math.Abs);
+        double largestFlow = settings.Building.Each.Max(zone => settings.Building.Outflow(x, zone));
+        return settings.Data.Injections.Max(row => row.Max()) / largestFlow;
+    }
+
+    // A fit measures its steps in the unknowns' own sizes, so none starts at 0.
+    private static double[] AwayFromZero(double[] x, Building building, double duration)
+    {
+        double meanVolume = x[..building.Count].Average();
+        double meanFlow = building.Each.Average(zone => building.Outflow(x, zone));
+        double volume = meanVolume > 0 ? meanVolume : meanFlow * duration / 10;
+        double flow = meanFlow > 0 ? meanFlow : meanVolume / duration;
+        return [.. x.Select((value, k) => Math.Max(value, MinShareAtStart * (k < building.Count ? volume : flow)))];
+    }
+
+    private string StudyText(TracerSettings settings, double[] start, double level)
+    {
+        Building building = settings.Building;
+        static string Joined(IEnumerable<string> parts) => string.Join(", ", parts);
+        string Observed(string zone, int i) =>
+            Invariant($"c.{zone}: {{sd: row_sd, weight: {settings.Data.ZoneWeights[i]:R}}}");
+        string Bound(string name, int k) => Invariant($"{name}: [{(k < building.Count ? 1e-6 * start[k] : 0):R}, inf]");
+
+        // The first constraints say that no unknown is negative, and are written as bounds.
+        IEnumerable<Constraint> others = Constraints.Skip(building.Size).Where(one => Array.Exists(one.A, a => a != 0));
+        return Invariant($$"""
+            model: model.yaml
+            series: [{file: inputs.csv, interpolate: hold}]
+            time: {start: {{settings.Data.Times[0]:R}} }
+            data: [{file: levels.csv, observe: { {{Joined(building.Zones.Select(Observed))}} } }]
+            bounds: { {{Joined(Unknowns[..building.Size].Select(Bound))}} }
+            fit: {estimate: [{{Joined(Unknowns)}}], constraints: [{{Joined(others.Select(Written))}}]}
+            solver: {rtol: 1e-8, atol: {{1e-10 * level:R}}, self_check: {{settings.SelfCheck}} }
+            """);
+    }
+
+    private string Written(Constraint constraint)
+    {
+        List<string> terms = [];
+        foreach ((int k, double factor) in constraint.A.Index())
+        {
+            if (factor != 0)
+                terms.Add(Invariant($"{factor:R} * {Unknowns[k]}"));
+        }
+        return Invariant($"{string.Join(" + ", terms)} {(constraint.IsEquality ? "=" : "<=")} {constraint.Limit:R}");
+    }
+
     private string PathOf(string name) => Path.Combine(_folder.FullName, name);
 
     private void WriteTables(Building building, Recording data, int thinning)
     {
-        void Write(string name, IEnumerable<string> columns, Func<int, IEnumerable<double>> values) =>
-            File.WriteAllLines(PathOf(name), data.Times
-            .Select((time, row) =>
-                string.Join(
-                    ",", values(row).Prepend(time).Select(value => double.IsFinite(value) ? Invariant($"{value:E17}") : "")))
-            .Prepend(string.Join(",", columns.Prepend("t"))));
+        static string Cell(double value) => double.IsFinite(value) ? Invariant($"{value:E17}") : "";
+        void Write(string name, IEnumerable<string> columns, Func<int, IEnumerable<double>> values)
+        {
+            using StreamWriter file = File.CreateText(PathOf(name));
+            file.WriteLine(string.Join(",", columns.Prepend("t")));
+            foreach ((int row, double time) in data.Times.Index())
+                file.WriteLine(string.Join(",", values(row).Prepend(time).Select(Cell)));
+        }
 
         int[] seen = new int[building.Count];
-        Write("levels.csv", building.Zones.Select(zone => $"c.{zone}"), row =>
-            data.Excess[row]
-                .Select((value, i) => double.IsFinite(value) && seen[i]++ % thinning == 0 ? value : double.NaN));
-        Write("inputs.csv", building.Zones.Select(zone => $"p.{zone}").Append("row_sd"), row =>
-            data.Injections[row].Append(data.RowWeights[row] > 0 ? 1 / Math.Sqrt(data.RowWeights[row]) : 1));
+        double Thinned(double value, int zone) =>
+            double.IsFinite(value) && seen[zone]++ % thinning == 0 ? value : double.NaN;
+        double Sd(int row) => data.RowWeights[row] > 0 ? 1 / Math.Sqrt(data.RowWeights[row]) : 1;
+
+        Write("levels.csv", building.Zones.Select(zone => $"c.{zone}"), row => data.Excess[row].Select(Thinned));
+        IEnumerable<string> inputs = building.Zones.Select(zone => $"p.{zone}").Append("row_sd");
+        Write("inputs.csv", inputs, row => data.Injections[row].Append(Sd(row)));
     }
 }

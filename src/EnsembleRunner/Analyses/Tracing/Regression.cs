@@ -42,8 +42,10 @@ internal sealed class Regression(Building building)
                 double[] row = new double[building.Size + 1];
                 (row[zone], row[^1]) = (reduced[0], reduced[^1]);
                 foreach (int other in building.Each)
-                    (row[building.Flow(other, zone)], row[building.Flow(zone, other)]) = (reduced[1 + other],
-                        -reduced[1 + zone]);
+                {
+                    row[building.Flow(other, zone)] = reduced[1 + other];
+                    row[building.Flow(zone, other)] = -reduced[1 + zone];
+                }
                 all.Add(row);
             }
             all.Add(Vectors.Unit(building.Size + 1, building.Size, Math.Sqrt(own.Rest)));
@@ -65,20 +67,20 @@ internal sealed class Regression(Building building)
             double size = Vectors.Length([.. equality.A.Zip(lengths, (a, length) => a / length)]);
             squares.Add([.. equality.A.Append(equality.Limit).Select(entry => size > 0 ? entry / size : 0)]);
         }
-        return QuadraticProgram.Solve(
-            squares.Ridged(Array.ConvertAll(lengths, length => Ridge * length)), constraints)?.X is { } x
-            ? Array.ConvertAll(x, value => Math.Max(0, value))
-            : null;
+        IncrementalQr ridged = squares.Ridged(Array.ConvertAll(lengths, length => Ridge * length));
+        double[]? x = QuadraticProgram.Solve(ridged, constraints)?.X;
+        return x is null ? null : Array.ConvertAll(x, value => Math.Max(0, value));
     }
 
     /// <summary>
     /// The covariance for residuals of unit variance, and the unknowns that the data and the equalities leave open.
     /// </summary>
-    public static (double[,] Covariance, int[] Open) Precision(IncrementalQr squares, IEnumerable<Constraint> constraints)
+    public static (double[,] Covariance, int[] Open) Precision(
+        IncrementalQr squares, IEnumerable<Constraint> constraints)
     {
-        Identifiability precision = Numerics.Identifiability.Of(
-            squares, constraints.Where(one => one.IsEquality)
-                .Select(one => one.A.Concat(new double[squares.Size - one.A.Length]).ToArray()), [], Resolution);
+        double[] Padded(Constraint one) => [.. one.A, .. new double[squares.Size - one.A.Length]];
+        IEnumerable<double[]> equalities = constraints.Where(one => one.IsEquality).Select(Padded);
+        Identifiability precision = Identifiability.Of(squares, equalities, [], Resolution);
         foreach (int pinned in precision.Pinned)
         {
             for (int k = 0; k < squares.Size; k++)

@@ -3,7 +3,6 @@ using EnsembleRunner.Devices;
 using EnsembleRunner.Execution;
 using EnsembleRunner.Kernels.Workspace;
 using EnsembleRunner.Numerics;
-using EnsembleRunner.Running;
 using EnsembleRunner.Sampling;
 using EnsembleRunner.Studies;
 
@@ -24,11 +23,10 @@ internal sealed class Replicates : IDisposable
     private readonly double[] _point;
     private readonly double[][] _slopes;
 
-    public Replicates(Refinement refinement, double[] point, int count, RunOptions options, CancellationToken cancel)
+    public Replicates(SolveSession session, Refinement refinement, double[] point, int count)
     {
         Study study = refinement.Study;
         (_refinement, _experiment, _point) = (refinement, study.Experiments[0], point);
-        CpuDevice cpu = CpuDevice.Create(options.Threads, options.Lanes);
         List<Problem> problems = new ProblemBuilder(_experiment.From(study.Start, 0), refinement.Unknowns)
         {
             Observe = (model, system) =>
@@ -37,9 +35,9 @@ internal sealed class Replicates : IDisposable
                     Outputs = [.. _experiment.Observed.Select(one => model.Build(one.Value)), model.Running("row_sd")],
                 },
         }.Build();
-        Workload workload = new Planner(problems, study.Solver, study.Seed, cpu).Plan(point, cancel);
-        _devices = DeviceChoice.Make(options.Device, cpu, workload, count, options.Warn ?? (_ => { }));
-        _simulator = new BatchSolver(workload, _devices.Devices[0], cancel);
+        Workload workload = session.Plan(problems, point);
+        _devices = session.ChooseDevices(workload, count);
+        _simulator = session.SolverFor(workload, _devices);
 
         double[][] shifted = Residuals(
         [
@@ -103,9 +101,8 @@ internal sealed class Replicates : IDisposable
     private double[] Corrected(double[] point, double[] residuals)
     {
         IncrementalQr squares = Squares.Ridged([.. point.Select((_, k) => 1e-6 * Squares.ColumnLength(k))]);
-        foreach ((int k,
-            double right) in squares.SolveTransposed(
-                Array.ConvertAll(_slopes, column => Vectors.Dot(column, residuals))).Index())
+        double[] gradient = Array.ConvertAll(_slopes, column => Vectors.Dot(column, residuals));
+        foreach ((int k, double right) in squares.SolveTransposed(gradient).Index())
             squares.Rows[k][^1] = right;
         double[]? step = Array.TrueForAll(residuals, double.IsFinite)
             ? QuadraticProgram.Solve(squares, _refinement.Constraints.ConvertAll(one => one.From(point)))?.X
@@ -117,12 +114,14 @@ internal sealed class Replicates : IDisposable
     {
         Batch batch = _simulator.Solve(points);
         int width = _experiment.Observed.Length + 1;
-        return [.. points.Select(
-            (_, member) =>
-                Array.ConvertAll(
-                    _experiment.Measurements,
-                    one => batch.Reports[member] != Status.Ok ? double.NaN : Misfit.Standardised(
-            _experiment.Observed[one.Quantity], one.Value, batch.Output(one.Time * width + one.Quantity, member),
-            batch.Output((one.Time + 1) * width - 1, member))))];
+        double Residual(Measurement one, int member)
+        {
+            if (batch.Reports[member] != Status.Ok)
+                return double.NaN;
+            double predicted = batch.Output(one.Time * width + one.Quantity, member);
+            double sd = batch.Output((one.Time + 1) * width - 1, member);
+            return Misfit.Standardised(_experiment.Observed[one.Quantity], one.Value, predicted, sd);
+        }
+        return [.. points.Select((_, i) => Array.ConvertAll(_experiment.Measurements, one => Residual(one, i)))];
     }
 }

@@ -10,8 +10,7 @@ internal static class TracerAnalysis
         Keys =
         [
             .. StudyFiles.TableKeys, "time", "time_unit", "zones", "background", "weight", "formulation", "interval",
-            "norm", "constraints",
-            "forgetting", "refine", "bootstrap", "plan",
+            "norm", "constraints", "forgetting", "refine", "bootstrap", "plan",
         ],
     };
 }

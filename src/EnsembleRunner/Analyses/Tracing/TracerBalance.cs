@@ -14,8 +14,7 @@ internal sealed record TracerBalance(double Span, double Weight, double[] Change
     /// <summary>That from a row to the next. Without a mixing, an exact formulation is its approximate twin.</summary>
     public static TracerBalance OfStep(Recording data, int row, Formulation formulation, Mixing? mixing)
     {
-        (double[] first, double[] last, double[] rates) = (data.Excess[row], data.Excess[row + 1],
-            data.Injections[row]);
+        double[] first = data.Excess[row], last = data.Excess[row + 1], rates = data.Injections[row];
         double step = data.Times[row + 1] - data.Times[row];
         double[] change = [.. last.Zip(first, (b, a) => b - a)];
         double[] area = formulation switch

@@ -44,24 +44,27 @@ internal sealed record TracerPlan(double[] Point, Recording Experiment, double S
         bool[] bits = Sequence(
             Math.Clamp(BitOperations.Log2((uint)Math.Max(steps / hold + 1, 4 * building.Count)), 3, 2 + Taps.Length));
         double[] times = [.. Enumerable.Range(0, (int)steps + 1).Select(row => row * every)];
-        return new TracerPlan(x, new Recording(
-            times, [.. times.Select(_ => new double[building.Count])],
-            [
-                .. times.Select((_, row) =>
-                    building.Each.Select(
-                        i => bits[(row / hold + i * bits.Length / building.Count) % bits.Length] ? rate : 0).ToArray()),
-            ],
-            Array.ConvertAll(times, _ => 1.0), [.. building.Each.Select(_ => 1.0)]), plan.Required("sd").AsPositive());
+        double Injection(int row, int zone) =>
+            bits[(row / hold + zone * bits.Length / building.Count) % bits.Length] ? rate : 0;
+        Recording experiment = new(
+            times,
+            Excess: [.. times.Select(_ => new double[building.Count])],
+            Injections: [.. times.Select((_, row) => building.Each.Select(zone => Injection(row, zone)).ToArray())],
+            RowWeights: Array.ConvertAll(times, _ => 1.0),
+            ZoneWeights: Array.ConvertAll(building.Zones, _ => 1.0));
+        return new TracerPlan(x, experiment, plan.Required("sd").AsPositive());
     }
 
     public static bool[] Sequence(int degree)
     {
         uint register = (1u << degree) - 1;
         bool[] bits = new bool[register];
-        for (int i = 0; i < bits.Length;
-            i++, register =
-                (register >> 1) | ((uint)BitOperations.PopCount(register & Taps[degree - 3]) % 2 << (degree - 1)))
+        for (int i = 0; i < bits.Length; i++)
+        {
             bits[i] = register % 2 == 1;
+            uint feedback = (uint)BitOperations.PopCount(register & Taps[degree - 3]) % 2;
+            register = (register >> 1) | (feedback << (degree - 1));
+        }
         return bits;
     }
 

@@ -20,9 +20,10 @@ internal sealed class TracerReport
     public TracerReport(
         TracerSettings settings, double[] point, IncrementalQr squares, double variance, List<double[]> replicates)
     {
-        (_building, _variance) = (settings.Building, variance);
-        (Point, _covariance) = (point[.._building.Size],
-            Regression.Precision(squares, settings.Constraints).Covariance);
+        _building = settings.Building;
+        _variance = variance;
+        _covariance = Regression.Precision(squares, settings.Constraints).Covariance;
+        Point = point[.._building.Size];
         double[][] terms = _building.Terms;
         Estimates = Estimates.Normal(
             _building.Names, [.. terms.Select(term => Math.Max(0, Vectors.Dot(term, Point)))],

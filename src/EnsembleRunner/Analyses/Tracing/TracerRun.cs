@@ -1,5 +1,4 @@
 using System.Text;
-using EnsembleRunner.Devices;
 using EnsembleRunner.Execution;
 using EnsembleRunner.Fitting;
 using EnsembleRunner.Numerics;
@@ -8,26 +7,6 @@ using EnsembleRunner.Running;
 using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Tracing;
-
-/// <summary>What <c>tracer</c> found.</summary>
-public sealed class TracerOutcome
-{
-    internal TracerOutcome(ResultFolder results, TracerReport report, bool converged, IReadOnlyList<string> findings) =>
-        (Results, Report, Converged, Findings) = (results, report, converged, findings);
-
-    /// <summary>The stored tables.</summary>
-    public ResultFolder Results { get; }
-
-    /// <summary>False if the last iteration did not converge. The tables then hold the best that was reached.</summary>
-    public bool Converged { get; }
-
-    internal TracerReport Report { get; }
-
-    internal IReadOnlyList<string> Findings { get; }
-
-    internal OutcomeSummary OutcomeSummary => new(Results, Findings, Converged ? null
-        : "The iteration did not converge. The best estimate is saved; sample faster, or add constraints.");
-}
 
 /// <summary>The verb <c>tracer</c>: volumes and air flows from one tracer gas in several zones.</summary>
 internal sealed class TracerRun(Study study, RunOptions options, CancellationToken cancel)
@@ -41,7 +20,7 @@ internal sealed class TracerRun(Study study, RunOptions options, CancellationTok
     // The measurements are read only now, and their hash and warnings join the study's.
     private readonly int _warnedAlready = study.Warnings.Count;
     private readonly TracerSettings _settings = new(study);
-    private readonly Action<string> _warn = options.Warn ?? (_ => { });
+    private readonly SolveSession _session = new(study, options, cancel);
     private readonly List<Table> _tables = [];
     private bool _converged = true;
 
@@ -51,8 +30,9 @@ internal sealed class TracerRun(Study study, RunOptions options, CancellationTok
     {
         options.Check(resumable: false);
         foreach (string warning in study.Warnings.Skip(_warnedAlready))
-            _warn(warning);
-        ResultWriter writer = new("tracer", study, options.Output, TableNames, options.Overwrite);
+            _session.Warn(warning);
+        string verb = TracerAnalysis.Definition.Verb;
+        ResultWriter writer = new(verb, study, options.Output, TableNames, options.Overwrite);
         writer.Record.Content["time_unit"] = _settings.TimeUnit;
         writer.Record.Content["origin"] = _settings.Origin;
         string modelPath = Path.Combine(options.Output, Manifest.Building);
@@ -60,7 +40,7 @@ internal sealed class TracerRun(Study study, RunOptions options, CancellationTok
         writer.Record.Content["device"] = "cpu";
         TracerReport report = _settings.Plan is { } plan ? Foresee(plan, writer.Record) : Identify(writer.Record);
         if (report.Vague is [_, ..] vague)
-            _warn($"These are barely identifiable: {Spelling.List(vague)}. "
+            _session.Warn($"These are barely identifiable: {Spelling.List(vague)}. "
                 + "Inject a different pattern into each zone, measure for longer, or add constraints.");
 
         writer.Begin();
@@ -96,8 +76,8 @@ internal sealed class TracerRun(Study study, RunOptions options, CancellationTok
 
     private TracerReport Foresee(TracerPlan plan, RunRecord record)
     {
-        using Refinement refinement = new(_settings, plan.Point, _warn);
-        using Replicates replicates = new(refinement, refinement.Guess, 1, options, cancel);
+        using Refinement refinement = new(_settings, plan.Point, _session.Warn);
+        using Replicates replicates = new(SessionOf(refinement), refinement, refinement.Guess, 1);
         Check(refinement, record);
         _tables.AddRange([plan.Injections(Building), Table.Statistics(("rows", plan.Experiment.Times.Length))]);
         return new TracerReport(_settings, plan.Point, replicates.Squares, plan.Sd * plan.Sd, []);
@@ -105,9 +85,9 @@ internal sealed class TracerRun(Study study, RunOptions options, CancellationTok
 
     private TracerReport Identify(RunRecord record)
     {
-        Identification first = new(_settings, _warn, cancel);
+        Identification first = new(_settings, _session.Warn, cancel);
         if (!first.Converged)
-            _warn("The iteration of the exact formulation did not converge, so its first estimate is used. "
+            _session.Warn("The iteration of the exact formulation did not converge, so its first estimate is used. "
                 + "Sample faster, or lengthen 'interval' if the data are noisy.");
         if (_settings.Forgetting is { } forgetting)
             _tables.Add(first.Tracked(forgetting));
@@ -121,45 +101,48 @@ internal sealed class TracerRun(Study study, RunOptions options, CancellationTok
                 first.Point, first.Squares, first.SumOfSquares, first.Objective, first.Equations, first.Iterations, []);
         }
 
-        using Refinement refinement = new(_settings, first.Point, _warn);
+        using Refinement refinement = new(_settings, first.Point, _session.Warn);
         if (refinement.Study.Experiments[0].Measurements.Length < refinement.Unknowns.Length)
             throw new NoAnswerException("There are too few rows: the volumes and flows are not identifiable together "
                 + "with the first concentrations. Set 'refine: false'.");
         Fitter fitter = new(refinement.Study, options with { Warn = null }, cancel);
         (FitReport fit, _, Accuracy accuracy, record.Content["device"]) = fitter.Find();
-        _tables.AddRange(accuracy.Conclude(record, _warn));
+        _tables.AddRange(accuracy.Conclude(record, _session.Warn));
         _converged = fit.Converged;
         Simulate(refinement, fit.Point);
         using Replicates? replicates = _settings.Replicates > 0
-            ? new(refinement, fit.Point, _settings.Replicates, options, cancel)
+            ? new(SessionOf(refinement), refinement, fit.Point, _settings.Replicates)
             : null;
         List<double[]> optima = replicates?.Bootstrap(_settings.Replicates, study.Seed) ?? [];
         if (optima.Count < _settings.Replicates)
-            _warn($"{_settings.Replicates - optima.Count} of the bootstrap's replicates could not be solved, so its "
-                + "intervals are too narrow.");
+            _session.Warn($"{_settings.Replicates - optima.Count} of the bootstrap's replicates "
+                + "could not be solved, so its intervals are too narrow.");
         return Report(fit.Point, fit.Best.Squares, fit.Best.SumOfSquares, fit.Best.Objective, fit.Settings.Observations,
             fit.History.Count - 1, optima);
     }
 
+    // What is solved is the study that a refinement writes, not the user's.
+    private SolveSession SessionOf(Refinement refinement) => new(refinement.Study, options, cancel);
+
     private void Check(Refinement simulation, RunRecord record)
     {
-        CpuDevice cpu = CpuDevice.Create(options.Threads, options.Lanes);
-        Predictions predictions = new(simulation.Study, simulation.Unknowns, cpu, cancel);
-        _tables.AddRange(predictions.Check([new(0, simulation.Guess)], simulation.Guess).Conclude(record, _warn));
+        Predictions predictions = new(SessionOf(simulation), simulation.Unknowns);
+        Accuracy accuracy = predictions.Check([new CheckedMember(0, simulation.Guess)], simulation.Guess);
+        _tables.AddRange(accuracy.Conclude(record, _session.Warn));
     }
 
     private void Simulate(Refinement refinement, double[] point)
     {
-        CpuDevice cpu = CpuDevice.Create(options.Threads, options.Lanes);
-        Predictions predictions = new(refinement.Study, refinement.Unknowns, cpu, cancel)
+        Predictions predictions = new(SessionOf(refinement), refinement.Unknowns)
         {
             Offset = _settings.Background,
         };
         _tables.AddRange([predictions.At(point), predictions.Observations()]);
     }
 
-    private TracerReport Report(double[] point, IncrementalQr squares, double sumOfSquares, double objective, int equations,
-        int iterations, List<double[]> optima)
+    private TracerReport Report(
+        double[] point, IncrementalQr squares, double sumOfSquares, double objective, int equations, int iterations,
+        List<double[]> optima)
     {
         int freedom = equations - point.Length + _settings.Constraints.Count(constraint => constraint.IsEquality);
         double variance = freedom > 0 ? sumOfSquares / freedom : double.NaN;

@@ -10,7 +10,8 @@ internal sealed class TracerSettings
     public TracerSettings(Study study)
     {
         SelfCheck = study.Solver.SelfCheck;
-        Mapping tracer = study.Resolved.Required("tracer").AsMapping().Allowing(TracerAnalysis.Definition.Keys);
+        Mapping tracer = study.Resolved.Required(TracerAnalysis.Definition.Verb).AsMapping()
+            .Allowing(TracerAnalysis.Definition.Keys);
         TimeUnit = tracer["time_unit"]?.AsChoice("second", "minute", "hour", "day");
         Clock clock = new(Clock.SecondsIn(TimeUnit ?? "hour"), null);
         Building = new Building(tracer.Required("zones").AsMapping());
@@ -21,8 +22,9 @@ internal sealed class TracerSettings
             formulations, tracer["formulation"]?.AsChoice(formulations) ?? formulations[^1]);
         Interval = tracer["interval"] is { } interval ? clock.PositiveDuration(interval) : 0;
         IsL1 = tracer["norm"]?.AsChoice("l2", "l1") == "l1";
-        Forgetting = tracer["forgetting"] is not { } factor ? null : factor.AsPositive() <= 1 ? factor.AsPositive()
-            : throw factor.Mismatch("above 0 and at most 1");
+        Forgetting = tracer["forgetting"]?.AsPositive();
+        if (Forgetting > 1)
+            throw tracer.Required("forgetting").Mismatch("above 0 and at most 1");
         Refines = tracer["refine"]?.AsFlag() ?? true;
         Replicates = (int)(tracer["bootstrap"]?.AsCount(20, 100_000) ?? 0);
         if (Replicates > 0 && !Refines)

@@ -21,17 +21,19 @@ internal sealed class ZoneDiagram : Chart
         foreach (AxisPosition side in new[] { AxisPosition.Bottom, AxisPosition.Left })
             Plot.Axes.Add(new LinearAxis { Position = side, Minimum = -Reach, Maximum = Reach, IsAxisVisible = false });
         double radius = Math.Min(0.36, 0.6 * Math.Sin(Math.PI / Math.Max(2, zones.Count)));
-        Dictionary<string, ScreenVector> outwards = zones.Index().ToDictionary(zone => zone.Item, zone =>
-            Math.SinCos(Math.Tau * zone.Index / zones.Count - Math.PI / Math.Max(2, zones.Count)) is var (sin, cos)
-                ? new ScreenVector(sin, cos)
-                : default);
+        Dictionary<string, ScreenVector> outwards = [];
+        foreach ((int place, string zone) in zones.Index())
+        {
+            (double sin, double cos) = Math.SinCos(Math.Tau * place / zones.Count - Math.PI / Math.Max(2, zones.Count));
+            outwards.Add(zone, new ScreenVector(sin, cos));
+        }
 
         KeyValuePair<string, double>[] flows =
         [
             .. values.Where(one => one.Key[0] == 'Q').OrderByDescending(one => one.Value),
         ];
-        foreach ((int rank,
-            (string name, double flow)) in flows.Where(one => one.Value > MinShare * flows[0].Value).Index())
+        KeyValuePair<string, double>[] shown = Array.FindAll(flows, one => one.Value > MinShare * flows[0].Value);
+        foreach ((int rank, (string name, double flow)) in shown.Index())
         {
             (string from, string to) = (name.Split('.')[1], name.Split('.')[2]);
             ScreenVector End(string zone, string other) =>

@@ -23,7 +23,7 @@ internal sealed record Trial(
     public string Block => $"solver: {{method: {Solver.Method.Name()}"
         + string.Concat(Settings.Select(setting => Invariant($", {setting.Key}: {setting.Value}").ToLowerInvariant()))
         + (double.IsFinite(Solver.LargestStep) ? Invariant($", max_step: {Solver.LargestStep}") : "")
-        + (Solver.MaxSteps is { } most ? Invariant($", max_steps: {most}") : "") + "}";
+        + (Solver.MaxSteps is { } maxSteps ? Invariant($", max_steps: {maxSteps}") : "") + "}";
 
     public static Trial? Fastest(List<Trial> trials) =>
         trials.Where(trial => trial.Status == Accurate).MinBy(trial => trial.Seconds);

@@ -39,15 +39,22 @@ internal sealed class TunePage(ResultFolder results) : Page(results)
                 "Errors are shares of each name's peak, and the dashed line is the accuracy asked for. "
                     + "The steps are those of one member, in each method's fastest accurate trial.",
                 history.RowCount > 0 ? [errors, steps] : [errors]),
-            Section.OfTable("Trials", "",
-                ["method", "status", "members/s", "steps", "largest error"], trials.Each().Select(row => new[]
-            {
-                string.Join(
-                    ' ', Settings.Skip(row.Text("method") == "abdf" ? 2 : 0).Where(key => double.IsFinite(row[key]))
-                    .Select(key => $"{key} {Number(row[key], 3)}").Prepend(row.Text("method"))),
-                row.Text("status"), Number(row["members_per_second"], 7)
-                    .Split('.')[0], Number(Math.Round(row["steps"]), 9), Number(row["max_error"], 2),
-            })),
+            Section.OfTable(
+                "Trials", "", ["method", "status", "members/s", "steps", "largest error"], trials.Each().Select(Cells)),
+        ];
+    }
+
+    private static string[] Cells(TableRow trial)
+    {
+        string method = trial.Text("method");
+        IEnumerable<string> keys = Settings.Skip(method == "abdf" ? 2 : 0).Where(key => double.IsFinite(trial[key]));
+        return
+        [
+            string.Join(' ', keys.Select(key => $"{key} {Number(trial[key], 3)}").Prepend(method)),
+            trial.Text("status"),
+            Number(trial["members_per_second"], 7).Split('.')[0],
+            Number(Math.Round(trial["steps"]), 9),
+            Number(trial["max_error"], 2),
         ];
     }
 }

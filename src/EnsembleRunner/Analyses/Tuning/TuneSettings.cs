@@ -8,13 +8,16 @@ internal sealed class TuneSettings
 {
     private const int MaxHalvings = 24;
 
+    private static readonly double[] Rtols =
+        [1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10, 1e-11];
+
     private readonly Study _study;
     private readonly Mapping _tune;
 
     public TuneSettings(Study study)
     {
         _study = study;
-        _tune = study.Section("tune");
+        _tune = study.Section(TuneAnalysis.Definition.Verb);
         Accuracy = _tune["accuracy"]?.AsNumber() ?? 1e-4;
         if (Accuracy is < 1e-9 or >= 1)
             throw _tune.Required("accuracy").Mismatch("at least 1e-9 and below 1");
@@ -48,15 +51,21 @@ internal sealed class TuneSettings
                    from kmax in Values("kmax", item => item.AsCount(1, SolverSettings.MaxKmax), [4, 10, 40])
                    select new[] { basis with { Rho = rho, Gamma = gamma, Kmax = (int)kmax } };
         }
-        double interval = (_study.Times.End - _study.Times.Start) / Math.Max(1, _study.Times.At.Length - 1);
-        (string key, IEnumerable<SolverSettings> rungs) = method == Method.Rk4
-            ? ("step", Values("step", _study.Clock.PositiveDuration,
-                Enumerable.Range(0, interval > 0 ? MaxHalvings : 0).Select(k => interval / (1 << k)))
-                .Select(step => basis with { Step = step }))
-            : ("rtol", Values("rtol", SolverSettings.ReadRtol,
-                [1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10, 1e-11])
-                .Select(rtol => basis with { Rtol = rtol }));
+        bool hasFixedStep = method == Method.Rk4;
+        SolverSettings[] rungs = hasFixedStep
+            ? Array.ConvertAll(Steps(), step => basis with { Step = step })
+            : Array.ConvertAll(Values("rtol", SolverSettings.ReadRtol, Rtols), rtol => basis with { Rtol = rtol });
+
         // Values that the study lists are all tried.
-        return _tune[key] is null ? [[.. rungs]] : rungs.Select(rung => new[] { rung });
+        return _tune[hasFixedStep ? "step" : "rtol"] is null ? [rungs] : rungs.Select(rung => new[] { rung });
+    }
+
+    // Unless the study lists steps, the interval between outputs is halved again and again.
+    private double[] Steps()
+    {
+        double interval = (_study.Times.End - _study.Times.Start) / Math.Max(1, _study.Times.At.Length - 1);
+        int count = interval > 0 ? MaxHalvings : 0;
+        IEnumerable<double> halved = Enumerable.Range(0, count).Select(k => interval / (1 << k));
+        return Values("step", _study.Clock.PositiveDuration, halved);
     }
 }

@@ -9,31 +9,6 @@ using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Tuning;
 
-/// <summary>What <c>tune</c> found.</summary>
-public sealed class TuneOutcome
-{
-    internal TuneOutcome(ResultFolder results, List<Trial> trials, TuneSettings settings) =>
-        (Results, Trials, Settings) = (results, trials, settings);
-
-    /// <summary>The stored table, trials.</summary>
-    public ResultFolder Results { get; }
-
-    /// <summary>The <c>solver:</c> line of the fastest trial that was accurate enough, or null if none was.</summary>
-    public string? Solver => Fastest?.Block;
-
-    internal List<Trial> Trials { get; }
-
-    internal TuneSettings Settings { get; }
-
-    internal Trial? Fastest => Trial.Fastest(Trials);
-
-    internal OutcomeSummary OutcomeSummary => Fastest is null
-        ? new(Results, [], $"No setting came {Aim}. Lower the study's 'solver.atol', or ask for less accuracy.")
-        : new(Results, [$"The fastest {Aim}:", Fastest.Block]);
-
-    private string Aim => Invariant($"within {Settings.Accuracy:g} on {Counted(Settings.Members, "member")}");
-}
-
 /// <summary>
 /// The verb <c>tune</c>: times solver settings on a sample of the members, against a tight reference.
 /// </summary>
@@ -47,46 +22,41 @@ internal sealed class Tuner(Study study, RunOptions options, CancellationToken c
     private const int MaxStepsFollowed = 200_000, MaxChecked = 16;
 
     private readonly TuneSettings _settings = new(study);
-    private readonly CpuDevice _cpu = CpuDevice.Create(options.Threads, options.Lanes);
+    private readonly SolveSession _session = new(study, options, cancel);
 
     public TuneOutcome Execute()
     {
         options.Check(resumable: false);
-        ResultWriter writer = new("tune", study, options.Output, ["trials", StepHistory.Name], options.Overwrite);
+        string[] names = ["trials", StepHistory.Name];
+        ResultWriter writer = new(TuneAnalysis.Definition.Verb, study, options.Output, names, options.Overwrite);
         if (study.Recorded.Count == 0)
             throw study.Resolved.Error("'tune' measures the error of the recorded names, and the study records none.");
         List<Problem> problems = Problem.Of(study, study.Members.Names);
         double[][] sample = [.. Enumerable.Range(0, _settings.Members).Select(i => study.Members.Values(MemberAt(i)))];
-        Workload Plan(SolverSettings solver) =>
-            new Planner(problems, solver, study.Seed, _cpu).Plan(study.Members.Nominal(), cancel);
+        Workload Plan(SolverSettings solver) => _session.Plan(problems, study.Members.Nominal(), solver: solver);
 
         double rtol = Math.Max(TightestReference, Math.Min(1e-8, _settings.Accuracy * ReferenceShareOfAccuracy));
         Workload tight = Plan(
             study.Solver with { Method = Method.Auto, Rtol = rtol, Atol = study.Solver.Atol * 1e-3, MaxSteps = null });
-        using DeviceChoice devices = DeviceChoice.Make(
-            options.Device, _cpu, tight, sample.Length, options.Warn ?? (_ => { }));
-        Batch reference = new BatchSolver(tight, devices.Devices[0], cancel).Solve(sample);
+        using DeviceChoice devices = _session.ChooseDevices(tight, sample.Length);
+        Batch reference = _session.SolverFor(tight, devices).Solve(sample);
         int[] usable = [.. Enumerable.Range(0, sample.Length).Where(i => reference.Reports[i] == Status.Ok)];
         if (usable.Length < sample.Length)
-            options.Warn?.Invoke($"{Counted(sample.Length - usable.Length, "member")} of the sample failed at a tight "
+            _session.Warn($"{Counted(sample.Length - usable.Length, "member")} of the sample failed at a tight "
                 + "tolerance, and cannot be compared.");
 
         List<Trial> trials = [];
+        bool mayBeImplicit = problems.TrueForAll(problem => problem.Model.MayBeFactored);
         double allowed = Math.Max(OperationsAlwaysAllowed, MaxTimesReference * tight.Operations);
         foreach ((int done, SolverSettings[] ladder) in usable.Length > 0 ? _settings.Ladders.Index() : [])
         {
-            options.Progress?.Report(
-                new RunProgress((long)done * sample.Length, (long)_settings.Ladders.Count * sample.Length));
-            foreach (SolverSettings solver in ladder.Where(
-                solver => !solver.Method.IsImplicit() || problems.TrueForAll(problem => problem.Model.MayBeFactored)))
+            _session.ReportProgress((long)done * sample.Length, (long)_settings.Ladders.Count * sample.Length);
+            foreach (SolverSettings solver in ladder.Where(solver => mayBeImplicit || !solver.Method.IsImplicit()))
             {
-                double steps = Math.Min(
-                    int.MaxValue,
-                    4 * allowed / WorkModel.Step(
-                        problems[^1].Model, solver.Method == Method.Auto ? Method.Rk45 : solver.Method));
-                BatchSolver simulator = new(
-                    Plan(solver with { MaxSteps = solver.MaxSteps ?? (long)steps }), devices.Devices[0], cancel);
-                trials.Add(Try(solver, simulator, sample, reference, usable));
+                Method method = solver.Method == Method.Auto ? Method.Rk45 : solver.Method;
+                double steps = Math.Min(int.MaxValue, 4 * allowed / WorkModel.Step(problems[^1].Model, method));
+                Workload limited = Plan(solver with { MaxSteps = solver.MaxSteps ?? (long)steps });
+                trials.Add(Try(solver, _session.SolverFor(limited, devices), sample, reference, usable));
                 if (trials[^1].Status is Trial.Accurate or Trial.TooSlow)
                     break;
             }
@@ -95,7 +65,7 @@ internal sealed class Tuner(Study study, RunOptions options, CancellationToken c
         writer.Record.Content["accuracy"] = _settings.Accuracy;
 
         // The steps of each method's fastest accurate trial, on one member.
-        StepHistory history = new(_cpu.Lanes);
+        StepHistory history = new(_session.Cpu.Lanes);
         foreach (Trial trial in trials.Where(
             trial => trial.Status == Trial.Accurate && trial.Work.Steps <= MaxStepsFollowed)
             .OrderBy(trial => trial.Seconds).DistinctBy(trial => trial.Solver.Method))
@@ -105,18 +75,19 @@ internal sealed class Tuner(Study study, RunOptions options, CancellationToken c
         Accuracy accuracy = Accuracy.None(study.Solver);
         if (Trial.Fastest(trials) is { Solver: var recommended })
         {
-            SelfCheck check = new(study, _cpu, cancel) { Solver = recommended, Device = devices.Devices[0] };
-            CheckedMember[] members = [.. usable.Take(MaxChecked).Select(i => new CheckedMember(MemberAt(i), sample[i]))];
+            SelfCheck check = _session.NewSelfCheck(devices, recommended);
+            CheckedMember[] members =
+                [.. usable.Take(MaxChecked).Select(i => new CheckedMember(MemberAt(i), sample[i]))];
             accuracy = check.Measure(Plan(recommended), members, CheckedQuantity.OfRun(study));
         }
 
         // An error within the accuracy that was asked for is no cause for a warning.
         accuracy.Allow(_settings.Accuracy);
-        Table[] tables =
-            [Trial.ToTable(trials, sample.Length), history.ToTable(), .. accuracy.Conclude(writer.Record, options.Warn)];
+        Table[] selfCheck = accuracy.Conclude(writer.Record, _session.Warn);
+        Table[] tables = [Trial.ToTable(trials, sample.Length), history.ToTable(), .. selfCheck];
         TuneOutcome outcome = new(writer.Store(tables), trials, _settings);
         if (outcome.Fastest?.Solver.Method is (Method.Abdf or Method.Rk4) and var blind)
-            options.Warn?.Invoke(
+            _session.Warn(
                 $"{blind.Name()} has no error estimate, so members unlike those tried may be less accurate.");
         return outcome;
     }
@@ -139,14 +110,16 @@ internal sealed class Tuner(Study study, RunOptions options, CancellationToken c
 
         double Mean(int counter) => usable.Average(i => (double)batch.Reported(ReportField.FirstCounter + counter)[i]);
         WorkCounters work = new(Mean(0), Mean(1), Mean(2), Mean(3), Mean(4));
-        if (usable.Select(i => batch.Reports[i]).FirstOrDefault(status => status != Status.Ok, Status.Ok) is var failure
-            && failure != Status.Ok)
-            return new Trial(solver, failure == Status.TooMuchWork ? Trial.TooSlow : Trial.Failed, double.NaN, work,
-                double.NaN, double.NaN);
+        int failure = usable.Select(i => batch.Reports[i]).FirstOrDefault(status => status != Status.Ok, Status.Ok);
+        if (failure != Status.Ok)
+        {
+            string cause = failure == Status.TooMuchWork ? Trial.TooSlow : Trial.Failed;
+            return new Trial(solver, cause, double.NaN, work, double.NaN, double.NaN);
+        }
         double[] errors = [.. usable.SelectMany(member => Errors(batch, reference, member))];
-        double most = errors.DefaultIfEmpty().Max();
-        return new Trial(solver, most <= _settings.Accuracy ? Trial.Accurate : Trial.Inaccurate, best, work, most,
-            errors.DefaultIfEmpty().Average());
+        double maxError = errors.DefaultIfEmpty().Max();
+        string verdict = maxError <= _settings.Accuracy ? Trial.Accurate : Trial.Inaccurate;
+        return new Trial(solver, verdict, best, work, maxError, errors.DefaultIfEmpty().Average());
     }
 
     // Each value's distance from the reference, as a share of that name's peak in that member.

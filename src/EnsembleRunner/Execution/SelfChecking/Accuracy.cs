@@ -121,7 +121,7 @@ internal sealed class Accuracy(SolverSettings solver, int members)
         return verdict.Quality == ReferenceQuality.Unsettled
             ? "Tighter solves differ among themselves too, so the model may be chaotic or lie on a threshold. "
                 + "Lower 'solver.rtol', and trust statistics more than single members."
-            : Invariant($"Lower 'solver.rtol' from {solver.Rtol:0.#e0}, and 'solver.atol' if a state is small beside it. ")
-                + "If that does not help, set 'solver.max_step'.";
+            : Invariant($"Lower 'solver.rtol' from {solver.Rtol:0.#e0}, ")
+                + "and 'solver.atol' if a state is small beside it. If that does not help, set 'solver.max_step'.";
     }
 }

@@ -29,7 +29,8 @@ internal sealed record CheckedQuantity(string Name, params int[] Outputs)
             // The time of a flat peak can jump although every value is right.
             if (metric.Kind == "time_of_max" || study.Recorded.Contains(metric.Of.Text))
                 continue;
-            quantities.Add(new CheckedQuantity(metric.Name) { Accumulator = place, SizeAtStart = SizeOf(metric, study) });
+            double size = SizeOf(metric, study);
+            quantities.Add(new CheckedQuantity(metric.Name) { Accumulator = place, SizeAtStart = size });
         }
         return quantities;
     }

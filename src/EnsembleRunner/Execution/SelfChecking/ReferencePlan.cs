@@ -25,8 +25,10 @@ internal sealed class ReferencePlan(Workload first, SolverSettings solver, ulong
 
     private Problem Run => _problems[^1];
 
+    private bool IsFilter => Run.Model.System.CovarianceFactor?.Measured.Count > 0;
+
     /// <summary>False for a filter, which takes in a measurement at each of its output times.</summary>
-    public bool CanRecordBetween => !(Run.Model.System.CovarianceFactor?.Measured.Count > 0) && Run.Schedule.Count < ManyStops;
+    public bool CanRecordBetween => !IsFilter && Run.Schedule.Count < ManyStops;
 
     /// <summary>The same outputs as the first solve's.</summary>
     public Workload AtOutputs(double rtol, double atol)
@@ -38,7 +40,7 @@ internal sealed class ReferencePlan(Workload first, SolverSettings solver, ulong
         return Plan(keepsStops ? Run.Schedule : Run.Schedule.With(outputs, IrregularTimes.Among(outputs)), rtol, atol);
     }
 
-    /// <summary>Outputs across the whole run, from its start, which show the peaks that lie between the others.</summary>
+    /// <summary>Outputs across the whole run, which show the peaks that lie between the others.</summary>
     public Workload BetweenOutputs(double rtol, double atol)
     {
         double start = Run.Schedule.Start, end = Run.Schedule.End;
@@ -50,7 +52,8 @@ internal sealed class ReferencePlan(Workload first, SolverSettings solver, ulong
     {
         List<Problem> problems = [.. _problems.SkipLast(1).Select(Staggered), Run with { Schedule = run }];
         SolverSettings tight = solver with { Rtol = rtol, Atol = atol, MaxSteps = null };
-        SolverSettings looser = tight with { Rtol = Math.Max(rtol, ModestTightening * solver.Rtol), Atol = solver.Atol };
+        double modestRtol = Math.Max(rtol, ModestTightening * solver.Rtol);
+        SolverSettings looser = tight with { Rtol = modestRtol, Atol = solver.Atol };
         PassFactory passes = new(problems, tight, seed), modest = new(problems, looser, seed);
 
         List<List<Pass>> attempts = [];

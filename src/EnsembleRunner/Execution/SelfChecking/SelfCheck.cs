@@ -78,7 +78,8 @@ internal sealed class SelfCheck(Study study, CpuDevice cpu, CancellationToken ca
         return (both[1], both[0]);
     }
 
-    private static QuantityError Compare(CheckedQuantity quantity, Solutions first, Solutions reference, Solutions? between)
+    private static QuantityError Compare(
+        CheckedQuantity quantity, Solutions first, Solutions reference, Solutions? between)
     {
         double[] peaks = reference.Peaks(quantity);
         if (between is not null && quantity.Accumulator is null)
@@ -121,7 +122,8 @@ internal sealed class SelfCheck(Study study, CpuDevice cpu, CancellationToken ca
         return trial with { Reference = reference, Rtol = rtol, Atol = atol };
     }
 
-    private QuantityError Reconsider(QuantityError verdict, Trial earlier, Trial tighter, Solutions? between, double largestPeak)
+    private QuantityError Reconsider(
+        QuantityError verdict, Trial earlier, Trial tighter, Solutions? between, double largestPeak)
     {
         if (!tighter.Reference.IsSolved(verdict.Deviation!.Member))
             return verdict;

@@ -3,7 +3,7 @@ using EnsembleRunner.Results;
 
 namespace EnsembleRunner.Execution;
 
-/// <summary>The jobs that were sent to a scheduler for a result, each with its first shard, or -1 for a merge.</summary>
+/// <summary>The jobs sent to a scheduler for a result, each with its first shard, or -1 for a merge.</summary>
 internal static class SentJobs
 {
     public static Dictionary<string, int> In(string folder)

@@ -66,7 +66,9 @@ public class FitTests : Lab
         Write("mixed.csv", "t,u,v\n1,2,\n1,8,NA\n2,,32\n");
         var outcome = Fit("""
             model: {states: {y: 1}, equations: {y: 0}}
-            data: [{file: mixed.csv, observe: {y: {column: u, error: lognormal}, 2 * y: {column: v, error: lognormal, weight: 2}}}]
+            data:
+              - file: mixed.csv
+                observe: {y: {column: u, error: lognormal}, 2 * y: {column: v, error: lognormal, weight: 2}}
             fit: {estimate: y}
             """);
         Near(Math.Pow(2 * 8 * 16 * 16, 0.25), outcome.Values["y"], 1e-4);
@@ -148,7 +150,11 @@ public class FitTests : Lab
         Sample("a.csv", 0.3, 8, t => (3 - 2 * Math.Exp(-2 * t)) / 2);
         Sample("b.csv", 0.4, 5, t => Math.Exp(-2 * t) / 2);
         var outcome = Fit($$"""
-            model: {states: {x: 0, y: 0}, parameters: {k: 0.3}, inputs: {u: 1}, equations: {x: u - k * x, y: 1e7 * (x - y)} }
+            model:
+              states: {x: 0, y: 0}
+              parameters: {k: 0.3}
+              inputs: {u: 1}
+              equations: {x: u - k * x, y: 1e7 * (x - y)}
             warmup: steady
             data:
               - {file: a.csv, observe: y, series: [{{Write("ua.csv", "t,u\n0,3\n9,3\n")}}]}

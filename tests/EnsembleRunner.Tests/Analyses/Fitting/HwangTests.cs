@@ -99,9 +99,10 @@ public class HwangTests : Lab
         Write("data.csv", "t,B,D\n"
             + string.Concat(data.Chunk(2).Select((row, i) => $"{Text(i * every)},{Text(row[0])},{Text(row[1])}\n")));
         string[] names = Unknowns[..published.Length];
+        string starts = string.Join(", ", names.Select((name, k) => $"{name}: {Text(k < 3 ? start : 0)}"));
         var iterations = Ensemble.Fit(Load($$"""
             model: camp-dobbins
-            set: { {{string.Join(", ", names.Select((name, k) => $"{name}: {Text(k < 3 ? start : 0)}"))}} {{(table == 11 ? ", B: 30, D: 1" : "")}} }
+            set: { {{starts}} {{(table == 11 ? ", B: 30, D: 1" : "")}} }
             data: [{file: data.csv, observe: [B, D]}]
             fit:
               estimate: [{{string.Join(", ", names)}}]

@@ -158,8 +158,10 @@ public class SampleTests : Lab
         ];
         Near(20_000, ChainDiagnostics.Of(draws, 4).Bulk, 1500);
         Assert.True(ChainDiagnostics.Of(draws, 4).HasConverged);
-        Assert.True(ChainDiagnostics.Of([.. draws.Select((value, i) => i < 20_000 ? value + 1 : value)], 4).Rhat > 1.03);
-        Assert.True(ChainDiagnostics.Of([.. draws.Select((value, i) => i < 20_000 ? value * 3 : value)], 4).Rhat > 1.03);
+        double[] shifted = [.. draws.Select((value, i) => i < 20_000 ? value + 1 : value)];
+        Assert.True(ChainDiagnostics.Of(shifted, 4).Rhat > 1.03);
+        double[] widened = [.. draws.Select((value, i) => i < 20_000 ? value * 3 : value)];
+        Assert.True(ChainDiagnostics.Of(widened, 4).Rhat > 1.03);
     }
 
     private static string Residuals(string u, string v) => $$"""

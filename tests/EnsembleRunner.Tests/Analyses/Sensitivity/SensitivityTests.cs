@@ -30,7 +30,10 @@ public class SensitivityTests : Lab
         string Each(Func<int, string> text, string between) =>
             string.Join(between, Enumerable.Range(0, 100).Select(text));
         var table = Indices($$"""
-            model: {states: {y: {{Each(i => $"p{i}", " + ")}} }, parameters: { {{Each(i => $"p{i}: 0", ", ")}} }, equations: {y: 0} }
+            model:
+              states: {y: {{Each(i => $"p{i}", " + ")}} }
+              parameters: { {{Each(i => $"p{i}: 0", ", ")}} }
+              equations: {y: 0}
             uncertain: { {{Each(i => $"p{i}: 'uniform(0, 1)'", ", ")}} }
             time: {at: [0]}
             members: 2048

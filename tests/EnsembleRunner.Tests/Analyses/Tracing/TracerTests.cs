@@ -144,8 +144,8 @@ public class TracerTests(ITestOutputHelper output) : Lab
     [Fact]
     public void A_plan_gives_balanced_sequences_and_the_precision_to_expect()
     {
-        Assert.All(
-            Enumerable.Range(3, 8), degree => Assert.Equal(1 << (degree - 1), TracerPlan.Sequence(degree).Count(bit => bit)));
+        for (int degree = 3; degree <= 10; degree++)
+            Assert.Equal(1 << (degree - 1), TracerPlan.Sequence(degree).Count(bit => bit));
         var results = Ensemble.Tracer(Load("tracer: {zones: {a: {}}, plan: {values: {V.a: 0.2, Q.a.outside: "
             + "2}, duration: 254, every: 1, rate: 4, sd: 0.1}}"), Options()).Results;
         Near(0.1 / Math.Sqrt(results.Read("injections").Numbers("p.a").SkipLast(1).Count(rate => rate > 0)),

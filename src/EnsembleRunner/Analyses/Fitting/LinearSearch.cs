@@ -1,0 +1,77 @@
+using EnsembleRunner.Devices;
+using EnsembleRunner.Execution;
+using EnsembleRunner.Studies;
+
+namespace EnsembleRunner.Fitting;
+
+/// <summary>What may come before shooting: whole steps of least squares along reference trajectories.</summary>
+internal sealed class LinearSearch(
+    SolveSession session, FitSettings settings, MisfitEvaluator evaluator, DeviceChoice devices)
+{
+    private const int MaxIterations = 30;
+    private const double Settled = 1e-5;
+
+    // About a constant trajectory the unknowns' effects are parallel, and the first step must not follow the noise.
+    private const double FirstRidge = 1e-4;
+
+    /// <summary>How many times the linearised equations were solved.</summary>
+    public long Evaluations { get; private set; }
+
+    /// <summary>The point whose rates, integrated along the data, explain the data best.</summary>
+    public double[] GuessByIntegral(double[] start)
+    {
+        foreach (Experiment experiment in session.Study.Experiments)
+        {
+            Dictionary<int, int> measured = Quasilinearization.MeasuredStates(experiment);
+            string[] unmeasured = [.. experiment.Model.States.Where((_, i) => !measured.ContainsKey(i))];
+            if (unmeasured.Length > 0)
+                throw settings.Where.Error("'guess: integral' needs every state measured at two times or more, and "
+                    + $"{Spelling.List(unmeasured)} is not.");
+        }
+        return Iterates(References(coupled: false), start, moving: false)[^1];
+    }
+
+    /// <summary>Each start's iterates, up to the one that fits best. Shooting then has little left to do.</summary>
+    public List<(double[] Point, double Objective)>[] Quasilinearise(List<double[]> starts)
+    {
+        Quasilinearization[] references = References(coupled: true);
+        return [.. starts.Select(start => PathToBest(references, start))];
+    }
+
+    private List<(double[] Point, double Objective)> PathToBest(Quasilinearization[] references, double[] start)
+    {
+        foreach (Quasilinearization reference in references)
+            reference.Reset(start, settings.StartsFromData);
+        List<double[]> points = Iterates(references, start, moving: true);
+        List<Misfit?> misfits = evaluator.Evaluate(points.ConvertAll(point => new MisfitRequest(point)));
+        List<double> objectives = misfits.ConvertAll(misfit => misfit?.Objective ?? double.NaN);
+        double lowest = objectives.Where(double.IsFinite).DefaultIfEmpty(objectives[0]).Min();
+        return [.. points.Zip(objectives).Take(objectives.IndexOf(lowest) + 1)];
+    }
+
+    private Quasilinearization[] References(bool coupled) =>
+        [.. evaluator.Experiments.Select(experiment => new Quasilinearization(session, experiment, settings, coupled))];
+
+    // The start, and the point after each step, until the steps settle or can no longer be solved.
+    private List<double[]> Iterates(Quasilinearization[] references, double[] point, bool moving)
+    {
+        List<double[]> points = [point];
+        for (int iteration = 0; iteration < Math.Min(MaxIterations, settings.MaxIterations); iteration++)
+        {
+            Misfit misfit = new(point, session.Study.Solver);
+            foreach (Quasilinearization reference in references)
+                reference.AddTo(misfit, devices);
+            Evaluations++;
+            double ridge = iteration == 0 && moving ? FirstRidge : 3 * settings.Noise;
+            if (!misfit.IsFinite || Shooting.Step(misfit, settings, double.PositiveInfinity, ridge) is not { } step)
+                break;
+            point = Shooting.Take(point, step, settings);
+            points.Add(point);
+            if (iteration > 0 && Shooting.Length(step, settings.Units(point)) < Settled)
+                break;
+            if (moving)
+                Array.ForEach(references, reference => reference.Advance(step));
+        }
+        return points;
+    }
+}

@@ -1,0 +1,19 @@
+using EnsembleRunner.Results;
+
+namespace EnsembleRunner.Posterior;
+
+/// <summary>What <c>sample</c> found.</summary>
+public sealed class SampleOutcome
+{
+    internal SampleOutcome(ResultFolder results, SampleReport report) => (Results, Report) = (results, report);
+
+    /// <summary>The stored tables.</summary>
+    public ResultFolder Results { get; }
+
+    /// <summary>False if the budget ended first. The draws are stored all the same.</summary>
+    public bool Converged => Report.Converged;
+
+    internal SampleReport Report { get; }
+
+    internal OutcomeSummary OutcomeSummary => new(Results, Report.Findings(), Converged ? null : Report.Shortfall);
+}

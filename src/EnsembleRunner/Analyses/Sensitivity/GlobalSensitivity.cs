@@ -25,7 +25,6 @@ internal sealed class GlobalSensitivity(SolveSession session, SensitivityDesign 
     public SensitivityOutcome? Sweep(PartedResult result)
     {
         long rows = _study.Members.Count, members = rows * design.Width;
-        CpuDevice cpu = CpuDevice.Create(session.Options.Threads, session.Options.Lanes);
         List<Problem> problems = Problem.Of(
             _study, _study.Scenario with { Disturbances = null }, _study.Uncertainty.Names, system => system);
         Workload workload = session.Plan(problems, _study.Members.Nominal());

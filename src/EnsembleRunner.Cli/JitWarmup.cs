@@ -28,9 +28,9 @@ internal static class JitWarmup
             using MemoryStream table = new();
             TableWriter.Write(table, numbers.Length,
             [
-                Column.Counting("a", numbers.Length), new Column.TextColumn("b", _ => text),
-                new Column.DoubleColumn("c", numbers),
-                new Column.Int32Column("d", (_, values) => values.Clear()),
+                Column.Counting("a", numbers.Length), new TextColumn("b", _ => text),
+                new DoubleColumn("c", numbers),
+                new Int32Column("d", (_, values) => values.Clear()),
             ]);
             if (!withReport)
                 return;

@@ -68,7 +68,8 @@ internal sealed class SubmitCommand
     private int Execute(ParseResult parsed)
     {
         string verb = parsed.GetRequiredValue(_verb);
-        string folder = Path.GetFullPath(parsed.GetValue(_out) ?? RunArguments.DefaultFolder(_study.Path(parsed), verb));
+        string named = parsed.GetValue(_out) ?? RunArguments.DefaultFolder(_study.Path(parsed), verb);
+        string folder = Path.GetFullPath(named);
         if (verb == "sample" && _study.HasEarlier(parsed))
             throw new Location("--from").Error("A submitted sample starts from its prior. Leave out --from.");
         bool overwrites = parsed.GetValue(_overwrite);

@@ -50,7 +50,7 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
             // Equal steps to the end of the piece, rather than full ones and a short last one. A method with a
             // rule of its own has only its last two evened.
             T remaining = length - w[Row.Elapsed];
-            T exact = remaining / T.Min(job.Settings.LargestStep, w[Row.Proposal]);
+            T exact = remaining / T.Min(job.Settings.MaxStepSize, w[Row.Proposal]);
             T evened = TMethod.EstimatesError ? -T.Floor(Stretch - exact) : T.Max(exact, T.Min(2, -T.Floor(-exact)));
             T needed = T.Max(1, evened);
             T step = remaining / needed;

@@ -57,7 +57,7 @@ internal readonly struct AdaptiveBdf<T, TModel, TLinear> : IMethod<T>
         T recycled = w[Age] > 0;
         w[Age] = T.Select(accepted, 1, Newton<T, TModel, TLinear>.Stale);
         // A step that was cut short to land neither holds back the next nor earns it more.
-        T ratio = w[Row.Proposal] / step, grown = T.Select(ratio > 2, ratio, ratio * (1 + job.Settings.Inflation));
-        return T.Select(accepted, grown, T.Select(recycled, 1, 1 / (1 + job.Settings.Depression)));
+        T ratio = w[Row.Proposal] / step, grown = T.Select(ratio > 2, ratio, ratio * (1 + job.Settings.Rho));
+        return T.Select(accepted, grown, T.Select(recycled, 1, 1 / (1 + job.Settings.Gamma)));
     }
 }

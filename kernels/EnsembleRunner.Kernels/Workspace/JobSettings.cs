@@ -3,10 +3,10 @@ namespace EnsembleRunner.Kernels.Workspace;
 /// <summary>The part of a <see cref="Job"/> that holds no address.</summary>
 internal struct JobSettings
 {
-    public double Rtol, Atol, FixedStep, LargestStep, MaxSteps;
+    public double Rtol, Atol, FixedStep, MaxStepSize, MaxSteps;
 
     /// <summary>The rho, gamma and kmax of the adaptive BDF, whose first step is <see cref="FixedStep"/>.</summary>
-    public double Inflation, Depression;
+    public double Rho, Gamma;
 
     public int MaxIterations;
 

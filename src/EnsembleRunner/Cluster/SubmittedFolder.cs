@@ -5,7 +5,7 @@ using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Cluster;
 
-/// <summary>Makes a result's folder ready for its shards: checks that it is free, and freezes the study in it.</summary>
+/// <summary>Checks that a result's folder is free for its shards, and freezes the study in it.</summary>
 internal static class SubmittedFolder
 {
     public static void Prepare(string verb, Study study, string folder, int count, bool resumes, bool overwrites)

@@ -74,10 +74,10 @@ internal sealed class Predictions(SolveSession session, IReadOnlyList<string> un
 
     private static Table ToTable(string name, string[] columns, List<Row> rows) => new(name, rows.Count,
     [
-        new Column.Int64Column("experiment", rows.ConvertAll(row => row.Experiment)),
-        new Column.DoubleColumn("t", rows.ConvertAll(row => row.Time)),
-        new Column.TextColumn("name", i => rows[i].Name),
-        .. columns.Select((column, i) => new Column.DoubleColumn(column, rows.ConvertAll(row => row.Numbers[i]))),
+        new Int64Column("experiment", rows.ConvertAll(row => row.Experiment)),
+        new DoubleColumn("t", rows.ConvertAll(row => row.Time)),
+        new TextColumn("name", i => rows[i].Name),
+        .. columns.Select((column, i) => new DoubleColumn(column, rows.ConvertAll(row => row.Numbers[i]))),
     ]);
 
     private Table Curves(

@@ -44,10 +44,10 @@ internal sealed class StepHistory(LaneKind lanes)
 
     public Table ToTable() => new(Name, _steps.Count,
     [
-        new Column.Int64Column("member", _steps.ConvertAll(step => step.Member)),
-        new Column.TextColumn("method", i => _steps[i].Method.Name()),
-        new Column.DoubleColumn("t", _steps.ConvertAll(step => step.Time)),
-        new Column.DoubleColumn("step", _steps.ConvertAll(step => step.Step)),
-        new Column.Int64Column("rejected", _steps.ConvertAll(step => step.Rejected)),
+        new Int64Column("member", _steps.ConvertAll(step => step.Member)),
+        new TextColumn("method", i => _steps[i].Method.Name()),
+        new DoubleColumn("t", _steps.ConvertAll(step => step.Time)),
+        new DoubleColumn("step", _steps.ConvertAll(step => step.Step)),
+        new Int64Column("rejected", _steps.ConvertAll(step => step.Rejected)),
     ]);
 }

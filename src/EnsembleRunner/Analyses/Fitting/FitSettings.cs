@@ -118,7 +118,7 @@ internal sealed class FitSettings
     /// <summary>The study's own distribution for a name, also where <c>--from</c> has replaced it.</summary>
     public Distribution? PriorOf(string name) => _study.Members.Carried is { } carried && carried.Names.Contains(name)
         ? carried.Priors.GetValueOrDefault(name)
-        : _study.Uncertainty.LawOf(name);
+        : _study.Uncertainty.DistributionOf(name);
 
     private double Unit(double value, int k)
     {
@@ -130,7 +130,7 @@ internal sealed class FitSettings
 
     private Distribution DistributionOfStarts(string name, int k)
     {
-        if ((_study.Uncertainty.LawOf(name) ?? PriorOf(name)) is { } distribution)
+        if ((_study.Uncertainty.DistributionOf(name) ?? PriorOf(name)) is { } distribution)
             return distribution;
         if (double.IsFinite(High[k] - Low[k]))
             return new Uniform(Low[k], High[k]);

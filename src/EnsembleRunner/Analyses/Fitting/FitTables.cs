@@ -20,7 +20,7 @@ internal static class FitTables
     {
         FitSettings settings = report.Settings;
         IEnumerable<Column> Unknowns(IEnumerable<double[]> points) =>
-            settings.Unknowns.Select((name, k) => new Column.DoubleColumn(name, [.. points.Select(point => point[k])]));
+            settings.Unknowns.Select((name, k) => new DoubleColumn(name, [.. points.Select(point => point[k])]));
         return
         [
             .. report.Estimates.Tables(),
@@ -36,14 +36,14 @@ internal static class FitTables
             new Table("iterations", report.History.Count,
             [
                 Column.Counting("iteration", report.History.Count),
-                new Column.DoubleColumn("objective", report.History.ConvertAll(step => step.Objective)),
+                new DoubleColumn("objective", report.History.ConvertAll(step => step.Objective)),
                 .. Unknowns(report.History.Select(step => step.Point)),
             ]),
             new Table("optima", report.Optima.Count,
             [
                 Column.Counting("optimum", report.Optima.Count),
-                new Column.Int64Column("starts", report.Optima.ConvertAll(optimum => (long)optimum.Starts)),
-                new Column.DoubleColumn("objective", report.Optima.ConvertAll(optimum => optimum.At.Objective)),
+                new Int64Column("starts", report.Optima.ConvertAll(optimum => (long)optimum.Starts)),
+                new DoubleColumn("objective", report.Optima.ConvertAll(optimum => optimum.At.Objective)),
                 .. Unknowns(report.Optima.Select(optimum => optimum.At.Point)),
             ]),
         ];
@@ -68,12 +68,12 @@ internal static class FitTables
         string[] names = ["t", "observed", "predicted", "residual", "standardized"];
         Column[] numbers =
         [
-            .. names.Select((name, i) => new Column.DoubleColumn(name, rows.ConvertAll(row => row.Numbers[i]))),
+            .. names.Select((name, i) => new DoubleColumn(name, rows.ConvertAll(row => row.Numbers[i]))),
         ];
         return new Table("residuals", rows.Count,
             [
-                new Column.Int64Column("experiment", rows.ConvertAll(row => row.Experiment)), numbers[0],
-                new Column.TextColumn("name", i => rows[i].Name), .. numbers[1..],
+                new Int64Column("experiment", rows.ConvertAll(row => row.Experiment)), numbers[0],
+                new TextColumn("name", i => rows[i].Name), .. numbers[1..],
             ]);
     }
 }

@@ -27,7 +27,7 @@ internal sealed class FilterLimits
         High = [.. estimated.Select(name => study.Bounds.GetValueOrDefault(name)?.High ?? double.PositiveInfinity)];
         for (int k = study.Model.States.Count; k < estimated.Length; k++)
         {
-            if (study.Uncertainty.LawOf(estimated[k]) is not { } prior)
+            if (study.Uncertainty.DistributionOf(estimated[k]) is not { } prior)
                 continue;
             Low[k] = Math.Max(Low[k], prior.Support.Low);
             High[k] = Math.Min(High[k], prior.Support.High);
@@ -105,7 +105,7 @@ internal sealed class FilterLimits
             Constraint sign = new(Vectors.Unit(_estimated.Length, k, -1), 0, Name: $"{state} >= 0");
             if (_study.Model.Checks.Concentrations.Contains(state))
                 _limits.Add((sign, Kind.Concentration));
-            else if (_study.Uncertainty.LawOf(state)?.Support == (0, double.PositiveInfinity))
+            else if (_study.Uncertainty.DistributionOf(state)?.Support == (0, double.PositiveInfinity))
                 _limits.Add((sign, Kind.WhilePositive));
         }
     }

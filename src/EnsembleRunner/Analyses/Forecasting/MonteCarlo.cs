@@ -65,7 +65,7 @@ internal sealed class MonteCarlo
     public IEnumerable<Column> Columns()
     {
         Column Each(string name, Func<Comparison, double> value) =>
-            new Column.DoubleColumn(name, Array.ConvertAll(_rows, row => value(row)));
+            new DoubleColumn(name, Array.ConvertAll(_rows, row => value(row)));
         return
         [
             Each("mc_mean", row => row.Values.Mean), Each("mc_sd", row => row.Values.Sd),
@@ -73,7 +73,7 @@ internal sealed class MonteCarlo
             Each("mc_q500", row => row.Values.Quantiles[1]), Each("mc_q975", row => row.Values.Quantiles[2]),
             Each("sd_ratio", row => row.Ratio), Each("mean_shift", row => row.Shift),
             Each("coverage", row => row.Inside),
-            new Column.Int32Column("agrees", (first, values) =>
+            new Int32Column("agrees", (first, values) =>
                 _rows.Skip(first).Take(values.Length).Select(row => row.Agrees ? 1 : 0).ToArray().CopyTo(values)),
         ];
     }

@@ -24,9 +24,9 @@ internal sealed class ScenarioTable
     public Table ToTable() => new("members", _rows.Count,
     [
         Column.Counting("member", _rows.Count),
-        new Column.TextColumn("status", i => Failure.NameOf(_rows[i].Status, _study.Model)),
+        new TextColumn("status", i => Failure.NameOf(_rows[i].Status, _study.Model)),
         .. _study.Members.Axes.Select(
-            axis => new Column.DoubleColumn(axis.Name, [.. _rows.Select((_, i) => axis.ValueOf(i))])),
-        .. _results.Select((name, k) => new Column.DoubleColumn(name, _rows.ConvertAll(row => row.Results[k]))),
+            axis => new DoubleColumn(axis.Name, [.. _rows.Select((_, i) => axis.ValueOf(i))])),
+        .. _results.Select((name, k) => new DoubleColumn(name, _rows.ConvertAll(row => row.Results[k]))),
     ]);
 }

@@ -19,8 +19,8 @@ internal static class Marginals
         string[] columns = ["low", "high", "prior", "posterior"];
         return new Table(Name, rows.Length,
         [
-            new Column.TextColumn("name", row => prior.Names[row / Bins]),
-            .. columns.Select((column, i) => new Column.DoubleColumn(column, Array.ConvertAll(rows, row => row[i]))),
+            new TextColumn("name", row => prior.Names[row / Bins]),
+            .. columns.Select((column, i) => new DoubleColumn(column, Array.ConvertAll(rows, row => row[i]))),
         ]);
     }
 
@@ -38,7 +38,7 @@ internal static class Marginals
             int before = next;
             while (next < sorted.Length && sorted[next] <= to)
                 next++;
-            double expected = distribution.ShareBelow(to).Below - distribution.ShareBelow(from).Below;
+            double expected = distribution.ProbabilityBelow(to).Below - distribution.ProbabilityBelow(from).Below;
             yield return [from, to, expected / (to - from), (next - before) / (to - from) / sorted.Length];
         }
     }

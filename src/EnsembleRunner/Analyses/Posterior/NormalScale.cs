@@ -38,7 +38,7 @@ internal sealed class NormalScale(Uncertainty prior, PriorConstraints constraint
         double log = 0;
         foreach (int i in constraints.Dependent)
         {
-            double z = prior.Distributions[i].ShareBelow(values[i]).ToNormal();
+            double z = prior.Distributions[i].ProbabilityBelow(values[i]).ToNormal();
             log += LogDensity([z]) - LogSlope(i, z);
         }
         return double.IsFinite(log) ? log : double.NegativeInfinity;
@@ -52,7 +52,7 @@ internal sealed class NormalScale(Uncertainty prior, PriorConstraints constraint
     /// <summary>A point with about these values. One that the prior rules out is moved to its edge.</summary>
     public double[] PointNear(double[] values, RandomStream random)
     {
-        double[] point = [.. values.Select((value, i) => prior.Distributions[i].ShareBelow(value).ToNormal())
+        double[] point = [.. values.Select((value, i) => prior.Distributions[i].ProbabilityBelow(value).ToNormal())
             .Select(z => double.IsFinite(z) ? z : Math.CopySign(Farthest * (1 + random.Uniform()) / 2, z))];
         foreach ((int row, double[] root) in prior.Root.Index())
         {

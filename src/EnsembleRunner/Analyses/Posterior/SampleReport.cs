@@ -44,7 +44,7 @@ internal sealed class SampleReport
 
         // The largest gap between the prior's and the posterior's distribution functions, at each percentile.
         double Shift(Distribution distribution, int i) => Enumerable.Range(1, 99).Select(k => k / 100.0)
-            .Max(probability => Math.Abs(distribution.ShareBelow(Quantile(i, probability)).Below - probability));
+            .Max(probability => Math.Abs(distribution.ProbabilityBelow(Quantile(i, probability)).Below - probability));
         _shifts = [.. prior.Distributions.Select(Shift)];
     }
 
@@ -96,20 +96,20 @@ internal sealed class SampleReport
     public IEnumerable<Table> Tables()
     {
         Column Each(string name, Func<ChainDiagnostics, double> value) =>
-            new Column.DoubleColumn(name, [.. _diagnoses.Select(value)]);
+            new DoubleColumn(name, [.. _diagnoses.Select(value)]);
         int rows = _columns[0].Length;
         IEnumerable<int> numbers = Enumerable.Range(0, rows);
         return
         [
             new("draws", rows,
             [
-                new Column.Int64Column("chain", [.. numbers.Select(row => (long)row / _draws.Length)]),
-                new Column.Int64Column("draw", [.. numbers.Select(row => (long)row % _draws.Length)]),
+                new Int64Column("chain", [.. numbers.Select(row => (long)row / _draws.Length)]),
+                new Int64Column("draw", [.. numbers.Select(row => (long)row % _draws.Length)]),
                 .. Estimates.Names.Prepend("log_posterior")
-                    .Zip(_columns, (name, column) => new Column.DoubleColumn(name, column)),
+                    .Zip(_columns, (name, column) => new DoubleColumn(name, column)),
             ]),
             .. Estimates.Tables(Each("rhat", one => one.Rhat), Each("ess", one => one.Bulk),
-                Each("ess_tail", one => one.Tail), new Column.DoubleColumn("prior_distance", _shifts)),
+                Each("ess_tail", one => one.Tail), new DoubleColumn("prior_distance", _shifts)),
             _marginals,
             Table.Statistics(
                 ("evaluations", _state.Evaluations), ("failed", _state.Failed), ("converged", Converged ? 1 : 0),

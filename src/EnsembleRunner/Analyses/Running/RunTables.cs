@@ -45,15 +45,15 @@ internal sealed class RunTables(Study study, ResultWriter writer)
     {
         int metrics = study.Metrics.Count, outputs = summaries.Length - metrics, names = study.Recorded.Count;
         Summary[] rows = [.. summaries[metrics..], .. summaries[..metrics]];
-        Column.DoubleColumn Numbers(string name, Func<Summary, double> value) =>
+        DoubleColumn Numbers(string name, Func<Summary, double> value) =>
             new(name, Array.ConvertAll(rows, row => value(row)));
         double TimeOf(int row) => row < outputs ? study.Times.At[row / names] : double.NaN;
         string NameOf(int row) => row < outputs ? study.Recorded[row % names] : study.Metrics[row - outputs].Name;
         writer.Write(new Table(Summary, rows.Length,
         [
-            new Column.DoubleColumn("t", [.. rows.Select((_, row) => TimeOf(row))]),
-            new Column.TextColumn("name", NameOf),
-            new Column.Int64Column("n", Array.ConvertAll(rows, row => row.Count)),
+            new DoubleColumn("t", [.. rows.Select((_, row) => TimeOf(row))]),
+            new TextColumn("name", NameOf),
+            new Int64Column("n", Array.ConvertAll(rows, row => row.Count)),
             Numbers("mean", row => row.Mean),
             Numbers("sd", row => row.Sd),
             Numbers("q025", row => row.Quantiles[0]),
@@ -62,7 +62,7 @@ internal sealed class RunTables(Study study, ResultWriter writer)
         ]));
     }
 
-    private static Column.Int64Column MemberNumbers(long first, int rowsPerMember) => new("member", (row, values) =>
+    private static Int64Column MemberNumbers(long first, int rowsPerMember) => new("member", (row, values) =>
     {
         long member = first + row / rowsPerMember;
         for (int i = 0, left = rowsPerMember - row % rowsPerMember; i < values.Length; i++)
@@ -76,7 +76,7 @@ internal sealed class RunTables(Study study, ResultWriter writer)
     private void WriteMembers(Batch batch)
     {
         // A column that is null unless the member succeeded, or unless it failed.
-        Column.DoubleColumn Where(string name, int column, bool succeeded) => new(name, (first, values) =>
+        DoubleColumn Where(string name, int column, bool succeeded) => new(name, (first, values) =>
         {
             ReadOnlySpan<int> statuses = batch.Reported(ReportField.Status)[first..];
             ReadOnlySpan<double> all = batch.Column(column)[first..];
@@ -87,15 +87,15 @@ internal sealed class RunTables(Study study, ResultWriter writer)
         writer.WritePart(new Table(Members, batch.Count,
         [
             MemberNumbers(batch.First, 1),
-            new Column.TextColumn("status", i => Failure.NameOf(batch.Reports[i], study.Model)),
-            .. study.Members.Names.Select((name, i) => new Column.DoubleColumn(
+            new TextColumn("status", i => Failure.NameOf(batch.Reports[i], study.Model)),
+            .. study.Members.Names.Select((name, i) => new DoubleColumn(
                 name, (first, values) =>
                     batch.Column(batch.Layout.ValueColumn + i).Slice(first, values.Length).CopyTo(values))),
             .. study.Metrics.Select(
                 (metric, i) => Where(metric.Name, BatchLayout.AccumulatorColumn + i, succeeded: true)),
             Where("failed_at", BatchLayout.EndTimeColumn, succeeded: false),
-            new Column.TextColumn("solver_method", i => MethodNames[batch.Reported(ReportField.Method)[i]]),
-            .. CounterNames.Select((name, i) => new Column.Int32Column(
+            new TextColumn("solver_method", i => MethodNames[batch.Reported(ReportField.Method)[i]]),
+            .. CounterNames.Select((name, i) => new Int32Column(
                 name, (first, values) =>
                     batch.Reported(ReportField.FirstCounter + i).Slice(first, values.Length).CopyTo(values))),
         ]), batch.First);
@@ -104,7 +104,7 @@ internal sealed class RunTables(Study study, ResultWriter writer)
     private void WriteTrajectories(Batch batch)
     {
         double[] times = study.Times.At;
-        Column.DoubleColumn ByMemberAndTime(string name, int? output) => new(name, (first, values) =>
+        DoubleColumn ByMemberAndTime(string name, int? output) => new(name, (first, values) =>
         {
             ReadOnlySpan<int> reached = batch.Reported(ReportField.OutputsRecorded);
             int start = (batch.Layout.OutputColumn + (output ?? 0)) * batch.Stride,

@@ -70,9 +70,9 @@ internal sealed class LocalSensitivity
         _quantities.Indices(["derivative", "scaled"], _rows),
         new("collinearity", _subsets.Count,
         [
-            new Column.TextColumn("subset", row => Written(_subsets[row].Members)),
-            new Column.Int64Column("size", _subsets.ConvertAll(subset => (long)subset.Members.Length)),
-            new Column.DoubleColumn("index", _subsets.ConvertAll(subset => subset.Index)),
+            new TextColumn("subset", row => Written(_subsets[row].Members)),
+            new Int64Column("size", _subsets.ConvertAll(subset => (long)subset.Members.Length)),
+            new DoubleColumn("index", _subsets.ConvertAll(subset => subset.Index)),
         ]),
     ];
 

@@ -21,10 +21,10 @@ internal sealed class SensitivityOutputs(Study study)
     /// <param name="rows">Their values, by quantity and then by unknown.</param>
     public Table Indices(string[] columns, double[][] rows) => new("indices", rows.Length,
     [
-        new Column.TextColumn("output", row => Name(row / Names.Count)),
-        new Column.DoubleColumn("t", [.. rows.Select((_, row) => Time(row / Names.Count))]),
-        new Column.TextColumn("name", row => Names[row % Names.Count]),
-        .. columns.Select((column, i) => new Column.DoubleColumn(column, Array.ConvertAll(rows, row => row[i]))),
+        new TextColumn("output", row => Name(row / Names.Count)),
+        new DoubleColumn("t", [.. rows.Select((_, row) => Time(row / Names.Count))]),
+        new TextColumn("name", row => Names[row % Names.Count]),
+        .. columns.Select((column, i) => new DoubleColumn(column, Array.ConvertAll(rows, row => row[i]))),
     ]);
 
     /// <summary>

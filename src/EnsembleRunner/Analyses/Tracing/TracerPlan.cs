@@ -70,8 +70,8 @@ internal sealed record TracerPlan(double[] Point, Recording Experiment, double S
 
     public Table Injections(Building building) => new("injections", Experiment.Times.Length,
     [
-        new Column.DoubleColumn("t", Experiment.Times),
+        new DoubleColumn("t", Experiment.Times),
         .. building.Zones.Select(
-            (zone, i) => new Column.DoubleColumn($"p.{zone}", Array.ConvertAll(Experiment.Injections, row => row[i]))),
+            (zone, i) => new DoubleColumn($"p.{zone}", Array.ConvertAll(Experiment.Injections, row => row[i]))),
     ]);
 }

@@ -60,13 +60,13 @@ internal sealed class TracerReport
     {
         Column[] Both(string name, Func<int, (double Value, double Sd)> of) =>
             [
-                new Column.DoubleColumn(name, [.. _building.Each.Select(zone => of(zone).Value)]),
-                new Column.DoubleColumn($"{name}_sd", [.. _building.Each.Select(zone => of(zone).Sd)]),
+                new DoubleColumn(name, [.. _building.Each.Select(zone => of(zone).Value)]),
+                new DoubleColumn($"{name}_sd", [.. _building.Each.Select(zone => of(zone).Sd)]),
             ];
         return new(
             "zones", _building.Count,
             [
-                new Column.TextColumn("zone", zone => _building.Zones[zone]), .. Both("time_constant", TimeConstant),
+                new TextColumn("zone", zone => _building.Zones[zone]), .. Both("time_constant", TimeConstant),
                 .. Both("air_changes", AirChanges),
             ]);
     }

@@ -45,9 +45,9 @@ internal sealed class Tracking(TracerSettings settings, MassBalances balances, C
         double[] ends = Array.ConvertAll(balances.Steps, row => balances.Data.Times[row + 1]);
         return new Table("tracked", values.Count,
         [
-            new Column.DoubleColumn("t", [.. ends.SelectMany(t => Enumerable.Repeat(t, names.Length))]),
-            new Column.TextColumn("name", row => names[row % names.Length]),
-            new Column.DoubleColumn("value", values),
+            new DoubleColumn("t", [.. ends.SelectMany(t => Enumerable.Repeat(t, names.Length))]),
+            new TextColumn("name", row => names[row % names.Length]),
+            new DoubleColumn("value", values),
         ]);
     }
 }

@@ -22,7 +22,7 @@ internal sealed record Trial(
     /// <summary>A line to paste into the study.</summary>
     public string Block => $"solver: {{method: {Solver.Method.Name()}"
         + string.Concat(Settings.Select(setting => Invariant($", {setting.Key}: {setting.Value}").ToLowerInvariant()))
-        + (double.IsFinite(Solver.LargestStep) ? Invariant($", max_step: {Solver.LargestStep}") : "")
+        + (double.IsFinite(Solver.MaxStepSize) ? Invariant($", max_step: {Solver.MaxStepSize}") : "")
         + (Solver.MaxSteps is { } maxSteps ? Invariant($", max_steps: {maxSteps}") : "") + "}";
 
     public static Trial? Fastest(List<Trial> trials) =>
@@ -31,14 +31,14 @@ internal sealed record Trial(
     public static Table ToTable(List<Trial> trials, int members)
     {
         Column Numbers(string name, Func<Trial, double> value) =>
-            new Column.DoubleColumn(name, trials.ConvertAll(trial => value(trial)));
+            new DoubleColumn(name, trials.ConvertAll(trial => value(trial)));
         string[] keys = ["rtol", "atol", "step", "rho", "gamma", "kmax"];
         return new Table("trials", trials.Count,
         [
-            new Column.TextColumn("method", i => trials[i].Solver.Method.Name()),
+            new TextColumn("method", i => trials[i].Solver.Method.Name()),
             .. keys.Select(
                 key => Numbers(key, trial => trial.Settings.ToDictionary().GetValueOrDefault(key, double.NaN))),
-            new Column.TextColumn("status", i => trials[i].Status),
+            new TextColumn("status", i => trials[i].Status),
             Numbers("max_error", trial => trial.MaxError),
             Numbers("mean_error", trial => trial.MeanError),
             Numbers("seconds", trial => trial.Seconds),

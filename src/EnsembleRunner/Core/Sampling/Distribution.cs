@@ -26,7 +26,7 @@ internal abstract record Distribution
     /// <summary>The distribution as it was before any bounds cut it.</summary>
     internal Distribution Unbounded => this is Truncated cut ? cut.Whole : this;
 
-    public abstract Probability ShareBelow(double x);
+    public abstract Probability ProbabilityBelow(double x);
 
     public abstract double Quantile(Probability p);
 
@@ -36,7 +36,7 @@ internal abstract record Distribution
 
 internal sealed record Normal(double Mean, double Sd) : Distribution
 {
-    public override Probability ShareBelow(double x) => Probability.OfNormal((x - Mean) / Sd);
+    public override Probability ProbabilityBelow(double x) => Probability.OfNormal((x - Mean) / Sd);
 
     public override double Quantile(Probability p) => Mean + Sd * p.ToNormal();
 
@@ -47,7 +47,8 @@ internal sealed record Uniform(double Low, double High) : Distribution
 {
     public override (double Low, double High) Support => (Low, High);
 
-    public override Probability ShareBelow(double x) => Probability.Of(Math.Clamp((x - Low) / (High - Low), 0, 1));
+    public override Probability ProbabilityBelow(double x) =>
+        Probability.Of(Math.Clamp((x - Low) / (High - Low), 0, 1));
 
     public override double Quantile(Probability p) => Low + (High - Low) * p.Below;
 }
@@ -58,7 +59,7 @@ internal sealed record Exponentiated(Distribution OfLogarithm) : Distribution
     public override (double Low, double High) Support =>
         (Math.Exp(OfLogarithm.Support.Low), Math.Exp(OfLogarithm.Support.High));
 
-    public override Probability ShareBelow(double x) => OfLogarithm.ShareBelow(Math.Log(Math.Max(x, 0)));
+    public override Probability ProbabilityBelow(double x) => OfLogarithm.ProbabilityBelow(Math.Log(Math.Max(x, 0)));
 
     public override double Quantile(Probability p) => Math.Exp(OfLogarithm.Quantile(p));
 
@@ -69,7 +70,7 @@ internal sealed record Triangular(double Low, double Mode, double High) : Distri
 {
     public override (double Low, double High) Support => (Low, High);
 
-    public override Probability ShareBelow(double x)
+    public override Probability ProbabilityBelow(double x)
     {
         if (x <= Low)
             return Probability.Of(0);
@@ -87,7 +88,7 @@ internal sealed record Triangular(double Low, double Mode, double High) : Distri
 
 internal sealed record Cauchy(double Location, double Scale) : Distribution
 {
-    public override Probability ShareBelow(double x) =>
+    public override Probability ProbabilityBelow(double x) =>
         new(Math.Atan2(Scale, Location - x) / Math.PI, Math.Atan2(Scale, x - Location) / Math.PI);
 
     public override double Quantile(Probability p)
@@ -100,7 +101,7 @@ internal sealed record Cauchy(double Location, double Scale) : Distribution
 /// <summary>Another distribution, given that it lies within bounds.</summary>
 internal sealed record Truncated(Distribution Whole, double Low, double High) : Distribution
 {
-    private readonly Probability _low = Whole.ShareBelow(Low), _high = Whole.ShareBelow(High);
+    private readonly Probability _low = Whole.ProbabilityBelow(Low), _high = Whole.ProbabilityBelow(High);
 
     /// <summary>The probability that the bounds keep.</summary>
     public double Mass => Between(_low, _high);
@@ -108,9 +109,9 @@ internal sealed record Truncated(Distribution Whole, double Low, double High) : 
     public override (double Low, double High) Support =>
         (Math.Max(Low, Whole.Support.Low), Math.Min(High, Whole.Support.High));
 
-    public override Probability ShareBelow(double x)
+    public override Probability ProbabilityBelow(double x)
     {
-        Probability whole = Whole.ShareBelow(Math.Clamp(x, Low, High));
+        Probability whole = Whole.ProbabilityBelow(Math.Clamp(x, Low, High));
         return new(Between(_low, whole) / Mass, Between(whole, _high) / Mass);
     }
 

@@ -60,7 +60,7 @@ internal sealed record Gamma(double Shape, double Rate) : InvertedDistribution
 
     protected override (double Centre, double Width) Scale => (Math.Log(Shape), 1 / Math.Sqrt(Shape));
 
-    public override Probability ShareBelow(double x)
+    public override Probability ProbabilityBelow(double x)
     {
         double z = Math.Log(Math.Max(0, x * Rate));
         return new(Tail(z, lower: true), Tail(z, lower: false));
@@ -98,7 +98,7 @@ internal sealed record Beta(double A, double B) : InvertedDistribution
 
     protected override (double Centre, double Width) Scale => (Math.Log(A / B), Math.Sqrt(1 / A + 1 / B));
 
-    public override Probability ShareBelow(double x)
+    public override Probability ProbabilityBelow(double x)
     {
         double z = SpecialFunctions.Logit(Math.Clamp(x, 0, 1));
         return new(Tail(z, lower: true), Tail(z, lower: false));

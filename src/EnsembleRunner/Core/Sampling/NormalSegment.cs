@@ -25,7 +25,7 @@ internal sealed record NormalSegment(double Low, double High) : Distribution
         return low <= high ? new NormalSegment(low, high) : new NormalSegment(here, here);
     }
 
-    public override Probability ShareBelow(double x) => new Truncated(Standard, Low, High).ShareBelow(x);
+    public override Probability ProbabilityBelow(double x) => new Truncated(Standard, Low, High).ProbabilityBelow(x);
 
     public override double Quantile(Probability p)
     {

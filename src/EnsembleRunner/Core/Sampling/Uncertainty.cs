@@ -48,7 +48,8 @@ internal sealed record Uncertainty(
     public static double[][] RootOf(double[,] correlation) =>
         SquareRoot(correlation) ?? Numerics.Semidefinite.Root(correlation)!;
 
-    public Distribution? LawOf(string name) => Distributions.Where((_, i) => Names[i] == name).FirstOrDefault();
+    public Distribution? DistributionOf(string name) =>
+        Distributions.Where((_, i) => Names[i] == name).FirstOrDefault();
 
     /// <summary>This with some names' bounds taken away.</summary>
     public Uncertainty Unbounding(IReadOnlyCollection<string> names)

@@ -18,6 +18,7 @@ internal sealed class CompiledModel
 
     public CompiledModel(OdeSystem system)
     {
+        // What each routine computes.
         System = system;
         Graph graph = system.Graph;
         SwitchesOnTime switches = Switches = new(graph, system.Rates);
@@ -29,6 +30,7 @@ internal sealed class CompiledModel
         Node[] failedGuard = WithinPiece([system.FailedGuard ?? graph.Zero]);
         Node[] lookAhead = switches.LookAhead(), jumps = TangentJumps();
 
+        // The workspace, in order: the states, the accumulators, and then each row that is reserved.
         CovarianceFactor? factor = system.CovarianceFactor;
         int seeded = factor is null ? system.Accumulators.Count : factor.Columns * factor.Extras.Length;
         int outputs = factor?.OutputCount ?? system.Outputs.Count;
@@ -36,6 +38,12 @@ internal sealed class CompiledModel
         _end = accumulators + seeded;
         AliasingGuard aliasing = new(graph, switches.Rates, Reserve);
         Node[] inspection = [Poles.PoleCrossing(graph, switches.Rates), aliasing.Excess, .. aliasing.Path.Secants];
+        // The routines take turns to leave their results in the same rows.
+        int[] resultCounts =
+        [
+            outputs + system.Accumulators.Count, system.Carried + seeded, switches.Values.Count,
+            lookAhead.Length + switches.GapCount, inspection.Length,
+        ];
         Rows = new ModelRows
         {
             Values = Reserve(system.ValueCount),
@@ -54,14 +62,7 @@ internal sealed class CompiledModel
             ReportedAccumulators = factor?.Measured.Count > 0 ? system.Carried + seeded : system.ReportedAccumulators,
             Seeded = seeded,
             HasCovariance = factor is null ? 0 : 1,
-            Results = Reserve(new[]
-            {
-                outputs + system.Accumulators.Count,
-                system.Carried + seeded,
-                switches.Values.Count,
-                lookAhead.Length + switches.GapCount,
-                inspection.Length,
-            }.Max()),
+            Results = Reserve(resultCounts.Max()),
             OutputCount = outputs,
             EarlierState = system.SeeksSteadyState ? Reserve(system.Carried) : -1,
         };
@@ -73,6 +74,8 @@ internal sealed class CompiledModel
         _covariance = factor is null ? null : new CompiledCovariance(this, Reserve);
         FirstTemporary = _end;
         Rows = Rows with { HasJumps = jumps.Length > 0 || _covariance?.HasJumps == true ? 1 : 0 };
+
+        // Each routine may read what is hoisted up to the level that is given.
         _routines[nameof(IModel.Prepare)] = Schedule(prepare, Level.Constant);
         _routines[nameof(IModel.Enter)] = Schedule(enter, Level.Member);
         _routines[nameof(IModel.Start)] = Schedule(Results(start), Level.Member);

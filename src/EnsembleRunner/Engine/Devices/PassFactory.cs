@@ -25,10 +25,10 @@ internal sealed class PassFactory(IReadOnlyList<Problem> problems, SolverSetting
             Rtol = steady ? Math.Min(solver.Rtol, LoosestRtolToSteady) : solver.Rtol,
             Atol = solver.Atol,
             FixedStep = method == Method.Abdf ? solver.FirstStep : solver.Step,
-            Inflation = solver.Rho,
-            Depression = solver.Gamma,
+            Rho = solver.Rho,
+            Gamma = solver.Gamma,
             MaxIterations = solver.Kmax,
-            LargestStep = longest,
+            MaxStepSize = longest,
             MaxSteps = steady ? Math.Max(StepsAllowedToSteady, solver.MaxSteps ?? 0) : MaxSteps(schedule, longest),
             Seed = seed,
             StopCount = schedule.Count,
@@ -65,7 +65,7 @@ internal sealed class PassFactory(IReadOnlyList<Problem> problems, SolverSetting
         return new Workload(Layout, passes, Math.Max(1, operations));
     }
 
-    private double LongestStep(Method method) => method == Method.Rk4 ? solver.Step : solver.LargestStep;
+    private double LongestStep(Method method) => method == Method.Rk4 ? solver.Step : solver.MaxStepSize;
 
     // Unless the study sets a limit, it grows with the steps that the stops and the longest step enforce.
     private double MaxSteps(Schedule schedule, double longest)

@@ -60,10 +60,10 @@ internal sealed class Accuracy(SolverSettings solver, int members)
 
     private Table ToTable() => new(Table.Accuracy, _rows.Count,
     [
-        new Column.TextColumn("name", i => _rows[i].Verdict.Quantity.Name),
-        new Column.DoubleColumn("error", _rows.ConvertAll(row => row.Verdict.Error)),
-        new Column.Int64Column("member", _rows.ConvertAll(row => row.Member)),
-        new Column.DoubleColumn("t", _rows.ConvertAll(row => row.Verdict.Deviation?.Time ?? double.NaN)),
+        new TextColumn("name", i => _rows[i].Verdict.Quantity.Name),
+        new DoubleColumn("error", _rows.ConvertAll(row => row.Verdict.Error)),
+        new Int64Column("member", _rows.ConvertAll(row => row.Member)),
+        new DoubleColumn("t", _rows.ConvertAll(row => row.Verdict.Deviation?.Time ?? double.NaN)),
     ]);
 
     private IEnumerable<string> Warnings()

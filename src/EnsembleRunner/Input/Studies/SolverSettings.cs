@@ -18,7 +18,7 @@ internal sealed record SolverSettings(Method Method, double Rtol, double Atol)
     /// <summary>The step of <c>rk4</c>.</summary>
     public double Step { get; init; }
 
-    public double LargestStep { get; init; } = double.PositiveInfinity;
+    public double MaxStepSize { get; init; } = double.PositiveInfinity;
 
     public long? MaxSteps { get; init; }
 
@@ -64,7 +64,7 @@ internal sealed record SolverSettings(Method Method, double Rtol, double Atol)
             Rho = Own(Method.Abdf, "rho")?.AsNonNegative() ?? DefaultRho,
             Gamma = Own(Method.Abdf, "gamma")?.AsPositive() ?? DefaultGamma,
             Kmax = (int)(Own(Method.Abdf, "kmax")?.AsCount(1, MaxKmax) ?? DefaultKmax),
-            LargestStep = ReadStep(solver["max_step"], clock, span) ?? double.PositiveInfinity,
+            MaxStepSize = ReadStep(solver["max_step"], clock, span) ?? double.PositiveInfinity,
             MaxSteps = solver["max_steps"]?.AsCount(1, int.MaxValue),
             SelfCheck = solver["self_check"]?.AsFlag() ?? true,
         };

@@ -38,13 +38,13 @@ internal sealed record Estimates(
     {
         int n = Names.Count;
         Column Each(string name, int rows, Func<int, double> value) =>
-            new Column.DoubleColumn(name, [.. Enumerable.Range(0, rows).Select(value)]);
+            new DoubleColumn(name, [.. Enumerable.Range(0, rows).Select(value)]);
         return
         [
             new("estimates", n,
             [
-                new Column.TextColumn("name", i => Names[i]),
-                new Column.DoubleColumn("value", Values),
+                new TextColumn("name", i => Names[i]),
+                new DoubleColumn("value", Values),
                 Each("sd", n, Sd),
                 Each("q025", n, i => Quantiles[i][0]),
                 Each("q500", n, i => Quantiles[i][1]),
@@ -53,8 +53,8 @@ internal sealed record Estimates(
             ]),
             new("covariance", n * n,
             [
-                new Column.TextColumn("row", i => Names[i / n]),
-                new Column.TextColumn("column", i => Names[i % n]),
+                new TextColumn("row", i => Names[i / n]),
+                new TextColumn("column", i => Names[i % n]),
                 Each("value", n * n, i => Covariance(i / n, i % n)),
                 Each("correlation", n * n, i => Correlation(i / n, i % n)),
             ]),

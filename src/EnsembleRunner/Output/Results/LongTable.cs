@@ -29,10 +29,10 @@ internal sealed class LongTable(string name, string[] labels, params string[] nu
 
     public Table ToTable(params IEnumerable<Column> more) => new(name, Rows,
     [
-        new Column.DoubleColumn("t", _times),
-        .. labels.Select((label, i) => new Column.TextColumn(label, row => _labels[i][row])),
-        .. numbers.Select((number, i) => new Column.DoubleColumn(number, _numbers[i])),
+        new DoubleColumn("t", _times),
+        .. labels.Select((label, i) => new TextColumn(label, row => _labels[i][row])),
+        .. numbers.Select((number, i) => new DoubleColumn(number, _numbers[i])),
         .. more,
-        new Column.Int64Column("member", _members),
+        new Int64Column("member", _members),
     ]);
 }

@@ -9,7 +9,7 @@ internal sealed record Table(string Name, int Rows, IReadOnlyList<Column> Column
     public static Table Statistics(params (string Name, double Value)[] figures) => new(
         "statistics", figures.Length,
         [
-            new Column.TextColumn("name", i => figures[i].Name),
-            new Column.DoubleColumn("value", [.. figures.Select(figure => figure.Value)]),
+            new TextColumn("name", i => figures[i].Name),
+            new DoubleColumn("value", [.. figures.Select(figure => figure.Value)]),
         ]);
 }

@@ -28,9 +28,9 @@ internal static class TableWriter
         };
         DataField[] fields = [.. columns.Select(column => column switch
         {
-            Column.DoubleColumn => new DataField(column.Name, typeof(double), isNullable: true),
-            Column.Int64Column => new DataField(column.Name, typeof(long), isNullable: false),
-            Column.Int32Column => new DataField(column.Name, typeof(int), isNullable: false),
+            DoubleColumn => new DataField(column.Name, typeof(double), isNullable: true),
+            Int64Column => new DataField(column.Name, typeof(long), isNullable: false),
+            Int32Column => new DataField(column.Name, typeof(int), isNullable: false),
             _ => new DataField(column.Name, typeof(string), isNullable: false),
         })];
 
@@ -51,11 +51,11 @@ internal static class TableWriter
     private static Task WriteAsync(
         ParquetRowGroupWriter group, DataField field, Column column, int first, int count) => column switch
         {
-            Column.DoubleColumn numbers => WriteAsync(group, field, numbers.Values, first, count, DropMissing),
-            Column.Int64Column wholes => WriteAsync(group, field, wholes.Values, first, count),
-            Column.Int32Column counters => WriteAsync(group, field, counters.Values, first, count),
+            DoubleColumn numbers => WriteAsync(group, field, numbers.Values, first, count, DropMissing),
+            Int64Column wholes => WriteAsync(group, field, wholes.Values, first, count),
+            Int32Column counters => WriteAsync(group, field, counters.Values, first, count),
             _ => WriteAsync<ReadOnlyMemory<char>>(
-                group, field, (_, values) => FillTexts((Column.TextColumn)column, first, values), first, count),
+                group, field, (_, values) => FillTexts((TextColumn)column, first, values), first, count),
         };
 
     private static async Task WriteAsync<T>(
@@ -74,7 +74,7 @@ internal static class TableWriter
         ArrayPool<int>.Shared.Return(present);
     }
 
-    private static void FillTexts(Column.TextColumn column, int first, Span<ReadOnlyMemory<char>> values)
+    private static void FillTexts(TextColumn column, int first, Span<ReadOnlyMemory<char>> values)
     {
         for (int i = 0; i < values.Length; i++)
             values[i] = column.Value(first + i).AsMemory();

@@ -163,33 +163,45 @@ internal sealed class LuPlan
         for (int k = 0; k < Size; k++)
             rank[order[k]] = k;
         int[][] sorted = [.. rows.Select(row => row.Keys.OrderBy(j => rank[j]).ToArray())];
-        IEnumerable<int> Lower(int i) => sorted[i].TakeWhile(j => j != i);
-        IEnumerable<int> Upper(int i) => sorted[i].Skip(Array.IndexOf(sorted[i], i) + 1);
-
         foreach (int[] band in order.Chunk(PlanFormat.TileSide))
             new RowBand(band, rows, rank, sorted).WriteTo(_factoring);
+        WriteSubstitutions(rows, sorted, order, blocks, upstream);
+    }
+
+    private void WriteSubstitutions(
+        Dictionary<int, int>[] rows, int[][] sorted, int[] order, int[] blocks, Dictionary<int, int>[] upstream)
+    {
+        IEnumerable<int> Lower(int i) => sorted[i].TakeWhile(j => j != i);
+        IEnumerable<int> Upper(int i) => sorted[i].Skip(Array.IndexOf(sorted[i], i) + 1);
 
         // A dot product must wait for its last term. Blocks that wait equally long are put side by side, and so are
         // rows within them, so that the processor can overlap their work.
         int[] depth = new int[Size], level = new int[Size];
         foreach (int i in order.OrderBy(i => blocks[i]))
-            level[blocks[i]] = upstream[i].Keys.Select(j => level[blocks[j]] + 1).Append(level[blocks[i]]).Max();
+        {
+            foreach (int source in upstream[i].Keys)
+                level[blocks[i]] = Math.Max(level[blocks[i]], level[blocks[source]] + 1);
+        }
         foreach (IGrouping<int, int> together in order.GroupBy(i => level[blocks[i]]).OrderBy(group => group.Key))
         {
-            Sweep([.. together], Lower, i => (PlanFormat.Keep, upstream[i]));
-            Sweep([.. together.Reverse()], Upper, i => (i, []));
+            Sweep([.. together], isForward: true);
+            Sweep([.. together.Reverse()], isForward: false);
         }
 
-        void Sweep(
-            int[] sweep, Func<int, IEnumerable<int>> earlier, Func<int, (int Finish, Dictionary<int, int> More)> own)
+        // The forward sweep also takes in the blocks upstream, and the backward one divides by the diagonal.
+        void Sweep(int[] sweep, bool isForward)
         {
+            Func<int, IEnumerable<int>> earlier = isForward ? Lower : Upper;
             foreach (int i in sweep)
                 depth[i] = earlier(i).Select(j => depth[j] + 1).DefaultIfEmpty().Max();
             foreach (int i in sweep.OrderBy(i => depth[i]))
             {
-                IEnumerable<int> within = earlier(i).OrderBy(j => depth[j]).SelectMany(j => new[] { rows[i][j], j });
-                Add(_solving, i, own(i).Finish,
-                    [.. own(i).More.SelectMany(entry => new[] { entry.Value, entry.Key }), .. within]);
+                List<int> pairs = [];
+                foreach ((int j, int factor) in isForward ? upstream[i] : [])
+                    pairs.AddRange(factor, j);
+                foreach (int j in earlier(i).OrderBy(j => depth[j]))
+                    pairs.AddRange(rows[i][j], j);
+                Add(_solving, i, isForward ? PlanFormat.Keep : i, pairs);
             }
         }
     }

@@ -125,7 +125,8 @@ internal sealed class DelimitedRows : RowSource
             ReadOnlySpan<char> rest = lines.Text[at..];
             if (Separator == Spaces && rest.IsEmpty)
                 return;
-            if (rest is ['"', ..] && ClosingQuote(at) is > 0 and var closing)
+            int closing = rest is ['"', ..] ? ClosingQuote(at) : -1;
+            if (closing > 0)
             {
                 Add(new CellRange(at + 1, closing, IsQuoted: true));
                 at = SkipPadding(closing + 1) - (Separator == Spaces ? 1 : 0);

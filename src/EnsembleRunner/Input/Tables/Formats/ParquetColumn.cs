@@ -20,7 +20,8 @@ internal sealed class ParquetColumn(Func<int, Cell> cellAt)
             throw new InvalidDataException($"column '{field.Name}' does not have a value for each row");
 
         Type type = field.ClrType;
-        if (TicksPerUnit(field) is > 0 and var ticks)
+        double ticks = TicksPerUnit(field);
+        if (ticks > 0)
         {
             return type == typeof(int)
                 ? Read<int>(time => new Cell(CellKind.Clock, (long)(time * ticks)))

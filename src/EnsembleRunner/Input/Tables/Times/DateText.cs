@@ -25,11 +25,12 @@ internal static class DateText
         clock = default;
         offset = null;
         ReadOnlySpan<char> trimmed = text.AsSpan().Trim();
-        if (trimmed.IndexOfAnyExceptInRange('0', '9') != 4 || !TryParse(trimmed, out WrittenTime time)
-            || time.Date.Midnight(DateOrder.YearFirst) is not (>= 0 and var midnight))
-        {
+        bool beginsWithYear = trimmed.IndexOfAnyExceptInRange('0', '9') == 4;
+        if (!beginsWithYear || !TryParse(trimmed, out WrittenTime time))
             return false;
-        }
+        long midnight = time.Date.Midnight(DateOrder.YearFirst);
+        if (midnight < 0)
+            return false;
         clock = new DateTime(midnight + (time.Clock ?? 0));
         offset = time.Offset;
         return true;

@@ -33,9 +33,10 @@ internal sealed class FitPage(ResultFolder results) : Page(results)
         ResultTable steps = Read("iterations");
         Scale iteration = new("iteration") { IsWhole = true };
         IReadOnlyList<double> counts = steps.Numbers("iteration"), objectives = steps.Numbers("objective");
-        yield return new Chart("Objective", iteration,
-            new("objective") { IsLogarithmic = objectives.Min() > 0 && objectives.Max() > 30 * objectives.Min() })
-            .Line(counts, objectives, Palette.Blue).Points(counts, objectives, Palette.Blue);
+        bool spansDecades = objectives.Min() > 0 && objectives.Max() > 30 * objectives.Min();
+        yield return new Chart("Objective", iteration, new("objective") { IsLogarithmic = spansDecades })
+            .Line(counts, objectives, Palette.Blue)
+            .Points(counts, objectives, Palette.Blue);
 
         Chart paths = new("Unknowns", iteration, new("share of the largest value"));
         foreach ((int place, string name) in Read("estimates").Texts("name").Take(MaxFollowed).Index())
@@ -59,10 +60,9 @@ internal sealed class FitPage(ResultFolder results) : Page(results)
     {
         ResultTable optima = Read("optima");
         string[] columns = [.. optima.Columns.Skip(1)];
+        IEnumerable<TableRow> shown = Statistic("starts") > 1 ? optima.Each() : [];
         return Section.OfTable(
             "Optima", "Where the starts ended, the best first.", columns,
-            Statistic("starts") > 1
-                ? optima.Each().Select(row => Array.ConvertAll(columns, column => Number(row[column], 6)))
-                : []);
+            shown.Select(row => Array.ConvertAll(columns, column => Number(row[column], 6))));
     }
 }

@@ -10,40 +10,40 @@ internal sealed class ForecastPage(ResultFolder results) : Page(results)
     private static readonly (string Column, string Name)[] Sources =
     [
         ("var_initial", "initial values"), ("var_parameters", "parameters"), ("var_inputs", "inputs"),
-        ("var_noise", "noise"),
-        ("var_cross", "covariance"),
+        ("var_noise", "noise"), ("var_cross", "covariance"),
     ];
 
     public override string Title => "Forecast";
 
     public override IEnumerable<Section> Sections()
     {
-        List<(string Key, ResultTable Rows)> courses = Read("forecast").Where("member", 0).ByText("name");
+        List<(string Key, ResultTable Rows)> forecasts = Read("forecast").Where("member", 0).ByText("name");
         string whose = Read("members").RowCount > 1 ? " This is the first scenario." : "";
         return
         [
             Section.Of(
                 "Forecast", "The linear forecast with its 95% band. Where Monte Carlo's band differs, trust that."
-                    + whose, courses, course => Bands(course.Key, course.Rows)),
+                    + whose, forecasts, one => Bands(one.Key, one.Rows)),
             Section.Of(
                 "Variance by source",
                 "The covariance of initial values and parameters lies below 0 where it takes variance away.",
-                courses.Where(course => course.Rows.Numbers("sd").Any(sd => sd > 0)),
-                course => Stack(course.Key, course.Rows)),
+                forecasts.Where(one => one.Rows.Numbers("sd").Any(sd => sd > 0)),
+                one => Stack(one.Key, one.Rows)),
         ];
     }
 
     private Chart Bands(string name, ResultTable rows)
     {
-        (Chart chart, IReadOnlyList<double> times) = (OverTime(name, rows), rows.Numbers("t"));
+        Chart chart = OverTime(name, rows);
+        IReadOnlyList<double> times = rows.Numbers("t");
         if (rows.Columns.Contains("mc_mean"))
         {
-            chart.Band(
-                times, rows.Numbers("mc_q025"), rows.Numbers("mc_q975"), Palette.Orange.Faint(0.35), "Monte Carlo")
-                .Line(times, rows.Numbers("mc_mean"), Palette.Orange, width: 3);
+            OxyColor fill = Palette.Orange.Faint(0.35);
+            chart.Band(times, rows.Numbers("mc_q025"), rows.Numbers("mc_q975"), fill, "Monte Carlo");
+            chart.Line(times, rows.Numbers("mc_mean"), Palette.Orange, width: 3);
         }
-        double[] lows = rows.Map(row => row["mean"] - NormalQuantile975 * row["sd"]),
-            highs = rows.Map(row => row["mean"] + NormalQuantile975 * row["sd"]);
+        double[] lows = rows.Map(row => row["mean"] - NormalQuantile975 * row["sd"]);
+        double[] highs = rows.Map(row => row["mean"] + NormalQuantile975 * row["sd"]);
         return chart.Band(times, lows, highs, Palette.Blue.Faint(0.12))
             .Line(times, lows, Palette.Blue, width: 1.2, style: LineStyle.Dash)
             .Line(times, highs, Palette.Blue, width: 1.2, style: LineStyle.Dash)
@@ -52,14 +52,16 @@ internal sealed class ForecastPage(ResultFolder results) : Page(results)
 
     private Chart Stack(string name, ResultTable rows)
     {
-        Chart chart = OverTime(name, rows,
-            new Scale($"variance of {name}" + (UnitOf(name) is { } unit ? $" ({unit})²" : "")) { HasZero = true });
+        string title = UnitOf(name) is { } unit ? $"variance of {name} ({unit})²" : $"variance of {name}";
+        Chart chart = OverTime(name, rows, new Scale(title) { HasZero = true });
         IReadOnlyList<double> times = rows.Numbers("t");
         double[] top = new double[rows.RowCount];
-        foreach ((int place, (string column, string source)) in Sources.Index()
-            .Where(one => rows.Numbers(one.Item.Column).Any(part => Math.Abs(part) > 0)))
+        foreach ((int place, (string column, string source)) in Sources.Index())
         {
-            (double[] below, OxyColor fill) = (top, Palette.Of(place).Faint(0.75));
+            if (!rows.Numbers(column).Any(part => Math.Abs(part) > 0))
+                continue;
+            OxyColor fill = Palette.Of(place).Faint(0.75);
+            double[] below = top;
             top = rows.Map(row => below[row.Place] + Math.Max(0, row[column]));
             chart.Band(times, below, top, fill, source);
             if (rows.Numbers(column).Any(part => part < 0))

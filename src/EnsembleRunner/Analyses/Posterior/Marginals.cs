@@ -27,14 +27,15 @@ internal static class Marginals
     // The bins reach half the posterior's width past it, where the prior reaches that far.
     private static IEnumerable<double[]> Binned(Distribution distribution, double[] sorted)
     {
-        (double first, double last) = (sorted[(int)(Tail * sorted.Length)], sorted[^((int)(Tail * sorted.Length) + 1)]);
+        int inTail = (int)(Tail * sorted.Length);
+        double first = sorted[inTail], last = sorted[^(inTail + 1)];
         double low = Math.Clamp(distribution.Quantile(Probability.Of(Tail)), first - (last - first) / 2, first);
         double high = Math.Clamp(distribution.Quantile(Probability.Of(1 - Tail)), last, last + (last - first) / 2);
         int next = sorted.Count(value => value < low);
         for (int bin = 0; bin < Bins; bin++)
         {
-            (double from, double to) = (double.Lerp(low, high, bin / (double)Bins),
-                double.Lerp(low, high, (bin + 1.0) / Bins));
+            double from = double.Lerp(low, high, bin / (double)Bins);
+            double to = double.Lerp(low, high, (bin + 1.0) / Bins);
             int before = next;
             while (next < sorted.Length && sorted[next] <= to)
                 next++;

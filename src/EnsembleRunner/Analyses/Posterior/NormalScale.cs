@@ -20,7 +20,7 @@ internal sealed class NormalScale(Uncertainty prior, PriorConstraints constraint
 
     public double[] Values(double[] point)
     {
-        double[] values = [.. Mixed(point).Select((z, i) => prior.Distributions[i].AtNormal(z))];
+        double[] values = [.. Correlated(point).Select((z, i) => prior.Distributions[i].AtNormal(z))];
         constraints.Complete(values);
         return values;
     }
@@ -46,19 +46,25 @@ internal sealed class NormalScale(Uncertainty prior, PriorConstraints constraint
 
     /// <summary>The logarithm of the volume of values for each volume of points.</summary>
     public double LogStretch(double[] point) =>
-        Mixed(point).Select((z, i) => constraints.Dependent.Contains(i) ? LogDensity([z]) : LogSlope(i, z)).Sum()
+        Correlated(point).Select((z, i) => constraints.Dependent.Contains(i) ? LogDensity([z]) : LogSlope(i, z)).Sum()
         + prior.Root.Sum(row => row[^1] > 0 ? Math.Log(row[^1]) : 0);
 
     /// <summary>A point with about these values. One that the prior rules out is moved to its edge.</summary>
     public double[] PointNear(double[] values, RandomStream random)
     {
-        double[] point = [.. values.Select((value, i) => prior.Distributions[i].ProbabilityBelow(value).ToNormal())
-            .Select(z => double.IsFinite(z) ? z : Math.CopySign(Farthest * (1 + random.Uniform()) / 2, z))];
+        double[] point = new double[values.Length];
+        for (int i = 0; i < point.Length; i++)
+        {
+            double z = prior.Distributions[i].ProbabilityBelow(values[i]).ToNormal();
+            point[i] = double.IsFinite(z) ? z : Math.CopySign(Farthest * (1 + random.Uniform()) / 2, z);
+        }
+
+        // Forward substitution takes the correlation out again.
         foreach ((int row, double[] root) in prior.Root.Index())
         {
-            double rest =
-                point[prior.Correlated[row]] - Enumerable.Range(0, row).Sum(k => root[k] * point[prior.Correlated[k]]);
-            point[prior.Correlated[row]] = root[row] > 0 ? rest / root[row] : random.Normal();
+            double explained = Enumerable.Range(0, row).Sum(k => root[k] * point[prior.Correlated[k]]);
+            int name = prior.Correlated[row];
+            point[name] = root[row] > 0 ? (point[name] - explained) / root[row] : random.Normal();
         }
         return point;
     }
@@ -69,11 +75,11 @@ internal sealed class NormalScale(Uncertainty prior, PriorConstraints constraint
         return Math.Log(Math.Max(double.Epsilon, rise / (2 * Nudge)));
     }
 
-    private double[] Mixed(double[] point)
+    private double[] Correlated(double[] point)
     {
-        double[] mixed = [.. point];
+        double[] correlated = [.. point];
         foreach ((int row, double[] root) in prior.Root.Index())
-            mixed[prior.Correlated[row]] = root.Select((factor, k) => factor * point[prior.Correlated[k]]).Sum();
-        return mixed;
+            correlated[prior.Correlated[row]] = root.Select((factor, k) => factor * point[prior.Correlated[k]]).Sum();
+        return correlated;
     }
 }

@@ -14,7 +14,8 @@ namespace EnsembleRunner.Tuning;
 /// </summary>
 internal sealed class Tuner(Study study, RunOptions options, CancellationToken cancel)
 {
-    private const double ReferenceShareOfAccuracy = 1e-5, TightestReference = 1e-13, MinSecondsTimed = 0.05;
+    private const double ReferenceShareOfAccuracy = 1e-5, TightestReference = 1e-13, LoosestReference = 1e-8;
+    private const double MinSecondsTimed = 0.05;
 
     // A trial is cut off at this many times the reference's work, or the operations of a moment if that is more.
     private const double MaxTimesReference = 3, OperationsAlwaysAllowed = 5e7;
@@ -33,68 +34,106 @@ internal sealed class Tuner(Study study, RunOptions options, CancellationToken c
             throw study.Resolved.Error("'tune' measures the error of the recorded names, and the study records none.");
         List<Problem> problems = Problem.Of(study, study.Members.Names);
         double[][] sample = [.. Enumerable.Range(0, _settings.Members).Select(i => study.Members.Values(MemberAt(i)))];
-        Workload Plan(SolverSettings solver) => _session.Plan(problems, study.Members.Nominal(), solver: solver);
 
-        double rtol = Math.Max(TightestReference, Math.Min(1e-8, _settings.Accuracy * ReferenceShareOfAccuracy));
-        Workload tight = Plan(
-            study.Solver with { Method = Method.Auto, Rtol = rtol, Atol = study.Solver.Atol * 1e-3, MaxSteps = null });
+        Workload tight = Plan(problems, TightSettings());
         using DeviceChoice devices = _session.ChooseDevices(tight, sample.Length);
-        Batch reference = _session.SolverFor(tight, devices).Solve(sample);
-        int[] usable = [.. Enumerable.Range(0, sample.Length).Where(i => reference.Reports[i] == Status.Ok)];
-        if (usable.Length < sample.Length)
-            _session.Warn($"{Counted(sample.Length - usable.Length, "member")} of the sample failed at a tight "
-                + "tolerance, and cannot be compared.");
-
-        List<Trial> trials = [];
-        bool mayBeImplicit = problems.TrueForAll(problem => problem.Model.MayBeFactored);
-        double allowed = Math.Max(OperationsAlwaysAllowed, MaxTimesReference * tight.Operations);
-        foreach ((int done, SolverSettings[] ladder) in usable.Length > 0 ? _settings.Ladders.Index() : [])
-        {
-            _session.ReportProgress((long)done * sample.Length, (long)_settings.Ladders.Count * sample.Length);
-            foreach (SolverSettings solver in ladder.Where(solver => mayBeImplicit || !solver.Method.IsImplicit()))
-            {
-                Method method = solver.Method == Method.Auto ? Method.Rk45 : solver.Method;
-                double steps = Math.Min(int.MaxValue, 4 * allowed / WorkModel.Step(problems[^1].Model, method));
-                Workload limited = Plan(solver with { MaxSteps = solver.MaxSteps ?? (long)steps });
-                trials.Add(Try(solver, _session.SolverFor(limited, devices), sample, reference, usable));
-                if (trials[^1].Status is Trial.Accurate or Trial.TooSlow)
-                    break;
-            }
-        }
+        Reference reference = SolveReference(tight, devices, sample);
+        List<Trial> trials = ClimbLadders(problems, devices, reference);
         writer.Record.Content["device"] = devices.Name;
         writer.Record.Content["accuracy"] = _settings.Accuracy;
 
-        // The steps of each method's fastest accurate trial, on one member.
-        StepHistory history = new(_session.Cpu.Lanes);
-        foreach (Trial trial in trials.Where(
-            trial => trial.Status == Trial.Accurate && trial.Work.Steps <= MaxStepsFollowed)
-            .OrderBy(trial => trial.Seconds).DistinctBy(trial => trial.Solver.Method))
-        {
-            history.Follow(Plan(trial.Solver), MemberAt(usable[0]), sample[usable[0]], cancel);
-        }
-        Accuracy accuracy = Accuracy.None(study.Solver);
-        if (Trial.Fastest(trials) is { Solver: var recommended })
-        {
-            SelfCheck check = _session.NewSelfCheck(devices, recommended);
-            CheckedMember[] members =
-                [.. usable.Take(MaxChecked).Select(i => new CheckedMember(MemberAt(i), sample[i]))];
-            accuracy = check.Measure(Plan(recommended), members, CheckedQuantity.OfRun(study));
-        }
-
+        StepHistory history = FollowSteps(problems, trials, reference);
+        Accuracy accuracy = CheckFastest(problems, trials, devices, reference);
         // An error within the accuracy that was asked for is no cause for a warning.
         accuracy.Allow(_settings.Accuracy);
         Table[] selfCheck = accuracy.Conclude(writer.Record, _session.Warn);
         Table[] tables = [Trial.ToTable(trials, sample.Length), history.ToTable(), .. selfCheck];
         TuneOutcome outcome = new(writer.Store(tables), trials, _settings);
-        if (outcome.Fastest?.Solver.Method is (Method.Abdf or Method.Rk4) and var blind)
+        if (outcome.Fastest?.Solver.Method is { } method and (Method.Abdf or Method.Rk4))
+        {
             _session.Warn(
-                $"{blind.Name()} has no error estimate, so members unlike those tried may be less accurate.");
+                $"{method.Name()} has no error estimate, so members unlike those tried may be less accurate.");
+        }
         return outcome;
+    }
+
+    private Workload Plan(List<Problem> problems, SolverSettings solver) =>
+        _session.Plan(problems, study.Members.Nominal(), solver: solver);
+
+    private SolverSettings TightSettings() => study.Solver with
+    {
+        Method = Method.Auto,
+        Rtol = Math.Clamp(_settings.Accuracy * ReferenceShareOfAccuracy, TightestReference, LoosestReference),
+        Atol = study.Solver.Atol * 1e-3,
+        MaxSteps = null,
+    };
+
+    private Reference SolveReference(Workload tight, DeviceChoice devices, double[][] sample)
+    {
+        Batch solved = _session.SolverFor(tight, devices).Solve(sample);
+        int[] usable = [.. Enumerable.Range(0, sample.Length).Where(i => solved.Reports[i] == Status.Ok)];
+        if (usable.Length < sample.Length)
+        {
+            _session.Warn($"{Counted(sample.Length - usable.Length, "member")} of the sample failed at a tight "
+                + "tolerance, and cannot be compared.");
+        }
+        return new Reference(sample, solved, usable, tight.Operations);
+    }
+
+    // A ladder's settings grow ever tighter, so it is left at the first that is accurate or too slow.
+    private List<Trial> ClimbLadders(List<Problem> problems, DeviceChoice devices, Reference reference)
+    {
+        List<Trial> trials = [];
+        if (reference.Usable.Length == 0)
+            return trials;
+        bool mayBeImplicit = problems.TrueForAll(problem => problem.Model.MayBeFactored);
+        double allowed = Math.Max(OperationsAlwaysAllowed, MaxTimesReference * reference.Operations);
+        long members = reference.Sample.Length;
+        foreach ((int done, SolverSettings[] ladder) in _settings.Ladders.Index())
+        {
+            _session.ReportProgress(done * members, _settings.Ladders.Count * members);
+            foreach (SolverSettings solver in ladder.Where(solver => mayBeImplicit || !solver.Method.IsImplicit()))
+            {
+                Method method = solver.Method == Method.Auto ? Method.Rk45 : solver.Method;
+                double steps = Math.Min(int.MaxValue, 4 * allowed / WorkModel.Step(problems[^1].Model, method));
+                Workload limited = Plan(problems, solver with { MaxSteps = solver.MaxSteps ?? (long)steps });
+                trials.Add(Try(solver, _session.SolverFor(limited, devices), reference));
+                if (trials[^1].Status is Trial.Accurate or Trial.TooSlow)
+                    break;
+            }
+        }
+        return trials;
+    }
+
+    // The steps of each method's fastest accurate trial, on one member.
+    private StepHistory FollowSteps(List<Problem> problems, List<Trial> trials, Reference reference)
+    {
+        StepHistory history = new(_session.Cpu.Lanes);
+        IEnumerable<Trial> followed = trials
+            .Where(trial => trial.Status == Trial.Accurate && trial.Work.Steps <= MaxStepsFollowed)
+            .OrderBy(trial => trial.Seconds)
+            .DistinctBy(trial => trial.Solver.Method);
+        foreach (Trial trial in followed)
+        {
+            int place = reference.Usable[0];
+            history.Follow(Plan(problems, trial.Solver), MemberAt(place), reference.Sample[place], cancel);
+        }
+        return history;
+    }
+
+    private Accuracy CheckFastest(List<Problem> problems, List<Trial> trials, DeviceChoice devices, Reference reference)
+    {
+        if (Trial.Fastest(trials) is not { } fastest)
+            return Accuracy.None(study.Solver);
+        CheckedMember[] members =
+            [.. reference.Usable.Take(MaxChecked).Select(i => new CheckedMember(MemberAt(i), reference.Sample[i]))];
+        SelfCheck check = _session.NewSelfCheck(devices, fastest.Solver);
+        return check.Measure(Plan(problems, fastest.Solver), members, CheckedQuantity.OfRun(study));
     }
 
     private long MemberAt(int place) => study.Members.Count / _settings.Members * place;
 
-    private Trial Try(SolverSettings solver, BatchSolver simulator, double[][] sample, Batch reference, int[] usable)
+    private Trial Try(SolverSettings solver, BatchSolver simulator, Reference reference)
     {
         // The first solve may include compiling, so a quick one is repeated and the best time counts.
         Batch batch;
@@ -102,12 +141,13 @@ internal sealed class Tuner(Study study, RunOptions options, CancellationToken c
         do
         {
             long began = Stopwatch.GetTimestamp();
-            batch = simulator.Solve(sample);
+            batch = simulator.Solve(reference.Sample);
             double seconds = Stopwatch.GetElapsedTime(began).TotalSeconds;
             (best, total) = (Math.Min(best, seconds), total + seconds);
         }
         while (total < MinSecondsTimed || (total == best && total < 10 * MinSecondsTimed));
 
+        int[] usable = reference.Usable;
         double Mean(int counter) => usable.Average(i => (double)batch.Reported(ReportField.FirstCounter + counter)[i]);
         WorkCounters work = new(Mean(0), Mean(1), Mean(2), Mean(3), Mean(4));
         int failure = usable.Select(i => batch.Reports[i]).FirstOrDefault(status => status != Status.Ok, Status.Ok);
@@ -116,7 +156,7 @@ internal sealed class Tuner(Study study, RunOptions options, CancellationToken c
             string cause = failure == Status.TooMuchWork ? Trial.TooSlow : Trial.Failed;
             return new Trial(solver, cause, double.NaN, work, double.NaN, double.NaN);
         }
-        double[] errors = [.. usable.SelectMany(member => Errors(batch, reference, member))];
+        double[] errors = [.. usable.SelectMany(member => Errors(batch, reference.Solved, member))];
         double maxError = errors.DefaultIfEmpty().Max();
         string verdict = maxError <= _settings.Accuracy ? Trial.Accurate : Trial.Inaccurate;
         return new Trial(solver, verdict, best, work, maxError, errors.DefaultIfEmpty().Average());
@@ -139,4 +179,7 @@ internal sealed class Tuner(Study study, RunOptions options, CancellationToken c
             }
         }
     }
+
+    /// <summary>The sample's tight solution, the places of the members that it finished, and its work.</summary>
+    private sealed record Reference(double[][] Sample, Batch Solved, int[] Usable, double Operations);
 }

@@ -66,7 +66,7 @@ public class TracerTests(ITestOutputHelper output) : Lab
         double Bias(double noise, double period, string settings)
         {
             var found = Enumerable.Range(0, 30)
-                .Select(seed => Values(Trace(ThreeCells.Table(ThreeCells.Every(period), noise, seed), settings)))
+                .Select(seed => Repeat(ThreeCells.Table(ThreeCells.Every(period), noise, seed), settings))
                 .ToArray();
             double[] biases =
             [
@@ -89,7 +89,7 @@ public class TracerTests(ITestOutputHelper output) : Lab
     public void The_bootstrap_and_the_standard_errors_agree_with_repeated_experiments()
     {
         var repeated = Enumerable.Range(0, 40)
-            .Select(seed => Values(Trace(ThreeCells.Table(ThreeCells.Every(0.2), 0.02, seed)))[0]);
+            .Select(seed => Repeat(ThreeCells.Table(ThreeCells.Every(0.2), 0.02, seed))[0]);
         var spread = Math.Sqrt(repeated.Average(volume => (volume - 10) * (volume - 10)));
         var estimates = Trace(ThreeCells.Table(ThreeCells.Every(0.2), 0.02), "bootstrap: 300").Read("estimates");
         Near(1, estimates.Numbers("sd")[0] / spread, 0.35);
@@ -157,9 +157,14 @@ public class TracerTests(ITestOutputHelper output) : Lab
     private static void AssertTrue(ResultFolder results, double tolerance) =>
         Assert.Equal(ThreeCells.Truth, Values(results), (a, b) => Math.Abs(a - b) <= tolerance);
 
-    private ResultFolder Trace(string table, string settings = "")
+    // One of many experiments that differ only in their noise, so a self-check of each would show nothing new.
+    private IReadOnlyList<double> Repeat(string table, string settings = "") =>
+        Values(Trace(table, settings, "solver: {self_check: false}"));
+
+    private ResultFolder Trace(string table, string settings = "", string otherKeys = "")
     {
         Write("data.csv", table);
-        return Ensemble.Tracer(Load($"tracer: {{file: data.csv, {Zones}, {settings}}}"), Options()).Results;
+        var study = Load($"tracer: {{file: data.csv, {Zones}, {settings}}}\n{otherKeys}");
+        return Ensemble.Tracer(study, Options()).Results;
     }
 }

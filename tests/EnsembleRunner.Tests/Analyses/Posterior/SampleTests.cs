@@ -69,7 +69,7 @@ public class SampleTests : Lab
                 model: {states: {y: 1}, parameters: {k: 1, s: 1}, equations: {y: -k * y} }
                 uncertain: {k: 'lognormal(0, 0.5)', s: 'lognormal(log(0.2), 0.5)'}
                 data: [{file: decay.csv, observe: {y: {sd: s, error: lognormal} } }]
-                solver: {method: rk4, step: 0.1}
+                solver: {method: rk4, step: 0.1, self_check: false}
                 sample: {evaluations: 3000}
                 seed: {{trial}}
                 """), Options()).Results.Read("draws");

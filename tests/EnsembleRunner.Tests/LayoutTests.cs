@@ -18,7 +18,7 @@ public class LayoutTests
     [
         Kernels,
         .. Under(Kernels, "Lanes", "Functions", "Random", "Summaries", "Workspace", "Linear", "Covariance"),
-        .. Under(Kernels, "Steppers", "Integration", "Gpu"),
+        .. Under(Kernels, "Dense", "Steppers", "Integration", "Gpu"),
         .. Under(Library + "Core/", "Messages", "Numerics", "Sampling", "Models"),
         .. Under(Library + "Input/", "Tables", "Studies"),
         .. Under(Library + "Engine/", "Compilation", "Devices"),

@@ -51,9 +51,6 @@ internal unsafe interface ICovarianceFactor
     /// <summary>Gives the rate of change of a column's states' part.</summary>
     static abstract void Carry(double* work, double* column, double* result);
 
-    /// <summary>Gives the jump of a column's states' part where its extras move a switch on time.</summary>
-    static abstract void Jump(double* work, double* state, double* result);
-
     /// <summary>
     /// For each measured quantity, sets its residual, its error's variance, and the entries of its gradient that are
     /// not zero. A residual of NaN means no measurement.

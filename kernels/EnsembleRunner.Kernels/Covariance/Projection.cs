@@ -64,7 +64,7 @@ internal static class Projection<T, TModel, TCovariance>
         if (!due.Any())
             return due;
 
-        SquareRoot<T, TModel, TCovariance>.Project(w, limit.From(2), loadings);
+        SquareRoot<T, TModel, TCovariance>.Project(w, w.From(Row.State), limit.From(2), loadings);
         T sd = T.Sqrt(SquareRoot<T, TModel, TCovariance>.Dot(loadings, loadings, TCovariance.Columns));
         due &= T.Abs(excess) < sd * MaxSds;
         own.Set(1, due, T.Max(margin, (excess + sd + T.Abs(room)) * Margin));

@@ -24,13 +24,16 @@ internal static class SquareRoot<T, TModel, TCovariance>
     public static Rows<T> ExtrasOf(Rows<T> w, int column) =>
         StatesOf(w, TCovariance.Columns).From(column * TCovariance.Extras);
 
-    /// <summary>Gives the loadings: what each column contributes to a quantity with this gradient.</summary>
+    /// <summary>
+    /// Gives the loadings: what each column contributes to a quantity with this gradient. The states, with the columns
+    /// after them, may be those of a point within a step.
+    /// </summary>
     [MethodImpl(Jit.Unit)]
-    public static void Project(Rows<T> w, Rows<T> gradient, Rows<T> loadings)
+    public static void Project(Rows<T> w, Rows<T> states, Rows<T> gradient, Rows<T> loadings)
     {
         for (int column = 0; column < TCovariance.Columns; column++)
         {
-            loadings[column] = Dot(gradient, StatesOf(w, column), TModel.States)
+            loadings[column] = Dot(gradient, states.From((1 + column) * TModel.States), TModel.States)
                 + Dot(gradient.From(TModel.States), ExtrasOf(w, column), TCovariance.Extras);
         }
     }

@@ -22,6 +22,8 @@ internal readonly unsafe struct WithCovariance<T, TModel, TCovariance> : IModel
         get => Scratch + (TCovariance.Frozen ? FrozenTransition<T, TModel, TCovariance>.RowCount : 0);
     }
 
+    public static int Features => TModel.Features;
+
     private static int N => TModel.States;
 
     private static int Length => SquareRoot<T, TModel, TCovariance>.Length;
@@ -53,6 +55,25 @@ internal readonly unsafe struct WithCovariance<T, TModel, TCovariance> : IModel
 
     public static void LookAhead(double* work, double* unused, double* result) =>
         TModel.LookAhead(work, unused, result);
+
+    public static void Roots(double* work, double* state, double* result) => TModel.Roots(work, state, result);
+
+    public static void Watch(double* work, double* state, double* result) => TModel.Watch(work, state, result);
+
+    public static void Exits(double* work, double* state, double* result) => TModel.Exits(work, state, result);
+
+    public static void Modes(double* work, double* state, double* result) => TModel.Modes(work, state, result);
+
+    public static void Triggers(double* work, double* state, double* result) => TModel.Triggers(work, state, result);
+
+    public static void Assign(double* work, double* state, double* result) => TModel.Assign(work, state, result);
+
+    public static void AssignColumn(double* work, double* column, double* result) =>
+        TModel.AssignColumn(work, column, result);
+
+    public static void Delays(double* work, double* column, double* result) => TModel.Delays(work, column, result);
+
+    public static void Flow(double* work, double* state, double* result) => TModel.Flow(work, state, result);
 
     [MethodImpl(Jit.Unit)]
     public static void Start(double* work, double* unused, double* result)
@@ -86,18 +107,6 @@ internal readonly unsafe struct WithCovariance<T, TModel, TCovariance> : IModel
     }
 
     [MethodImpl(Jit.Unit)]
-    public static void Jump(double* work, double* state, double* result)
-    {
-        Rows<T> w = new(work), jumps = new(result);
-        Clear(jumps, N);
-        for (int column = 0; column < TCovariance.Columns; column++)
-        {
-            Follow(w, column);
-            TCovariance.Jump(work, state, jumps.From(N + column * N).Start);
-        }
-    }
-
-    [MethodImpl(Jit.Unit)]
     public static void Disturb(double* work, double* unused, double* none)
     {
         Rows<T> w = new(work);
@@ -127,7 +136,7 @@ internal readonly unsafe struct WithCovariance<T, TModel, TCovariance> : IModel
         for (int i = 0; i < TCovariance.Reported; i++)
         {
             Rows<T> quantity = w.From(Quantities + i * Entry), own = outputs.From(ReportOf(i));
-            SquareRoot<T, TModel, TCovariance>.Project(w, quantity.From(2), loadings);
+            SquareRoot<T, TModel, TCovariance>.Project(w, new Rows<T>(state), quantity.From(2), loadings);
             own[0] = quantity[0];
             for (int column = 0; column < TCovariance.Kept; column++)
                 own[1 + column] = loadings[column];
@@ -155,7 +164,7 @@ internal readonly unsafe struct WithCovariance<T, TModel, TCovariance> : IModel
         for (int i = 0; i < TCovariance.Measured; i++)
         {
             Rows<T> quantity = w.From(Quantities + i * Entry);
-            SquareRoot<T, TModel, TCovariance>.Project(w, quantity.From(2), loadings);
+            SquareRoot<T, TModel, TCovariance>.Project(w, w.From(Row.State), quantity.From(2), loadings);
             T innovation = quantity[0] - SquareRoot<T, TModel, TCovariance>.Dot(quantity.From(2), correction, Length);
             T variance = quantity[1] + SquareRoot<T, TModel, TCovariance>.Dot(loadings, loadings, TCovariance.Columns);
             outputs[2 * i] = innovation;

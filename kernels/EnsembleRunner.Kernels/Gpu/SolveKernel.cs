@@ -9,7 +9,7 @@ namespace EnsembleRunner.Kernels.Gpu;
 /// <summary>The buffers of a <see cref="Job"/>, as a kernel can be given them.</summary>
 internal struct JobBuffers
 {
-    public ArrayView<double> Workspaces, Stops, Noises, Columns;
+    public ArrayView<double> Workspaces, Stops, Outputs, Noises, Columns;
 
     public ArrayView<int> StopFields, Plan, Reports, Counters;
 }
@@ -33,11 +33,13 @@ internal static unsafe class SolveKernel
     {
         uint warp = (uint)thread.X / (uint)T.Stride, place = (uint)thread.X % (uint)T.Stride;
         fixed (double* workspace = &buffers.Workspaces[(long)warp * (TStepper.End * T.Stride) + place])
-        fixed (double* stops = &buffers.Stops[0], noises = &buffers.Noises[0], columns = &buffers.Columns[0])
+        fixed (double* stops = &buffers.Stops[0], outputs = &buffers.Outputs[0])
+        fixed (double* noises = &buffers.Noises[0], columns = &buffers.Columns[0])
         fixed (int* fields = &buffers.StopFields[0], plan = &buffers.Plan[0])
         fixed (int* reports = &buffers.Reports[0], counters = &buffers.Counters[0])
         {
-            Job job = new(settings, stops, fields, noises, plan, columns, reports, counters + Counter.Unclaimed);
+            int* unclaimed = counters + Counter.Unclaimed;
+            Job job = new(settings, stops, fields, outputs, noises, plan, columns, reports, unclaimed);
             if (Integrator<T, TModel, TStepper>.Advance(job, workspace, steps))
                 T.FetchAndAdd(counters + Counter.Paused, 1);
 

@@ -72,8 +72,9 @@ internal static unsafe class Integrator<T, TModel, TStepper>
         w.Set(Row.PieceEnd, departing, w[Row.StopTime]);
         w.Set(Row.Earliest, departing, w[Row.PieceStart]);
         w.Set(Row.Latest, departing, w[Row.StopTime]);
-        if (job.Settings.Model.SwitchCount > 0)
-            TimeSwitches<T, TModel>.HoldUntilNext(job, w, departing);
+        w.Set(Row.Instant, departing, 0);
+        if ((TModel.Features & Feature.TimeSwitches) != 0)
+            TimeSwitches<T, TModel>.EndPieceAtNext(job, w, departing);
         TModel.Enter(w.Start, w.Start, w.Start);
         w.Set(Row.Phase, departing, Phase.Stepping);
         TStepper.Depart(job, w, departing);

@@ -9,8 +9,8 @@ internal static unsafe class MemberQueue<T, TModel>
     where T : struct, ILanes<T>
     where TModel : struct, IModel
 {
-    // A batch has more columns than the processor follows by itself, and a vector's load waits for every missed store.
-    private const int MembersAhead = 16;
+    // Switches may lie closer together than the tolerance resolves, but rarely within this fraction of their level.
+    private const double LoosestRtol = 1e-6;
 
     /// <summary>Gives each empty lane a member, or retires it. Returns the lanes that got one.</summary>
     [MethodImpl(Jit.Unit)]
@@ -24,8 +24,9 @@ internal static unsafe class MemberQueue<T, TModel>
                 continue;
             int member = Claim(job, w);
             w.At(Row.Member, lane) = member;
+            Rows<T> values = w.From(job.Settings.Model.Values);
             if (member >= 0)
-                Load(job, member, job.Settings.ValueColumn, w.From(job.Settings.Model.Values), lane, ValueCount(job));
+                Columns<T>.Load(job, member, job.Settings.ValueColumn, values, lane, job.Settings.Model.ValueCount);
         }
         T filled = empty & (w[Row.Member] >= 0);
         w.Set(Row.Phase, empty, T.Select(filled, Phase.Arrived, Phase.Retired));
@@ -53,27 +54,29 @@ internal static unsafe class MemberQueue<T, TModel>
                 status = job.Settings.OnSuccess;
                 Rows<T> accumulators = w.From(job.Settings.Model.Reported);
                 int reported = job.Settings.Model.ReportedAccumulators;
-                Store(job, member, job.Settings.AccumulatorColumn, accumulators, lane, reported);
+                Columns<T>.Store(job, member, job.Settings.AccumulatorColumn, accumulators, lane, reported);
                 if (job.Settings.EndStateColumn >= 0)
-                    Store(job, member, job.Settings.EndStateColumn, w.From(Row.State), lane, TModel.States);
+                    StoreWarmedState(job, w, member, lane);
             }
             else if (job.Settings.OnFailure != Status.Cause)
                 status = job.Settings.OnFailure;
-            else if (status == Status.TooMuchWork && job.Settings.Model.EarlierState >= 0)
+            else if (NeverRests(status) && job.Settings.Model.EarlierState >= 0)
                 status = Status.NoSteadyState;
 
             int* report = job.Reports + member;
             report[ReportField.Status * capacity] = status;
             report[ReportField.Method * capacity] = job.Settings.Method;
             report[ReportField.OutputsRecorded * capacity] = w.WholeAt(Row.OutputsRecorded, lane);
+            if ((TModel.Features & Feature.Events) != 0 && job.Settings.OutputTimes > 0)
+                report[ReportField.Events * capacity] = w.WholeAt(Row.EventsLogged, lane);
             for (int i = 0; i < ReportField.Counters; i++)
             {
                 int counter = (ReportField.FirstCounter + i) * capacity;
                 double total = report[counter] + w.At(Row.Steps + i, lane);
                 report[counter] = total < int.MaxValue ? T.Whole(total) : int.MaxValue;
-                T.Prefetch(report + (counter + 2 * MembersAhead));
+                T.Prefetch(report + (counter + 2 * Columns<T>.MembersAhead));
             }
-            Store(job, member, job.Settings.EndTimeColumn, w.From(Row.EndTime), lane, 1);
+            Columns<T>.Store(job, member, job.Settings.EndTimeColumn, w.From(Row.EndTime), lane, 1);
             if (status < 0)
                 finished++;
         }
@@ -81,21 +84,28 @@ internal static unsafe class MemberQueue<T, TModel>
         w.Set(Row.Phase, ended, Phase.Empty);
     }
 
-    /// <summary>
-    /// Copies one lane of some rows to consecutive columns of the batch. The next such copy will go
-    /// <paramref name="ahead"/> numbers further on.
-    /// </summary>
+    // A search for a steady state that never comes to rest has found none, whatever limit it met.
     [MethodImpl(Jit.Inline)]
-    public static void Store(
-        in Job job, int member, int column, Rows<T> rows, int lane, int count, int ahead = MembersAhead)
+    private static bool NeverRests(int status) =>
+        status is Status.TooMuchWork or Status.Chatter or <= Status.PiledUp;
+
+    // The run goes on from the states, and from what the events have seen.
+    [MethodImpl(Jit.Inline)]
+    private static void StoreWarmedState(in Job job, Rows<T> w, int member, int lane)
     {
-        int capacity = job.Settings.Capacity;
-        double* first = job.Columns + (column * capacity + member);
-        for (int i = 0; i < count; i++)
-        {
-            first[i * capacity] = rows.At(i, lane);
-            T.Prefetch(first + (i * capacity + ahead));
-        }
+        int column = job.Settings.EndStateColumn;
+        Columns<T>.Store(job, member, column, w.From(Row.State), lane, TModel.States);
+        Rows<T> triggers = w.From(job.Settings.Model.Events.Triggers);
+        Columns<T>.Store(job, member, column + TModel.States, triggers, lane, job.Settings.Model.Events.LoggedCount);
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static void LoadWarmedState(in Job job, Rows<T> w, Rows<T> states, int lane)
+    {
+        int column = job.Settings.StartStateColumn, member = w.WholeAt(Row.Member, lane);
+        Columns<T>.Load(job, member, column, states, lane, TModel.States);
+        Rows<T> triggers = w.From(job.Settings.Model.Events.Triggers);
+        Columns<T>.Load(job, member, column + TModel.States, triggers, lane, job.Settings.Model.Events.LoggedCount);
     }
 
     [MethodImpl(Jit.Unit)]
@@ -105,21 +115,6 @@ internal static unsafe class MemberQueue<T, TModel>
         TModel.FailedGuard(w.Start, w.From(Row.State).Start, guard.Start);
         w.Set(Row.Outcome, failed & (guard[0] > 0), Status.Guarded - guard[0]);
     }
-
-    [MethodImpl(Jit.Inline)]
-    private static void Load(in Job job, int member, int column, Rows<T> rows, int lane, int count)
-    {
-        int capacity = job.Settings.Capacity;
-        double* first = job.Columns + (column * capacity + member);
-        for (int i = 0; i < count; i++)
-        {
-            rows.At(i, lane) = first[i * capacity];
-            T.Prefetch(first + (i * capacity + MembersAhead));
-        }
-    }
-
-    [MethodImpl(Jit.Inline)]
-    private static int ValueCount(in Job job) => job.Settings.Model.ValueCount;
 
     // The next member that waits for this pass, or -1. Threads claim ranges, so that they seldom share a cache line.
     [MethodImpl(Jit.Inline)]
@@ -151,6 +146,11 @@ internal static unsafe class MemberQueue<T, TModel>
         w.Set(Row.Stop, filled, 0);
         w.Set(Row.StopTime, filled, job.Stops[0]);
         w.Set(Row.PieceEnd, filled, job.Stops[0]);
+        w.Set(Row.NextOutput, filled, job.Outputs[0]);
+        w[Row.Rtol] = T.Min(LoosestRtol, job.Settings.Rtol);
+        w[Row.Atol] = job.Settings.Atol;
+        if (TModel.Features != 0)
+            ForgetLastMember(job, w, filled);
 
         Rows<T> results = w.From(job.Settings.Model.Results);
         TModel.Prepare(w.Start, w.Start, w.Start);
@@ -159,8 +159,29 @@ internal static unsafe class MemberQueue<T, TModel>
         for (int lane = 0; lane < T.Count && job.Settings.StartStateColumn >= 0; lane++)
         {
             if (chosen.Holds(lane))
-                Load(job, w.WholeAt(Row.Member, lane), job.Settings.StartStateColumn, results, lane, TModel.States);
+                LoadWarmedState(job, w, results, lane);
         }
         Rows<T>.Copy(results, w.From(Row.State), TModel.States + job.Settings.Model.Seeded, filled);
+    }
+
+    [MethodImpl(Jit.Unit)]
+    private static void ForgetLastMember(in Job job, Rows<T> w, T filled)
+    {
+        int modes = job.Settings.Model.ModeCount, events = job.Settings.Model.Events.Count;
+        Fill(w, job.Settings.Model.Switches, job.Settings.Model.SwitchCount + modes, filled, 0);
+        Fill(w, job.Settings.Model.SeenGaps, modes, filled, double.NaN);
+        Fill(w, job.Settings.Model.Guesses, job.Settings.Model.RootCount, filled, double.NaN);
+        Fill(w, job.Settings.Model.Watch.Lows, job.Settings.Model.Watch.TroughCount, filled, double.PositiveInfinity);
+        Fill(w, job.Settings.Model.Watch.LowTimes, job.Settings.Model.Watch.TroughCount, filled, double.NaN);
+        Fill(w, job.Settings.Model.Events.Triggers, events, filled, 0);
+        Fill(w, job.Settings.Model.Events.Stopping, 1, filled, 0);
+        Fill(w, job.Settings.Model.Events.Paces, (events + 1) * PaceField.Count, filled, double.NaN);
+    }
+
+    [MethodImpl(Jit.Unit)]
+    private static void Fill(Rows<T> w, int first, int count, T mask, T value)
+    {
+        for (int row = first; row < first + count; row++)
+            w.Set(row, mask, value);
     }
 }

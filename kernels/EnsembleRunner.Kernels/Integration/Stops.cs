@@ -1,10 +1,11 @@
 using System.Runtime.CompilerServices;
+using EnsembleRunner.Kernels.Dense;
 using EnsembleRunner.Kernels.Lanes;
 using EnsembleRunner.Kernels.Workspace;
 
 namespace EnsembleRunner.Kernels.Integration;
 
-/// <summary>What happens at the end of a piece: new forcing, disturbances, outputs, and perhaps the end.</summary>
+/// <summary>What happens at the end of a piece: new forcing, disturbances, events, outputs, and perhaps the end.</summary>
 internal static unsafe class Stops<T, TModel>
     where T : struct, ILanes<T>
     where TModel : struct, IModel
@@ -19,29 +20,23 @@ internal static unsafe class Stops<T, TModel>
         w.Set(Row.Elapsed, arrived, 0);
         w.Set(Row.Break, arrived, Break.None);
         T atStop = arrived & T.Equal(w[Row.PieceEnd], w[Row.StopTime]);
-        if (!atStop.Any())
-            return;
+        if (atStop.Any())
+            EnterSegment(job, w, atStop);
 
-        w.Set(Row.SegmentStart, atStop, w[Row.StopTime]);
-        BeginSegment(job, w, T.MoveMask(atStop));
-        if (job.Settings.NoiseCount > 0)
-            Disturbances<T, TModel>.Apply(job, w, atStop);
-        if (job.Settings.Model.HasCovariance > 0)
-        {
-            LoadField(job, w, atStop, StopField.NoiseStep, Row.NoiseStep);
-            TModel.Disturb(w.Start, w.Start, w.Start);
-        }
-        if (job.Settings.OutputTimes > 0)
-            Record(job, w, atStop);
-
+        // What happens at the end of a warm-up belongs to the run.
         T last = atStop & T.Equal(w[Row.Stop], job.Settings.StopCount - 1);
-        if (job.Settings.Model.EarlierState >= 0)
-            EndIfSteady(job, w, atStop, last);
-        else
-            Termination.End(w, last, Status.Ok);
-        w.Add(Row.Stop, atStop & !last, 1);
-        w[Row.Leaving] = atStop & !last;
-        TModel.Leave(w.Start, w.Start, w.Start);
+        T settling = job.Settings.OutputTimes > 0 ? arrived : arrived & !last;
+        if ((TModel.Features & Feature.StateSwitches) != 0)
+            PileUps<T>.CountCrossing(job, w, settling & (w[Row.Instant] > 0));
+        w.Set(Row.Break, arrived & (w[Row.Instant] > 0), T.Max(w[Row.Break], Break.Jump));
+        w.Set(Row.Instant, arrived, T.Max(w[Row.Instant], Clearance<T>.Instant(w[Row.PieceStart])));
+        if ((TModel.Features & Feature.Settled) != 0)
+            Settling<T, TModel>.Settle(job, w, settling);
+        Record(job, w, arrived & IsDeparting(w));
+
+        atStop &= IsDeparting(w);
+        if (atStop.Any())
+            Leave(job, w, atStop, last & atStop);
     }
 
     /// <summary>Puts a field of each chosen lane's stop in a row, and returns it. The other lanes get -1.</summary>
@@ -57,10 +52,27 @@ internal static unsafe class Stops<T, TModel>
         return w[row];
     }
 
+    [MethodImpl(Jit.Inline)]
+    private static T IsDeparting(Rows<T> w) => T.Equal(w[Row.Phase], Phase.Departing);
+
     [MethodImpl(Jit.Unit)]
-    private static void BeginSegment(in Job job, Rows<T> w, int chosen)
+    private static void EnterSegment(in Job job, Rows<T> w, T atStop)
     {
-        int count = job.Settings.Model.ForcingCount;
+        w.Set(Row.SegmentStart, atStop, w[Row.StopTime]);
+        LoadSegment(job, w, T.MoveMask(atStop));
+        if (job.Settings.NoiseCount > 0)
+            Disturbances<T, TModel>.Apply(job, w, atStop);
+        if (job.Settings.Model.HasCovariance > 0)
+        {
+            LoadField(job, w, atStop, StopField.NoiseStep, Row.NoiseStep);
+            TModel.Disturb(w.Start, w.Start, w.Start);
+        }
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static void LoadSegment(in Job job, Rows<T> w, int chosen)
+    {
+        int count = job.Settings.Model.ForcingCount + job.Settings.Model.Events.Count;
         Rows<T> forcing = w.From(job.Settings.Model.Forcing);
         for (int lane = 0; lane < T.Count; lane++)
         {
@@ -77,27 +89,40 @@ internal static unsafe class Stops<T, TModel>
     }
 
     [MethodImpl(Jit.Unit)]
-    private static void Record(in Job job, Rows<T> w, T atStop)
+    private static void Record(in Job job, Rows<T> w, T arrived)
     {
-        T output = LoadField(job, w, atStop, StopField.Output, Row.OutputIndex), recording = output >= 0;
-        if (!recording.Any())
-            return;
-        Rows<T> results = w.From(job.Settings.Model.Results);
-        w[Row.Time] = w[Row.PieceStart];
-        TModel.Record(w.Start, w.From(Row.State).Start, results.Start);
-
-        int count = job.Settings.Model.OutputCount, chosen = T.MoveMask(recording);
-        for (int lane = 0; lane < T.Count; lane++)
+        if ((TModel.Features & Feature.Troughs) != 0)
+            Troughs<T, TModel>.TakeCurrent(job, w, arrived);
+        T instantEnd = w[Row.PieceStart] + w[Row.Instant];
+        T recorded = Outputs<T, TModel>.RecordUpTo(job, w, arrived, instantEnd);
+        if (job.Settings.AccumulatesSteps > 0)
         {
-            if (!chosen.Holds(lane))
-                continue;
-            int column = job.Settings.OutputColumn + w.WholeAt(Row.OutputIndex, lane) * count;
-            MemberQueue<T, TModel>.Store(
-                job, w.WholeAt(Row.Member, lane), column, results, lane, count, count * job.Settings.Capacity);
+            w[Row.Time] = instantEnd;
+            Outputs<T, TModel>.Accumulate(job, w, arrived, w.From(Row.State));
         }
-        w.Set(Row.OutputsRecorded, recording, output + 1);
-        Rows<T> accumulators = w.From(job.Settings.Model.Accumulators);
-        Rows<T>.Copy(results.From(count), accumulators, job.Settings.Model.AccumulatorCount, recording);
+
+        // A filter's update may have carried the states or the parameters across a switch.
+        if ((TModel.Features & Feature.Settled) != 0 && job.Settings.Model.HasCovariance > 0 && recorded.Any())
+            Settling<T, TModel>.Settle(job, w, recorded);
+        if ((TModel.Features & Feature.Events) == 0)
+            return;
+        T stopping = arrived & IsDeparting(w) & (w[job.Settings.Model.Events.Stopping] > 0);
+        if (!stopping.Any())
+            return;
+        Outputs<T, TModel>.EndEarly(job, w, stopping & (w[Row.OutputsRecorded] < job.Settings.OutputTimes));
+        Termination.End(w, stopping, Status.Ok);
+    }
+
+    [MethodImpl(Jit.Unit)]
+    private static void Leave(in Job job, Rows<T> w, T atStop, T last)
+    {
+        if (job.Settings.Model.EarlierState >= 0)
+            EndIfSteady(job, w, atStop, last);
+        else
+            Termination.End(w, last, Status.Ok);
+        w.Add(Row.Stop, atStop & !last, 1);
+        w[Row.Leaving] = atStop & !last;
+        TModel.Leave(w.Start, w.Start, w.Start);
     }
 
     // The checks lie a factor of ten apart in time.

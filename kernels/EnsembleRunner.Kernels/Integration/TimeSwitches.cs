@@ -5,16 +5,13 @@ using EnsembleRunner.Kernels.Workspace;
 namespace EnsembleRunner.Kernels.Integration;
 
 /// <summary>
-/// Ends each piece at the next switch on time, and holds every switch for the piece, so that no stage sees the far
-/// side of one. The search is per member, since a switching time may be among the values that vary.
+/// Ends each piece at the next switch on time, so that no stage sees the far side of one. The search is per member,
+/// since a switching time may be among the values that vary.
 /// </summary>
 internal static unsafe class TimeSwitches<T, TModel>
     where T : struct, ILanes<T>
     where TModel : struct, IModel
 {
-    // A switch is read this far past a time, in proportion, to be clear of rounding.
-    private const double Clearance = 1.5e-14;
-
     // A search that takes longer ends the piece early, which does no harm.
     private const int MaxLooks = 200;
 
@@ -25,30 +22,13 @@ internal static unsafe class TimeSwitches<T, TModel>
     private const double WindowInAdvances = 4, WindowShrinking = 0.125;
 
     [MethodImpl(Jit.Unit)]
-    public static void HoldUntilNext(in Job job, Rows<T> w, T departing)
+    public static void EndPieceAtNext(in Job job, Rows<T> w, T departing)
     {
         T start = w[Row.PieceStart], span = w[Row.StopTime] - start;
-        w[Row.Time] = start + ClearanceAt(start, span);
+        w[Row.Time] = start + Clearance<T>.At(start, span);
         w.Set(Row.Earliest, departing, w[Row.Time]);
-        Rows<T> results = w.From(job.Settings.Model.Results), held = w.From(job.Settings.Model.Switches);
-        if (job.Settings.Model.HasJumps > 0)
-            JumpDerivatives(w, results, departing & (w[Row.Break] < Break.NewMember));
-        TModel.Switches(w.Start, w.Start, results.Start);
-        T changed = 0;
-        for (int i = 0; i < job.Settings.Model.SwitchCount; i++)
-            changed |= (results[i] < held[i]) | (results[i] > held[i]);
-        Rows<T>.Copy(results, held, job.Settings.Model.SwitchCount, departing);
-        w.Set(Row.Break, departing & changed, T.Max(w[Row.Break], Break.Jump));
-        Search(w, results, job.Settings.Model.GapCount, departing, span);
-        w.Set(Row.Latest, departing, w[Row.PieceEnd] - ClearanceAt(w[Row.PieceEnd], span));
-    }
-
-    [MethodImpl(Jit.Unit)]
-    private static void JumpDerivatives(Rows<T> w, Rows<T> jumps, T mask)
-    {
-        TModel.Jump(w.Start, w.From(Row.State).Start, jumps.Start);
-        for (int i = 0; i < TModel.States; i++)
-            w.Add(Row.State + i, mask, jumps[i]);
+        Search(w, w.From(job.Settings.Model.Results), job.Settings.Model.GapCount, departing, span);
+        w.Set(Row.Latest, departing, w[Row.PieceEnd] - Clearance<T>.At(w[Row.PieceEnd], span));
     }
 
     // An interval Newton iteration from the left: exact at once for straight lines, and never past a root otherwise.
@@ -67,10 +47,10 @@ internal static unsafe class TimeSwitches<T, TModel>
             T found = searching & (results[0] > 0) & (clear > w[Row.PieceStart]);
             w.Set(Row.PieceEnd, found, clear);
 
-            T advance = Advance(safeSpans, strides, gaps, window, ClearanceAt(time, span), span / MinStrides);
+            T advance = Advance(safeSpans, strides, gaps, window, Clearance<T>.At(time, span), span / MinStrides);
             clear = time + advance;
             window = T.Max(window * WindowShrinking, T.Min(span, advance * WindowInAdvances));
-            w[Row.Time] = clear + ClearanceAt(clear, span);
+            w[Row.Time] = clear + Clearance<T>.At(clear, span);
             searching &= !found & (w[Row.Time] < stop);
             if (!searching.Any())
                 return;
@@ -93,7 +73,4 @@ internal static unsafe class TimeSwitches<T, TModel>
         }
         return advance;
     }
-
-    [MethodImpl(Jit.Inline)]
-    private static T ClearanceAt(T time, T span) => T.Max(T.Abs(time), span * 1e-9) * Clearance;
 }

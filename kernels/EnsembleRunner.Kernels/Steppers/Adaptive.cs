@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using EnsembleRunner.Kernels.Dense;
 using EnsembleRunner.Kernels.Lanes;
 using EnsembleRunner.Kernels.Workspace;
 
@@ -59,7 +60,7 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
             T error = TMethod.Attempt(job, w, time, step);
             T accepted = Judge(job, w, stepping, time, step, error);
 
-            T arrived = accepted & T.Equal(needed, 1), going = stepping & !arrived;
+            T arrived = accepted & (T.Equal(needed, 1) | IsCutShort(w)), going = stepping & !arrived;
             T stuck = going & !(w[Row.Proposal] > T.Max(MinStep, w[Row.Elapsed] * MinFractionOfElapsed));
             T exhausted = stepping & (w[Row.Steps] + w[Row.Rejected] > job.Settings.MaxSteps);
             if ((arrived | stuck | exhausted).Any())
@@ -73,6 +74,10 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
                 return taken;
         }
     }
+
+    [MethodImpl(Jit.Inline)]
+    private static T IsCutShort(Rows<T> w) =>
+        (TModel.Features & Feature.StateSwitches) != 0 ? T.Equal(w[Row.Phase], Phase.Arrived) : 0;
 
     [MethodImpl(Jit.Unit)]
     private static void Restart(in Job job, Rows<T> w, T restarting)
@@ -90,7 +95,7 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
     [MethodImpl(Jit.Unit)]
     private static T Judge(in Job job, Rows<T> w, T stepping, T time, T step, T error)
     {
-        Rows<T> inspection = w.From(job.Settings.Model.Results);
+        Rows<T> inspection = w.From(job.Settings.Model.Inspection);
         w[Row.Time] = time;
         w[Row.Step] = step;
         TModel.Inspect(w.Start, w.From(TMethod.NextState).Start, inspection.Start);
@@ -98,15 +103,44 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
         crossed &= step > w[Row.Elapsed] * MinFractionAtPole;
         error = T.Select(crossed, double.PositiveInfinity, error);
 
-        bool isDriven = TMethod.EstimatesError && job.Settings.Model.HasDrivers > 0;
-        T excess = isDriven ? Aliasing<T>.Excess(inspection, step, w[Row.PieceEnd] - w[Row.PieceStart]) : 0;
+        T excess = IsDriven(job) ? Aliasing<T>.Excess(inspection, step, w[Row.PieceEnd] - w[Row.PieceStart]) : 0;
         T accepted = stepping & (error <= 1) & (excess <= 1);
-        T factor = TMethod.Conclude(job, w, accepted, error, step);
-        if (isDriven)
-            factor = Aliasing<T>.Conclude(job, w, accepted, excess, factor);
-        Propose(w, accepted, step, factor);
+        T hasOutput = w[Row.NextOutput] < T.Min(time + step, w[Row.PieceEnd]);
+        if (WithinStep<T, TModel, TMethod>.IsAlwaysNeeded(job) || (accepted & hasOutput).Any())
+            return ConcludeWithInterpolant(job, w, accepted, hasOutput, error, excess);
+        Conclude(job, w, accepted, error, excess);
         return accepted;
     }
+
+    [MethodImpl(Jit.Unit)]
+    private static T ConcludeWithInterpolant(in Job job, Rows<T> w, T accepted, T hasOutput, T error, T excess)
+    {
+        T near = WithinStep<T, TModel, TMethod>.Survey(job, w);
+        T interpolated = (TModel.Features & Feature.Troughs) != 0 ? accepted : accepted & (hasOutput | near);
+        if (interpolated.Any())
+        {
+            error = T.Select(interpolated, T.Max(error, TMethod.InterpolantError(job, w, interpolated)), error);
+            accepted &= error <= 1;
+        }
+        T crossing = WithinStep<T, TModel, TMethod>.Read(job, w, accepted, near, 0);
+        T elapsed = T.MulAdd(crossing, w[Row.Step], w[Row.Elapsed]);
+        Conclude(job, w, accepted, error, excess);
+        if ((TModel.Features & Feature.StateSwitches) != 0 && (crossing <= 1).Any())
+            WithinStep<T, TModel, TMethod>.CutShort(job, w, crossing <= 1, elapsed);
+        return accepted;
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static void Conclude(in Job job, Rows<T> w, T accepted, T error, T excess)
+    {
+        T step = w[Row.Step], factor = TMethod.Conclude(job, w, accepted, error, step);
+        if (IsDriven(job))
+            factor = Aliasing<T>.Conclude(job, w, accepted, excess, factor);
+        Propose(w, accepted, step, factor);
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static bool IsDriven(in Job job) => TMethod.EstimatesError && job.Settings.Model.HasDrivers > 0;
 
     [MethodImpl(Jit.Unit)]
     private static void Propose(Rows<T> w, T accepted, T step, T factor)

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using EnsembleRunner.Kernels.Dense;
 using EnsembleRunner.Kernels.Lanes;
 using EnsembleRunner.Kernels.Linear;
 using EnsembleRunner.Kernels.Workspace;
@@ -19,6 +20,8 @@ internal readonly struct AdaptiveBdf<T, TModel, TLinear> : IMethod<T>
     public static bool EstimatesError => false;
 
     public static bool MissesHumps => false;
+
+    public static int LastState => Row.State;
 
     public static int NextState => Newton<T, TModel, TLinear>.Iterate;
 
@@ -49,6 +52,16 @@ internal readonly struct AdaptiveBdf<T, TModel, TLinear> : IMethod<T>
         w[Newton<T, TModel, TLinear>.Contraction] = 1;
         return Newton<T, TModel, TLinear>.Correct(job, w, stepping, leading, 1, job.Settings.MaxIterations);
     }
+
+    [MethodImpl(Jit.Unit)]
+    public static void Interpolate(Rows<T> w, T fraction, StateList states, Rows<T> result)
+    {
+        DividedDifferences<T, TModel> history = new(w, History);
+        history.Interpolate(
+            w, fraction, T.Min(2, history.Known), w.From(Newton<T, TModel, TLinear>.Correction), states, result);
+    }
+
+    public static T InterpolantError(in Job job, Rows<T> w, T mask) => 0;
 
     [MethodImpl(Jit.Unit)]
     public static T Conclude(in Job job, Rows<T> w, T accepted, T error, T step)

@@ -17,15 +17,10 @@ internal static class Aliasing<T>
     // The next step aims this far below the bound, which leaves room for its stretching to land.
     private const double Safety = 0.8;
 
-    // Switches may lie closer together than the tolerance resolves, but rarely within this fraction of their level.
-    private const double LoosestRtol = 1e-6;
-
     /// <summary>Prepares the lanes that begin a member, which have no last step.</summary>
     [MethodImpl(Jit.Unit)]
     public static void Begin(in Job job, Rows<T> w, T fresh)
     {
-        w[Row.Rtol] = T.Min(LoosestRtol, job.Settings.Rtol);
-        w[Row.Atol] = job.Settings.Atol;
         for (int i = 0; i < job.Settings.Model.SecantCount; i++)
             w.Set(job.Settings.Model.Secants + i, fresh, 0);
     }
@@ -39,7 +34,7 @@ internal static class Aliasing<T>
     [MethodImpl(Jit.Unit)]
     public static T Conclude(in Job job, Rows<T> w, T accepted, T excess, T factor)
     {
-        Rows<T> secants = w.From(job.Settings.Model.Results + Inspection.FirstSecant);
+        Rows<T> secants = w.From(job.Settings.Model.Inspection + Inspection.FirstSecant);
         Rows<T>.Copy(secants, w.From(job.Settings.Model.Secants), job.Settings.Model.SecantCount, accepted);
         w.Set(Row.LastStep, accepted, w[Row.Step]);
         return T.Min(T.Max(StepControl<T>.MaxShrinking, Safety / excess), factor);

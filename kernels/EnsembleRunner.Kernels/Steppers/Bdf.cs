@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using EnsembleRunner.Kernels.Dense;
 using EnsembleRunner.Kernels.Lanes;
 using EnsembleRunner.Kernels.Linear;
 using EnsembleRunner.Kernels.Workspace;
@@ -27,6 +28,8 @@ internal readonly struct Bdf<T, TModel, TLinear> : IMethod<T>
     public static bool EstimatesError => true;
 
     public static bool MissesHumps => TLinear.IsTimeDependent;
+
+    public static int LastState => Row.State;
 
     public static int NextState => Newton<T, TModel, TLinear>.Iterate;
 
@@ -71,6 +74,13 @@ internal readonly struct Bdf<T, TModel, TLinear> : IMethod<T>
         T damped = SpuriousDamping<T, TLinear>.OfGrowth(w, jacobian, history.Of(1), step);
         return T.Select(T.Equal(failure, 0), T.Select(damped, double.PositiveInfinity, error), failure);
     }
+
+    [MethodImpl(Jit.Unit)]
+    public static void Interpolate(Rows<T> w, T fraction, StateList states, Rows<T> result) =>
+        new DividedDifferences<T, TModel>(w, History).Interpolate(
+            w, fraction, w[Order], w.From(Newton<T, TModel, TLinear>.Correction), states, result);
+
+    public static T InterpolantError(in Job job, Rows<T> w, T mask) => 0;
 
     [MethodImpl(Jit.Unit)]
     public static T Conclude(in Job job, Rows<T> w, T accepted, T error, T step)

@@ -44,6 +44,9 @@ internal readonly struct BogackiShampine<T, TModel> : IExplicitPair<T>
     }
 
     [MethodImpl(Jit.Inline)]
+    public static T Bulge(Rows<T> k, T step) => 0;
+
+    [MethodImpl(Jit.Inline)]
     public static T MeanSquare(T sum, T step) => sum * step * step * (1.0 / N);
 
     [MethodImpl(Jit.Inline)]

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using EnsembleRunner.Kernels.Dense;
 using EnsembleRunner.Kernels.Lanes;
 using EnsembleRunner.Kernels.Workspace;
 
@@ -82,6 +83,32 @@ internal readonly struct DividedDifferences<T, TModel>(Rows<T> w, int firstRow)
             slopes[i] = slope;
         }
         return leading;
+    }
+
+    /// <summary>
+    /// The polynomial of the formula within an attempted step. It is the prediction, plus a share of the correction
+    /// that is 1 at the new point and 0 at the earlier ones.
+    /// </summary>
+    [MethodImpl(Jit.Unit)]
+    public void Interpolate(Rows<T> work, T fraction, T order, Rows<T> correction, StateList states, Rows<T> result)
+    {
+        Rows<T> products = Products;
+        T step = work[Row.Step], reach = fraction * step, product = 1, share = 1;
+        for (int j = 1; j <= HighestOrder; j++)
+        {
+            T used = order >= j, span = reach + Ago[j - 1];
+            product = T.Select(used, product * span, 0);
+            share = T.Select(used, share * span / (step + Ago[j - 1]), share);
+            products[j] = product;
+        }
+        for (int place = 0; place < states.Count; place++)
+        {
+            int i = states.At(work, place);
+            T change = share * correction[i];
+            for (int j = HighestOrder; j >= 1; j--)
+                change = T.MulAdd(products[j], Of(j)[i], change);
+            result[i] = _state[i] + change;
+        }
     }
 
     /// <summary>Adds a point in the accepted lanes, and keeps differences up to two beyond the order.</summary>

@@ -51,6 +51,17 @@ internal readonly struct DormandPrince<T, TModel> : IExplicitPair<T>
     }
 
     [MethodImpl(Jit.Inline)]
+    public static T Bulge(Rows<T> k, T step)
+    {
+        T sum = k[0] * D7;
+        sum = T.MulAdd(k[N], D1, sum);
+        sum = T.MulAdd(k[2 * N], D3, sum);
+        sum = T.MulAdd(k[3 * N], D4, sum);
+        sum = T.MulAdd(k[4 * N], D5, sum);
+        return T.MulAdd(k[5 * N], D6, sum) * step;
+    }
+
+    [MethodImpl(Jit.Inline)]
     public static T MeanSquare(T sum, T step) => sum * step * step * (1.0 / N);
 
     [MethodImpl(Jit.Inline)]

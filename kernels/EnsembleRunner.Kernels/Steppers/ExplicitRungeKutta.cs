@@ -1,10 +1,11 @@
 using System.Runtime.CompilerServices;
+using EnsembleRunner.Kernels.Dense;
 using EnsembleRunner.Kernels.Lanes;
 using EnsembleRunner.Kernels.Workspace;
 
 namespace EnsembleRunner.Kernels.Steppers;
 
-/// <summary>What the explicit pairs share: the layout, the restart, the error norm and taking the step.</summary>
+/// <summary>What the explicit pairs share: the layout, the restart, the error norm and the interpolant.</summary>
 internal readonly struct ExplicitRungeKutta<T, TModel, TPair> : IMethod<T>
     where T : struct, ILanes<T>
     where TModel : struct, IModel
@@ -20,6 +21,8 @@ internal readonly struct ExplicitRungeKutta<T, TModel, TPair> : IMethod<T>
     public static bool EstimatesError => true;
 
     public static bool MissesHumps => false;
+
+    public static int LastState => Row.State;
 
     public static int NextState
     {
@@ -52,6 +55,21 @@ internal readonly struct ExplicitRungeKutta<T, TModel, TPair> : IMethod<T>
         TPair.TakeStages(w, w.From(NextState), time, step);
         return ErrorNorm(job, w, step);
     }
+
+    [MethodImpl(Jit.Unit)]
+    public static void Interpolate(Rows<T> w, T fraction, StateList states, Rows<T> result)
+    {
+        T step = w[Row.Step];
+        for (int place = 0; place < states.Count; place++)
+        {
+            int i = states.At(w, place);
+            Rows<T> at = w.From(i);
+            T first = at[FirstSlope] * step, last = at[LastSlope] * step, bulge = TPair.Bulge(at.From(Slopes), step);
+            result[i] = Hermite<T>.At(fraction, at[Row.State], at[NextState], first, last, bulge);
+        }
+    }
+
+    public static T InterpolantError(in Job job, Rows<T> w, T mask) => 0;
 
     [MethodImpl(Jit.Inline)]
     public static T Conclude(in Job job, Rows<T> w, T accepted, T error, T step)

@@ -1,30 +1,47 @@
 using System.Runtime.CompilerServices;
+using EnsembleRunner.Kernels.Dense;
 using EnsembleRunner.Kernels.Lanes;
 using EnsembleRunner.Kernels.Workspace;
 
 namespace EnsembleRunner.Kernels.Steppers;
 
-/// <summary>Cuts each piece into equal steps no longer than the fixed one, and takes them in runs.</summary>
+/// <summary>
+/// Cuts each piece into equal steps no longer than the fixed one, and takes them in runs. A step whose interpolant is
+/// needed is a run of its own.
+/// </summary>
 internal readonly unsafe struct FixedSteps<T, TModel, TStep> : IStepper<T>
     where T : struct, ILanes<T>
     where TModel : struct, IModel
     where TStep : struct, IFixedStep
 {
-    // A piece that is a whole number of steps but for rounding gets no extra one.
+    // A piece that is a whole number of steps but for rounding gets no extra one. Likewise, an output this near
+    // to the end of a step is read there.
     private const double Slack = 1e-9;
 
     // A run in which a member fails is taken twice, so this bounds what a failure costs.
     private const int LongestRun = 256;
 
-    public static int End => Saved + TModel.States;
+    public static int End
+    {
+        [MethodImpl(Jit.Inline)]
+        get => FixedStepInterpolant<T, TModel, TStep>.End + 2;
+    }
 
     public static int InterleaveCount => TStep.InterleaveCount;
 
-    private static int StepsInPiece => TStep.End;
+    private static int StepsInPiece
+    {
+        [MethodImpl(Jit.Inline)]
+        get => End - 2;
+    }
 
-    private static int StepsDone => TStep.End + 1;
+    private static int StepsDone
+    {
+        [MethodImpl(Jit.Inline)]
+        get => End - 1;
+    }
 
-    private static int Saved => TStep.End + 2;
+    private static int Saved => FixedStepInterpolant<T, TModel, TStep>.LastState;
 
     [MethodImpl(Jit.Unit)]
     public static void Depart(in Job job, Rows<T> w, T departing)
@@ -43,9 +60,8 @@ internal readonly unsafe struct FixedSteps<T, TModel, TStep> : IStepper<T>
         int slots = InterleaveCount;
         while (slots > 1 && !Stepping(w.From((slots - 1) * End)).Any())
             slots--;
-        int count = StepsClear(job, w, slots, maxSteps < LongestRun ? maxSteps : LongestRun);
-        if (count > 1)
-            CopyStates(w, slots, Row.State, Saved);
+        int count = IsAlwaysRead(job) ? 1 : StepsClear(job, w, slots, maxSteps < LongestRun ? maxSteps : LongestRun);
+        CopyStates(w, slots, Row.State, Saved);
         Run(w, slots, 0, count);
 
         // A state that is not finite stays so, and one look after the run suffices. Only then is the step sought.
@@ -64,7 +80,19 @@ internal readonly unsafe struct FixedSteps<T, TModel, TStep> : IStepper<T>
     [MethodImpl(Jit.Inline)]
     private static T Stepping(Rows<T> w) => T.Equal(w[Row.Phase], Phase.Stepping);
 
-    // The steps before some lane arrives or reaches its limit.
+    [MethodImpl(Jit.Inline)]
+    private static bool IsAlwaysRead(in Job job) =>
+        WithinStep<T, TModel, FixedStepInterpolant<T, TModel, TStep>>.IsAlwaysNeeded(job);
+
+    // How near to the end of a step an output must lie to be read there.
+    [MethodImpl(Jit.Inline)]
+    private static T Tolerance(Rows<T> w)
+    {
+        T largestTime = T.Max(T.Abs(w[Row.PieceStart]), T.Abs(w[Row.PieceEnd]));
+        return T.MulAdd(w[Row.Proposal], Slack, Clearance<T>.Instant(largestTime));
+    }
+
+    // The steps before some lane arrives, reaches its limit, or would pass an output.
     [MethodImpl(Jit.Unit)]
     private static int StepsClear(in Job job, Rows<T> w, int slots, int maxSteps)
     {
@@ -73,7 +101,8 @@ internal readonly unsafe struct FixedSteps<T, TModel, TStep> : IStepper<T>
         {
             Rows<T> v = w.From(slot * End);
             T left = T.Min(v[StepsInPiece] - v[StepsDone], job.Settings.MaxSteps + 1 - v[Row.Steps]);
-            clear = T.Select(Stepping(v), T.Min(clear, left), clear);
+            T toOutput = T.Floor((v[Row.NextOutput] - v[Row.PieceStart] + Tolerance(v) * 0.5) / v[Row.Proposal]);
+            clear = T.Select(Stepping(v), T.Min(clear, T.Min(left, toOutput - v[StepsDone])), clear);
         }
         w[Row.ClearSteps] = T.Max(1, clear);
         for (int lane = 0; lane < T.Count; lane++)
@@ -124,16 +153,42 @@ internal readonly unsafe struct FixedSteps<T, TModel, TStep> : IStepper<T>
     [MethodImpl(Jit.Unit)]
     private static void Conclude(in Job job, Rows<T> w, int taken)
     {
-        T stepping = Stepping(w), broken = Broken(w, 1), done = w[StepsDone] + taken;
+        T stepping = Stepping(w), broken = Broken(w, 1), done = w[StepsDone] + taken, step = w[Row.Proposal];
+        T sound = stepping & !broken, end = T.MulAdd(done, step, w[Row.PieceStart]), tolerance = Tolerance(w);
+        T arrived = stepping & (done >= w[StepsInPiece]), cut = 0;
+        if (IsAlwaysRead(job))
+            cut = ReadStep(job, w, sound, 0);
+        else if ((sound & (w[Row.NextOutput] <= end + tolerance)).Any())
+        {
+            T isWithin = sound & (w[Row.NextOutput] < end - tolerance);
+            if (isWithin.Any())
+                ReadStep(job, w, isWithin, tolerance);
+            Outputs<T, TModel>.RecordUpTo(job, w, sound & !arrived, end + tolerance);
+        }
         w[StepsDone] = done;
-        w[Row.Elapsed] = done * w[Row.Proposal];
+        w.Set(Row.Elapsed, !cut, done * step);
         w[Row.Steps] += taken;
         w[Row.RateCalls] += 4.0 * taken;
-        w.Set(Row.Phase, stepping & (done >= w[StepsInPiece]), Phase.Arrived);
+        w.Set(Row.Phase, arrived, Phase.Arrived);
         T exhausted = stepping & (w[Row.Steps] > job.Settings.MaxSteps);
         if (!(exhausted | broken).Any())
             return;
         Termination.End(w, exhausted, Status.TooMuchWork);
         Termination.End(w, broken, Status.NotANumber);
+    }
+
+    // Reads the one step that was taken, and returns the lanes in which a switch cut it short.
+    [MethodImpl(Jit.Unit)]
+    private static T ReadStep(in Job job, Rows<T> w, T mask, T tolerance)
+    {
+        w[Row.Step] = w[Row.Proposal];
+        FixedStepInterpolant<T, TModel, TStep>.Prepare(w);
+        w.Add(Row.RateCalls, mask, 2);
+        T near = WithinStep<T, TModel, FixedStepInterpolant<T, TModel, TStep>>.Survey(job, w);
+        T crossing = WithinStep<T, TModel, FixedStepInterpolant<T, TModel, TStep>>.Read(job, w, mask, near, tolerance);
+        T cut = crossing <= 1, elapsed = T.MulAdd(crossing, w[Row.Step], w[Row.Elapsed]);
+        if ((TModel.Features & Feature.StateSwitches) != 0 && cut.Any())
+            WithinStep<T, TModel, FixedStepInterpolant<T, TModel, TStep>>.CutShort(job, w, cut, elapsed);
+        return cut;
     }
 }

@@ -28,6 +28,12 @@ internal interface IExplicitPair<T>
     /// </summary>
     static abstract T Error(Rows<T> k, T before, T after, T step);
 
+    /// <summary>
+    /// What raises the order of one state's cubic interpolant, as <see cref="Dense.Hermite{T}"/> takes it. A pair of
+    /// order 3 needs none. It must be inlined too.
+    /// </summary>
+    static abstract T Bulge(Rows<T> k, T step);
+
     /// <summary>Turns the sum of the squared, weighted errors into their mean, and applies the shared factor.</summary>
     static abstract T MeanSquare(T sum, T step);
 

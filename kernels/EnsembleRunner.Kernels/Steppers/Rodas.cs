@@ -1,7 +1,9 @@
 using System.Runtime.CompilerServices;
+using EnsembleRunner.Kernels.Dense;
 using EnsembleRunner.Kernels.Lanes;
 using EnsembleRunner.Kernels.Linear;
 using EnsembleRunner.Kernels.Workspace;
+
 using static EnsembleRunner.Kernels.Steppers.Tableaux.RodasTableau;
 
 namespace EnsembleRunner.Kernels.Steppers;
@@ -15,11 +17,16 @@ internal readonly unsafe struct Rodas<T, TModel, TLinear> : IMethod<T>
     where TModel : struct, IModel
     where TLinear : struct, ILinearization
 {
+    // Where in the step the interpolant is checked.
+    private const double CheckedFraction = 0.7;
+
     public static int End => FirstDiagonal + N;
 
     public static bool EstimatesError => true;
 
     public static bool MissesHumps => false;
+
+    public static int LastState => Row.State;
 
     public static int NextState => TLinear.End;
 
@@ -81,11 +88,59 @@ internal readonly unsafe struct Rodas<T, TModel, TLinear> : IMethod<T>
         return T.Select(sound | !T.Equal(error, error), error, double.PositiveInfinity);
     }
 
+    [MethodImpl(Jit.Unit)]
+    public static void Interpolate(Rows<T> w, T fraction, StateList states, Rows<T> result) =>
+        Combine(w, 1, fraction, fraction * (1 - fraction), fraction * fraction * (1 - fraction), states, result);
+
+    /// <summary>
+    /// A stiff state that follows a slow one is right at the end of any step, but not within it. The interpolant's
+    /// defect, solved with the step's own factors, is its distance from where such a state should be.
+    /// </summary>
+    [MethodImpl(Jit.Unit)]
+    public static T InterpolantError(in Job job, Rows<T> w, T mask)
+    {
+        const double S = CheckedFraction;
+        Rows<T> z = w.From(job.Settings.Model.Interpolated), f = w.From(Slope), defect = w.From(Jacobian + 5 * N);
+        StateList all = new(StateList.NoRows, N);
+        T step = w[Row.Step], inverse = 1 / step;
+        Interpolate(w, S, all, z);
+        Stages<T, TModel>.Rates(w, w[Row.PieceStart] + T.MulAdd(step, S, w[Row.Elapsed]), z, f);
+        w.Add(Row.RateCalls, mask, 1);
+        Combine(w, 0, inverse, inverse * (1 - 2 * S), inverse * (S * (2 - 3 * S)), all, defect);
+        Stages<T, TModel>.Sum(defect, defect, -1, f, 1);
+        Solve(job, w, 5);
+
+        T rtol = job.Settings.Rtol, atol = job.Settings.Atol, sum = 0;
+        for (int i = 0; i < N; i++)
+        {
+            T error = defect[i] * StepControl<T>.Weight(w[Row.State + i], w[NextState + i], rtol, atol);
+            sum = T.MulAdd(error, error, sum);
+        }
+        return sum * (1.0 / N);
+    }
+
     [MethodImpl(Jit.Inline)]
     public static T Conclude(in Job job, Rows<T> w, T accepted, T error, T step)
     {
         Rows<T>.Copy(w.From(NextState), w.From(Row.State), N, accepted);
         return StepControl<T>.PiController(w, accepted, error, power: 4, now: 0.25, before: 0);
+    }
+
+    // The interpolant and its slope are both sums of the first state, its change, and two sums of the stages.
+    [MethodImpl(Jit.Unit)]
+    private static void Combine(Rows<T> w, T first, T change, T second, T third, StateList states, Rows<T> result)
+    {
+        T u1 = T.MulAdd(second, D21, third * D31), u2 = T.MulAdd(second, D22, third * D32);
+        T u3 = T.MulAdd(second, D23, third * D33), u4 = T.MulAdd(second, D24, third * D34);
+        T u5 = T.MulAdd(second, D25, third * D35);
+        for (int place = 0; place < states.Count; place++)
+        {
+            int i = states.At(w, place);
+            Rows<T> at = w.From(i), k = at.From(Jacobian);
+            T sum = T.MulAdd(u2, k[N], T.MulAdd(u1, k[0], change * (at[NextState] - at[Row.State])));
+            sum = T.MulAdd(u5, k[4 * N], T.MulAdd(u4, k[3 * N], T.MulAdd(u3, k[2 * N], sum)));
+            result[i] = T.MulAdd(first, at[Row.State], sum);
+        }
     }
 
     // Both lie at the step's end. The sixth starts from the third-order solution, so it is the error estimate too.

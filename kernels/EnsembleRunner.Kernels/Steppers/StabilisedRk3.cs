@@ -49,6 +49,9 @@ internal readonly struct StabilisedRk3<T, TModel> : IExplicitPair<T>
     }
 
     [MethodImpl(Jit.Inline)]
+    public static T Bulge(Rows<T> k, T step) => 0;
+
+    [MethodImpl(Jit.Inline)]
     public static T MeanSquare(T sum, T step) => sum * (ErrorScale * ErrorScale / N);
 
     // The polynomial is steep at its limit, so the gains are low; with those of other methods 5% of steps are rejected.

@@ -11,6 +11,9 @@ internal unsafe interface IModel
     /// <summary>The first workspace row that the model does not use.</summary>
     static abstract int End { get; }
 
+    /// <summary>The flags of <see cref="Feature"/>.</summary>
+    static abstract int Features { get; }
+
     /// <summary>Computes the terms that depend on the member's values alone.</summary>
     static abstract void Prepare(double* work, double* unused, double* none);
 
@@ -39,10 +42,35 @@ internal unsafe interface IModel
     /// <summary>For a member that has failed, gives the number, from 1, of the guard that ended it, or 0.</summary>
     static abstract void FailedGuard(double* work, double* state, double* result);
 
+    /// <summary>Gives the value of each root.</summary>
+    static abstract void Roots(double* work, double* state, double* result);
+
+    /// <summary>Gives the troughs and then the margins of <see cref="WatchRows"/>.</summary>
+    static abstract void Watch(double* work, double* state, double* result);
+
+    /// <summary>Gives the exits of <see cref="WatchRows"/>.</summary>
+    static abstract void Exits(double* work, double* state, double* result);
+
+    /// <summary>Gives what each switch on states should hold from now on, and then each one's gap.</summary>
+    static abstract void Modes(double* work, double* state, double* result);
+
+    /// <summary>Gives each event's trigger: a number that rises when the event is to happen.</summary>
+    static abstract void Triggers(double* work, double* state, double* result);
+
+    /// <summary>Gives the model's own states after <see cref="Row.Event"/>, and then 1 if that stops the member.</summary>
+    static abstract void Assign(double* work, double* state, double* result);
+
+    /// <summary>Gives a column of derivatives after that event, which it delays by <see cref="Row.Delay"/>.</summary>
+    static abstract void AssignColumn(double* work, double* column, double* result);
+
     /// <summary>
-    /// Gives what each derivative among the states gains as the switches on time change from what they hold.
+    /// Gives how much a column of derivatives delays each switch that changes now. NaN stands for the delay of the
+    /// change before.
     /// </summary>
-    static abstract void Jump(double* work, double* state, double* result);
+    static abstract void Delays(double* work, double* column, double* result);
+
+    /// <summary>Gives the rates of the model's own states between two pieces.</summary>
+    static abstract void Flow(double* work, double* state, double* result);
 
     /// <summary>Gives the value of each switch on time.</summary>
     static abstract void Switches(double* work, double* unused, double* result);

@@ -2,16 +2,19 @@ namespace EnsembleRunner.Kernels.Workspace;
 
 /// <summary>One pass of a solver over a batch: its settings, and where its data lie in the device's memory.</summary>
 internal readonly unsafe struct Job(
-    JobSettings settings, double* stops, int* stopFields, double* noises, int* plan, double* columns, int* reports,
-    int* unclaimed)
+    JobSettings settings, double* stops, int* stopFields, double* outputs, double* noises, int* plan, double* columns,
+    int* reports, int* unclaimed)
 {
     public readonly JobSettings Settings = settings;
 
-    /// <summary>For each stop: its time, then the forcing of the segment that it begins.</summary>
+    /// <summary>For each stop: its time, the forcing of the segment that it begins, and 1 for each event due.</summary>
     public readonly double* Stops = stops;
 
     /// <summary>For each stop, the fields of <see cref="StopField"/>.</summary>
     public readonly int* StopFields = stopFields;
+
+    /// <summary>For each output: its time, then its readings. One more follows, at infinity.</summary>
+    public readonly double* Outputs = outputs;
 
     /// <summary>For each disturbance, the fields of <see cref="NoiseField"/>.</summary>
     public readonly double* Noises = noises;

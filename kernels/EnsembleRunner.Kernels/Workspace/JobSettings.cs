@@ -26,5 +26,11 @@ internal struct JobSettings
     /// <summary>Where in the batch's columns things lie. A column that is not in use is -1.</summary>
     public int EndTimeColumn, ValueColumn, StartStateColumn, EndStateColumn, OutputColumn, AccumulatorColumn;
 
+    /// <summary>The log holds the time and the place of so many of a member's first events.</summary>
+    public int EventColumn, EventCapacity;
+
+    /// <summary>1 if the accumulators take in the ends of all steps too, and not the outputs alone.</summary>
+    public int AccumulatesSteps;
+
     public ModelRows Model;
 }

@@ -9,22 +9,43 @@ internal struct ModelRows
     /// <summary>The levels and slopes of the series in the current segment.</summary>
     public int Forcing, ForcingCount;
 
-    /// <summary>What the switches on time hold in the current piece.</summary>
-    public int Switches, SwitchCount;
+    /// <summary>The numbers that come with the output that is being recorded, such as measurements.</summary>
+    public int Readings, ReadingCount;
 
-    /// <summary>The terms at whose zeros those switches change.</summary>
+    /// <summary>What the switches hold in the current piece: first those on time, then those on states.</summary>
+    public int Switches, SwitchCount, ModeCount;
+
+    /// <summary>What they are about to hold, and then the gap of each switch on states.</summary>
+    public int NextSwitches;
+
+    /// <summary>Those gaps as they were at the last look.</summary>
+    public int SeenGaps;
+
+    /// <summary>The terms at whose zeros the switches on time change.</summary>
     public int GapCount;
 
-    /// <summary>1 if derivatives among the states jump at those switches.</summary>
-    public int HasJumps;
+    /// <summary>The last value of each root, from which the next search starts.</summary>
+    public int Guesses, RootCount;
+
+    /// <summary>The states at a point within a step.</summary>
+    public int Interpolated;
+
+    public EventRows Events;
+
+    public WatchRows Watch;
+
+    public JumpRows Jumps;
 
     /// <summary>1 if the model has terms that can make a cycle or a pulse.</summary>
     public int HasDrivers;
 
+    /// <summary>Room for the <see cref="Workspace.Inspection"/> of a step.</summary>
+    public int Inspection;
+
     /// <summary>The mean slopes over the last step of the states in those terms.</summary>
     public int Secants, SecantCount;
 
-    /// <summary>Running totals over the output times.</summary>
+    /// <summary>Running totals over the outputs.</summary>
     public int Accumulators, AccumulatorCount;
 
     /// <summary>
@@ -38,7 +59,7 @@ internal struct ModelRows
     /// <summary>1 if the model carries a covariance, which takes the disturbances in place of random draws.</summary>
     public int HasCovariance;
 
-    /// <summary>Room for the results of any routine but the rates.</summary>
+    /// <summary>Room for the results of most routines.</summary>
     public int Results, OutputCount;
 
     /// <summary>The states at the last check for a steady state.</summary>

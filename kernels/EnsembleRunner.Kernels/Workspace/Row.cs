@@ -53,7 +53,7 @@ internal static class Row
     /// <summary>At a stop: the index of the disturbance step that begins there, or -1.</summary>
     public const int NoiseStep = Handover;
 
-    /// <summary>At a stop: the index of its output time, or -1 in the lanes that do not record.</summary>
+    /// <summary>The index of the output that is being recorded, or -1 in the lanes that do not record.</summary>
     public const int OutputIndex = Handover;
 
     /// <summary>At a stop: its <see cref="Workspace.SteadyCheck"/>, or -1.</summary>
@@ -74,19 +74,28 @@ internal static class Row
     /// <summary>The size of the step that was attempted, and the tolerances within which a change is noise.</summary>
     public const int Step = 23, Rtol = 24, Atol = 25;
 
+    /// <summary>While an event happens: its place, or -1 in the other lanes; and how much a column delays it.</summary>
+    public const int Event = DrawRadius, Delay = DrawAngle;
+
+    /// <summary>The time of the next output, or infinity.</summary>
+    public const int NextOutput = 26;
+
     /// <summary>From here to <see cref="State"/>, a new member starts from zero.</summary>
-    public const int OutputsRecorded = 26;
+    public const int OutputsRecorded = 27, EventsLogged = 28;
+
+    /// <summary>Between two pieces: the span within which times count as one. It is 0 during a piece.</summary>
+    public const int Instant = 29;
 
     /// <summary>The size of the last accepted step.</summary>
-    public const int LastStep = 27;
+    public const int LastStep = 30;
 
     /// <summary>The controller's memory: log2 of the last accepted error, and 1 just after a rejection.</summary>
-    public const int LastError = 28, JustRejected = 29;
+    public const int LastError = 31, JustRejected = 32;
 
     /// <summary>The work counters, in the order of <see cref="ReportField"/>.</summary>
-    public const int Steps = 30, Rejected = 31, RateCalls = 32, Jacobians = 33, Factorizations = 34;
+    public const int Steps = 33, Rejected = 34, RateCalls = 35, Jacobians = 36, Factorizations = 37;
 
-    public const int State = 35;
+    public const int State = 38;
 
     // Passes a number between single lanes and whole vectors, or to a routine of the model. Its uses follow one another
     // and each writes before it reads, so they share one row, which keeps a GPU thread's memory traffic low.

@@ -98,7 +98,7 @@ internal sealed record DigestFile(string Path, long First, int Members, long Off
 
     private static List<StoredFile> FilesOf(OutputFolder folder, long first) =>
     [
-        .. Manifest.PartedTables("run")
+        .. Manifest.RunParts
             .Select(table => StoredFile.Measure(folder.Path, OutputFolder.PartName(table, first))).OfType<StoredFile>(),
     ];
 

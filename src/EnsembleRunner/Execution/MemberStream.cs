@@ -31,6 +31,9 @@ internal sealed class MemberStream(SolveSession session, PartedResult result)
     /// <summary>Whether the batches hold each member's lowest concentration, and the parts are to keep count.</summary>
     public bool CountsNegatives { get; init; }
 
+    /// <summary>The metrics that the workload computes, which the self-check holds to their exact forms.</summary>
+    public IReadOnlyList<Metric> Metrics { get; init; } = [];
+
     /// <summary>How many members were solved here.</summary>
     public long Solved { get; private set; }
 
@@ -86,6 +89,7 @@ internal sealed class MemberStream(SolveSession session, PartedResult result)
         List<CheckedMember> members = Extremes.Choose(parts.Select(part => part.Extremes), Members, workload.Layout)
             .ConvertAll(number => new CheckedMember(number, valuesOf(number)));
         SelfCheck check = session.NewSelfCheck(devices);
+        check.Metrics = Metrics;
         check.Solved = members.Count == Members ? _whole : null;
         result.Interruptibly(() => accuracy = check.Measure(workload, members, quantities));
         return accuracy;

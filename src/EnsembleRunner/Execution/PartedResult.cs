@@ -28,7 +28,7 @@ internal sealed class PartedResult
         bool joins = options.Resume || options.IsMerge || options.Shard is not null;
         Writer = Claim(() => new ResultWriter(verb, study, options.Output, tables, options.Overwrite || joins));
         Writer.Record.Content["stamp"] = Fingerprint = FrozenStudy.Fingerprint(verb, study, Writer.Record, freeKey);
-        PartedTables = Manifest.PartedTables(verb);
+        PartedTables = Manifest.PartedTables(verb, tables);
         Shards = options.Shard?.Count ?? 0;
         if (options.Shard is not null)
             ShardFolder.CheckFree(options.Output);

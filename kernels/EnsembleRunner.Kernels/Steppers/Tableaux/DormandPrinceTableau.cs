@@ -20,4 +20,9 @@ internal static class DormandPrinceTableau
     // The weights of order 5 minus those of order 4.
     public const double E1 = 71.0 / 57600, E3 = -71.0 / 16695, E4 = 71.0 / 1920, E5 = -17253.0 / 339200;
     public const double E6 = 22.0 / 525, E7 = -1.0 / 40;
+
+    // The interpolant of order 4, from section II.6.
+    public const double D1 = -12715105075.0 / 11282082432, D3 = 87487479700.0 / 32700410799;
+    public const double D4 = -10690763975.0 / 1880347072, D5 = 701980252875.0 / 199316789632;
+    public const double D6 = -1453857185.0 / 822651844, D7 = 69997945.0 / 29380423;
 }

@@ -28,5 +28,11 @@ internal static class RodasTableau
     public const double C61 = 8.083246795921522, C62 = -7.981132988064893, C63 = -31.52159432874371;
     public const double C64 = 16.31930543123136, C65 = -6.058818238834054;
 
+    // The interpolant of order 3. At a fraction s it departs from the chord by s (1 - s) sum of (D2j + s D3j) uj.
+    public const double D21 = 10.12623508344586, D22 = -7.487995877610167, D23 = -34.80091861555747;
+    public const double D24 = -7.992771707568823, D25 = 1.025137723295662;
+    public const double D31 = -0.6762803392801253, D32 = 6.087714651680015, D33 = 16.43084320892478;
+    public const double D34 = 24.76722511418386, D35 = -6.594389125716872;
+
     public const double Gamma = 0.25;
 }

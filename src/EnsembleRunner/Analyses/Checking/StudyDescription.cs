@@ -56,7 +56,8 @@ internal static class StudyDescription
             Problem run = Problem.Of(study, study.Members.Names)[^1];
             Add("time", Invariant($"from {study.Times.Start:G9} to {study.Times.End:G9}, with ")
                 + Invariant($"{Counted(study.Times.At.Length, "output time")}")
-                + $" among {Counted(run.Schedule.Count, "stop")}, and {run.Model.Rows.SwitchCount} switching on t");
+                + $", {Counted(run.Schedule.Count, "stop")}, {run.Model.Rows.SwitchCount} switching on t "
+                + $"and {run.Model.Rows.ModeCount} on states");
         }
         else
             Add("time", "not given; 'run' needs it");
@@ -65,7 +66,12 @@ internal static class StudyDescription
         Add("record", study.Recorded.Count == 0 ? "nothing" : Spelling.List(study.Recorded));
         foreach (Metric metric in study.Metrics)
             Add("metric", $"{metric.Name}: {metric.Kind} of {Spelling.Shorten(metric.Of.Text)} "
-                + Invariant($"from {metric.From:G9} to {metric.To:G9}"));
+                + Invariant($"from {metric.From:G9} to {metric.To:G9}")
+                + (metric.IsExact ? ", exact" : ", at the output times"));
+        foreach (string root in model.Roots)
+            Add("solve", $"{root}: {Spelling.Shorten(model.Find(root)!.Value.Text)}");
+        foreach (Event one in model.Events)
+            Add("event", $"{one.Name}: {InWords(one)}");
         foreach (Experiment experiment in study.Experiments)
         {
             experiment.From(study.Start, study.Warmup);
@@ -85,6 +91,20 @@ internal static class StudyDescription
                 + "it has no error estimate, so check it with 'tune'");
         new StartValues(study).Describe(Add);
         return lines;
+    }
+
+    private static string InWords(Event one)
+    {
+        string when = one.Times switch
+        {
+            null => $"when {Spelling.Shorten(one.Condition!.Text)}",
+            { Every: { } every } => $"every {every.Text} from {one.Times.From!.Text}",
+            _ => one.Times.At.Count == 0 ? "never" : $"at {Spelling.List([.. one.Times.At.Select(at => at.Text)])}",
+        };
+        string sets = one.Assignments.Count == 0
+            ? ""
+            : $"; sets {Spelling.List([.. one.Assignments.Select(assignment => assignment.Name)])}";
+        return when + sets + (one.Stops ? "; stops the member" : "");
     }
 
     // What each process makes or loses of each conserved quantity, for one unit of its rate.

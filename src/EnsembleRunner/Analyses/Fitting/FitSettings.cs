@@ -52,6 +52,10 @@ internal sealed class FitSettings
                 + $"({Observations - DegreesOfFreedom}). Add data, or estimate less.");
         IsQuasilinear = _fit["method"]?.AsChoice("shooting", "quasilinear") == "quasilinear";
         GuessesByIntegral = _fit["guess"]?.AsChoice("set", "integral") == "integral";
+        if (IsQuasilinear)
+            study.RefuseEvents(_fit.Required("method"), "Use the method 'shooting'.");
+        if (GuessesByIntegral)
+            study.RefuseEvents(_fit.Required("guess"), "Use 'guess: set', or several 'starts'.");
         MaxIterations = (int)(_fit["max_iterations"]?.AsCount(1, 100_000) ?? 200);
         if (_fit["trajectory"] is Mapping constants)
             FirstStates = constants.Allowing([.. study.Model.States]).Pairs.ToDictionary(

@@ -49,6 +49,7 @@ internal sealed class Quasilinearization
         List<Problem> problems = new ProblemBuilder(scenario with { Times = _grid }, settings.Unknowns)
         {
             Forcing = _forcing,
+            LocatesSwitches = false,
             Observe = experiment.Observe,
             Derive = system => Tangents.Of(system, settings.Unknowns.Length),
             DeriveRun = system =>
@@ -100,7 +101,7 @@ internal sealed class Quasilinearization
     /// <summary>Solves along the reference at a point, and adds the measurements to its misfit.</summary>
     public void AddTo(Misfit misfit, DeviceChoice devices)
     {
-        Problem run = _workload.Passes[^1].Problem, moved = run with { Schedule = Schedule.Of(_grid, _forcing, null) };
+        Problem run = _workload.Run, moved = run with { Schedule = Schedule.Of(run.Schedule.Source!) };
         Workload workload = _workload with
         {
             Passes = [.. _workload.Passes.Select(pass => pass.Problem == run ? pass with { Problem = moved } : pass)],

@@ -1,5 +1,7 @@
 using EnsembleRunner.Compilation;
+using EnsembleRunner.Devices;
 using EnsembleRunner.Execution;
+using EnsembleRunner.Kernels.Workspace;
 using EnsembleRunner.Results;
 using EnsembleRunner.Running;
 using EnsembleRunner.Studies;
@@ -21,9 +23,14 @@ internal sealed class Filter(Study study, RunOptions options, CancellationToken 
         List<Problem> problems = _setup.Problems();
         FilterReader reader = new(study, _setup, problems[^1].Model.System.CovarianceFactor, members);
         (string device, Accuracy accuracy) = ScenarioSolver.Solve(
-            _session, _setup.Prior, problems, reader.Means(), reader.Read,
-            prepare: batch => reader.SumLikelihoods(batch, _session.Cpu.ThreadCount));
+            _session, _setup.Prior, problems, reader.Means(), reader.Read, prepare: batch =>
+            {
+                RefuseEarlyStop(batch);
+                reader.SumLikelihoods(batch, _session.Cpu.ThreadCount);
+            });
         writer.Record.Content["device"] = device;
+        if (study.Model.Events.Count > 0)
+            writer.Record.Content[RunRecord.EventsFrom] = CarriedReader.StartOfFilter(study.Resolved) ?? study.Start;
 
         FilteredMember best = reader.Best!;
         _session.WarnOfEach([.. _setup.Warnings, .. best.LimitWarnings, .. best.Innovations.Warnings()]);
@@ -33,6 +40,20 @@ internal sealed class Filter(Study study, RunOptions options, CancellationToken 
             .. accuracy.Conclude(writer.Record, options.Warn),
         ];
         return new FilterOutcome(writer.Store(tables), best.Estimates, Finding(best));
+    }
+
+    // Its last estimates would pass for those at the end of the data.
+    private void RefuseEarlyStop(Batch batch)
+    {
+        for (int i = 0; i < batch.Count; i++)
+        {
+            bool isShort = batch.Reported(ReportField.OutputsRecorded)[i] < _setup.Sensors.Times.Length;
+            if (batch.Reports[i] != Status.Ok || !isShort)
+                continue;
+            double time = batch.Column(BatchLayout.EndTimeColumn)[i];
+            throw new NoAnswerException(Invariant($"An event stopped the filter at t = {time:G6}, before its last ")
+                + "measurement. Remove 'stop' from the event, or leave the later measurements out.");
+        }
     }
 
     private Table Statistics(FilteredMember best) => Table.Statistics(

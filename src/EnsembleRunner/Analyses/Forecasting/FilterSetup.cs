@@ -115,6 +115,7 @@ internal sealed class FilterSetup
         if (Estimated.Length > Imbedding.Largest || _study.Warmup > 0)
             throw _settings.Error($"The method 'imbedding' takes no warm-up, and at most {Imbedding.Largest} states "
                 + "and unknowns. Use 'ekf'.");
+        _study.RefuseEvents(_settings.Required("method"), "Use 'ekf'.");
         Mapping q0 = (_settings["q0"]?.AsMapping() ?? _settings with { Pairs = [] })
             .Allowing("diagonal", "off_diagonal");
         double diagonal = q0["diagonal"]?.AsPositive() ?? 1, other = q0["off_diagonal"]?.AsNumber() ?? 0;
@@ -133,6 +134,11 @@ internal sealed class FilterSetup
             return Imbedding.Of(
                 reporting, unknowns, [.. Sensors.All.Zip(readings, Observed)], (i, j) => i == j ? diagonal : other);
         }
-        return new ProblemBuilder(Sensors.Scenario, Prior.Varied) { Forcing = forcing, Observe = Observe }.Build();
+        return new ProblemBuilder(Sensors.Scenario, Prior.Varied)
+        {
+            Forcing = forcing,
+            LocatesSwitches = false,
+            Observe = Observe,
+        }.Build();
     }
 }

@@ -39,6 +39,8 @@ internal sealed class Forecaster(Study study, RunOptions options, CancellationTo
                 + "Give the study 'uncertain' or 'disturbances', or use --from.");
         long began = Stopwatch.GetTimestamp();
         bool frozen = Settings["transition"]?.AsChoice("integrated", "frozen") == "frozen";
+        if (frozen)
+            study.RefuseEvents(Settings.Required("transition"), "Use 'transition: integrated'.");
         List<Problem> problems = Problems(frozen);
         CovarianceFactor factor = problems[^1].Model.System.CovarianceFactor!;
         VarianceBudget budget = new(study, _prior, factor);

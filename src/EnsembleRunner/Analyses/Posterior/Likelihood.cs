@@ -39,7 +39,7 @@ internal sealed class Likelihood : IDisposable
             for (int i = 0; i < found.Length; i++)
             {
                 double log = found[i].Log + batch.Column(BatchLayout.AccumulatorColumn)[i];
-                string? fault = found[i].Fault ?? FaultOf(batch.Reports[i], log);
+                string? fault = found[i].Fault ?? FaultOf(batch, i, experiment.Workload, log);
                 found[i] = (fault is null ? log : double.NegativeInfinity, fault);
             }
         }
@@ -52,10 +52,13 @@ internal sealed class Likelihood : IDisposable
     private static double Constant(Observable quantity, double measured) =>
         -0.5 * Math.Log(Math.Tau / quantity.Weight) - (quantity.IsLognormal ? Math.Log(measured) : 0);
 
-    private string? FaultOf(int status, double log)
+    private string? FaultOf(Batch batch, int member, Workload workload, double log)
     {
+        int status = batch.Reports[member];
         if (status != Status.Ok)
             return Failure.NameOf(status, _study.Model);
+        if (batch.Reported(ReportField.OutputsRecorded)[member] < workload.Run.Schedule.OutputTimes)
+            return "an event that stops the member before its last measurement";
         return double.IsFinite(log)
             ? null
             : "an sd or a lognormal quantity that is not above 0, or a prediction that is not a number";

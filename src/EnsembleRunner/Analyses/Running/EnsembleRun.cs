@@ -30,6 +30,7 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
         string[] tables =
         [
             RunTables.Members, RunTables.Trajectories, RunTables.Summary,
+            .. EventTable.IsDue(study) ? [EventTable.Name] : Array.Empty<string>(),
             .. study.Followed.Count > 0 ? [StepHistory.Name] : Array.Empty<string>(),
         ];
         PartedResult result = new(RunAnalysis.Definition.Verb, study, options, tables);
@@ -41,7 +42,7 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
         List<Problem> problems = Problem.Of(study, study.Members.Names);
         Workload workload = _session.Plan(problems, study.Members.Nominal());
         DigestShape shape = DigestShape.For(members, workload.Layout.Summarised, study.Seed);
-        workload = workload with { Digests = shape };
+        workload = (EventTable.IsDue(study) ? EventLog.With(workload) : workload) with { Digests = shape };
         using DeviceChoice devices = _session.ChooseDevices(workload, members);
         string solver = Describe(workload);
         record.Content["device"] = devices.Name;
@@ -54,10 +55,11 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
         MemberStream stream = new(_session, result)
         {
             Stored = study.StoredTrajectories,
+            Metrics = study.Metrics,
             CountsNegatives = true,
         };
         RunTables runTables = new(study, writer);
-        if (Solve(stream, runTables, workload, devices) is not { } parts)
+        if (Solve(stream, runTables, writer, workload, devices) is not { } parts)
             return null;
         if (writer.Restoration is { NeedsAllMembers: false })
             return EarlierOutcome(result.End().Record, stream.Solved);
@@ -108,13 +110,18 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
         return history.ToTable();
     }
 
-    private static List<DigestFile>? Solve(
-        MemberStream stream, RunTables tables, Workload workload, DeviceChoice devices) =>
-        stream.Solve(workload, devices, batch =>
+    private List<DigestFile>? Solve(
+        MemberStream stream, RunTables tables, ResultWriter writer, Workload workload, DeviceChoice devices)
+    {
+        EventTable events = new(_session, workload);
+        return stream.Solve(workload, devices, batch =>
         {
             tables.WritePart(batch);
+            if (EventTable.IsDue(study) && batch.Stored > 0)
+                writer.WritePart(events.PartOf(batch), batch.First);
             return MemberStream.DigestsOf(batch, workload);
         });
+    }
 
     private void WarnOfFailures(List<Failure> failures)
     {
@@ -143,8 +150,21 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
             : study.Recorded[(column - layout.Accumulators) % study.Recorded.Count];
         IEnumerable<int> incomplete = Enumerable.Range(0, summaries.Length).Where(i => summaries[i].Count < succeeded);
         string[] undefined = [.. incomplete.Select(NameOf).Distinct()];
-        if (undefined.Length > 0)
-            _session.Warn($"Some values of {Spelling.List(undefined)} are not finite numbers. "
+
+        // What a stop or an event that never happens leaves out is no fault. It matters only beside other members.
+        bool IsExpected(string name) => study.Metrics.FirstOrDefault(metric => metric.Name == name) is { } metric
+            ? metric.Kind == "first"
+            : study.Model.Events.Any(one => one.Stops);
+        string[] faulty = [.. undefined.Where(name => !IsExpected(name))], absent = [.. undefined.Where(IsExpected)];
+        if (faulty.Length > 0)
+        {
+            _session.Warn($"Some values of {Spelling.List(faulty)} are not finite numbers. "
                 + "The summary leaves them out; see its column 'n'.");
+        }
+        if (absent.Length > 0 && succeeded > 1)
+        {
+            _session.Warn($"Some values of {Spelling.List(absent)} are null, as after a stop or for an event that "
+                + "never happens. The summary describes only the other members; see its column 'n'.");
+        }
     }
 }

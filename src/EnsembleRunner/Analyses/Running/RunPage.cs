@@ -29,7 +29,7 @@ internal sealed partial class RunPage : Page
         _metrics.Each().Concat(_metrics.RowCount > 0 ? [] : _courses.Select(course => course.Rows.Each().Last()))
             .Where(row => row["n"] > 0).Take(MaxTold).Select(InWords));
 
-    public override IEnumerable<Section> Sections() => [Courses(), .. Responses(), Metrics(), .. Failures()];
+    public override IEnumerable<Section> Sections() => [Courses(), Events(), .. Responses(), Metrics(), .. Failures()];
 
     private string InWords(TableRow row) =>
         row.Text("name") + (double.IsNaN(row["t"]) ? "" : $" at t = {Number(row["t"], 6)}") + (row["n"] == 1
@@ -43,6 +43,7 @@ internal sealed partial class RunPage : Page
         string note = _members.Count == 1
             ? "The one member."
             : "The median and the central 95% of the members that finished.";
+        note += MarksNote;
         return Section.Of(
             "Over time", note, _courses.Where(course => course.Rows.Numbers("n").Any(n => n > 0)), course =>
         {
@@ -54,23 +55,29 @@ internal sealed partial class RunPage : Page
             foreach ((double member, ResultTable own) in drawn.Where(one => one.Rows.Columns.Contains(name)))
                 chart.Line(own.Numbers("t"), own.Numbers(name), Palette.Grey.Faint(0.7),
                     member == 0 ? "first members" : null, 0.8);
-            return chart.Line(
-                rows.Numbers("t"), rows.Numbers("q500"), Palette.Blue, _members.Count > 1 ? "median" : null);
+            chart.Line(rows.Numbers("t"), rows.Numbers("q500"), Palette.Blue, _members.Count > 1 ? "median" : null);
+            return WithEvents(chart);
         });
     }
 
     private List<(double Key, ResultTable Rows)> FirstTrajectories()
     {
         HashSet<string> wanted = ["member", "t", .. _courses.Take(Section.MaxCharts).Select(course => course.Key)];
+        return RowsOfFirstMembers(RunTables.Trajectories, wanted.Contains, MembersDrawn)?.ByNumber("member") ?? [];
+    }
+
+    // Null if there are none. The rest of the table is never read.
+    private ResultTable? RowsOfFirstMembers(string table, Predicate<string> isWanted, int members)
+    {
         List<ResultTable> groups = [];
-        foreach (ResultTable group in (Has(RunTables.Trajectories) ? Results.Files(RunTables.Trajectories) : [])
-            .SelectMany(file => StoredTable.Groups(file.Path, wanted.Contains)))
+        foreach (ResultTable group in (Has(table) ? Results.Files(table) : [])
+            .SelectMany(file => StoredTable.Groups(file.Path, isWanted)))
         {
-            groups.Add(group.Where("member", member => member < MembersDrawn));
+            groups.Add(group.Where("member", member => member < members));
             if (groups[^1].RowCount < group.RowCount)
                 break;
         }
-        return groups.Count == 0 ? [] : ResultTable.Join(groups).ByNumber("member");
+        return groups.Count == 0 ? null : ResultTable.Join(groups);
     }
 
     private Section Metrics()

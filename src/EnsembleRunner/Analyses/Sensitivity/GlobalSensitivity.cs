@@ -43,6 +43,7 @@ internal sealed class GlobalSensitivity(SolveSession session, SensitivityDesign 
             Stored = members,
             Block = block,
             Draw = Draw,
+            Metrics = _study.Metrics,
         };
         if (stream.Solve(workload, devices, batch => Accumulate(batch, block, length, centres)) is not { } parts)
             return null;

@@ -52,6 +52,9 @@ internal sealed class LocalSensitivity
         double[] values = [.. slopes.Select((row, q) => q < _quantities.Outputs
             ? gradients.Read(batch, 0, q / recorded * 2 * recorded + q % recorded, recorded, row)
             : gradients.Read(batch, 0, q - _quantities.Outputs - accumulators, accumulators / 2, row))];
+        MetricDifferences.Correct(session, point, units, slopes[_quantities.Outputs..]);
+        foreach ((double[] row, _) in slopes.Zip(values).Where(one => double.IsNaN(one.Second)))
+            Array.Fill(row, double.NaN);
         _rows =
         [
             .. slopes.SelectMany((row, q) =>

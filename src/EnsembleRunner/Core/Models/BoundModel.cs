@@ -60,15 +60,18 @@ internal sealed class BoundModel
 
     public Node[] Rates { get; }
 
+    /// <summary>A last change to every term that is asked for from now on, such as an output.</summary>
+    public Func<Node, Node> Shown { get; set; } = term => term;
+
     /// <summary>The value of a parameter or input, or the initial value of a state.</summary>
     public Node AtStart(string name) => _atStart[name];
 
     public Node AtStart(Expression expression) => Build(expression, _atStart);
 
     /// <summary>A name's course over time.</summary>
-    public Node Running(string name) => _running[name];
+    public Node Running(string name) => Shown(_running[name]);
 
-    public Node Build(Expression expression) => Build(expression, _running);
+    public Node Build(Expression expression) => Shown(Build(expression, _running));
 
     // An input must also come after the parameters of its scale.
     private static IEnumerable<Definition> InOrderOfUse(Model model, IReadOnlyDictionary<string, Expression>? scales)
@@ -83,10 +86,17 @@ internal sealed class BoundModel
     private Node Build(Expression expression, Dictionary<string, Node> names) => expression.Build(
         Graph, name => names.GetValueOrDefault(name) ?? Graph.Constant(Expression.BuiltIn(name)!.Value));
 
+    private bool ChangesByEventsAlone(Node node) => node.Symbol switch
+    {
+        Symbol.None or Symbol.Value => true,
+        Symbol.State => Model.Find(Model.States[node.Index])!.WasParameter,
+        _ => false,
+    };
+
     private Node Constant(string name, Expression value)
     {
         Node node = Build(value);
-        if (node.Level <= Level.Member)
+        if (node.Level <= Level.Member || Graph.Reachable([node]).TrueForAll(ChangesByEventsAlone))
             return node;
         throw value.Where.Error(
             $"The value of '{name}' changes with time or with a state. Move it to 'let', where it may.");

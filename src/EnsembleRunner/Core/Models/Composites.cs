@@ -2,7 +2,7 @@ namespace EnsembleRunner.Models;
 
 /// <summary>
 /// The operations of the language that are built from several of the graph's. Their jumps are floors and comparisons,
-/// so those on time become break points.
+/// so the solver locates them.
 /// </summary>
 internal static class Composites
 {
@@ -52,7 +52,7 @@ internal static class Composites
     {
         Graph graph = y.Graph;
         Node angle = graph.Apply(Op.Atan2, y, x);
-        if (angle.Level != Level.Time)
+        if (angle.Level < Level.Time)
             return angle;
 
         // Mirroring the third quadrant changes no value, but makes the jump from pi to -pi a switch.

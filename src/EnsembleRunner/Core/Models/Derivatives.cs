@@ -152,6 +152,7 @@ internal static class Derivatives
             Op.Atan => 1 / (a * a + 1),
             Op.Atan2 => OverSquaredRadius(operand == 0 ? node.B : -a, a, node.B),
             Op.Erf => (-(a * a)).Apply(Op.Exp) * (2 / Math.Sqrt(Math.PI)),
+            Op.Root => RootFunction.Of(node).Partial(node, operand),
             Op.Tanh => 1 - node * node,
             Op.Pow when operand == 0 =>
                 Node.If(a.EqualTo(graph.Zero), node.B.EqualTo(graph.One).AsNumber(), node.B * (node / a)),

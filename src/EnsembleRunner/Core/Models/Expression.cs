@@ -40,6 +40,10 @@ internal sealed class Expression(string text, Location where, IReadOnlyList<Term
 
     public static Expression Named(string name, Location where) => new(name, where, [new Term(Name: name)]);
 
+    /// <summary>An operation of the program's own on some expressions.</summary>
+    public static Expression Applying(Operation operation, Expression[] operands, string text, Location where) =>
+        new(text, where, [.. operands.SelectMany(operand => operand.Placed), new Term(Operation: operation)]);
+
     public static Expression Sum(IEnumerable<Expression> terms, Location where)
     {
         List<Term> sum = [new Term(0)];

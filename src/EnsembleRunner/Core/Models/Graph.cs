@@ -23,6 +23,11 @@ internal sealed class Graph
 
     public Node Time { get; }
 
+    public int Count => _nodes.Count;
+
+    /// <summary>The functions whose zeros the nodes of <see cref="Op.Root"/> stand for.</summary>
+    public List<RootFunction> RootFunctions { get; } = [];
+
     /// <summary>The nodes that the roots need, each after its operands.</summary>
     public static List<Node> Reachable(IEnumerable<Node> roots, Func<Node, bool>? descend = null)
     {
@@ -73,7 +78,7 @@ internal sealed class Graph
     public Node Variable(Symbol symbol, int index) => Intern(Op.Variable, [], index, symbol, symbol switch
     {
         Symbol.Value => Level.Member,
-        Symbol.Forcing or Symbol.Switch or Symbol.PieceRow => Level.Piece,
+        Symbol.Forcing or Symbol.Switch or Symbol.Mode or Symbol.PieceRow => Level.Piece,
         Symbol.Time => Level.Time,
         _ => Level.State,
     });
@@ -99,13 +104,18 @@ internal sealed class Graph
         Level level = Level.Constant;
         foreach (Node operand in operands)
             level = operand.Level > level ? operand.Level : level;
+
+        // Nothing bounds a root over a span of time, so one that moves is watched as a state is.
+        if (op == Op.Root && level == Level.Time)
+            level = Level.State;
         return Intern(op, operands, 0, Symbol.None, level);
     }
 
     private Node Intern(Op op, Node[] operands, double value, Symbol symbol, Level level)
     {
         int Id(int i) => i < operands.Length ? operands[i].Id : -1;
-        Key key = new(op, symbol, Id(0), Id(1), Id(2), BitConverter.DoubleToInt64Bits(value));
+        string? more = operands.Length > 3 ? string.Join(' ', operands[3..].Select(operand => operand.Id)) : null;
+        Key key = new(op, symbol, Id(0), Id(1), Id(2), BitConverter.DoubleToInt64Bits(value), more);
         if (_nodes.TryGetValue(key, out Node? node))
             return node;
         if (_nodes.Count >= MaxNodes)
@@ -118,12 +128,12 @@ internal sealed class Graph
     }
 
     // A class, so that the dictionary's code comes precompiled with the runtime.
-    private sealed record Key(Op Op, Symbol Symbol, int A, int B, int C, long Bits)
+    private sealed record Key(Op Op, Symbol Symbol, int A, int B, int C, long Bits, string? More)
     {
         public bool Equals(Key? other) =>
             other is not null && Op == other.Op && Symbol == other.Symbol
-            && A == other.A && B == other.B && C == other.C && Bits == other.Bits;
+            && A == other.A && B == other.B && C == other.C && Bits == other.Bits && More == other.More;
 
-        public override int GetHashCode() => HashCode.Combine((int)Op * 32 + (int)Symbol, A, B, C, Bits);
+        public override int GetHashCode() => HashCode.Combine((int)Op * 32 + (int)Symbol, A, B, C, Bits, More);
     }
 }

@@ -8,7 +8,13 @@ internal enum Role
 /// <summary>A name of a model, with its initial value, its value, its value without a series, or its formula.</summary>
 internal sealed record Definition(string Name, Role Role, Expression Value, Location Where)
 {
-    public string RoleName => Role.ToString().ToLowerInvariant();
+    /// <summary>A parameter that events set is solved as a state whose rate is zero.</summary>
+    public bool WasParameter { get; init; }
+
+    /// <summary>Whether this let is the zero of an equation.</summary>
+    public bool IsRoot { get; init; }
+
+    public string RoleName => WasParameter ? "parameter that events set" : Role.ToString().ToLowerInvariant();
 }
 
 /// <summary>A model's equations by name, checked to be complete and free of cycles.</summary>
@@ -52,6 +58,11 @@ internal sealed class Model
 
     public ModelChecks Checks { get; init; } = ModelChecks.None;
 
+    public IReadOnlyList<Event> Events { get; init; } = [];
+
+    /// <summary>The names under <c>solve</c>.</summary>
+    public IEnumerable<string> Roots => Definitions.Where(one => one.IsRoot).Select(one => one.Name);
+
     public Definition? Find(string name) => _byName.GetValueOrDefault(name);
 
     public IEnumerable<string> Named(params Role[] roles) =>
@@ -76,13 +87,13 @@ internal sealed class Model
             return this;
         Definition Changed(Definition old) =>
             values.TryGetValue(old.Name, out Expression? value) ? old with { Value = value } : old;
-        return new Model([.. Definitions.Select(Changed)], Equations, Where)
-        {
-            TimeUnit = TimeUnit,
-            Checks = Checks,
-            Units = Units,
-        };
+        return With([.. Definitions.Select(Changed)], Equations, Events);
     }
+
+    public Model With(
+        IReadOnlyList<Definition> definitions, IReadOnlyDictionary<string, Expression> equations,
+        IReadOnlyList<Event> events) =>
+        new(definitions, equations, Where) { TimeUnit = TimeUnit, Checks = Checks, Units = Units, Events = events };
 
     public void CheckNames(Expression expression)
     {

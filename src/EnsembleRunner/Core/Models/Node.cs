@@ -19,6 +19,9 @@ internal enum Op : byte
 
     // These are calls into the kernels.
     Exp, Log, Log10, Sin, Cos, Tanh, Pow, Tan, Asin, Acos, Atan, Atan2, Sinh, Cosh, Erf,
+
+    // A call too. Its operands are the place of a RootFunction in the graph, the ends of the range, and the arguments.
+    Root,
 }
 
 /// <summary>How often a node's value changes, from never to at every evaluation.</summary>
@@ -40,6 +43,9 @@ internal enum Symbol : byte
     /// <summary>What a switch on time holds in the current piece.</summary>
     Switch,
 
+    /// <summary>What a switch on states holds in the current piece.</summary>
+    Mode,
+
     /// <summary>A row of the solver that holds for a piece, such as the segment's start.</summary>
     PieceRow,
 
@@ -50,6 +56,18 @@ internal enum Symbol : byte
 
     /// <summary>A running total over the output times.</summary>
     Accumulator,
+
+    /// <summary>One of the numbers that come with an output, such as a measurement.</summary>
+    Reading,
+
+    /// <summary>The lowest value so far of one of the system's troughs, and the time of that value.</summary>
+    Low, LowTime,
+
+    /// <summary>The gap of a switch on states, as it was at the last look.</summary>
+    SeenGap,
+
+    /// <summary>The last value of a root.</summary>
+    Guess,
 
     /// <summary>An entry of the routine's operand: a state, for most.</summary>
     State,

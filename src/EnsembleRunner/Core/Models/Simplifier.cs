@@ -19,7 +19,7 @@ internal static class Simplifier
         if (op is >= Op.Less and <= Op.Not)
             return SimplifyTruth(graph, op, a, b);
         if (Array.TrueForAll(operands, operand => operand.IsConstant))
-            return graph.Constant(Evaluate(op, a.Value, operands.Length > 1 ? operands[1].Value : 0, b.Value));
+            return graph.Constant(Evaluate(graph, op, Array.ConvertAll(operands, operand => operand.Value)));
 
         return op switch
         {
@@ -45,6 +45,11 @@ internal static class Simplifier
             _ => null,
         };
     }
+
+    /// <summary>Any operation of a graph, on numbers.</summary>
+    public static double Evaluate(Graph graph, Op op, double[] x) => op == Op.Root
+        ? graph.RootFunctions[(int)x[0]].Solve(x[1], x[2], x[RootFunction.FirstArgument..])
+        : Evaluate(op, x[0], x.Length > 1 ? x[1] : 0, x[^1]);
 
     /// <summary>An operation on numbers, with 1 and 0 as truth values.</summary>
     public static double Evaluate(Op op, double a, double b, double c) => op switch

@@ -13,7 +13,7 @@ internal sealed class CompiledCovariance
     private readonly Node[] _variables;
     private readonly int _states, _direction;
     private readonly List<Assignment> _slopes = [];
-    private readonly Node[] _carried, _jumps;
+    private readonly Node[] _carried;
     private Dictionary<string, Routine>? _routines;
 
     /// <param name="model">The model, whose rows are still being laid out.</param>
@@ -25,11 +25,8 @@ internal sealed class CompiledCovariance
         _graph = model.System.Graph;
         _states = model.System.StateCount;
         _variables = [.. _graph.Variables(Symbol.State, _states), .. _covariance.Extras];
-        _direction = reserve(_covariance.Extras.Length);
-
-        Dictionary<Node, Node> changes =
-            _covariance.Extras.Index().ToDictionary(extra => extra.Item, extra => InRow(_direction + extra.Index));
-        _jumps = JumpConditions.Of(model.Switches, model.SmoothRates, changes);
+        _direction = model.Rows.Jumps.Direction;
+        Direction = _covariance.Extras.Index().ToDictionary(one => one.Item, one => InRow(_direction + one.Index));
 
         // Frozen slopes are taken at a stop, where no piece has begun.
         Dictionary<int, Node>[] gradients = Derivatives.Gradients(
@@ -49,8 +46,8 @@ internal sealed class CompiledCovariance
         _carried = Optimizer.Fuse(_graph, [.. gradients.Select(gradient => AlongColumn(gradient, stored))]);
     }
 
-    /// <summary>Whether an uncertain value moves a switch on time.</summary>
-    public bool HasJumps => !Array.TrueForAll(_jumps, jump => jump.Is(0));
+    /// <summary>The change of each extra, in the column that is being followed.</summary>
+    public Dictionary<Node, Node> Direction { get; }
 
     /// <summary>What the columns add to one evaluation of the rates.</summary>
     public int Operations => Routines[nameof(ICovarianceFactor.Slopes)].Operations
@@ -63,7 +60,6 @@ internal sealed class CompiledCovariance
         [nameof(ICovarianceFactor.Seed)] = _model.Schedule(Seed(), Level.Member),
         [nameof(ICovarianceFactor.Slopes)] = _model.Schedule(_slopes, SlopesLevel),
         [nameof(ICovarianceFactor.Carry)] = _model.Schedule(CompiledModel.Results(_carried), Level.Constant),
-        [nameof(ICovarianceFactor.Jump)] = _model.Schedule(CompiledModel.Results(HasJumps ? _jumps : []), Level.Member),
         [nameof(ICovarianceFactor.Measure)] = _model.Schedule(
             Quantities([.. _covariance.Measured.Select(one => (one.Value, one.Measurement - one.Value, one.Variance))]),
             Level.Member),

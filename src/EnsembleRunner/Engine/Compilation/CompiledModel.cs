@@ -14,78 +14,64 @@ internal sealed class CompiledModel
     private readonly Lazy<Linearization?> _linearization;
     private readonly Lazy<UnrolledStep?> _unrolledStep;
     private readonly CompiledCovariance? _covariance;
-    private int _end;
+    private readonly WorkspaceLayout _layout;
+    private readonly int _features;
 
     public CompiledModel(OdeSystem system)
     {
         // What each routine computes.
         System = system;
         Graph graph = system.Graph;
-        SwitchesOnTime switches = Switches = new(graph, system.Rates);
-        SmoothRates = switches.Rates;
-        Node[] rates = Rates = Optimizer.Optimize(graph, WithinPiece(switches.Rates));
+        SwitchingTerms switching = new(system);
+        SwitchesOnTime switches = switching.OnTime;
+        SmoothRates = switching.Rates;
+        Node[] rates = Rates = Optimizer.Optimize(graph, WithinPiece(SmoothRates));
         Node[] record = RoundedSwitches.Apply(
             graph, [.. system.Outputs, .. system.Accumulators.Select(accumulator => accumulator.Next)]);
         Node[] start = [.. system.Initial, .. system.Accumulators.Select(accumulator => accumulator.Initial)];
-        Node[] failedGuard = WithinPiece([system.FailedGuard ?? graph.Zero]);
-        Node[] lookAhead = switches.LookAhead(), jumps = TangentJumps();
+        Node[] failedGuard = WithinPiece([system.FailedGuard ?? graph.Zero]), lookAhead = switches.LookAhead();
+        Node[] watched = WithinPiece([.. switching.Troughs, .. switching.Margins]);
+        Node[] roots = MovingRoots(rates), watchedStates = StatesIn(watched);
 
         // The workspace, in order: the states, the accumulators, and then each row that is reserved.
-        CovarianceFactor? factor = system.CovarianceFactor;
-        int seeded = factor is null ? system.Accumulators.Count : factor.Columns * factor.Extras.Length;
-        int outputs = factor?.OutputCount ?? system.Outputs.Count;
-        int accumulators = Row.State + system.Carried;
-        _end = accumulators + seeded;
-        AliasingGuard aliasing = new(graph, switches.Rates, Reserve);
-        Node[] inspection = [Poles.PoleCrossing(graph, switches.Rates), aliasing.Excess, .. aliasing.Path.Secants];
-        // The routines take turns to leave their results in the same rows.
-        int[] resultCounts =
-        [
-            outputs + system.Accumulators.Count, system.Carried + seeded, switches.Values.Count,
-            lookAhead.Length + switches.GapCount, inspection.Length,
-        ];
-        Rows = new ModelRows
+        WorkspaceLayout layout = _layout = new(system, switching, watchedStates.Length, roots.Length);
+        AliasingGuard aliasing = new(graph, [.. SmoothRates, .. switching.Resolved], layout.Reserve);
+        Node[] inspection = [Poles.PoleCrossing(graph, SmoothRates), aliasing.Excess, .. aliasing.Path.Secants];
+        Rows = layout.Rows with
         {
-            Values = Reserve(system.ValueCount),
-            ValueCount = system.ValueCount,
-            Forcing = Reserve(system.ForcingCount),
-            ForcingCount = system.ForcingCount,
-            Switches = Reserve(switches.Values.Count),
-            SwitchCount = switches.Values.Count,
-            GapCount = switches.GapCount,
             HasDrivers = aliasing.Excess.Is(0) ? 0 : 1,
+            Inspection = layout.Reserve(inspection.Length),
             Secants = aliasing.Path.FirstSecantRow,
             SecantCount = aliasing.Path.Secants.Count,
-            Accumulators = accumulators,
-            AccumulatorCount = system.Accumulators.Count,
-            Reported = factor is null ? accumulators : Row.State,
-            ReportedAccumulators = factor?.Measured.Count > 0 ? system.Carried + seeded : system.ReportedAccumulators,
-            Seeded = seeded,
-            HasCovariance = factor is null ? 0 : 1,
-            Results = Reserve(resultCounts.Max()),
-            OutputCount = outputs,
-            EarlierState = system.SeeksSteadyState ? Reserve(system.Carried) : -1,
         };
 
         // Only the rates run late enough to use what holds for a piece.
         List<Assignment> enter = Hoist([.. rates, .. inspection], Level.Piece);
-        List<Assignment> prepare =
-            Hoist([.. rates, .. inspection, .. record, .. switches.Values, .. lookAhead], Level.Member);
-        _covariance = factor is null ? null : new CompiledCovariance(this, Reserve);
-        FirstTemporary = _end;
-        Rows = Rows with { HasJumps = jumps.Length > 0 || _covariance?.HasJumps == true ? 1 : 0 };
+        List<Assignment> prepare = Hoist(
+            [.. rates, .. inspection, .. record, .. switches.Values, .. lookAhead, .. watched, .. switching.Modes],
+            Level.Member);
+        foreach ((int i, Node state) in watchedStates.Index())
+            prepare.Add(new Assignment(graph.Constant(state.Index), new(RowArea.Work, Rows.Watch.States + i)));
+        _covariance = system.CovarianceFactor is null ? null : new CompiledCovariance(this, layout.Reserve);
+        FirstTemporary = layout.End;
 
         // Each routine may read what is hoisted up to the level that is given.
         _routines[nameof(IModel.Prepare)] = Schedule(prepare, Level.Constant);
         _routines[nameof(IModel.Enter)] = Schedule(enter, Level.Member);
-        _routines[nameof(IModel.Start)] = Schedule(Results(start), Level.Member);
-        _routines[nameof(IModel.Rates)] = Schedule(Results(rates), Level.Piece);
-        _routines[nameof(IModel.Inspect)] = Schedule(Results(inspection), Level.Piece);
-        _routines[nameof(IModel.Record)] = Schedule(Results(record), Level.Member);
-        _routines[nameof(IModel.FailedGuard)] = Schedule(Results(failedGuard), Level.Member);
-        _routines[nameof(IModel.Switches)] = Schedule(Results(switches.Values), Level.Member);
-        _routines[nameof(IModel.LookAhead)] = Schedule(Results(lookAhead), Level.Member);
-        _routines[nameof(IModel.Jump)] = Schedule(Results(jumps), Level.Member);
+        Define(nameof(IModel.Start), start);
+        Define(nameof(IModel.Rates), rates, Level.Piece);
+        Define(nameof(IModel.Inspect), inspection, Level.Piece);
+        Define(nameof(IModel.Record), record);
+        Define(nameof(IModel.FailedGuard), failedGuard);
+        Define(nameof(IModel.Switches), switches.Values);
+        Define(nameof(IModel.LookAhead), lookAhead);
+        Define(nameof(IModel.Roots), roots);
+        Define(nameof(IModel.Watch), watched);
+        Define(nameof(IModel.Exits), WithinPiece(switching.Exits));
+        Define(nameof(IModel.Modes), switching.Modes);
+        Define(nameof(IModel.Triggers), switching.Triggers);
+        Define(nameof(IModel.Assign), switching.Assigned);
+        _features = FeaturesOf(Rows) | (DefineJumps(switching) ? Feature.Jumps : 0);
         RateOperations = _routines[nameof(IModel.Rates)].Operations + (_covariance?.Operations ?? 0);
         _types = new(Emit);
         _linearization = new(() => Linearization.Of(this));
@@ -94,9 +80,7 @@ internal sealed class CompiledModel
 
     public OdeSystem System { get; }
 
-    public SwitchesOnTime Switches { get; }
-
-    /// <summary>The rates with their switches on time held.</summary>
+    /// <summary>The rates with their switches held.</summary>
     public Node[] SmoothRates { get; }
 
     /// <summary>The rates as they are computed.</summary>
@@ -140,7 +124,7 @@ internal sealed class CompiledModel
     public Address? Find(Node node, Level hoisted)
     {
         if (node.Op == Op.Variable)
-            return AddressOf(node);
+            return _layout.AddressOf(node);
         return node.Level <= hoisted ? _hoisted.GetValueOrDefault(node) : null;
     }
 
@@ -151,6 +135,7 @@ internal sealed class CompiledModel
     {
         StructEmitter emitter = new(typeof(IModel), lanes, FirstTemporary);
         emitter.Constant(nameof(IModel.States), System.StateCount);
+        emitter.Constant(nameof(IModel.Features), _features);
         foreach ((string name, Routine routine) in _routines)
             emitter.Method(name, routine);
         emitter.Method(nameof(IModel.Disturb), null);
@@ -159,20 +144,46 @@ internal sealed class CompiledModel
         return _covariance?.Around(model, lanes) ?? model;
     }
 
-    // Nothing, unless the system has tangents and an unknown moves a switch on time.
-    private Node[] TangentJumps()
+    private static Node[] StatesIn(Node[] terms) =>
+        [.. Graph.Reachable(terms).Where(one => one.Symbol == Symbol.State)];
+
+    private static int FeaturesOf(ModelRows rows) =>
+        (rows.SwitchCount > 0 ? Feature.TimeSwitches : 0)
+        | (rows.ModeCount > 0 ? Feature.StateSwitches : 0)
+        | (rows.Events.Count > 0 ? Feature.Events : 0)
+        | (rows.Watch.TroughCount > 0 ? Feature.Troughs : 0)
+        | (rows.RootCount > 0 ? Feature.Roots : 0);
+
+    // One for each function of the graph, in the order of their guesses. A root that holds still needs no guess.
+    private static Node[] MovingRoots(Node[] rates)
     {
-        if (System.Direction is null)
-            return [];
-        Node[] jumps = JumpConditions.Of(Switches, SmoothRates[..(System.StateCount / 2)], System.Direction);
-        return Array.TrueForAll(jumps, jump => jump.Is(0)) ? [] : [.. jumps.Select(_ => System.Graph.Zero), .. jumps];
+        Graph graph = rates[0].Graph;
+        Node[] roots = [.. graph.RootFunctions.Select(_ => graph.Zero)];
+        foreach (Node root in Graph.Reachable(rates).Where(node => node is { Op: Op.Root, Level: Level.State }))
+            roots[(int)root.A.Value] = root;
+        return Array.TrueForAll(roots, root => root.IsConstant) ? [] : roots;
     }
 
-    private int Reserve(int rows)
+    private void Define(string routine, IEnumerable<Node> results, Level hoisted = Level.Member) =>
+        _routines[routine] = Schedule(Results(results), hoisted);
+
+    // False if the states carry no derivatives, or if those pass every switch unchanged.
+    private bool DefineJumps(SwitchingTerms switching)
     {
-        int first = _end;
-        _end += rows;
-        return first;
+        Node[] delays = [], assigned = [];
+        if ((_covariance?.Direction ?? System.Direction) is { } direction)
+        {
+            JumpConditions jumps = new(System.Graph, System.OwnStates, direction);
+            delays = jumps.Delays(switching.OnTime, switching.OnStates);
+            assigned = jumps.Assigned([.. switching.Assigned.SkipLast(1)]);
+        }
+        bool hasJumps = delays.Length + assigned.Length > 0;
+        if (hasJumps && delays.Length == 0)
+            delays = [.. Enumerable.Repeat(System.Graph.Zero, Rows.SwitchCount + Rows.ModeCount)];
+        Define(nameof(IModel.Delays), delays);
+        Define(nameof(IModel.AssignColumn), assigned);
+        Define(nameof(IModel.Flow), hasJumps ? SmoothRates[..System.OwnStates] : []);
+        return hasJumps;
     }
 
     // Gives a row to each term of the level that a root or a faster-changing term uses.
@@ -183,21 +194,9 @@ internal sealed class CompiledModel
         {
             if (node.Level != level || node.IsLeaf)
                 continue;
-            _hoisted[node] = new Address(RowArea.Work, Reserve(1));
+            _hoisted[node] = new Address(RowArea.Work, _layout.Reserve(1));
             assignments.Add(new Assignment(node, _hoisted[node]));
         }
         return assignments;
     }
-
-    private Address AddressOf(Node variable) => variable.Symbol switch
-    {
-        Symbol.State => new(RowArea.Operand, variable.Index),
-        Symbol.Target => new(RowArea.Result, variable.Index),
-        Symbol.Value => new(RowArea.Work, Rows.Values + variable.Index),
-        Symbol.Forcing => new(RowArea.Work, Rows.Forcing + variable.Index),
-        Symbol.Switch => new(RowArea.Work, Rows.Switches + variable.Index),
-        Symbol.Accumulator => new(RowArea.Work, Rows.Accumulators + variable.Index),
-        Symbol.Time => new(RowArea.Work, Row.Time),
-        _ => new(RowArea.Work, variable.Index),
-    };
 }

@@ -19,7 +19,8 @@ internal sealed class Forcing
     public Forcing(IEnumerable<Signal> signals)
     {
         _all = signals.ToDictionary(signal => signal.Input);
-        Signals = [.. _all.Values.Where(signal => !signal.IsConstant)];
+        Signals = [.. _all.Values.Where(signal => !signal.IsConstant && !signal.IsReadOnly)];
+        Readings = [.. _all.Values.Where(signal => signal.IsReadOnly)];
         Count = Signals.Count > 0 ? 1 : 0;
         foreach (Signal signal in Signals)
         {
@@ -31,6 +32,9 @@ internal sealed class Forcing
     /// <summary>The signals that change.</summary>
     public IReadOnlyList<Signal> Signals { get; }
 
+    /// <summary>The signals that only outputs use. They come with each output, and end no step.</summary>
+    public List<Signal> Readings { get; }
+
     public int Count { get; }
 
     /// <summary>An input's trajectory within a segment, or null if no series gives it.</summary>
@@ -38,6 +42,8 @@ internal sealed class Forcing
     {
         if (!_all.TryGetValue(input, out Signal? signal))
             return null;
+        if (signal.IsReadOnly)
+            return graph.Variable(Symbol.Reading, Readings.IndexOf(signal));
         if (!_places.TryGetValue(input, out int place))
             return graph.Constant(signal.Values[0]);
         Node first = graph.Variable(Symbol.Forcing, place);
@@ -75,7 +81,7 @@ internal sealed class Forcing
             double change = signal.Holds ? 0 : before[place + 1];
             bool jumps = Differ(before[place] + change, after[place], change)
                 || double.IsNaN(before[place]) != double.IsNaN(after[place]);
-            if (jumps && !signal.IsReadOnly)
+            if (jumps)
                 return Break.Jump;
             if (!signal.Holds && Differ(change * before[0], after[place + 1] * after[0], 0))
                 kind = Break.Kink;

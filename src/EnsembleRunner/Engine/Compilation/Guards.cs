@@ -4,8 +4,9 @@ using EnsembleRunner.Models;
 namespace EnsembleRunner.Compilation;
 
 /// <summary>
-/// Enforces a model's guards. One that all members share is checked here, before any is solved. Any other makes the
-/// rates NaN where it fails, which ends the member at that very time, and the kernel then asks which guard it was.
+/// Enforces a model's guards, and that its roots exist. A guard that all members share is checked here, before any is
+/// solved. Any other makes the rates NaN where it fails, which ends the member at that very time, and the kernel then
+/// asks which guard it was.
 /// </summary>
 internal sealed class Guards(BoundModel model)
 {
@@ -15,14 +16,21 @@ internal sealed class Guards(BoundModel model)
     // A margin that tells "above 0" from "not negative" at zero itself.
     private const double Tiny = 1e-100;
 
+    // A root this near to an end of its range, in proportion to that end or to the range, is about to leave it.
+    private const double NearEnd = 1e-6, NearEndOfRange = 1e-12;
+
+    private readonly Node[] _roots = [.. model.Model.Roots.Select(model.Running)];
+
     private readonly List<BoundGuard> _all = [.. model.Model.Checks.Guards.Select(guard => Bind(model, guard))];
 
-    /// <summary>One more than the place of the first guard that is about to fail, or 0.</summary>
+    /// <summary>One more than the place of the first guard that is about to fail, or 0. Roots count on.</summary>
     public Node FailedGuard
     {
         get
         {
             Node number = model.Graph.Zero;
+            for (int i = _roots.Length - 1; i >= 0; i--)
+                number = Node.If(IsLost(_roots[i]), model.Graph.Constant(_all.Count + i + 1), number);
             for (int i = _all.Count - 1; i >= 0; i--)
             {
                 (Guard guard, Node value, Node slack) = _all[i];
@@ -42,6 +50,8 @@ internal sealed class Guards(BoundModel model)
         Node broken = model.Graph.Zero.AsTruth();
         foreach (BoundGuard guard in _all.Where(guard => !IsShared(guard.Value)))
             broken |= guard.Value < -guard.Slack;
+        foreach (Node root in _roots)
+            broken |= !root.EqualTo(root);
         return [rates[0] + Node.If(broken, model.Graph.Constant(double.NaN), model.Graph.Zero), .. rates[1..]];
     }
 
@@ -76,19 +86,31 @@ internal sealed class Guards(BoundModel model)
         return new(guard, value, model.Build(guard.Scale).Apply(Op.Abs) * Rounding + Tiny);
     }
 
+    // The range brackets no zero, or is about not to. A residual that is not a number at both ends has another cause.
+    private static Node IsLost(Node root)
+    {
+        if (root.Op != Op.Root)
+            return !root.EqualTo(root);
+        Node low = root.B, high = root.C;
+        Node atLow = RootFunction.Of(root).ResidualAt(root, low), atHigh = RootFunction.Of(root).ResidualAt(root, high);
+        Node IsNear(Node end) =>
+            (root - end).Apply(Op.Abs) < end.Apply(Op.Abs) * NearEnd + (high - low) * NearEndOfRange;
+        Node isMissing = !root.EqualTo(root) & (atLow.EqualTo(atLow) | atHigh.EqualTo(atHigh));
+        return isMissing | (atLow * atHigh > root.Graph.Zero) | IsNear(low) | IsNear(high);
+    }
+
     // A segment is an entry of the schedule: its start, and then its forcing.
     private static void Evaluate(List<Node> nodes, Span<double> segment, double time, Dictionary<Node, double> numbers)
     {
         foreach (Node node in nodes)
         {
-            double Operand(int i) => i < node.Operands.Length ? numbers[node.Operands[i]] : 0;
             numbers[node] = node.Symbol switch
             {
                 Symbol.Time => time,
                 Symbol.Forcing => segment[1 + node.Index],
                 Symbol.PieceRow when node.Index == Row.SegmentStart => segment[0],
                 _ when node.IsConstant => node.Value,
-                _ => Simplifier.Evaluate(node.Op, Operand(0), Operand(1), Operand(2)),
+                _ => Simplifier.Evaluate(node.Graph, node.Op, Array.ConvertAll(node.Operands, one => numbers[one])),
             };
         }
     }

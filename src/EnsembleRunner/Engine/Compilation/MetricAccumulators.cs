@@ -24,12 +24,16 @@ internal sealed class MetricAccumulators
         metrics.Count + (model.Model.Checks.Concentrations.Count > 0 ? 2 : 0);
 
     /// <summary>The reported accumulators, and then those that serve them.</summary>
-    public static List<Accumulator> Build(IReadOnlyList<Metric> metrics, BoundModel model)
+    public static List<Accumulator> Build(IReadOnlyList<Metric> metrics, BoundModel model, ExactMetrics exact)
     {
         MetricAccumulators builder = new(model.Graph, Reported(metrics, model));
         List<Accumulator> results = [];
-        for (int i = 0; i < metrics.Count; i++)
-            results.Add(builder.Result(metrics[i], model, model.Graph.Variable(Symbol.Accumulator, i)));
+        foreach ((int i, Metric metric) in metrics.Index())
+        {
+            results.Add(metric.IsExact
+                ? new Accumulator(model.Graph.Zero, exact.ValueOf(metric))
+                : builder.Result(metric, model, model.Graph.Variable(Symbol.Accumulator, i)));
+        }
         return [.. results, .. Lowest(model, metrics.Count), .. builder._helpers];
     }
 
@@ -49,7 +53,7 @@ internal sealed class MetricAccumulators
     private Accumulator Result(Metric metric, BoundModel model, Node own)
     {
         Node x = model.Build(metric.Of), time = _graph.Time, zero = _graph.Zero;
-        Node inside = (time >= _graph.Constant(metric.From)) & (time <= _graph.Constant(metric.To));
+        Node inside = (time >= _graph.Constant(metric.Earliest)) & (time <= _graph.Constant(metric.To));
         Node lowest = _graph.Constant(double.NegativeInfinity), unknown = _graph.Constant(double.NaN);
         Node weight = metric.Weight is null ? _graph.One : model.Build(metric.Weight);
         switch (metric.Kind)
@@ -70,6 +74,8 @@ internal sealed class MetricAccumulators
                 return new(unknown, totalArea / totalMass);
             case "time_above":
                 return new(zero, own + TimeAbove(x - model.Build(metric.Limit!), metric));
+            case "time_below":
+                return new(zero, own + TimeAbove(model.Build(metric.Limit!) - x, metric));
             default:
                 return new(unknown, Node.If(inside, x, own));
         }
@@ -91,7 +97,7 @@ internal sealed class MetricAccumulators
     private (Node Length, Node First, Node Last) Clip(Node x, Metric metric)
     {
         Node now = _graph.Time, then = Previous(now), before = x.IsConstant ? x : Previous(x);
-        Node from = Node.Max(then, _graph.Constant(metric.From)), to = Node.Min(now, _graph.Constant(metric.To));
+        Node from = Node.Max(then, _graph.Constant(metric.Earliest)), to = Node.Min(now, _graph.Constant(metric.To));
         Node slope = (x - before) / (now - then);
         return (to - from, before + slope * (from - then), x - slope * (now - to));
     }

@@ -14,12 +14,15 @@ internal sealed record Problem(CompiledModel Model, Schedule Schedule)
     public static List<Problem> Of(
         Study study, Scenario scenario, IReadOnlyList<string> varied, Func<OdeSystem, OdeSystem> derive)
     {
+        ExactMetrics? exact = null;
+        OdeSystem Extend(BoundModel model, OdeSystem system) =>
+            (exact = new ExactMetrics(study.Metrics, scenario.Times, model, system)).System;
         OdeSystem Observe(BoundModel model, OdeSystem system) => system with
         {
             Outputs = [.. study.Recorded.Select(model.Running)],
-            Accumulators = MetricAccumulators.Build(study.Metrics, model),
+            Accumulators = MetricAccumulators.Build(study.Metrics, model, exact!),
             ReportedAccumulators = MetricAccumulators.Reported(study.Metrics, model),
         };
-        return new ProblemBuilder(scenario, varied) { Observe = Observe, Derive = derive }.Build();
+        return new ProblemBuilder(scenario, varied) { Extend = Extend, Observe = Observe, Derive = derive }.Build();
     }
 }

@@ -23,6 +23,12 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
             .Select(noise => noise.Of.Name),
     ];
 
+    /// <summary>Gives the run more states, events and troughs, before its switches are found.</summary>
+    public Func<BoundModel, OdeSystem, OdeSystem> Extend { get; init; } = (_, system) => system;
+
+    /// <summary>False for equations that will be rewritten about other states than the solver's own.</summary>
+    public bool LocatesSwitches { get; init; } = true;
+
     /// <summary>Gives the run its outputs and accumulators.</summary>
     public required Func<BoundModel, OdeSystem, OdeSystem> Observe { get; init; }
 
@@ -46,9 +52,16 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
             graph, name => Forcing.ValueAt(name, scenario.Times.Start),
             (name, constant) => Forcing.Trajectory(name, graph) ?? constant, Disturbed);
         Guards guards = new(model);
-        Schedule schedule = Schedule.Of(scenario.Times, Forcing, scenario.Disturbances?.Step);
+        OdeSystem system = Guarded(model, guards, new EventRules(scenario, model).ForRun(AtFilterEnd()));
+        system = Extend(model, system with { ForcingCount = Forcing.Count, ReadingCount = Forcing.Readings.Count });
+        int states = system.StateCount;
+        system = Observe(model, Located(model, system));
+        Schedule schedule = Schedule.Of(new ScheduleSource(scenario.Times, Forcing, scenario.Disturbances?.Step)
+        {
+            EventTimes = [.. system.Events.Select(rule => rule.Times)],
+            StopsAtOutputs = system.CovarianceFactor is { IsFrozen: true } or { Measured.Count: > 0 },
+        });
         guards.CheckShared(schedule);
-        OdeSystem system = Observe(model, Guarded(model, guards) with { ForcingCount = Forcing.Count });
 
         // The draws' sizes may differ between members, and lie in accumulators that never change.
         IReadOnlyList<(Definition Of, Expression Sd)> drawn = Covary is null
@@ -74,7 +87,7 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
             noise.Of.Role == Role.Input ? 0 : 1,
         ];
         Problem run = new(compiled, schedule with { Noises = [.. drawn.SelectMany(NoiseFields)] });
-        return scenario.Warmup == 0 ? [run] : [Warmup(), run];
+        return scenario.Warmup == 0 ? [run] : [Warmup(states), run];
     }
 
     private Node Disturbed(string name, Node trajectory)
@@ -94,35 +107,80 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
             scenario.Scales, disturbed);
     }
 
-    private OdeSystem Guarded(BoundModel model, Guards guards) =>
+    private BoundModel? AtFilterEnd()
+    {
+        if (!scenario.Model.Events.Any(one => one.WasDueBefore))
+            return null;
+        double start = scenario.Times.Start;
+        return new BoundModel(
+            scenario.Model, new Graph(), start, _ => null, (_, value) => value, name => Forcing.ValueAt(name, start),
+            scenario.Scales);
+    }
+
+    private OdeSystem Guarded(BoundModel model, Guards guards, List<EventRule> events) =>
         new(model.Graph, model.Initial, guards.Enforced(model.Rates))
         {
             ValueCount = varied.Count + _offsets.Length,
             FailedGuard = guards.FailedGuard,
             CovarianceFactor = Covary?.Invoke(model),
+            Events = events,
+            LoggedEvents = events.Count,
         };
 
-    // A warm-up of some length leads up to the start. One to a steady state has the clock stand still there.
-    private Problem Warmup()
+    private OdeSystem Located(BoundModel model, OdeSystem system)
+    {
+        if (!LocatesSwitches)
+            return system;
+        SwitchesOnStates switches = new(system);
+        model.Shown = switches.Shown;
+        return switches.System;
+    }
+
+    // A warm-up of some length leads up to the start. The run's further states stay at zero in it.
+    private Problem Warmup(int states)
     {
         Graph graph = new();
         double start = scenario.Times.Start;
         BoundModel model = Bind(graph, null, (_, constant) => constant);
         Guards guards = new(model);
-        OdeSystem system = Guarded(model, guards);
-        Schedule lead = Schedule.Plain(double.IsFinite(scenario.Warmup) ? start - scenario.Warmup : start, start);
-        guards.CheckShared(lead);
-        if (double.IsFinite(scenario.Warmup))
-            return new Problem(new CompiledModel(Derive(system)), lead);
+        OdeSystem system = Guarded(model, guards, new EventRules(scenario, model).ForWarmup());
+        IEnumerable<Node> zeros = Enumerable.Repeat(graph.Zero, states - system.StateCount);
+        system = system with { Initial = [.. system.Initial, .. zeros], Rates = [.. system.Rates, .. zeros] };
 
-        Node[] timeless = graph.Rewrite([system.FailedGuard!, .. system.Rates], (node, fresh) =>
+        bool isSteady = double.IsInfinity(scenario.Warmup);
+        OutputTimes span = new(isSteady ? start : start - scenario.Warmup, [start]);
+        Schedule schedule = Schedule.Of(new ScheduleSource(span, new Forcing([]), null)
+        {
+            EventTimes = [.. system.Events.Select(rule => rule.Times)],
+            IsWarmup = true,
+        });
+        guards.CheckShared(schedule);
+        if (isSteady)
+        {
+            system = Timeless(system, start) with { SeeksSteadyState = true };
+            double earliest = Math.Max(EarliestSteadyTime, EarliestSteadyInRuns * (scenario.Times.End - start));
+            schedule = Schedule.ToSteadyState(earliest, system.Events.Count);
+        }
+        return new Problem(new CompiledModel(Derive(Located(model, system))), schedule);
+    }
+
+    // On the way to a steady state the clock stands still at the start.
+    private static OdeSystem Timeless(OdeSystem system, double start)
+    {
+        Graph graph = system.Graph;
+        Node[] AtStart(IReadOnlyList<Node> terms) => graph.Rewrite(terms, (node, fresh) =>
         {
             if (node == graph.Time)
                 return graph.Constant(start);
             return node.Op == Op.Multiply ? Composites.Product(fresh[0], fresh[1]) : null;
         });
-        OdeSystem steady = system with { FailedGuard = timeless[0], Rates = timeless[1..], SeeksSteadyState = true };
-        double earliest = Math.Max(EarliestSteadyTime, EarliestSteadyInRuns * (scenario.Times.End - start));
-        return new Problem(new CompiledModel(Derive(steady)), Schedule.ToSteadyState(earliest));
+        EventRule Stilled(EventRule rule) => rule with
+        {
+            Trigger = AtStart([rule.Trigger])[0],
+            Assignments = rule.Assignments.Keys.Zip(AtStart([.. rule.Assignments.Values])).ToDictionary(),
+        };
+
+        Node[] terms = AtStart([system.FailedGuard!, .. system.Rates]);
+        return system with { FailedGuard = terms[0], Rates = terms[1..], Events = [.. system.Events.Select(Stilled)] };
     }
 }

@@ -3,13 +3,24 @@ using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Compilation;
 
-internal sealed record ScheduleSource(OutputTimes Outputs, Forcing Forcing, double? NoiseStep);
+/// <summary>What the schedule of a run or of a warm-up is made from.</summary>
+internal sealed record ScheduleSource(OutputTimes Outputs, Forcing Forcing, double? NoiseStep)
+{
+    /// <summary>For each event, the times at which it happens to every member.</summary>
+    public IReadOnlyList<double[]> EventTimes { get; init; } = [];
+
+    /// <summary>Whether an output changes the solution, as a filter's update does, and so must be a stop.</summary>
+    public bool StopsAtOutputs { get; init; }
+
+    /// <summary>A warm-up ends at its one output time, and records nothing.</summary>
+    public bool IsWarmup { get; init; }
+}
 
 /// <summary>
-/// The times at which every member stops, with what happens there and the forcing that follows, in the layout that
-/// <see cref="Job"/> describes. No step crosses a stop.
+/// The times at which every member stops, with what happens there and the forcing that follows, and the times of the
+/// outputs, in the layout that <see cref="Job"/> describes. No step crosses a stop.
 /// </summary>
-internal sealed record Schedule(double[] Stops, int[] Fields, int OutputTimes)
+internal sealed record Schedule(double[] Stops, int[] Fields, double[] Outputs, int OutputTimes)
 {
     private const double MaxEntries = 1 << 27, ManyStops = 1 << 21;
 
@@ -28,48 +39,38 @@ internal sealed record Schedule(double[] Stops, int[] Fields, int OutputTimes)
     /// <summary>For each disturbance, the fields of <see cref="NoiseField"/>.</summary>
     public double[] Noises { get; init; } = [];
 
-    /// <summary>What the schedule of a run was made from. A warm-up has none.</summary>
+    /// <summary>What the schedule was made from. A search for a steady state has none.</summary>
     public ScheduleSource? Source { get; private init; }
-
-    /// <summary>A run that stops at these times, where nothing happens.</summary>
-    public static Schedule Plain(params double[] times) => WithoutOutputs(times, _ => SteadyCheck.None);
 
     /// <summary>
     /// A run from 0 that ends once the states have settled, and not before <paramref name="earliest"/>.
     /// </summary>
-    public static Schedule ToSteadyState(double earliest)
+    public static Schedule ToSteadyState(double earliest, int events)
     {
-        List<double> times = [0];
-        for (int decade = -1; decade < MaxDecades; decade++)
-            times.Add(earliest * Math.Pow(10, decade));
-        return WithoutOutputs([.. times], stop => stop switch
+        const int Count = 2 + MaxDecades;
+        double[] stops = new double[Count * (1 + events)];
+        int[] all = new int[Count * StopField.Count];
+        for (int i = 0; i < Count; i++)
         {
-            0 => SteadyCheck.None,
-            1 => SteadyCheck.Remember,
-            _ => SteadyCheck.Compare,
-        });
+            stops[i * (1 + events)] = i == 0 ? 0 : earliest * Math.Pow(10, i - 2);
+            Span<int> fields = all.AsSpan(i * StopField.Count, StopField.Count);
+            fields[StopField.NoiseStep] = -1;
+            fields[StopField.Break] = i == 0 ? Break.NewMember : Break.None;
+            fields[StopField.SteadyCheck] = i switch
+            {
+                0 => SteadyCheck.None,
+                1 => SteadyCheck.Remember,
+                _ => SteadyCheck.Compare,
+            };
+        }
+        return new Schedule(stops, all, [double.PositiveInfinity], 0);
     }
 
-    public static Schedule Of(OutputTimes outputs, Forcing forcing, double? noiseStep) =>
-        Of(new ScheduleSource(outputs, forcing, noiseStep), []);
+    public static Schedule Of(ScheduleSource source) => Of(source, []);
 
     /// <summary>The same run with other output times, and with more stops, at which nothing happens.</summary>
     public Schedule With(OutputTimes outputs, double[] moreStops) =>
         Of(Source! with { Outputs = outputs }, moreStops) with { Noises = Noises };
-
-    private static Schedule WithoutOutputs(double[] times, Func<int, int> steadyCheck)
-    {
-        int[] all = new int[times.Length * StopField.Count];
-        for (int i = 0; i < times.Length; i++)
-        {
-            Span<int> fields = all.AsSpan(i * StopField.Count, StopField.Count);
-            fields[StopField.Output] = -1;
-            fields[StopField.NoiseStep] = -1;
-            fields[StopField.Break] = i == 0 ? Break.NewMember : Break.None;
-            fields[StopField.SteadyCheck] = steadyCheck(i);
-        }
-        return new Schedule(times, all, 0);
-    }
 
     private static Schedule Of(ScheduleSource source, double[] moreStops)
     {
@@ -77,40 +78,49 @@ internal sealed record Schedule(double[] Stops, int[] Fields, int OutputTimes)
         double start = outputs.Start, end = outputs.End;
         double Near(double time) => Rounding * Math.Max(Math.Abs(time), Math.Abs(start));
 
-        List<double> times = Merge([.. outputs.At], [start], start, end, _ => 0);
+        // A stop that is an output time but for rounding takes that time, so the output shows what happens there.
+        List<double> times = Merge(source.StopsAtOutputs ? [.. outputs.At] : [end], [start], start, end, _ => 0);
+        void Add(IEnumerable<double> more) =>
+            times = Merge(times, more.Select(time => outputs.Snap(time, Rounding)), start, end, Near);
+
         double[] noiseTimes = noiseStep is { } step
             ? [.. Enumerable.Range(0, (int)((end - start + Near(end)) / step) + 1).Select(k => start + k * step)]
             : [];
-        times = Merge(times, noiseTimes, start, end, Near);
+        Add(noiseTimes);
+        foreach (double[] ofEvent in source.EventTimes)
+            Add(ofEvent);
+        int width = 1 + forcing.Count + source.EventTimes.Count;
         foreach (Signal signal in forcing.Signals)
         {
-            CheckSize(Math.Max(times.Count, signal.KnotsIn(end - start)), forcing);
-            times = Merge(times, signal.Knots(start, end), start, end, Near);
+            CheckSize(Math.Max(times.Count, signal.KnotsIn(end - start)), width);
+            Add(signal.Knots(start, end));
             times.TrimExcess();
         }
-        CheckSize(times.Count, forcing);
+        CheckSize(times.Count, width);
         if (moreStops.Length > 0)
-            times = Merge(times, moreStops, start, end, Near);
+            Add(moreStops);
 
         // Reading and merging a long series leaves as much garbage as the schedule will take.
         if (times.Count > ManyStops)
             GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-        int width = 1 + forcing.Count;
+        double[] recorded = source.IsWarmup ? [] : outputs.At;
         Schedule schedule = new(
-            new double[times.Count * width], new int[times.Count * StopField.Count], outputs.At.Length)
+            new double[times.Count * width], new int[times.Count * StopField.Count], OutputTable(recorded, forcing),
+            recorded.Length)
         {
             Source = source,
         };
-        for (int i = 0, output = 0, noise = 0; i < times.Count; i++)
+        int[] nextOfEvent = new int[source.EventTimes.Count];
+        for (int i = 0, noise = 0; i < times.Count; i++)
         {
             Span<double> entry = schedule.Stops.AsSpan(i * width, width);
             Span<int> fields = schedule.Fields.AsSpan(i * StopField.Count, StopField.Count);
             entry[0] = times[i];
-            double next = times[Math.Min(i + 1, times.Count - 1)];
+            double next = times[Math.Min(i + 1, times.Count - 1)], latest = times[i] + 2 * Near(times[i]);
             forcing.Fill(times[i], next, 2 * Near(next), entry[1..]);
+            MarkDue(source.EventTimes, nextOfEvent, latest, entry[(1 + forcing.Count)..]);
 
-            bool noisy = noise < noiseTimes.Length && noiseTimes[noise] <= times[i] + 2 * Near(times[i]);
-            fields[StopField.Output] = output < outputs.At.Length && outputs.At[output] == times[i] ? output++ : -1;
+            bool noisy = noise < noiseTimes.Length && noiseTimes[noise] <= latest;
             fields[StopField.NoiseStep] = noisy ? noise++ : -1;
             fields[StopField.Break] = i switch
             {
@@ -122,13 +132,36 @@ internal sealed record Schedule(double[] Stops, int[] Fields, int OutputTimes)
         return schedule;
     }
 
-    private static void CheckSize(double stops, Forcing forcing)
+    private static void MarkDue(IReadOnlyList<double[]> eventTimes, int[] next, double latest, Span<double> flags)
     {
-        if (stops * (3 + forcing.Count) > MaxEntries)
+        for (int i = 0; i < next.Length; i++)
+        {
+            for (; next[i] < eventTimes[i].Length && eventTimes[i][next[i]] <= latest; next[i]++)
+                flags[i] = 1;
+        }
+    }
+
+    private static double[] OutputTable(double[] times, Forcing forcing)
+    {
+        int width = 1 + forcing.Readings.Count;
+        double[] table = new double[times.Length * width + 1];
+        for (int i = 0; i < times.Length; i++)
+        {
+            table[i * width] = times[i];
+            for (int reading = 0; reading < forcing.Readings.Count; reading++)
+                table[i * width + 1 + reading] = forcing.Readings[reading].Across(times[i], times[i], 0).First;
+        }
+        table[^1] = double.PositiveInfinity;
+        return table;
+    }
+
+    private static void CheckSize(double stops, int width)
+    {
+        if (stops * (2 + width) > MaxEntries)
         {
             throw new InputException(
                 Invariant($"The series have {stops:G3} rows within the run, and the limit for so many inputs is ")
-                + Invariant($"{MaxEntries / (3 + forcing.Count):G3}. ")
+                + Invariant($"{MaxEntries / (2 + width):G3}. ")
                 + "Shorten the run, or average the series over longer steps.");
         }
     }

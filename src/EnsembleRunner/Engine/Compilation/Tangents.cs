@@ -49,13 +49,15 @@ internal static class Tangents
         return Derivatives.Along(terms, changes);
     }
 
-    /// <summary>The unknowns that move a jump which a derivative does not see: any but one on time.</summary>
+    /// <summary>The unknowns that move a jump which the solver does not locate, as in floor(k).</summary>
     public static IEnumerable<int> Switching(OdeSystem system, int unknowns)
     {
-        IEnumerable<Node> conditions = Graph.Reachable([.. system.Initial, .. system.Rates, .. system.Outputs])
-            .Where(IsJump)
-            .Select(node => node.A)
-            .Where(condition => condition.Level == Level.State || IsStepInValue(condition));
+        IEnumerable<Node> Conditions(IEnumerable<Node> terms) =>
+            Graph.Reachable(terms).Where(IsJump).Select(one => one.A);
+        IEnumerable<Node> inOutputs = Conditions(system.Outputs).Where(condition => condition.Level == Level.State);
+        IEnumerable<Node> inValues =
+            Conditions([.. system.Initial, .. system.Rates, .. system.Outputs]).Where(IsStepInValue);
+        IEnumerable<Node> conditions = inOutputs.Concat(inValues);
         return Graph.Reachable(conditions).Where(node => node.Symbol == Symbol.Value && node.Index < unknowns)
             .Select(node => node.Index);
     }

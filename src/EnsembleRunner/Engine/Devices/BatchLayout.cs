@@ -4,7 +4,8 @@ using EnsembleRunner.Kernels.Workspace;
 namespace EnsembleRunner.Devices;
 
 /// <summary>
-/// The columns of a batch: the time at which a member ended, its accumulators, outputs, values and warmed states.
+/// The columns of a batch: the time at which a member ended, its accumulators, outputs, values, warmed states and
+/// logged events.
 /// </summary>
 internal sealed record BatchLayout(int Accumulators, int Outputs, int Values, int States)
 {
@@ -16,7 +17,12 @@ internal sealed record BatchLayout(int Accumulators, int Outputs, int Values, in
 
     public int StateColumn => ValueColumn + Values;
 
-    public int Columns => StateColumn + States;
+    public int EventColumn => StateColumn + States;
+
+    /// <summary>How many of a member's events the log holds. Each has its time and its place in the model.</summary>
+    public int EventCapacity { get; init; }
+
+    public int Columns => EventColumn + 2 * EventCapacity;
 
     /// <summary>The columns that are summarised, from <see cref="AccumulatorColumn"/> on.</summary>
     public int Summarised => Accumulators + Outputs;
@@ -28,6 +34,6 @@ internal sealed record BatchLayout(int Accumulators, int Outputs, int Values, in
         (CompiledModel run, Schedule schedule) = problems[^1];
         return new BatchLayout(
             run.Rows.ReportedAccumulators, run.Rows.OutputCount * schedule.OutputTimes, run.Rows.ValueCount,
-            problems.Count > 1 ? run.System.Carried : 0);
+            problems.Count > 1 ? run.System.Carried + run.System.LoggedEvents : 0);
     }
 }

@@ -42,10 +42,11 @@ internal sealed unsafe class CpuWorker : IDisposable
     public bool Advance(int steps)
     {
         Schedule schedule = _pass.Problem.Schedule;
-        fixed (double* stops = schedule.Stops, noises = schedule.Noises, columns = _batch.Columns)
+        fixed (double* stops = schedule.Stops, outputs = schedule.Outputs)
+        fixed (double* noises = schedule.Noises, columns = _batch.Columns)
         fixed (int* fields = schedule.Fields, plan = _pass.LuTable, reports = _batch.Reports, unclaimed = _unclaimed)
         {
-            Job job = new(_settings, stops, fields, noises, plan, columns, reports, unclaimed);
+            Job job = new(_settings, stops, fields, outputs, noises, plan, columns, reports, unclaimed);
             return _solver.Advance(job, _workspace, steps);
         }
     }

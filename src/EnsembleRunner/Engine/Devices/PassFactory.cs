@@ -67,10 +67,11 @@ internal sealed class PassFactory(IReadOnlyList<Problem> problems, SolverSetting
 
     private double LongestStep(Method method) => method == Method.Rk4 ? solver.Step : solver.MaxStepSize;
 
-    // Unless the study sets a limit, it grows with the steps that the stops and the longest step enforce.
+    // Unless the study sets a limit, it grows with the detail that is asked for, and with the steps that are enforced.
     private double MaxSteps(Schedule schedule, double longest)
     {
         double enforced = Math.Ceiling((schedule.End - schedule.Start) / longest);
-        return solver.MaxSteps ?? StepsAllowed + StepsAllowedPerStop * schedule.Count + enforced;
+        double stops = Math.Max(schedule.Count, schedule.OutputTimes);
+        return solver.MaxSteps ?? StepsAllowed + StepsAllowedPerStop * stops + enforced;
     }
 }

@@ -1,3 +1,4 @@
+using EnsembleRunner.Models;
 using EnsembleRunner.Results;
 using EnsembleRunner.Studies;
 
@@ -15,9 +16,19 @@ internal sealed class Accuracy(SolverSettings solver, int members)
 
     private readonly List<(QuantityError Verdict, long Member)> _rows = [];
     private readonly List<(long Member, string? Cause)> _unchecked = [];
+    private readonly List<string> _ofMetrics = [];
+    private string? _ofEvents;
     private double _allowed = WarnedOverRtol * solver.Rtol;
 
     private double WarnedAbove => Math.Clamp(_allowed, MinWarned, AlwaysWarned);
+
+    // The tolerances do not govern these methods' errors.
+    private string? AdviceOnMethod => solver.Method switch
+    {
+        Method.Rk4 => "Shorten 'solver.step', or use the method 'auto'.",
+        Method.Abdf => "Lower 'solver.rho', set 'solver.max_step', or use the method 'auto'.",
+        _ => null,
+    };
 
     /// <summary>What a study gets that has turned the check off, or has nothing to check.</summary>
     public static Accuracy None(SolverSettings solver) => new(solver, 0);
@@ -32,14 +43,27 @@ internal sealed class Accuracy(SolverSettings solver, int members)
     /// <summary>Notes a member that has no reference, with the cause of failure, or null if it took too long.</summary>
     public void AddUnchecked(long member, string? cause) => _unchecked.Add((member, cause));
 
+    /// <summary>Notes the first member whose events are not those of its reference.</summary>
+    public void AddEvents(EventComparison comparison, IReadOnlyList<Event> events, long member)
+    {
+        if (_ofEvents is null && comparison.Fault(events, WarnedAbove) is { } fault)
+        {
+            _ofEvents = Invariant($"In member {member}, the self-check finds {fault}. ")
+                + $"{AdviceOnMethod ?? "Lower 'solver.rtol' and 'solver.atol'."} "
+                + "If that does not help, a quantity may rest at the level of the event's condition.";
+        }
+    }
+
+    public void AddWarnings(IEnumerable<string> ofMetrics) => _ofMetrics.AddRange(ofMetrics);
+
     /// <summary>Gives the warnings, and returns the table to store, if there is one.</summary>
     public Table[] Conclude(RunRecord record, Action<string>? warn)
     {
+        foreach (string warning in Warnings())
+            warn?.Invoke(warning);
         if (_rows.Count == 0)
             return [];
         record.Content[RunRecord.CheckedMembers] = members;
-        foreach (string warning in Warnings())
-            warn?.Invoke(warning);
         return [ToTable()];
     }
 
@@ -47,6 +71,8 @@ internal sealed class Accuracy(SolverSettings solver, int members)
     public Accuracy Join(Accuracy other)
     {
         _unchecked.AddRange(other._unchecked);
+        _ofMetrics.AddRange(other._ofMetrics);
+        _ofEvents ??= other._ofEvents;
         foreach ((QuantityError Verdict, long Member) row in other._rows)
         {
             int known = _rows.FindIndex(own => own.Verdict.Quantity.Name == row.Verdict.Quantity.Name);
@@ -78,6 +104,11 @@ internal sealed class Accuracy(SolverSettings solver, int members)
             yield return $"The self-check finds errors in {others} too. See the table '{Table.Accuracy}'.";
         }
 
+        if (_ofEvents is not null)
+            yield return _ofEvents;
+        foreach (string warning in _ofMetrics)
+            yield return warning;
+
         foreach (IGrouping<string?, (long Member, string?)> same in _unchecked.GroupBy(one => one.Cause))
         {
             string subject = Invariant($"member {same.First().Member}");
@@ -85,7 +116,7 @@ internal sealed class Accuracy(SolverSettings solver, int members)
                 ? $"In the self-check, {subject} failed with {cause} under another method, so its results may be "
                     + "wrong. Try another 'solver.method' and a lower 'solver.rtol'."
                 : $"The self-check could not solve {subject} more tightly in a fair time, so its error is unknown. "
-                    + "A switch on a state may chatter; smooth it with tanh.";
+                    + "It may switch very often, or be hard for every method but one.";
         }
     }
 
@@ -107,10 +138,8 @@ internal sealed class Accuracy(SolverSettings solver, int members)
     private string Advice(QuantityError verdict)
     {
         double peak = verdict.Deviation!.Peak;
-        if (solver.Method == Method.Rk4)
-            return "Shorten 'solver.step', or use the method 'auto'.";
-        if (solver.Method == Method.Abdf)
-            return "Lower 'solver.rho', set 'solver.max_step', or use the method 'auto'.";
+        if (AdviceOnMethod is { } advice)
+            return advice;
 
         // Here atol, and not rtol, governs the quantity's steps.
         if (peak > 0 && solver.Rtol * peak < solver.Atol)

@@ -20,14 +20,14 @@ internal sealed record CheckedQuantity(string Name, params int[] Outputs)
     /// <summary>For a metric that is one of its quantity's values, how large that is at the start.</summary>
     public double SizeAtStart { get; init; }
 
-    /// <summary>The recorded names, and the metrics of other quantities, as <c>run</c> lays them out.</summary>
+    /// <summary>The recorded names, and the metrics that do not follow from those, as <c>run</c> lays them out.</summary>
     public static List<CheckedQuantity> OfRun(Study study)
     {
         List<CheckedQuantity> quantities = [.. study.Recorded.Select((name, i) => new CheckedQuantity(name, i))];
         foreach ((int place, Metric metric) in study.Metrics.Index())
         {
             // The time of a flat peak can jump although every value is right.
-            if (metric.Kind == "time_of_max" || study.Recorded.Contains(metric.Of.Text))
+            if (metric.Kind == "time_of_max" || (!metric.IsExact && study.Recorded.Contains(metric.Of.Text)))
                 continue;
             double size = SizeOf(metric, study);
             quantities.Add(new CheckedQuantity(metric.Name) { Accumulator = place, SizeAtStart = size });
@@ -47,7 +47,8 @@ internal sealed record CheckedQuantity(string Name, params int[] Outputs)
         }
     }
 
-    private static double SizeOf(Metric metric, Study study)
+    /// <summary>How large a metric that is one of its quantity's values is at the start. For any other, 0.</summary>
+    public static double SizeOf(Metric metric, Study study)
     {
         bool isValue = metric.Kind is "final" or "min" or "max" or "mean";
         double size = isValue ? Math.Abs(study.Nominal().AtStart(metric.Of).Value) : 0;

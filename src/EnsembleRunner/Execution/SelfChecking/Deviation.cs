@@ -28,7 +28,8 @@ internal sealed record Deviation(double Error, double Difference, double Peak, i
                 double difference = Math.Abs(solutions.Value(member, column) - reference.Value(member, column));
                 double peak = Math.Max(peaks[member], leastPeak);
                 double error = difference == 0 ? 0 : difference / peak;
-                if (double.IsFinite(difference) && (worst is null || error > worst.Error))
+                bool isWorst = double.IsFinite(difference) && (worst is null || error > worst.Error);
+                if (isWorst && !solutions.EventsBeside(reference, member).Straddles(time))
                     worst = new Deviation(error, difference, peak, member, time);
             }
         }

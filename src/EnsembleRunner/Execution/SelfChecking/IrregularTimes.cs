@@ -5,14 +5,14 @@ namespace EnsembleRunner.Execution;
 /// <summary>Times that no cycle can keep step with, from the multiples of the golden ratio.</summary>
 internal static class IrregularTimes
 {
-    private const int CountInRun = 48, MaxBetweenOutputs = 100_000;
+    private const int CountInRun = 48, MaxBetweenOutputs = 1000;
     private const double GoldenRatio = 1.618033988749895;
 
-    /// <summary>A few dozen times, spread over a run.</summary>
-    public static IEnumerable<double> Across(double start, double end) =>
-        Enumerable.Range(0, CountInRun).Select(i => double.Lerp(start, end, (i + Offset(i)) / CountInRun));
+    /// <summary>Some times, spread over a run.</summary>
+    public static IEnumerable<double> Across(double start, double end, int count = CountInRun) =>
+        Enumerable.Range(0, count).Select(i => double.Lerp(start, end, (i + Offset(i)) / count));
 
-    /// <summary>Those, and one between each two outputs, in order. No step then spans an output interval.</summary>
+    /// <summary>Those, and more among the outputs, in order. Where outputs crowd, the solution is often fast.</summary>
     public static double[] Among(OutputTimes outputs)
     {
         List<double> times = [.. Across(outputs.Start, outputs.End)];

@@ -73,8 +73,8 @@ internal sealed class ReferencePlan(Workload first, SolverSettings solver, ulong
     {
         if (warmup.Model.System.SeeksSteadyState)
             return warmup;
-        double start = warmup.Schedule.Start, end = warmup.Schedule.End;
-        return warmup with { Schedule = Schedule.Plain([start, .. IrregularTimes.Across(start, end), end]) };
+        OutputTimes span = warmup.Schedule.Source!.Outputs;
+        return warmup with { Schedule = warmup.Schedule.With(span, [.. IrregularTimes.Across(span.Start, span.End)]) };
     }
 
     private Pass Limited(Pass pass)

@@ -33,13 +33,16 @@ internal sealed class SelfCheck(Study study, CpuDevice cpu, CancellationToken ca
     /// <summary>A batch that begins with the checked members, if one is at hand. Otherwise they are solved.</summary>
     public Batch? Solved { get; set; }
 
+    /// <summary>The metrics that the first solve computes, if they are to be held to their exact forms.</summary>
+    public IReadOnlyList<Metric> Metrics { get; set; } = [];
+
     /// <param name="workload">The first solve.</param>
     /// <param name="members">The members to check.</param>
     /// <param name="quantities">What to compare.</param>
     public Accuracy Measure(
         Workload workload, IReadOnlyList<CheckedMember> members, IReadOnlyList<CheckedQuantity> quantities)
     {
-        if (!Solver.SelfCheck || members.Count == 0 || quantities.Count == 0)
+        if (!Solver.SelfCheck || members.Count == 0 || quantities.Count + Metrics.Count == 0)
             return Accuracy.None(Solver);
         ReferencePlan plan = new(workload, Solver, study.Seed);
         double rtol = Math.Clamp(Solver.Rtol * RtolFactor, TightestFirstRtol, LoosestRtol);
@@ -51,7 +54,10 @@ internal sealed class SelfCheck(Study study, CpuDevice cpu, CancellationToken ca
         {
             if (first.IsSolved(i) && !reference.IsSolved(i))
                 accuracy.AddUnchecked(members[i].Number, CauseOf(reference.StatusOf(i)));
+            else if (first.IsSolved(i))
+                accuracy.AddEvents(first.EventsBeside(reference, i), study.Model.Events, members[i].Number);
         }
+        accuracy.AddWarnings(new CoarseMetrics(study, workload, cpu, cancel).Warnings(Metrics, members, first));
         List<QuantityError> verdicts = [.. quantities.Select(quantity => Compare(quantity, first, reference, null))];
         if (verdicts.Exists(accuracy.IsDoubtful))
             Confirm(verdicts, accuracy.IsDoubtful, new Trial(plan, members, first, reference, rtol, atol));
@@ -70,13 +76,17 @@ internal sealed class SelfCheck(Study study, CpuDevice cpu, CancellationToken ca
         Workload first, Workload reference, IReadOnlyList<CheckedMember> members)
     {
         if (Solved is not null)
-            return (new Solutions(first, Solved, members.Count), new Solutions(reference, cpu, members, cancel));
+            return (new Solutions(first, Solved, members.Count, cpu, cancel), Solve(reference, members));
         Solutions[] both = new Solutions[2];
         CpuDevice second = new(cpu.ThreadCount, cpu.Lanes);
-        Threads.Ranges(cpu.ThreadCount, 2, 1, (i, _) =>
-            both[i] = i == 0 ? new(reference, second, members, cancel) : new(first, Device, members, cancel));
+        Threads.Ranges(cpu.ThreadCount, 2, 1, (i, _) => both[i] = i == 0
+            ? new(reference, second, members, second, cancel)
+            : new(first, Device, members, cpu, cancel));
         return (both[1], both[0]);
     }
+
+    private Solutions Solve(Workload workload, IReadOnlyList<CheckedMember> members) =>
+        new(workload, cpu, members, cpu, cancel);
 
     private static QuantityError Compare(
         CheckedQuantity quantity, Solutions first, Solutions reference, Solutions? between)
@@ -108,7 +118,7 @@ internal sealed class SelfCheck(Study study, CpuDevice cpu, CancellationToken ca
     }
 
     private Solutions? SolveBetween(Trial trial) => trial.Plan.CanRecordBetween
-        ? new Solutions(trial.Plan.BetweenOutputs(trial.Rtol, trial.Atol), cpu, trial.Members, cancel)
+        ? Solve(trial.Plan.BetweenOutputs(trial.Rtol, trial.Atol), trial.Members)
         : null;
 
     private Trial Tighten(Trial trial, double smallestPeak)
@@ -118,7 +128,7 @@ internal sealed class SelfCheck(Study study, CpuDevice cpu, CancellationToken ca
         if (smallestPeak > 0)
             atol = Math.Min(atol, smallestPeak * AtolOverPeak);
         atol = Math.Max(TightestAtol, atol);
-        Solutions reference = new(trial.Plan.AtOutputs(rtol, atol), cpu, trial.Members, cancel);
+        Solutions reference = Solve(trial.Plan.AtOutputs(rtol, atol), trial.Members);
         return trial with { Reference = reference, Rtol = rtol, Atol = atol };
     }
 

@@ -8,28 +8,35 @@ internal sealed class Solutions
 {
     private readonly Workload _workload;
     private readonly List<(Batch Batch, int Place)> _members = [];
+    private readonly List<Occurrence[]> _events = [];
 
-    public Solutions(Workload workload, Batch solved, int count)
+    public Solutions(Workload workload, Batch solved, int count, CpuDevice cpu, CancellationToken cancel)
     {
         _workload = workload;
-        _members.AddRange(Enumerable.Range(0, count).Select(place => (solved, place)));
+        Add(solved, count, cpu, cancel);
     }
 
-    public Solutions(Workload workload, IDevice device, IReadOnlyList<CheckedMember> members, CancellationToken cancel)
+    public Solutions(
+        Workload workload, IDevice device, IReadOnlyList<CheckedMember> members, CpuDevice cpu,
+        CancellationToken cancel)
     {
-        _workload = workload with { Digests = null };
-
-        // A member's disturbances follow from its number, and a batch holds consecutive numbers only.
-        bool isDisturbed = workload.Passes[^1].Settings.NoiseCount > 0;
-        foreach (CheckedMember[] together in members.Chunk(isDisturbed ? 1 : members.Count))
+        _workload = EventLog.With(workload with { Digests = null });
+        foreach (CheckedMember[] together in InBatches(workload, members))
         {
             BatchSolver simulator = new(_workload, device, cancel);
             Batch batch = simulator.Solve(Array.ConvertAll(together, member => member.Values), together[0].Number);
-            _members.AddRange(together.Select((_, place) => (batch, place)));
+            Add(batch, together.Length, cpu, cancel);
         }
     }
 
     public int Count => _members.Count;
+
+    /// <summary>A member's disturbances follow from its number, and a batch holds consecutive numbers only.</summary>
+    public static IEnumerable<CheckedMember[]> InBatches(Workload workload, IReadOnlyList<CheckedMember> members) =>
+        members.Chunk(workload.Passes[^1].Settings.NoiseCount > 0 ? 1 : members.Count);
+
+    public EventComparison EventsBeside(Solutions reference, int member) =>
+        new(_events[member], reference._events[member], _workload.Run.Schedule.Start, _workload.Run.Schedule.End);
 
     public int StatusOf(int member) => _members[member].Batch.Reports[_members[member].Place];
 
@@ -56,5 +63,11 @@ internal sealed class Solutions
             }
         }
         return peaks;
+    }
+
+    private void Add(Batch batch, int count, CpuDevice cpu, CancellationToken cancel)
+    {
+        _members.AddRange(Enumerable.Range(0, count).Select(place => (batch, place)));
+        _events.AddRange(new EventLog(_workload, cpu, cancel).Read(batch, count));
     }
 }

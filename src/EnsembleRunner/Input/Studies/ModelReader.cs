@@ -31,11 +31,16 @@ internal static class ModelReader
             throw model.Error(
                 "These are kinetics, not a whole model. Name them under a model's 'kinetics', beside its 'plant'.");
         }
-        model.Allowing(["extends", "time_unit", .. Sections, "equations", "kinetics", "plant", "units"]);
+        model.Allowing(
+        [
+            "extends", "time_unit", .. Sections, RootReader.Key, "equations", EventReader.Key, "kinetics", "plant",
+            "units",
+        ]);
         Definition[] definitions =
         [
             .. Sections.Zip(Enum.GetValues<Role>())
                 .SelectMany(section => Section(model, section.First, section.Second)),
+            .. RootReader.Declared(model),
         ];
         Dictionary<string, Expression> equations = model.PairsOf("equations")
             .ToDictionary(pair => pair.Key, pair => pair.Value.AsExpression());
@@ -48,7 +53,8 @@ internal static class ModelReader
             ? new Model(definitions, equations, model.Where) { TimeUnit = unit }
             : Plant.Expand(model.Required("plant").AsMapping(), kinetics, definitions, equations, unit);
         read.Units = ReadUnits(model, read, kinetics);
-        return read;
+        read = RootReader.Define(read, model.PairsOf(RootReader.Key));
+        return EventReader.Define(read, model.PairsOf(EventReader.Key));
     }
 
     public static IEnumerable<Definition> Section(Mapping owner, string key, Role role) =>
@@ -115,8 +121,9 @@ internal static class ModelReader
     // A name that the extension defines leaves whatever section of the base it was in, so a parameter can become a let.
     private static Mapping Extend(Mapping basis, Mapping extension)
     {
-        HashSet<string> redefined = [.. Sections.SelectMany(extension.PairsOf).Select(pair => pair.Key)];
-        foreach (string section in Sections.Append("equations").Where(section => basis[section] is Mapping))
+        string[] defining = [.. Sections, RootReader.Key];
+        HashSet<string> redefined = [.. defining.SelectMany(extension.PairsOf).Select(pair => pair.Key)];
+        foreach (string section in defining.Append("equations").Where(section => basis[section] is Mapping))
         {
             bool Stays(Pair pair) => !redefined.Contains(pair.Key)
                 || extension.PairsOf(section == "equations" ? "states" : section).Any(own => own.Key == pair.Key);

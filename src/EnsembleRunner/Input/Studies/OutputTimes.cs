@@ -22,13 +22,13 @@ internal sealed record OutputTimes(double Start, double[] At)
     }
 
     /// <summary>The output time that differs from a time by rounding alone, or else that time.</summary>
-    public double Snap(double time)
+    public double Snap(double time, double rounding = TimeRounding)
     {
         int found = Array.BinarySearch(At, time);
         int above = found >= 0 ? found : ~found;
         for (int i = Math.Max(0, above - 1); i <= above && i < At.Length; i++)
         {
-            if (Math.Abs(At[i] - time) <= TimeRounding * Math.Max(Math.Abs(time), Math.Abs(Start)))
+            if (Math.Abs(At[i] - time) <= rounding * Math.Max(Math.Abs(time), Math.Abs(Start)))
                 return At[i];
         }
         return time;

@@ -18,7 +18,7 @@ internal sealed record Signal(string Input, double[] Times, double[] Values, boo
     /// <summary>An expression of parameters that multiplies the input, in a warm-up too.</summary>
     public Expression? Scale { get; init; }
 
-    /// <summary>Whether only outputs use it, so that its jumps are none of the rates'.</summary>
+    /// <summary>Whether only outputs use it, so that it is needed at their times alone.</summary>
     public bool IsReadOnly { get; init; }
 
     public bool IsConstant => !IsReplaced && Array.TrueForAll(Values, value => value == Values[0]);

@@ -46,6 +46,7 @@ public sealed partial class Study
         double span = LastTime() - Start;
         CheckSeriesCoverTheRun();
         Warmup = ReadWarmup(study["warmup"]);
+        ReadEventTimes(model.PairsOf(EventReader.Key));
 
         Recorded = ReadRecorded(study["record"]);
         Metrics = [.. study.PairsOf("metrics").Select(pair => Metric.Read(pair, Model, Times, Clock))];
@@ -152,6 +153,13 @@ public sealed partial class Study
     /// <summary>The model with nothing varied, whose values at the start are all constants.</summary>
     internal BoundModel Nominal() => new(Model, new Graph(), Start, _ => null, (_, value) => value);
 
+    /// <summary>Refuses a model with events, for a method that cannot follow them.</summary>
+    internal void RefuseEvents(Entry setting, string instead)
+    {
+        if (Model.Events.Count > 0)
+            throw setting.Error($"'{setting.AsText()}' cannot follow the event '{Model.Events[0].Name}'. {instead}");
+    }
+
     internal void RequireData()
     {
         if (Experiments.Count == 0)
@@ -221,6 +229,16 @@ public sealed partial class Study
             throw warmup.Mismatch(Wanted);
         double duration = Clock.Duration(warmup);
         return duration >= 0 ? duration : throw warmup.Mismatch(Wanted);
+    }
+
+    // A run that goes on from a filter keeps the rhythm of the events as it was in the filter.
+    private void ReadEventTimes(IReadOnlyList<Pair> entries)
+    {
+        double? filterStart = CarriedReader.StartOfFilter(Resolved);
+        EventReader.ReadTimes(Model, entries, Clock, filterStart ?? Start);
+        foreach (Event one in Model.Events)
+            one.WasDueBefore = filterStart is not null;
+        Files.Warnings.AddRange(EventReader.Warnings(Model, entries, Warmup));
     }
 
     private List<string> ReadRecorded(Entry? record)

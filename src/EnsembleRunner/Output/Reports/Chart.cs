@@ -12,7 +12,7 @@ namespace EnsembleRunner.Reports;
 /// <summary>One plot. It thins what it is given, so its size does not grow with the data.</summary>
 internal class Chart(string caption, Scale? x, Scale? y)
 {
-    private const int MaxCorners = 600, MaxPoints = 600, LongestLabel = 44;
+    private const int MaxCorners = 600, MaxPoints = 600, MaxMarks = 200, LongestLabel = 44;
 
     private (double Min, double Max) _across = (double.MaxValue, double.MinValue),
         _up = (double.MaxValue, double.MinValue);
@@ -102,6 +102,23 @@ internal class Chart(string caption, Scale? x, Scale? y)
                 series.Items.Add(new RectangleBarItem(from.X, from.Y, to.X, to.Y));
         }
         return Add(series, name);
+    }
+
+    /// <summary>Thin upright lines at some places, as high as what has been drawn so far.</summary>
+    public Chart Marks(IReadOnlyList<double> xs, OxyColor colour, string? name = null)
+    {
+        LineSeries marks = new() { Color = colour, StrokeThickness = 1 };
+        foreach (int row in _up.Min <= _up.Max ? Vectors.EvenlySpaced(xs.Count, MaxMarks) : [])
+        {
+            double place = At(xs[row], double.NaN).X;
+            marks.Points.AddRange([new(place, _up.Min), new(place, _up.Max), DataPoint.Undefined]);
+        }
+        Add(marks, name);
+
+        // They lie behind the curves.
+        Plot.Series.Remove(marks);
+        Plot.Series.Insert(0, marks);
+        return this;
     }
 
     /// <summary>Dashed lines across the plot, which then reaches them.</summary>

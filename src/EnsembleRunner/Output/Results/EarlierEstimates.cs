@@ -120,7 +120,10 @@ internal sealed class EarlierEstimates
 
         JsonNode? stated = (EarlierStudy?["fit"] as JsonObject)?["constraints"];
         IEnumerable<JsonNode?> constraints = stated is JsonArray several ? several : new[] { stated };
-        return new Mapping(_origin, [])
+        Mapping record = new(_origin, []);
+        if (_earlier.Record.Content[RunRecord.EventsFrom] is { } start)
+            record = record.With(CarriedReader.StartKey, Text($"{start}"));
+        return record
             .With("verb", Text($"{Verb}"))
             .With("names", List(names))
             .With("constraints", List(constraints.Select(item => $"{item}").Except(["", "~", "null"])))

@@ -12,10 +12,11 @@ namespace EnsembleRunner.Results;
 /// <param name="FirstTime">The time at which that one failed.</param>
 public sealed record Failure(string Cause, long Count, long FirstMember, double FirstTime)
 {
-    private const string GuardPrefix = "negative:";
+    private const string GuardPrefix = "negative:", RootPrefix = "no_root:", EventPrefix = "pile_up:";
 
     // The kernels' final statuses are -1, -2 and so on, in this order.
-    private static readonly string[] Names = ["", "ok", "nan", "step_underflow", "too_much_work", "no_steady_state"];
+    private static readonly string[] Names =
+        ["", "ok", "nan", "step_underflow", "too_much_work", "no_steady_state", "chatter"];
 
     internal string Explanation => Cause switch
     {
@@ -25,7 +26,15 @@ public sealed record Failure(string Cause, long Count, long FirstMember, double 
         "too_much_work" =>
             "the step limit was reached; try another method, a looser tolerance or a higher 'solver.max_steps'",
         "no_steady_state" => "the states never settled; "
-            + "a running total or an oscillation has no steady state, so give 'warmup' a length",
+            + "a running total, an oscillation or on/off control has no steady state, so give 'warmup' a length",
+        "chatter" => "switches on states changed back and forth without end; "
+            + "smooth them with tanh, or give them a hysteresis by two events",
+        _ when Cause.StartsWith(EventPrefix, StringComparison.Ordinal) =>
+            $"the event '{Cause[EventPrefix.Length..]}' happened again and again in next to no time; "
+            + "give it a hysteresis, or end the motion by another event",
+        _ when Cause.StartsWith(RootPrefix, StringComparison.Ordinal) =>
+            $"the range of '{Cause[RootPrefix.Length..]}' brackets no zero; "
+            + "its equation must have opposite signs at the two ends of 'between'",
         _ => $"{Cause[GuardPrefix.Length..]} went below zero, which it must not; check what it is computed from",
     };
 
@@ -44,8 +53,17 @@ public sealed record Failure(string Cause, long Count, long FirstMember, double 
             + "describe only the rest.";
     }
 
-    internal static string NameOf(int status, Model model) =>
-        status < Status.Guarded ? GuardPrefix + model.Checks.Guards[Status.Guarded - status - 1].Name : Names[-status];
+    internal static string NameOf(int status, Model model)
+    {
+        if (status <= Status.PiledUp)
+            return EventPrefix + model.Events[Status.PiledUp - status].Name;
+        if (status > Status.Guarded)
+            return Names[-status];
+        int place = Status.Guarded - status - 1, guards = model.Checks.Guards.Count;
+        return place < guards
+            ? GuardPrefix + model.Checks.Guards[place].Name
+            : RootPrefix + model.Roots.ElementAt(place - guards);
+    }
 
     internal static List<Failure> In(Batch batch, Model model)
     {

@@ -13,7 +13,14 @@ internal static class Manifest
     /// <summary>The model that <c>tracer</c> writes beside its tables.</summary>
     public const string Building = "building.yaml";
 
-    public static string[] PartedTables(string? verb) => verb == "run" ? ["members", "trajectories"] : [];
+    /// <summary>The tables that <c>run</c> stores in parts. Only a model with events has the last.</summary>
+    public static readonly string[] RunParts = ["members", "trajectories", "events"];
+
+    /// <summary>Those of a verb's tables that it stores in parts.</summary>
+    public static string[] PartedTables(string? verb, IEnumerable<string> tables) =>
+        verb == "run" ? [.. RunParts.Where(table => table != "events" || tables.Contains(table))] : [];
+
+    public static string[] PartedTables(RunRecord? record) => PartedTables(record?.Text("verb"), record?.Tables ?? []);
 
     /// <summary>False for the results of version 0.1.0.</summary>
     public static bool IsIn(RunRecord record) => record.Content[Key] is JsonObject;
@@ -50,7 +57,7 @@ internal static class Manifest
 
     private static IEnumerable<StoredFile> PartsFound(string folder, RunRecord record)
     {
-        foreach (string table in PartedTables(record.Text("verb")))
+        foreach (string table in PartedTables(record))
         {
             foreach ((_, string path) in new OutputFolder(folder).Parts(table))
                 yield return new StoredFile($"{table}/{Path.GetFileName(path)}");

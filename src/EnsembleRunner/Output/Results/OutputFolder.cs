@@ -77,7 +77,7 @@ internal sealed class OutputFolder(string path)
                 + (canResume ? "--resume to finish them, " : "") + "or choose another folder with --out.");
         }
 
-        string[] parted = Manifest.PartedTables(verb);
+        string[] parted = Manifest.PartedTables(verb, tables);
         List<string> needed = [.. tables.Except(parted).Select(TableName)];
         if (verb == "tracer")
             needed.Add(Manifest.Building);
@@ -104,7 +104,7 @@ internal sealed class OutputFolder(string path)
         RemoveReport();
         foreach (string file in files.Select(file => file.PathIn(Path)).Where(File.Exists))
             File.Delete(file);
-        foreach (string table in Manifest.PartedTables(earlier.Text("verb")))
+        foreach (string table in Manifest.PartedTables(earlier))
             Tidy(table, _ => true);
         RemoveDigests();
     }
@@ -148,7 +148,7 @@ internal sealed class OutputFolder(string path)
     {
         if (File.Exists(Inside(table)))
             return false;
-        if (Manifest.PartedTables(earlier?.Text("verb")).Contains(table))
+        if (Manifest.PartedTables(earlier).Contains(table))
             return true;
         return File.Exists(FrozenStudy) && Parts(table).Count == 0;
     }

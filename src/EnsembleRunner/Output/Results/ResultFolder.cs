@@ -102,7 +102,7 @@ public sealed class ResultFolder
 
     private void CheckUnlisted(string table, List<(long First, string Path)> files)
     {
-        if (Manifest.PartedTables(Record.Text("verb")).Contains(table))
+        if (Manifest.PartedTables(Record).Contains(table))
         {
             if (UnlistedResult.Gap(Record, table, files) is { } gap)
                 throw Damage(table, gap);

@@ -17,6 +17,9 @@ internal sealed class RunRecord(JsonObject content)
     /// <summary>The key that says how many members the self-check solved again.</summary>
     public const string CheckedMembers = "self_check_members";
 
+    /// <summary>The key of the time from which a filter counted its regular events.</summary>
+    public const string EventsFrom = "events_from";
+
     public const string Running = "running", Interrupted = "interrupted", Complete = "complete";
 
     private const int MaxBytes = 1 << 30;

@@ -16,7 +16,7 @@ internal static class UnlistedResult
     public static IEnumerable<StoredFile> SingleFiles(string folder, RunRecord record)
     {
         string? verb = record.Text("verb");
-        foreach (string table in record.Tables.Except(Manifest.PartedTables(verb)))
+        foreach (string table in record.Tables.Except(Manifest.PartedTables(record)))
         {
             StoredFile file = new(OutputFolder.TableName(table));
             bool isDue = record.State == RunRecord.Complete && IsAlwaysWritten(record, table);
@@ -29,7 +29,7 @@ internal static class UnlistedResult
 
     /// <summary>The tables in parts that a complete result must have.</summary>
     public static IEnumerable<string> PartedTables(RunRecord record) =>
-        Manifest.PartedTables(record.Text("verb")).Where(table => MembersIn(record, table) > 0);
+        Manifest.PartedTables(record).Where(table => MembersIn(record, table) > 0);
 
     /// <summary>The first members that a table's parts lack, in words, or null if they lack none.</summary>
     public static string? Gap(RunRecord record, string table, List<(long First, string Path)> parts)

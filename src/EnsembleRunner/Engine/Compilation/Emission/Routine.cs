@@ -20,7 +20,11 @@ internal abstract record Statement(Node[] Reads)
 
     internal sealed record Store(Node Value, Address To) : Statement([Value]);
 
-    internal sealed record Call(Op Function, int Row, int Count) : Statement([]);
+    internal sealed record Call(Op Function, int Row, int Count) : Statement([])
+    {
+        /// <summary>For the search of a root, whose block begins at the row: the function's own routine.</summary>
+        public Routine? Residual { get; init; }
+    }
 }
 
 /// <summary>Straight-line code for any lane type.</summary>

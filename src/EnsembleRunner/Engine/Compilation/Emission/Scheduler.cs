@@ -1,3 +1,4 @@
+using EnsembleRunner.Kernels.Functions;
 using EnsembleRunner.Models;
 
 namespace EnsembleRunner.Compilation;
@@ -8,19 +9,27 @@ namespace EnsembleRunner.Compilation;
 /// </summary>
 internal sealed class Scheduler
 {
+    // About how often a search from a good guess evaluates its function, and what it adds to each time.
+    private const int EvaluationsInSearch = 3, OperationsInSearch = 15;
+
+    private readonly Func<Node, Address?> _find;
     private readonly Dictionary<Node, Address> _given = [];
     private readonly HashSet<Node> _computed = [];
     private readonly List<Statement> _statements = [];
     private int _operations, _end;
 
-    private Scheduler(int firstFreeRow) => _end = firstFreeRow;
+    private Scheduler(Func<Node, Address?> find, int firstFreeRow)
+    {
+        _find = find;
+        _end = firstFreeRow;
+    }
 
     /// <param name="assignments">What to compute. Stores happen in this order.</param>
     /// <param name="given">Where a variable or a hoisted term lies, or null for a term to compute here.</param>
     /// <param name="firstFreeRow">Where temporary values may go.</param>
     public static Routine Schedule(IReadOnlyList<Assignment> assignments, Func<Node, Address?> given, int firstFreeRow)
     {
-        Scheduler scheduler = new(firstFreeRow);
+        Scheduler scheduler = new(given, firstFreeRow);
         List<Node> nodes = Graph.Reachable(
             assignments.Select(assignment => assignment.Value), node => given(node) is null);
         foreach (Node node in nodes)
@@ -57,6 +66,11 @@ internal sealed class Scheduler
         foreach (var group in groups.OrderBy(group => group.Key))
         {
             Node[] calls = [.. group];
+            if (group.Key.Op == Op.Root)
+            {
+                Array.ForEach(calls, Search);
+                continue;
+            }
             int first = _end;
             for (int operand = 0; operand < calls[0].Operands.Length; operand++)
             {
@@ -68,6 +82,26 @@ internal sealed class Scheduler
                 _given[calls[i]] = new Address(RowArea.Work, first + i);
             _operations += calls.Length * Cost(calls[0].Op);
         }
+    }
+
+    // A root that holds still starts from no guess, so computing it again gives the same bits.
+    private void Search(Node root)
+    {
+        Routine residual = RootRoutine.Of(RootFunction.Of(root));
+        int block = _end;
+        _end += RootRoutine.BlockSize(residual);
+        Node guess = root.Graph.Constant(double.NaN);
+        if (root.Level == Level.State)
+        {
+            guess = root.Graph.Variable(Symbol.Guess, (int)root.A.Value);
+            _given[guess] = _find(guess)!;
+        }
+        Assign(guess, new Address(RowArea.Work, block + RootRow.Root));
+        for (int i = 1; i < root.Operands.Length; i++)
+            Assign(root.Operands[i], new Address(RowArea.Work, block + RootRow.Low + i - 1));
+        _statements.Add(new Statement.Call(Op.Root, block, 1) { Residual = residual });
+        _given[root] = new Address(RowArea.Work, block + RootRow.Root);
+        _operations += EvaluationsInSearch * (residual.Operations + OperationsInSearch);
     }
 
     private void Assign(Node root, Address? to)

@@ -16,25 +16,28 @@ internal sealed class StructEmitter
         MethodImplAttributes.NoInlining | MethodImplAttributes.AggressiveOptimization;
     private static readonly Type[] Arguments = [typeof(double*), typeof(double*), typeof(double*)];
 
+    private readonly Dictionary<Graph, MethodInfo> _rootSolvers = [];
+    private readonly ModuleBuilder _module;
     private readonly TypeBuilder _type;
     private readonly MetadataTokens _tokens;
     private readonly Type _contract;
     private readonly LaneKind _lanes;
     private int _end;
 
+    // The kernels grant an assembly of this name their internals. It is collected with its model.
     public StructEmitter(Type contract, LaneKind lanes, int rowsInUse)
+        : this(contract, contract.Name[1..], lanes, rowsInUse, NewModule("EnsembleRunner.Generated"))
+    {
+    }
+
+    private StructEmitter(Type contract, string name, LaneKind lanes, int rowsInUse, ModuleBuilder module)
     {
         _contract = contract;
         _lanes = lanes;
         _end = rowsInUse;
-
-        // The kernels grant an assembly of this name their internals. It is collected with its model.
-        AssemblyName name = new("EnsembleRunner.Generated");
-        ModuleBuilder module = AssemblyBuilder.DefineDynamicAssembly(name, AssemblyBuilderAccess.RunAndCollect)
-            .DefineDynamicModule(name.Name!);
+        _module = module;
         _tokens = new(module);
-        _type = module.DefineType(
-            contract.Name[1..], TypeAttributes.Public | TypeAttributes.Sealed, typeof(ValueType), [contract]);
+        _type = module.DefineType(name, TypeAttributes.Public | TypeAttributes.Sealed, typeof(ValueType), [contract]);
     }
 
     public EmittedStruct Finish()
@@ -77,6 +80,21 @@ internal sealed class StructEmitter
         il.Emit(OpCodes.Ret);
     }
 
+    private static ModuleBuilder NewModule(string name) =>
+        AssemblyBuilder.DefineDynamicAssembly(new(name), AssemblyBuilderAccess.RunAndCollect).DefineDynamicModule(name);
+
+    // The function lies in the same module, since code can name another only by the name that all of them share.
+    private MethodInfo RootSolver(Routine residual)
+    {
+        Graph function = residual.Statements.OfType<Statement.Store>().First().Value.Graph;
+        if (_rootSolvers.TryGetValue(function, out MethodInfo? known))
+            return known;
+        StructEmitter emitter = new(typeof(IRootFunction), $"Root{_rootSolvers.Count}", _lanes, 0, _module);
+        emitter.Method(nameof(IRootFunction.Evaluate), residual);
+        Type solver = typeof(RootSolver<,>).MakeGenericType(_lanes.Lanes, emitter.Finish().Type);
+        return _rootSolvers[function] = solver.GetMethod(nameof(RootSolver<,>.Solve))!;
+    }
+
     private ILGenerator Implement(MethodInfo declared, Type[] parameters, MethodImplAttributes compilation)
     {
         MethodBuilder method = Define(declared.Name, declared.ReturnType, parameters, compilation);
@@ -112,10 +130,11 @@ internal sealed class StructEmitter
                     Store(store.To, () => Push(store.Value, at));
                     break;
                 case Statement.Call call:
-                    MethodInfo function = Function(call.Function);
+                    MethodInfo function = call.Residual is null ? Function(call.Function) : RootSolver(call.Residual);
                     PushAddress(il, new Address(RowArea.Work, call.Row));
                     il.Emit(OpCodes.Newobj, function.GetParameters()[0].ParameterType.GetConstructors()[0]);
-                    il.Emit(OpCodes.Ldc_I4, call.Count);
+                    if (call.Residual is null)
+                        il.Emit(OpCodes.Ldc_I4, call.Count);
                     il.Emit(OpCodes.Call, function);
                     break;
             }

@@ -25,7 +25,7 @@ internal sealed class AliasingGuard
     private readonly Drivers _drivers;
 
     /// <param name="graph">The model's graph.</param>
-    /// <param name="rates">The rates, with their switches on time held.</param>
+    /// <param name="rates">The rates and the watched terms, with their switches held.</param>
     /// <param name="reserve">Gives the first of some new rows.</param>
     public AliasingGuard(Graph graph, IReadOnlyList<Node> rates, Func<int, int> reserve)
     {

@@ -4,70 +4,78 @@ using EnsembleRunner.Models;
 namespace EnsembleRunner.Compilation;
 
 /// <summary>
-/// Where a change of the values delays a switch on time, the old rates act for that much longer. So the derivative of
-/// the states jumps there, by the delay times the old rates minus the new.
+/// What the kernel needs to carry a column of derivatives through a switch or an event. These terms read the column as
+/// their operand, and the states from the workspace.
 /// </summary>
-internal static class JumpConditions
+internal sealed class JumpConditions
 {
-    // A gap has closed if it would have done so within this fraction of the time.
+    // A gap on time has closed if it would have done so within this fraction of the time.
     private const double Closeness = 1e-9;
 
-    /// <summary>The jumps at the start of a piece, while the switches still hold their values from the last.</summary>
-    /// <param name="switches">The switches.</param>
-    /// <param name="rates">The rates, with the switches held.</param>
-    /// <param name="changes">The change of each value that varies.</param>
-    public static Node[] Of(SwitchesOnTime switches, IReadOnlyList<Node> rates, Dictionary<Node, Node> changes)
-    {
-        Graph graph = rates[0].Graph;
-        Node[] delays = Delays(switches, graph, changes);
-        Node[] RatesAfter(int last) => graph.Substitute(rates, node =>
-            node.Symbol == Symbol.Switch && (node.Index <= last || delays[node.Index].Is(0))
-                ? switches.Values[node.Index]
-                : null);
+    private readonly Graph _graph;
+    private readonly Dictionary<Node, Node> _changes;
 
-        // Switches that change together may have different delays, so they are passed one at a time.
-        Node[] jumps = [.. rates.Select(_ => graph.Zero)];
-        Node[]? before = null;
-        foreach ((int place, Node delay) in delays.Index().Where(one => !one.Item.Is(0)))
-        {
-            before ??= RatesAfter(-1);
-            Node[] after = RatesAfter(place);
-            for (int i = 0; i < jumps.Length; i++)
-            {
-                if (before[i] != after[i])
-                    jumps[i] += Node.If(delay.EqualTo(graph.Zero), graph.Zero, delay * (before[i] - after[i]));
-            }
-            before = after;
-        }
-        return jumps;
+    /// <param name="graph">The model's graph.</param>
+    /// <param name="states">How many states a column has.</param>
+    /// <param name="direction">The change of each value that varies.</param>
+    public JumpConditions(Graph graph, int states, Dictionary<Node, Node> direction)
+    {
+        _graph = graph;
+        _changes = new(direction);
+        for (int i = 0; i < states; i++)
+            _changes[graph.Variable(Symbol.State, i)] = graph.Variable(Symbol.Target, i);
     }
 
-    // How much later each switch would have changed, or 0 for one that does not change now.
-    private static Node[] Delays(SwitchesOnTime switches, Graph graph, Dictionary<Node, Node> changes)
-    {
-        Node span = graph.Variable(Symbol.PieceRow, Row.StopTime) - graph.Variable(Symbol.PieceRow, Row.SegmentStart);
-        Node instant = (graph.Time.Apply(Op.Abs) + span) * Closeness;
-        Node[] delays = new Node[switches.Values.Count];
-        for (int place = 0; place < delays.Length; place++)
-        {
-            // A switch within a gap can make it jump over zero, as mod does, and then passes its own delay on.
-            Node[] gaps = switches.GapsOf(place);
-            Node delay = graph.Zero;
-            foreach (Node inner in Graph.Reachable(gaps))
-            {
-                if (inner.Symbol == Symbol.Switch && inner.Index < place && !delays[inner.Index].Is(0))
-                    delay = Node.If(delays[inner.Index].EqualTo(graph.Zero), delay, delays[inner.Index]);
-            }
+    private Node Inherited => _graph.Constant(double.NaN);
 
-            Node[] slopes = Derivatives.By(gaps, graph.Time), shifts = Derivatives.Along(gaps, changes);
-            for (int i = 0; i < gaps.Length; i++)
-            {
-                Node hasClosed = gaps[i].Apply(Op.Abs) < slopes[i].Apply(Op.Abs) * instant;
-                delay = Node.If(hasClosed, shifts[i].Is(0) ? graph.Zero : -shifts[i] / slopes[i], delay);
-            }
-            Node isSame = switches.Values[place].EqualTo(graph.Variable(Symbol.Switch, place));
-            delays[place] = Node.If(isSame, graph.Zero, delay);
-        }
-        return delays;
+    /// <summary>The results of <see cref="IModel.Delays"/>, or none if no switch can be delayed.</summary>
+    public Node[] Delays(SwitchesOnTime onTime, IReadOnlyList<StateSwitch> onStates)
+    {
+        Node[] shifts = Derivatives.Along([.. onTime.Gaps, .. onStates.Select(one => one.Gap)], _changes);
+        if (Array.TrueForAll(shifts, shift => shift.Is(0)))
+            return [];
+        IEnumerable<Node> first = onTime.Values.Select((_, place) => OfTimeSwitch(onTime.GapsOf(place), place));
+        return OnColumn([.. first, .. onStates.Select(OfStateSwitch)]);
     }
+
+    /// <summary>The results of <see cref="IModel.AssignColumn"/>, from the states after the event.</summary>
+    public Node[] Assigned(IReadOnlyList<Node> states) => OnColumn(
+        Derivatives.Along(states, new(_changes) { [_graph.Time] = _graph.Variable(Symbol.SolverRow, Row.Delay) }));
+
+    private Node OfTimeSwitch(Node[] gaps, int place)
+    {
+        Node span = _graph.Variable(Symbol.PieceRow, Row.StopTime) - _graph.Variable(Symbol.PieceRow, Row.SegmentStart);
+        Node instant = (_graph.Time.Apply(Op.Abs) + span) * Closeness;
+        Node delay = WhileOpen(gaps, _graph.Variable(Symbol.Switch, place));
+        foreach ((Node gap, Node slope) in gaps.Zip(Derivatives.By(gaps, _graph.Time)))
+            delay = Node.If(gap.Apply(Op.Abs) < slope.Apply(Op.Abs) * instant, Delay(gap, slope), delay);
+        return delay;
+    }
+
+    // A sliding mode ends where the rates on one side are the sliding ones, so that has no jump of its own.
+    private Node OfStateSwitch(StateSwitch one, int place)
+    {
+        Node mode = _graph.Variable(Symbol.Mode, place), isCrossed = one.IsClosed & !one.Slope.EqualTo(_graph.Zero);
+        Node delay = Node.If(isCrossed, Delay(one.Gap, one.Slope), WhileOpen([one.Gap], mode));
+        return one.Exits.Length == 0 ? delay : Node.If(SlidingModes.IsSliding(mode), Inherited, delay);
+    }
+
+    private Node Delay(Node gap, Node slope)
+    {
+        Node shift = Derivatives.Along([gap], _changes)[0];
+        return shift.Is(0) ? shift : -shift / slope;
+    }
+
+    // A gap that has not closed has jumped over zero. Either a series did that, or a switch within it, as in mod.
+    private Node WhileOpen(Node[] gaps, Node own) =>
+        Graph.Reachable(gaps).Exists(node => node.Symbol is Symbol.Switch or Symbol.Mode && node != own)
+            ? Inherited
+            : _graph.Zero;
+
+    private Node[] OnColumn(Node[] terms) => _graph.Substitute(terms, node => node.Symbol switch
+    {
+        Symbol.State => _graph.Variable(Symbol.SolverRow, Row.State + node.Index),
+        Symbol.Target => _graph.Variable(Symbol.State, node.Index),
+        _ => null,
+    });
 }

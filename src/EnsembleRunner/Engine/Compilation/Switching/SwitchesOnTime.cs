@@ -7,31 +7,31 @@ namespace EnsembleRunner.Compilation;
 /// Finds the comparisons, floors, minima, maxima and absolute values that depend on time but on no state, and replaces
 /// each by a value that the solver holds from one break point to the next.
 /// </summary>
-internal sealed class SwitchesOnTime
+internal sealed class SwitchesOnTime(Graph graph)
 {
     // While a switch's argument is undefined, it is looked at this often in a segment.
     private const double LooksWhileUndefined = 64;
 
-    private readonly Graph _graph;
+    private readonly Graph _graph = graph;
+    private readonly Dictionary<Node, Node?> _held = [];
     private readonly List<Node> _values = [];
 
     // Each switch changes where one of these smooth terms passes through zero.
     private readonly List<Node> _gaps = [];
     private readonly List<Node[]> _gapsOfSwitch = [];
 
-    public SwitchesOnTime(Graph graph, IReadOnlyList<Node> rates)
-    {
-        _graph = graph;
-        Rates = graph.Rewrite(rates, Hold);
-    }
-
-    /// <summary>The rates, smooth in time within a piece.</summary>
-    public Node[] Rates { get; }
-
     /// <summary>What each switch is at the current time.</summary>
     public IReadOnlyList<Node> Values => _values;
 
-    public int GapCount => _gaps.Count;
+    public IReadOnlyList<Node> Gaps => _gaps;
+
+    /// <summary>The terms, smooth in time within a piece. All are held before the switches are asked for.</summary>
+    public Node[] Hold(IReadOnlyList<Node> terms) => _graph.Rewrite(terms, (node, held) =>
+    {
+        if (node.Level != Level.Time)
+            return null;
+        return _held.TryGetValue(node, out Node? known) ? known : _held[node] = Hold(node, held);
+    });
 
     public Node[] GapsOf(int place) => _gapsOfSwitch[place];
 
@@ -68,7 +68,7 @@ internal sealed class SwitchesOnTime
 
     private Node? Hold(Node node, Node[] held)
     {
-        if (node.Level != Level.Time || !Array.Exists(held, operand => operand.Level == Level.Time))
+        if (!Array.Exists(held, operand => operand.Level == Level.Time))
             return null;
         switch (node.Op)
         {

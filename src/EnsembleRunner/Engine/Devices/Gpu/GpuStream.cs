@@ -19,7 +19,7 @@ internal sealed class GpuStream : IDisposable
 
     private readonly AcceleratorStream _stream;
     private readonly GpuKernels _kernels;
-    private readonly GpuBuffer<double> _workspaces, _stops, _noises, _columns, _outbound;
+    private readonly GpuBuffer<double> _workspaces, _stops, _outputs, _noises, _columns, _outbound;
     private readonly GpuBuffer<int> _fields, _plan, _reports, _counters;
     private double[] _staging = [];
 
@@ -29,6 +29,7 @@ internal sealed class GpuStream : IDisposable
         _kernels = kernels;
         _workspaces = new(_stream);
         _stops = new(_stream);
+        _outputs = new(_stream);
         _noises = new(_stream);
         _columns = new(_stream);
         _outbound = new(_stream);
@@ -71,14 +72,16 @@ internal sealed class GpuStream : IDisposable
             FetchReport(field);
         for (int column = 0; column < layout.OutputColumn; column++)
             columns.SubView(column * capacity, portion.Members).CopyToCPU(_stream, OnHost(column));
-        FetchOutputs(batch, portion, columns, capacity);
+        FetchStored(batch, portion, columns, capacity, layout.OutputColumn, layout.Outputs);
+        FetchStored(batch, portion, columns, capacity, layout.EventColumn, 2 * layout.EventCapacity);
         if (workload.Digests is { } shape && layout.Summarised > 0)
             FetchDigests(shape, batch, portion, columns, reports, capacity);
     }
 
     public void ReleaseMemory()
     {
-        IDisposable[] all = [_workspaces, _stops, _noises, _columns, _outbound, _fields, _plan, _reports, _counters];
+        IDisposable[] all =
+            [_workspaces, _stops, _outputs, _noises, _columns, _outbound, _fields, _plan, _reports, _counters];
         foreach (IDisposable buffer in all)
             buffer.Dispose();
     }
@@ -103,6 +106,7 @@ internal sealed class GpuStream : IDisposable
             Workspaces = _workspaces.Zeroed((long)((threads + warp - 1) / warp) * warp * solver.Rows),
             Stops = _stops.Holding(schedule.Stops),
             StopFields = _fields.Holding(schedule.Fields),
+            Outputs = _outputs.Holding(schedule.Outputs),
             Noises = _noises.Holding(schedule.Noises),
             Plan = _plan.Holding(pass.LuTable),
             Columns = columns,
@@ -130,17 +134,18 @@ internal sealed class GpuStream : IDisposable
         }
     }
 
-    private void FetchOutputs(Batch batch, GpuPortion portion, ArrayView<double> columns, int capacity)
+    // Fetches some columns for the members that are stored.
+    private void FetchStored(
+        Batch batch, GpuPortion portion, ArrayView<double> columns, int capacity, int first, int count)
     {
-        BatchLayout layout = batch.Layout;
-        int kept = Math.Clamp(batch.Stored - portion.From, 0, portion.Members), length = kept * layout.Outputs;
+        int kept = Math.Clamp(batch.Stored - portion.From, 0, portion.Members), length = kept * count;
         if (length == 0)
             return;
         ArrayView<double> packed = _outbound.Reserve(length);
-        _kernels.Pack(_stream, length, columns.SubView(layout.OutputColumn * capacity), capacity, kept, packed);
+        _kernels.Pack(_stream, length, columns.SubView(first * capacity), capacity, kept, packed);
         Span<double> staged = Fetch(packed);
-        for (int i = 0; i < layout.Outputs; i++)
-            staged.Slice(i * kept, kept).CopyTo(batch.Column(layout.OutputColumn + i)[portion.From..]);
+        for (int i = 0; i < count; i++)
+            staged.Slice(i * kept, kept).CopyTo(batch.Column(first + i)[portion.From..]);
     }
 
     private void FetchDigests(

@@ -1,0 +1,111 @@
+using EnsembleRunner.Kernels.Workspace;
+using EnsembleRunner.Models;
+
+namespace EnsembleRunner.Compilation;
+
+/// <summary>
+/// The change to a system that lets the solver locate its switches on states: in the rates, in the events' triggers
+/// and in the troughs. It comes before any derivative is taken, so that derivatives follow the sliding modes.
+/// </summary>
+internal sealed class SwitchesOnStates
+{
+    // A gap is closed within this share of its sides. A sliding one drifts, and stays closed within some tolerances.
+    private const double Rounding = 1e-13, TolerancesOfDrift = 10;
+
+    private readonly Graph _graph;
+    private readonly SlidingModes _sliding;
+    private readonly List<StateSwitch> _switches = [];
+
+    public SwitchesOnStates(OdeSystem system)
+    {
+        _graph = system.Graph;
+        HeldSwitches held = new(_graph, system.Rates);
+        Node[] rates = held.WithoutJumps(system.Rates);
+        Node[] triggers = held.WithoutJumps([.. system.Events.Select(rule => rule.Trigger)]);
+        Node[] troughs = [.. system.Troughs.Select(held.Smooth)];
+        _sliding = new SlidingModes(held, rates);
+        foreach ((Node mode, Node left, Node? right) in held.All)
+            _switches.Add(right is null ? OfFloor(mode, left) : OfComparison(mode, left, right));
+        System = system with
+        {
+            Rates = _sliding.Rates,
+            Events = [.. system.Events.Zip(triggers, (rule, held) => rule with { Trigger = _sliding.AsEqual(held) })],
+            Troughs = Array.ConvertAll(troughs, _sliding.MeanOfHeld),
+            StateSwitches = _switches,
+        };
+    }
+
+    public OdeSystem System { get; }
+
+    private Node Zero => _graph.Zero;
+
+    /// <summary>An output as it is shown: a blower that slides shows the share of the time that it runs.</summary>
+    public Node Shown(Node term) => _sliding.Mean(term);
+
+    private static Node Size(Node term) => term.Apply(Op.Abs);
+
+    private StateSwitch OfComparison(Node mode, Node left, Node right)
+    {
+        Node gap = left - right, slope = _sliding.Slope(gap), size = Size(left) + Size(right), fresh = WithNext(gap);
+        Node side = Composites.Sign(fresh), slides = SlidingModes.IsSliding(mode);
+
+        // At the switch, the side is the one that the solution is heading for.
+        Node resting = Node.If(Size(mode).EqualTo(_graph.One), mode, side);
+        Node heading = Node.If(slope > Zero, Is(Mode.Above), Node.If(slope < Zero, Is(Mode.Below), resting));
+        Node margin = Node.If(mode.EqualTo(Is(Mode.Equal)), -Size(gap), mode * gap), reach = Reach(size, Size(slope));
+        Node touches = HasJustClosed(mode, fresh);
+        Node[] exits = [];
+        if (_sliding.CanSlide(mode))
+        {
+            Node above = SlidingModes.With([slope], mode, Mode.Above)[0];
+            Node below = SlidingModes.With([slope], mode, Mode.Below)[0];
+            Node leaving = Node.If(below > Zero, Is(Mode.Above), Is(Mode.Below));
+            heading = Node.If((above < Zero) & (below > Zero), Is(Mode.Sliding), Node.If(slides, leaving, heading));
+            Node drift = (InRow(Row.Rtol) * size + InRow(Row.Atol)) * TolerancesOfDrift;
+            reach = Reach(size, Size(above) + Size(below)) + Node.If(slides, drift, Zero);
+            margin = Node.If(slides, _graph.One, margin);
+            exits = [Node.If(slides, -above, _graph.One), Node.If(slides, below, _graph.One)];
+            touches &= !slides;
+        }
+        Node next = Node.If(touches, Is(Mode.Equal), Node.If(IsWithin(fresh, reach), heading, side));
+        return new StateSwitch(next, gap, fresh, slope, IsWithin(gap, reach), [Defined(margin, mode, gap)], exits);
+    }
+
+    private StateSwitch OfFloor(Node mode, Node argument)
+    {
+        static Node Nearest(Node x) => (x + 0.5).Apply(Op.Floor);
+        Node gap = argument - Nearest(argument), slope = _sliding.Slope(argument);
+        Node reach = Reach(Size(argument), Size(slope));
+        Node fresh = WithNext(argument), nearest = Nearest(fresh), freshGap = fresh - nearest;
+
+        Node isBeside = mode.EqualTo(nearest) | mode.EqualTo(nearest - 1), floor = fresh.Apply(Op.Floor);
+        Node resting = Node.If(isBeside, mode, floor);
+        Node heading = Node.If(slope > Zero, nearest, Node.If(slope < Zero, nearest - 1, resting));
+        Node next = Node.If(HasJustClosed(mode, freshGap), nearest, Node.If(IsWithin(freshGap, reach), heading, floor));
+        Node[] margins = [Defined(argument - mode, mode, argument), Defined(mode + 1 - argument, mode, argument)];
+        return new StateSwitch(next, gap, freshGap, slope, IsWithin(gap, reach), margins, []);
+    }
+
+    // How far from zero rounding and the precision of the search may leave a closed gap.
+    private Node Reach(Node size, Node speed) => size * Rounding + speed * InRow(Row.Instant);
+
+    private Node IsWithin(Node gap, Node reach) => (Size(gap) < reach) | gap.EqualTo(Zero);
+
+    private Node HasJustClosed(Node mode, Node gap) =>
+        gap.EqualTo(Zero) & !_graph.Variable(Symbol.SeenGap, mode.Index).EqualTo(Zero);
+
+    // A switch holds NaN while its gap is undefined, and it also changes where that begins or ends.
+    private Node Defined(Node margin, Node mode, Node gap)
+    {
+        Node isDefined = gap.EqualTo(gap), changed = -_graph.One;
+        return Node.If(
+            mode.EqualTo(mode), Node.If(isDefined, margin, changed), Node.If(isDefined, changed, _graph.One));
+    }
+
+    private Node WithNext(Node term) =>
+        _graph.Substitute([term], node => node.Symbol == Symbol.Mode ? _switches[node.Index].Next : null)[0];
+
+    private Node Is(double mode) => _graph.Constant(mode);
+
+    private Node InRow(int row) => _graph.Variable(Symbol.SolverRow, row);
+}

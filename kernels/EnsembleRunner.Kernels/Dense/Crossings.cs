@@ -21,7 +21,7 @@ internal static class Crossings<T, TModel, TInterpolant>
     // Other switches that change within this share of the way count as changing at the same instant.
     private const double Simultaneous = 1e-10;
 
-    private const double NudgeGrowth = 8;
+    private const double NudgeGrowth = 8, FallAtPole = 1e4;
 
     /// <summary>The lanes in which some margin may turn negative.</summary>
     [MethodImpl(Jit.Unit)]
@@ -55,9 +55,9 @@ internal static class Crossings<T, TModel, TInterpolant>
         if (bracketed.Any())
             right = Narrow(job, w, bracketed, left, right);
 
-        T stale = near & !bracketed & StaysNegative(job, w);
-        w.Set(Row.Instant, stale, w[Row.Step] * Simultaneous);
-        return T.Select(stale, 1, right);
+        T again = WhereToLookAgain(job, w), isStale = near & (again < right);
+        w.Set(Row.Instant, isStale, w[Row.Step] * again * Simultaneous);
+        return T.Select(isStale, again, right);
     }
 
     // A switch is set by where the solution is heading, so rounding can leave its margin just below zero at the start.
@@ -65,15 +65,20 @@ internal static class Crossings<T, TModel, TInterpolant>
     private static T Level(in Job job, Rows<T> w, int margin) =>
         T.Min(0, Samples<T, TModel, TInterpolant>.Numbered(job, w, 0)[margin]);
 
-    // A margin that passed through a pole looks as if it were heading back. Its switch is read again after the step.
+    // A margin that stays negative was not heading back after all, and its switch is read again after the step. One
+    // that has just passed through a pole also looks as if it were heading back, and is read again almost at once.
     [MethodImpl(Jit.Unit)]
-    private static T StaysNegative(in Job job, Rows<T> w)
+    private static T WhereToLookAgain(in Job job, Rows<T> w)
     {
         Rows<T> last = Samples<T, TModel, TInterpolant>.Numbered(job, w, WatchRows.EvenSamples - 1);
-        T stays = 0;
+        T fraction = Quartic<T>.Nowhere;
         for (int i = job.Settings.Model.Watch.TroughCount; i < Samples<T, TModel, TInterpolant>.End(job, w); i++)
-            stays |= (last[i] < 0) & (last[i] > Level(job, w, i));
-        return stays;
+        {
+            T level = Level(job, w, i), stays = (last[i] < 0) & (last[i] > level);
+            T wanted = T.Select(level < last[i] * FallAtPole, 1 / FallAtPole, 1);
+            fraction = T.Select(stays, T.Min(fraction, wanted), fraction);
+        }
+        return fraction;
     }
 
     [MethodImpl(Jit.Unit)]

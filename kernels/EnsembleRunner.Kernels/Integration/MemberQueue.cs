@@ -112,6 +112,7 @@ internal static unsafe class MemberQueue<T, TModel>
     private static void NameFailedGuard(in Job job, Rows<T> w, T failed)
     {
         Rows<T> guard = w.From(job.Settings.Model.Results);
+        w[Row.Time] = w[Row.PieceStart] + w[Row.Elapsed];
         TModel.FailedGuard(w.Start, w.From(Row.State).Start, guard.Start);
         w.Set(Row.Outcome, failed & (guard[0] > 0), Status.Guarded - guard[0]);
     }

@@ -16,7 +16,7 @@ internal static unsafe class PileUps<T>
 
     // An interval below this share of the run is next to nothing. Each event takes a few crossings, and has the lower
     // limit, so that it is the one to be named.
-    private const double CrowdedShare = 1e-9, MaxCrowdedEvents = 200, MaxCrowdedCrossings = 1000;
+    private const double CrowdedShare = 1e-7, MaxCrowdedEvents = 2000, MaxCrowdedCrossings = 10_000;
 
     // A model with more events than this on its way to a steady state runs in a cycle.
     private const double MaxEventsToSteadyState = 2000;

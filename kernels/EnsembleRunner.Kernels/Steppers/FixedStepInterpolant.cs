@@ -33,6 +33,20 @@ internal readonly struct FixedStepInterpolant<T, TModel, TStep> : IInterpolant<T
         Stages<T, TModel>.Rates(w, time + w[Row.Step], w.From(NextState), w.From(LastSlope));
     }
 
+    /// <summary>
+    /// Replaces states that are not numbers by a point somewhat past the step, where the model can tell which root
+    /// was lost.
+    /// </summary>
+    [MethodImpl(Jit.Unit)]
+    public static void GuessWhereItBroke(Rows<T> w, T broken)
+    {
+        T isSound = broken;
+        for (int i = 0; i < TModel.States; i++)
+            isSound &= w[FirstSlope + i].IsFinite();
+        for (int i = 0; i < TModel.States; i++)
+            w.Set(NextState + i, broken, w[LastState + i] + T.Select(isSound, w[FirstSlope + i] * w[Row.Step] * 2, 0));
+    }
+
     [MethodImpl(Jit.Unit)]
     public static void Interpolate(Rows<T> w, T fraction, StateList states, Rows<T> result)
     {

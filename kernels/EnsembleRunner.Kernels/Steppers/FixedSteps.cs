@@ -173,6 +173,8 @@ internal readonly unsafe struct FixedSteps<T, TModel, TStep> : IStepper<T>
         T exhausted = stepping & (w[Row.Steps] > job.Settings.MaxSteps);
         if (!(exhausted | broken).Any())
             return;
+        if ((TModel.Features & Feature.Roots) != 0)
+            FixedStepInterpolant<T, TModel, TStep>.GuessWhereItBroke(w, broken);
         Termination.End(w, exhausted, Status.TooMuchWork);
         Termination.End(w, broken, Status.NotANumber);
     }

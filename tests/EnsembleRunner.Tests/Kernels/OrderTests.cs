@@ -87,6 +87,8 @@ public class OrderTests : Lab
 
         public static int End => Row.State + 1;
 
+        public static int Features => 0;
+
         public static void Prepare(double* work, double* unused, double* none) => throw Unused();
 
         public static void Enter(double* work, double* unused, double* none) => throw Unused();
@@ -105,7 +107,23 @@ public class OrderTests : Lab
 
         public static void Leave(double* work, double* unused, double* none) => throw Unused();
 
-        public static void Jump(double* work, double* state, double* result) => throw Unused();
+        public static void Roots(double* work, double* state, double* result) => throw Unused();
+
+        public static void Watch(double* work, double* state, double* result) => throw Unused();
+
+        public static void Exits(double* work, double* state, double* result) => throw Unused();
+
+        public static void Modes(double* work, double* state, double* result) => throw Unused();
+
+        public static void Triggers(double* work, double* state, double* result) => throw Unused();
+
+        public static void Assign(double* work, double* state, double* result) => throw Unused();
+
+        public static void AssignColumn(double* work, double* column, double* result) => throw Unused();
+
+        public static void Delays(double* work, double* column, double* result) => throw Unused();
+
+        public static void Flow(double* work, double* state, double* result) => throw Unused();
 
         public static void Switches(double* work, double* unused, double* result) => throw Unused();
 

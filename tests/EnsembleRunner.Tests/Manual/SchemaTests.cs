@@ -60,6 +60,8 @@ public class SchemaTests : Lab
         ["experiment.observe"] = ("check", "data: {file: y.csv, observe: {y: {???: 1}}}"),
         ["experiment.observe.error"] = ("check", "data: {file: y.csv, observe: {y: {error: ???}}}"),
         ["model"] = ("check", "model: {???: 1}"),
+        ["model.solve"] = ("check", "model: {states: {y: 1}, equations: {y: 0}, solve: {r: {???: 1}}}"),
+        ["model.events"] = ("check", "model: {states: {y: 1}, equations: {y: 0}, events: {e: {???: 1}}}"),
         ["kinetics"] = ("check", Kinetics + "???: 1}}"),
         ["kinetics.components.phase"] = ("check", "model: {plant: {}, kinetics: {components: {S: {phase: ???}}}}"),
         ["kinetics.processes"] = ("check", Kinetics + "processes: {p: {???: 1}}}}"),

@@ -34,6 +34,9 @@ public abstract class Lab : IDisposable
         Assert.True(
             Math.Abs(expected - actual) <= tolerance, $"Expected {expected} within {tolerance}, but got {actual}.");
 
+    protected static void Near(IEnumerable<double> expected, IEnumerable<double> actual, double tolerance) =>
+        Assert.Equal(expected, actual, (a, b) => a.Equals(b) || Math.Abs(a - b) <= tolerance);
+
     protected static IReadOnlyList<double> Trajectory(RunOutcome outcome, string name) =>
         outcome.Results.Read("trajectories").Numbers(name);
 

@@ -23,6 +23,7 @@ internal sealed class FitReport
         Misfit lowest = searches.Select(search => search.Best).OfType<Misfit>().MinBy(misfit => misfit.Objective)
             ?? throw new NoAnswerException(
                 "The model could not be solved, or compared with the data, from any start. "
+                    + (settings.MayStop ? "An event may stop it before the last measurement. " : "")
                     + "Try it with 'ensemble run', or start from other values.");
         // Of the starts that reached the lowest objective, the first that converged tells the story.
         Shooting winner = searches.Where(search =>

@@ -52,6 +52,7 @@ internal sealed class FitSettings
                 + $"({Observations - DegreesOfFreedom}). Add data, or estimate less.");
         IsQuasilinear = _fit["method"]?.AsChoice("shooting", "quasilinear") == "quasilinear";
         GuessesByIntegral = _fit["guess"]?.AsChoice("set", "integral") == "integral";
+        MayStop = study.Model.MayStop;
         if (IsQuasilinear)
             study.RefuseEvents(_fit.Required("method"), "Use the method 'shooting'.");
         if (GuessesByIntegral)
@@ -82,6 +83,9 @@ internal sealed class FitSettings
 
     /// <summary>The bounds, and then the linear constraints.</summary>
     public IReadOnlyList<Constraint> Constraints { get; }
+
+    /// <summary>Whether an event can end a solve before its last measurement.</summary>
+    public bool MayStop { get; }
 
     public bool IsQuasilinear { get; }
 

@@ -154,7 +154,7 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
         // What a stop or an event that never happens leaves out is no fault. It matters only beside other members.
         bool IsExpected(string name) => study.Metrics.FirstOrDefault(metric => metric.Name == name) is { } metric
             ? metric.Kind == "first"
-            : study.Model.Events.Any(one => one.Stops);
+            : study.Model.MayStop;
         string[] faulty = [.. undefined.Where(name => !IsExpected(name))], absent = [.. undefined.Where(IsExpected)];
         if (faulty.Length > 0)
         {

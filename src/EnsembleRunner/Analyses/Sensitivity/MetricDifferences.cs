@@ -21,8 +21,7 @@ internal static class MetricDifferences
     public static void Correct(SolveSession session, double[] point, double[] units, double[][] slopes)
     {
         Study study = session.Study;
-        bool mayStop = study.Model.Events.Any(one => one.Stops);
-        bool Moves(Metric metric) => !metric.IsOfEvent && (mayStop || (metric.IsExact && metric.IsExtreme));
+        bool Moves(Metric metric) => !metric.IsOfEvent && (study.Model.MayStop || (metric.IsExact && metric.IsExtreme));
         if (!study.Metrics.Any(Moves))
             return;
 

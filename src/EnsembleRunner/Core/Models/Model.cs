@@ -60,6 +60,8 @@ internal sealed class Model
 
     public IReadOnlyList<Event> Events { get; init; } = [];
 
+    public bool MayStop => Events.Any(one => one.Stops);
+
     /// <summary>The names under <c>solve</c>.</summary>
     public IEnumerable<string> Roots => Definitions.Where(one => one.IsRoot).Select(one => one.Name);
 

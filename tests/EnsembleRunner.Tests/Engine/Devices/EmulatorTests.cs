@@ -77,8 +77,8 @@ public class EmulatorTests : Lab
         var study = Decay.Replace("every: 0.5", "every: 0.1").Replace("3000", "200000")
             .Replace("method: rk45", "method: rk4, step: 1");
         var run = OnCards(study, "--device cuda", ("STATS", PathOf("launches")));
-        // A member's status, counters and end time are 40 bytes, and its outputs would be 88.
-        Assert.InRange(Launches().Sum(launch => (double)launch["bytes_to_host"]!) / 200_000, 20, 40 + 88 * 0.7);
+        // A member's status, counters and end time are 44 bytes, and its outputs would be 88.
+        Assert.InRange(Launches().Sum(launch => (double)launch["bytes_to_host"]!) / 200_000, 20, 44 + 88 * 0.7);
         GpuCodeTests.AssertAgree(Run(study).Results, run.Results);
     }
 

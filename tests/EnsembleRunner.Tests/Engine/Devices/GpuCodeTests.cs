@@ -15,20 +15,28 @@ public class GpuCodeTests : Lab
 {
     internal const string EveryFeature = """
         model:
-          states: {x: 1, v: 0}
-          parameters: {k: 1, on: 1}
+          states: {x: 1, v: 0, z: 0}
+          parameters: {k: 1, on: 1, gain: 1}
           inputs: {u: 0.5}
           let:
             push: if(mod(t, on) < 0.2, tanh(v), cos(x)) + min(x, 0.9) * exp(-abs(x)^1.5) + log10(2 + x^2) - log(1 + k)
             turn: tan(sin(x)) + asin(0.5 * cos(v)) + acos(0.5 * sin(v)) + atan(x) + atan2(v, 9 + x) + erf(v)
             sway: sinh(sin(v)) / cosh(x) + 0 * log(9 + x) + ceil(t) - round(t) + sign(t - 0.5)
-          equations: {x: v + 0.01 * (turn + sway), v: -k * (v + x) + 0.1 * push + u + 1e-3 * sqrt(19 - k)}
+          solve: {r: {zero: r^3 + r - z, between: [-9, 9]}}
+          equations:
+            x: v + 0.01 * (turn + sway)
+            v: -k * (v + x) + 0.1 * push + u + 1e-3 * sqrt(19 - k)
+            z: gain * (z < 0.1 * on) - 0.5 * r
+          events:
+            cut: {when: z > 0.05 and t > 0.3, set: {gain: 0.5 * gain}}
+            drain: {at: [0.5], set: {z: 0}}
+            done: {when: t > 1.5 and on > 1.8, stop: true}
         series: [u.csv]
         uncertain: {k: 'loguniform(1, 20)', on: 'uniform(0.3, 2)'}
         disturbances: {step: 0.7, sd: {v: 0.1, u: 0.1}}
         warmup: 1
-        metrics: {top: {max: x}, mean: {mean: v}}
-        time: {end: 2, every: 1}
+        metrics: {top: {max: x}, mean: {mean: v}, low: {min: x, exact: true}, cuts: {count: cut}}
+        time: {end: 2, every: 0.625}
         solver: {step: 0.01, rtol: 1e-8, atol: 1e-10, rho: 0.005}
         trajectories: 40
         members: 150
@@ -52,7 +60,7 @@ public class GpuCodeTests : Lab
         {
             var (a, b) = (expected.Read(table), actual.Read(table));
             foreach (var column in a.Columns.Where(name => !name.StartsWith("solver_", StringComparison.Ordinal))
-                .Except(["status", "name"]))
+                .Except(["status", "name", "event"]))
                 Assert.Equal(a.Numbers(column), b.Numbers(column), (x, y) => x.Equals(y) || Math.Abs(x - y) < 1e-5);
         }
     }

@@ -91,8 +91,12 @@ internal sealed class SlidingModes
         return [.. above.Zip(below, Mix)];
     }
 
+    // The mode itself stands in the shares of the switches that were mixed in before.
     private Node OnSide(Node term, Node mode, double side) => _graph.Substitute([term], node =>
-        _switches.Comparisons.TryGetValue(node, out Node? held) && held.Operands.Contains(mode)
-            ? With([held], mode, side)[0]
-            : null)[0];
+    {
+        if (node == mode)
+            return _graph.Constant(side);
+        bool isOwn = _switches.Comparisons.TryGetValue(node, out Node? held) && held.Operands.Contains(mode);
+        return isOwn ? With([held!], mode, side)[0] : null;
+    })[0];
 }

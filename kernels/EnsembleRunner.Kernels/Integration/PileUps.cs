@@ -35,8 +35,6 @@ internal static unsafe class PileUps<T>
     [MethodImpl(Jit.Unit)]
     public static void CountCrossing(in Job job, Rows<T> w, T mask)
     {
-        if (!mask.Any())
-            return;
         Rows<T> pace = w.From(job.Settings.Model.Events.Paces + job.Settings.Model.Events.Count * PaceField.Count);
         Termination.End(w, mask & (CountCrowded(job, w, pace, mask) > MaxCrowdedCrossings), Status.Chatter);
     }

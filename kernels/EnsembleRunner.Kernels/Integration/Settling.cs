@@ -17,8 +17,9 @@ internal static unsafe class Settling<T, TModel>
 
     private const double ClearancesInInstant = 4;
 
+    /// <summary>Returns the lanes in which a switch on states changed before any event.</summary>
     [MethodImpl(Jit.Unit)]
-    public static void Settle(in Job job, Rows<T> w, T mask)
+    public static T Settle(in Job job, Rows<T> w, T mask)
     {
         // All is read just past the present, to be clear of rounding.
         T clearance = Clearance<T>.At(w[Row.PieceStart], w[Row.StopTime] - w[Row.PieceStart]);
@@ -29,7 +30,7 @@ internal static unsafe class Settling<T, TModel>
         bool hasJumps = (TModel.Features & Feature.Jumps) != 0;
         if (hasJumps)
             JumpConditions<T, TModel>.ForgetDelays(job, w);
-        HoldSwitches(job, w, mask & T.Equal(w[Row.Phase], Phase.Departing), withOwnDelays: hasJumps);
+        T changed = HoldSwitches(job, w, mask & T.Equal(w[Row.Phase], Phase.Departing), withOwnDelays: hasJumps);
         while ((TModel.Features & Feature.Events) != 0)
         {
             mask = Events<T, TModel>.ChooseNext(job, w, mask);
@@ -44,13 +45,14 @@ internal static unsafe class Settling<T, TModel>
         }
         if ((TModel.Features & Feature.StateSwitches) != 0)
             MarkSliding(job, w);
+        return changed;
     }
 
     // A switch that an event changes shares that event's delay.
     [MethodImpl(Jit.Unit)]
-    private static void HoldSwitches(in Job job, Rows<T> w, T unsettled, bool withOwnDelays)
+    private static T HoldSwitches(in Job job, Rows<T> w, T unsettled, bool withOwnDelays)
     {
-        T delayed = withOwnDelays ? unsettled : 0;
+        T delayed = withOwnDelays ? unsettled : 0, changedAtAll = 0;
         for (int round = 0; round < MaxRounds && unsettled.Any(); round++)
         {
             T changed = 0;
@@ -65,9 +67,11 @@ internal static unsafe class Settling<T, TModel>
             if ((TModel.Features & Feature.Events) != 0)
                 Events<T, TModel>.Trigger(job, w, unsettled);
             unsettled = changed;
+            changedAtAll |= changed;
         }
         if (unsettled.Any())
             Termination.End(w, unsettled, Status.Chatter);
+        return changedAtAll;
     }
 
     // Returns the lanes that need another round. A gap that has just become exactly zero counts as equal for one round,

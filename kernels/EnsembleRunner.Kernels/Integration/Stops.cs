@@ -10,6 +10,8 @@ internal static unsafe class Stops<T, TModel>
     where T : struct, ILanes<T>
     where TModel : struct, IModel
 {
+    private const double AfterDeniedCrossing = 0.25;
+
     /// <summary>Leaves each lane that has arrived either departing or ended.</summary>
     [MethodImpl(Jit.Unit)]
     public static void Arrive(in Job job, Rows<T> w)
@@ -26,12 +28,10 @@ internal static unsafe class Stops<T, TModel>
         // What happens at the end of a warm-up belongs to the run.
         T last = atStop & T.Equal(w[Row.Stop], job.Settings.StopCount - 1);
         T settling = job.Settings.OutputTimes > 0 ? arrived : arrived & !last;
-        if ((TModel.Features & Feature.StateSwitches) != 0)
-            PileUps<T>.CountCrossing(job, w, settling & (w[Row.Instant] > 0));
-        w.Set(Row.Break, arrived & (w[Row.Instant] > 0), T.Max(w[Row.Break], Break.Jump));
+        T crossed = settling & (w[Row.Instant] > 0);
         w.Set(Row.Instant, arrived, T.Max(w[Row.Instant], Clearance<T>.Instant(w[Row.PieceStart])));
         if ((TModel.Features & Feature.Settled) != 0)
-            Settling<T, TModel>.Settle(job, w, settling);
+            Settle(job, w, settling, crossed);
         Record(job, w, arrived & IsDeparting(w));
 
         atStop &= IsDeparting(w);
@@ -86,6 +86,20 @@ internal static unsafe class Stops<T, TModel>
             if (stop + 1 < job.Settings.StopCount)
                 w.At(Row.StopTime, lane) = entry[count + 1];
         }
+    }
+
+    [MethodImpl(Jit.Unit)]
+    private static void Settle(in Job job, Rows<T> w, T mask, T crossed)
+    {
+        if ((TModel.Features & Feature.StateSwitches) != 0 && crossed.Any())
+        {
+            PileUps<T>.CountCrossing(job, w, crossed);
+            w.Set(Row.Break, crossed, T.Max(w[Row.Break], Break.Jump));
+        }
+
+        // If the rates deny a crossing that the interpolant showed, the step was too long to tell.
+        T denied = crossed & !Settling<T, TModel>.Settle(job, w, mask);
+        w.Set(Row.Proposal, denied, w[Row.Step] * AfterDeniedCrossing);
     }
 
     [MethodImpl(Jit.Unit)]

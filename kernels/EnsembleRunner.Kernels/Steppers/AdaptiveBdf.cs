@@ -57,8 +57,8 @@ internal readonly struct AdaptiveBdf<T, TModel, TLinear> : IMethod<T>
     public static void Interpolate(Rows<T> w, T fraction, StateList states, Rows<T> result)
     {
         DividedDifferences<T, TModel> history = new(w, History);
-        history.Interpolate(
-            w, fraction, T.Min(2, history.Known), w.From(Newton<T, TModel, TLinear>.Correction), states, result);
+        Rows<T> correction = w.From(Newton<T, TModel, TLinear>.Correction);
+        history.Interpolate(w, fraction, T.Min(2, history.Known), 1, correction, states, result);
     }
 
     public static T InterpolantError(in Job job, Rows<T> w, T mask) => 0;

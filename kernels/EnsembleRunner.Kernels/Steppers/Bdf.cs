@@ -76,9 +76,14 @@ internal readonly struct Bdf<T, TModel, TLinear> : IMethod<T>
     }
 
     [MethodImpl(Jit.Unit)]
-    public static void Interpolate(Rows<T> w, T fraction, StateList states, Rows<T> result) =>
-        new DividedDifferences<T, TModel>(w, History).Interpolate(
-            w, fraction, w[Order], w.From(Newton<T, TModel, TLinear>.Correction), states, result);
+    public static void Interpolate(Rows<T> w, T fraction, StateList states, Rows<T> result)
+    {
+        // After a restart it also has the true slope at its start. A chord could lead back across a switch just left.
+        DividedDifferences<T, TModel> history = new(w, History);
+        T share = T.Select(T.Equal(history.Known, 1), fraction, 1);
+        Rows<T> correction = w.From(Newton<T, TModel, TLinear>.Correction);
+        history.Interpolate(w, fraction, w[Order], share, correction, states, result);
+    }
 
     public static T InterpolantError(in Job job, Rows<T> w, T mask) => 0;
 

@@ -87,13 +87,14 @@ internal readonly struct DividedDifferences<T, TModel>(Rows<T> w, int firstRow)
 
     /// <summary>
     /// The polynomial of the formula within an attempted step. It is the prediction, plus a share of the correction
-    /// that is 1 at the new point and 0 at the earlier ones.
+    /// that is 1 at the new point and 0 at the earlier ones. The caller gives a further factor of that share.
     /// </summary>
     [MethodImpl(Jit.Unit)]
-    public void Interpolate(Rows<T> work, T fraction, T order, Rows<T> correction, StateList states, Rows<T> result)
+    public void Interpolate(
+        Rows<T> work, T fraction, T order, T share, Rows<T> correction, StateList states, Rows<T> result)
     {
         Rows<T> products = Products;
-        T step = work[Row.Step], reach = fraction * step, product = 1, share = 1;
+        T step = work[Row.Step], reach = fraction * step, product = 1;
         for (int j = 1; j <= HighestOrder; j++)
         {
             T used = order >= j, span = reach + Ago[j - 1];

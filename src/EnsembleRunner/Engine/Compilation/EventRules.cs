@@ -44,7 +44,7 @@ internal sealed class EventRules(Scenario scenario, BoundModel model)
         return rules;
     }
 
-    private bool DependsOnStates(Expression condition) => model.Build(condition).Level == Level.State;
+    private bool DependsOnStates(Expression term) => model.Build(term).Level == Level.State;
 
     private EventRule Rule(Event one, double from, double to, bool includesFirst)
     {
@@ -58,6 +58,12 @@ internal sealed class EventRules(Scenario scenario, BoundModel model)
         double slack = Rounding * Math.Max(Math.Abs(from), Math.Abs(to)) * (includesFirst ? -1 : 1);
         if (one.Times!.All.All(time => model.Build(time).IsConstant))
             return rule with { Times = SharedTimes(one, from + slack, to + Math.Abs(slack)) };
+
+        if (one.Times.Every is { } every && one.Times.All.Any(DependsOnStates))
+        {
+            throw every.Where.Error($"The rhythm of '{one.Name}' cannot change during a run. Give the event "
+                + "'at: [next]', and let it set the parameter 'next' to its next time.");
+        }
 
         // The count goes on from the warm-up, since the run takes over what the events have seen there.
         bool continues = one.ActsBeforeStart && double.IsFinite(scenario.Warmup);

@@ -18,7 +18,7 @@ internal sealed class Planner(IReadOnlyList<Problem> problems, SolverSettings so
     private const double MaxOperationsOfLonePilot = MaxOperationsOfPilot / 100;
 
     // An explicit pilot that takes so few steps leaves an implicit method nothing to gain, and spares compiling one.
-    private const double FewSteps = 60, FewStepsPerStop = 1.5;
+    private const double FewSteps = 60, FewStepsPerStop = 1.5, MaxOutputsCounted = 100;
 
     // A member that needs this many times the pilot's explicit steps counts as stiff.
     private const double StiffWhenTimes = 8, StiffBeyond = 1000, HastyStepsToSteady = 2000;
@@ -110,7 +110,8 @@ internal sealed class Planner(IReadOnlyList<Problem> problems, SolverSettings so
         }
 
         Pilot first = Start(Method.Rk45);
-        double few = FewSteps + FewStepsPerStop * problem.Schedule.Count;
+        double stops = Math.Max(problem.Schedule.Count, Math.Min(MaxOutputsCounted, problem.Schedule.OutputTimes));
+        double few = FewSteps + FewStepsPerStop * stops;
         first.RunUntil(Math.Min(budget, few * WorkModel.Step(problem.Model, first.Method)), cancel);
         if (first.Succeeded)
             return first;

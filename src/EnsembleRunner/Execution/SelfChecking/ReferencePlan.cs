@@ -45,7 +45,7 @@ internal sealed class ReferencePlan(Workload first, SolverSettings solver, ulong
     {
         double start = Run.Schedule.Start, end = Run.Schedule.End;
         double[] times = [.. IrregularTimes.Across(start, end).Prepend(start).Append(end).Distinct()];
-        return Plan(Run.Schedule.With(new OutputTimes(start, times), []), rtol, atol);
+        return Plan(Run.Schedule.With(new OutputTimes(start, times), times), rtol, atol);
     }
 
     private Workload Plan(Schedule run, double rtol, double atol)

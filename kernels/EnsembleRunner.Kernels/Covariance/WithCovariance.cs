@@ -56,6 +56,8 @@ internal readonly unsafe struct WithCovariance<T, TModel, TCovariance> : IModel
     public static void LookAhead(double* work, double* unused, double* result) =>
         TModel.LookAhead(work, unused, result);
 
+    public static void Slide(double* work, double* state, double* rates) => TModel.Slide(work, state, rates);
+
     public static void Roots(double* work, double* state, double* result) => TModel.Roots(work, state, result);
 
     public static void Watch(double* work, double* state, double* result) => TModel.Watch(work, state, result);

@@ -21,7 +21,20 @@ internal static class Crossings<T, TModel, TInterpolant>
     // Other switches that change within this share of the way count as changing at the same instant.
     private const double Simultaneous = 1e-10;
 
-    private const double NudgeGrowth = 8, FallAtPole = 1e4;
+    private const double NudgeGrowth = 8, FallAtPole = 1e4, StillShare = 0.01;
+
+    /// <summary>The lanes in which the ends and the middle of the step show every margin to be all but still.</summary>
+    [MethodImpl(Jit.Unit)]
+    public static T AreFar(in Job job, Rows<T> w)
+    {
+        Rows<T> first = Samples<T, TModel, TInterpolant>.Numbered(job, w, 0);
+        Rows<T> middle = Samples<T, TModel, TInterpolant>.Numbered(job, w, WatchRows.Middle);
+        Rows<T> last = Samples<T, TModel, TInterpolant>.Numbered(job, w, WatchRows.Last);
+        T moves = 0;
+        for (int i = 0; i < Samples<T, TModel, TInterpolant>.End(job, w); i++)
+            moves |= !(T.Abs(first[i] - middle[i]) + T.Abs(last[i] - middle[i]) < middle[i] * StillShare);
+        return !moves;
+    }
 
     /// <summary>The lanes in which some margin may turn negative.</summary>
     [MethodImpl(Jit.Unit)]
@@ -70,7 +83,7 @@ internal static class Crossings<T, TModel, TInterpolant>
     [MethodImpl(Jit.Unit)]
     private static T WhereToLookAgain(in Job job, Rows<T> w)
     {
-        Rows<T> last = Samples<T, TModel, TInterpolant>.Numbered(job, w, WatchRows.EvenSamples - 1);
+        Rows<T> last = Samples<T, TModel, TInterpolant>.Numbered(job, w, WatchRows.Last);
         T fraction = Quartic<T>.Nowhere;
         for (int i = job.Settings.Model.Watch.TroughCount; i < Samples<T, TModel, TInterpolant>.End(job, w); i++)
         {
@@ -84,7 +97,7 @@ internal static class Crossings<T, TModel, TInterpolant>
     [MethodImpl(Jit.Unit)]
     private static T NextSuspect(in Job job, Rows<T> w, T searching, T after)
     {
-        Rows<T> last = Samples<T, TModel, TInterpolant>.Numbered(job, w, WatchRows.EvenSamples - 1);
+        Rows<T> last = Samples<T, TModel, TInterpolant>.Numbered(job, w, WatchRows.Last);
         T first = Quartic<T>.Nowhere;
         for (int i = job.Settings.Model.Watch.TroughCount; i < Samples<T, TModel, TInterpolant>.End(job, w); i++)
         {

@@ -17,27 +17,31 @@ internal static unsafe class Samples<T, TModel, TInterpolant>
     /// <summary>The end of the terms in use. The exits are dear, and matter only while some lane slides.</summary>
     [MethodImpl(Jit.Inline)]
     public static int End(in Job job, Rows<T> w) =>
-        job.Settings.Model.Watch.Width - (IsSliding(job, w) ? 0 : job.Settings.Model.Watch.ExitCount);
+        job.Settings.Model.Watch.Width - (ModelRates<T, TModel>.IsSliding(w) ? 0 : job.Settings.Model.Watch.ExitCount);
 
     [MethodImpl(Jit.Inline)]
     public static T TimeAt(Rows<T> w, T fraction) =>
         w[Row.PieceStart] + T.MulAdd(fraction, w[Row.Step], w[Row.Elapsed]);
 
-    /// <summary>Takes the samples at the step's ends and quarters.</summary>
     [MethodImpl(Jit.Unit)]
-    public static void TakeEven(in Job job, Rows<T> w)
+    public static void TakeEndsAndMiddle(in Job job, Rows<T> w)
     {
-        const int Last = WatchRows.EvenSamples - 1;
         Evaluate(job, w, 0, w.From(TInterpolant.LastState), 0);
-        for (int sample = 1; sample < Last; sample++)
-            Take(job, w, sample * (1.0 / Last), sample);
-        Evaluate(job, w, 1, w.From(TInterpolant.NextState), Last);
+        Take(job, w, 0.5, WatchRows.Middle);
+        Evaluate(job, w, 1, w.From(TInterpolant.NextState), WatchRows.Last);
+    }
+
+    [MethodImpl(Jit.Unit)]
+    public static void TakeQuarters(in Job job, Rows<T> w)
+    {
+        Take(job, w, 0.25, WatchRows.Middle - 1);
+        Take(job, w, 0.75, WatchRows.Middle + 1);
     }
 
     [MethodImpl(Jit.Unit)]
     public static void Take(in Job job, Rows<T> w, T fraction, int sample)
     {
-        bool needsAll = IsSliding(job, w);
+        bool needsAll = ModelRates<T, TModel>.IsSliding(w);
         StateList states = new(
             needsAll ? StateList.NoRows : job.Settings.Model.Watch.States,
             needsAll ? job.Settings.Model.Jumps.OwnStates : job.Settings.Model.Watch.StateCount);
@@ -54,7 +58,7 @@ internal static unsafe class Samples<T, TModel, TInterpolant>
     public static T LowerBound(in Job job, Rows<T> w, int term)
     {
         T lowest = Numbered(job, w, 0)[term], highest = lowest;
-        for (int sample = 1; sample < WatchRows.EvenSamples; sample++)
+        for (int sample = 1; sample <= WatchRows.Last; sample++)
         {
             T value = Numbered(job, w, sample)[term];
             lowest = T.Min(value, lowest);
@@ -63,10 +67,6 @@ internal static unsafe class Samples<T, TModel, TInterpolant>
         return lowest - (highest - lowest);
     }
 
-    [MethodImpl(Jit.Inline)]
-    private static bool IsSliding(in Job job, Rows<T> w) =>
-        job.Settings.Model.Watch.ExitCount > 0 && w[job.Settings.Model.Watch.Sliding].Any();
-
     [MethodImpl(Jit.Unit)]
     private static void Evaluate(in Job job, Rows<T> w, T fraction, Rows<T> state, int sample)
     {
@@ -74,7 +74,7 @@ internal static unsafe class Samples<T, TModel, TInterpolant>
         w[Row.Time] = TimeAt(w, fraction);
         TModel.Watch(w.Start, state.Start, terms.Start);
         int firstExit = job.Settings.Model.Watch.Width - job.Settings.Model.Watch.ExitCount;
-        if (IsSliding(job, w))
+        if (ModelRates<T, TModel>.IsSliding(w))
             TModel.Exits(w.Start, state.Start, terms.From(firstExit).Start);
     }
 }

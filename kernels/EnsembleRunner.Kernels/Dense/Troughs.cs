@@ -18,8 +18,10 @@ internal static unsafe class Troughs<T, TModel>
     {
         Rows<T> values = w.From(job.Settings.Model.Watch.Samples);
         if ((TModel.Features & Feature.Settled) == 0)
+        {
             w.Set(Row.Earliest, mask, w[Row.PieceStart]);
-        w.Set(Row.Latest, mask, w[Row.Earliest]);
+            w.Set(Row.Latest, mask, w[Row.PieceStart]);
+        }
         w[Row.Time] = w[Row.PieceStart];
         TModel.Watch(w.Start, w.From(Row.State).Start, values.Start);
         for (int i = 0; i < job.Settings.Model.Watch.TroughCount; i++)
@@ -39,7 +41,7 @@ internal static unsafe class Troughs<T, TModel>
         if (isCut.Any())
             Samples<T, TModel, TInterpolant>.Take(job, w, end, WatchRows.Trial);
         Rows<T> atCut = Samples<T, TModel, TInterpolant>.Numbered(job, w, WatchRows.Trial);
-        Rows<T> atEnd = Samples<T, TModel, TInterpolant>.Numbered(job, w, WatchRows.EvenSamples - 1);
+        Rows<T> atEnd = Samples<T, TModel, TInterpolant>.Numbered(job, w, WatchRows.Last);
         for (int i = 0; i < count; i++)
             Take(job, w, i, mask, T.Select(isCut, atCut[i], atEnd[i]), time);
     }

@@ -19,13 +19,20 @@ internal static unsafe class WithinStep<T, TModel, TInterpolant>
         (TModel.Features & Feature.Watched) != 0 || job.Settings.AccumulatesSteps > 0;
 
     /// <summary>Samples the step, and returns the lanes in which a switch on states may change.</summary>
-    [MethodImpl(Jit.Inline)]
-    public static T Survey(in Job job, Rows<T> w)
+    [MethodImpl(Jit.Unit)]
+    public static T Survey(in Job job, Rows<T> w, T mask)
     {
         if ((TModel.Features & Feature.Sampled) == 0)
             return 0;
-        Samples<T, TModel, TInterpolant>.TakeEven(job, w);
-        return Crossings<T, TModel, TInterpolant>.AreNear(job, w);
+        Samples<T, TModel, TInterpolant>.TakeEndsAndMiddle(job, w);
+
+        // A plant's settler has switches that it seldom comes near, and must not be slowed by them.
+        bool maySkip = (TModel.Features & (Feature.Events | Feature.Troughs)) == 0;
+        T suspect = maySkip ? mask & !Crossings<T, TModel, TInterpolant>.AreFar(job, w) : mask;
+        if (!suspect.Any())
+            return 0;
+        Samples<T, TModel, TInterpolant>.TakeQuarters(job, w);
+        return suspect & Crossings<T, TModel, TInterpolant>.AreNear(job, w);
     }
 
     /// <summary>Returns the fraction at which the step must be cut short, which is above 1 if it need not.</summary>
@@ -77,10 +84,11 @@ internal static unsafe class WithinStep<T, TModel, TInterpolant>
     private static void RecordBefore(in Job job, Rows<T> w, T mask, T limit)
     {
         Rows<T> state = w.From(job.Settings.Model.Interpolated);
+        StateList states = new(job.Settings.Model.RecordedStates, job.Settings.Model.RecordedStateCount);
         for (T due = mask & (w[Row.NextOutput] < limit); due.Any(); due &= w[Row.NextOutput] < limit)
         {
             T fraction = T.Select(due, (w[Row.NextOutput] - w[Row.PieceStart] - w[Row.Elapsed]) / w[Row.Step], 0);
-            TInterpolant.Interpolate(w, fraction, new StateList(StateList.NoRows, TModel.States), state);
+            TInterpolant.Interpolate(w, fraction, states, state);
             Outputs<T, TModel>.RecordNext(job, w, due, state);
         }
     }

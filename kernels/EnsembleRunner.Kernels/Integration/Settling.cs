@@ -25,6 +25,7 @@ internal static unsafe class Settling<T, TModel>
         T clearance = Clearance<T>.At(w[Row.PieceStart], w[Row.StopTime] - w[Row.PieceStart]);
         w.Set(Row.Instant, mask, T.Max(w[Row.Instant], clearance * ClearancesInInstant));
         w.Set(Row.Earliest, mask, w[Row.PieceStart] + clearance);
+        w.Set(Row.Latest, mask, w[Row.Earliest]);
         w[Row.Time] = w[Row.Earliest];
 
         bool hasJumps = (TModel.Features & Feature.Jumps) != 0;
@@ -43,7 +44,7 @@ internal static unsafe class Settling<T, TModel>
             if (hasJumps)
                 JumpConditions<T, TModel>.AfterEvent(job, w, mask);
         }
-        if ((TModel.Features & Feature.StateSwitches) != 0)
+        if ((TModel.Features & Feature.Sliding) != 0)
             MarkSliding(job, w);
         return changed;
     }
@@ -79,6 +80,10 @@ internal static unsafe class Settling<T, TModel>
     [MethodImpl(Jit.Unit)]
     private static T HoldModes(in Job job, Rows<T> w, T mask, T delayed)
     {
+        if ((TModel.Features & Feature.Events) == 0)
+            mask &= AreInDoubt(job, w);
+        if (!mask.Any())
+            return 0;
         int first = job.Settings.Model.SwitchCount, count = job.Settings.Model.ModeCount;
         Rows<T> modes = w.From(job.Settings.Model.NextSwitches + first), gaps = modes.From(count);
         Rows<T> seen = w.From(job.Settings.Model.SeenGaps);
@@ -90,6 +95,20 @@ internal static unsafe class Settling<T, TModel>
             seen.Set(i, mask, gaps[i]);
         }
         return again;
+    }
+
+    // The margins are cheap, and most stops leave them all positive. Only an event must be told that its gap is about
+    // to close, since an output at that time shows it.
+    [MethodImpl(Jit.Unit)]
+    private static T AreInDoubt(in Job job, Rows<T> w)
+    {
+        Rows<T> margins = w.From(job.Settings.Model.Watch.Samples);
+        TModel.Watch(w.Start, w.From(Row.State).Start, margins.Start);
+        T inDoubt = w[Row.Sliding] > 0;
+        int end = job.Settings.Model.Watch.Width - job.Settings.Model.Watch.ExitCount;
+        for (int i = job.Settings.Model.Watch.TroughCount; i < end; i++)
+            inDoubt |= !(margins[i] > 0);
+        return inDoubt;
     }
 
     // Switches that change together may have different delays, so derivatives pass them one at a time.
@@ -118,6 +137,6 @@ internal static unsafe class Settling<T, TModel>
         T sliding = 0;
         for (int i = 0; i < job.Settings.Model.ModeCount; i++)
             sliding |= T.Equal(modes[i], Mode.Sliding);
-        w[job.Settings.Model.Watch.Sliding] = sliding & (w[Row.Phase] < Phase.Retired);
+        w[Row.Sliding] = T.Select(sliding & (w[Row.Phase] < Phase.Retired), 1, 0);
     }
 }

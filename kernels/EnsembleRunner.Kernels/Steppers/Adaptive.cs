@@ -22,6 +22,12 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
     // A method that sees the rates at the ends of its steps alone would miss a hump from one knot to the next.
     private const double FirstFractionOfPiece = 0.4;
 
+    // The power of the step with which the error of a checked interpolant grows, in a stiff state.
+    private const double InterpolantOrder = 3;
+
+    // Steps that land on outputs learn nothing of the interpolant, so it is given another try from time to time.
+    private const double GrowthWhileLanding = 1.2;
+
     public static int End => TMethod.End;
 
     public static int InterleaveCount => 1;
@@ -45,13 +51,16 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
     [MethodImpl(Jit.Unit)]
     public static int Advance(in Job job, Rows<T> w, int maxSteps)
     {
-        T stepping = T.Equal(w[Row.Phase], Phase.Stepping), length = w[Row.PieceEnd] - w[Row.PieceStart];
+        T stepping = T.Equal(w[Row.Phase], Phase.Stepping);
         for (int taken = 1; ; taken++)
         {
+            T wanted = T.Min(job.Settings.MaxStepSize, w[Row.Proposal]);
+            if (TMethod.ChecksInterpolant && (w[Row.LongestInterpolated] > 0).Any())
+                wanted = BoundByInterpolant(w, wanted);
+
             // Equal steps to the end of the piece, rather than full ones and a short last one. A method with a
             // rule of its own has only its last two evened.
-            T remaining = length - w[Row.Elapsed];
-            T exact = remaining / T.Min(job.Settings.MaxStepSize, w[Row.Proposal]);
+            T remaining = w[Row.PieceEnd] - w[Row.PieceStart] - w[Row.Elapsed], exact = remaining / wanted;
             T evened = TMethod.EstimatesError ? -T.Floor(Stretch - exact) : T.Max(exact, T.Min(2, -T.Floor(-exact)));
             T needed = T.Max(1, evened);
             T step = remaining / needed;
@@ -75,6 +84,19 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
         }
     }
 
+    // Where the interpolant is the weaker part, a step that holds an output must be short enough for it. If outputs
+    // lie further apart than that, it is cheaper to end the piece on each.
+    [MethodImpl(Jit.Unit)]
+    private static T BoundByInterpolant(Rows<T> w, T wanted)
+    {
+        T longest = w[Row.LongestInterpolated], toOutput = w[Row.NextOutput] - w[Row.PieceStart] - w[Row.Elapsed];
+        T isBound = (longest > 0) & (w[Row.NextOutput] < w[Row.PieceEnd]) & (toOutput < wanted * 2);
+        T lands = isBound & (toOutput > longest) & (wanted > longest);
+        w.Set(Row.PieceEnd, lands, w[Row.NextOutput]);
+        w.Set(Row.LongestInterpolated, lands, longest * GrowthWhileLanding);
+        return T.Select(isBound & !lands, T.Min(wanted, longest), wanted);
+    }
+
     [MethodImpl(Jit.Inline)]
     private static T IsCutShort(Rows<T> w) =>
         (TModel.Features & Feature.StateSwitches) != 0 ? T.Equal(w[Row.Phase], Phase.Arrived) : 0;
@@ -83,7 +105,7 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
     private static void Restart(in Job job, Rows<T> w, T restarting)
     {
         w[Row.Time] = w[Row.PieceStart];
-        TModel.Rates(w.Start, w.From(Row.State).Start, w.From(TMethod.NextState).Start);
+        ModelRates<T, TModel>.At(w, w.From(Row.State), w.From(TMethod.NextState));
         w.Add(Row.RateCalls, restarting, 1);
         ProposeFirstStep(job, w, restarting);
         TMethod.Restart(job, w, restarting);
@@ -115,11 +137,11 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
     [MethodImpl(Jit.Unit)]
     private static T ConcludeWithInterpolant(in Job job, Rows<T> w, T accepted, T hasOutput, T error, T excess)
     {
-        T near = WithinStep<T, TModel, TMethod>.Survey(job, w);
+        T near = WithinStep<T, TModel, TMethod>.Survey(job, w, accepted);
         T interpolated = (TModel.Features & Feature.Troughs) != 0 ? accepted : accepted & (hasOutput | near);
-        if (interpolated.Any())
+        if (TMethod.ChecksInterpolant && interpolated.Any())
         {
-            error = T.Select(interpolated, T.Max(error, TMethod.InterpolantError(job, w, interpolated)), error);
+            error = CheckInterpolant(job, w, interpolated, error);
             accepted &= error <= 1;
         }
         T crossing = WithinStep<T, TModel, TMethod>.Read(job, w, accepted, near, 0);
@@ -128,6 +150,17 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
         if ((TModel.Features & Feature.StateSwitches) != 0 && (crossing <= 1).Any())
             WithinStep<T, TModel, TMethod>.CutShort(job, w, crossing <= 1, elapsed);
         return accepted;
+    }
+
+    // Returns the error with which the step is judged.
+    [MethodImpl(Jit.Unit)]
+    private static T CheckInterpolant(in Job job, Rows<T> w, T mask, T error)
+    {
+        T own = TMethod.InterpolantError(job, w, mask);
+        T factor = StepControl<T>.Factor(own, InterpolantOrder) * StepControl<T>.Safety;
+        T longest = w[Row.Step] * T.Max(StepControl<T>.MaxShrinking, factor);
+        w.Set(Row.LongestInterpolated, mask, T.Select(own > error, longest, 0));
+        return T.Select(mask, T.Max(error, own), error);
     }
 
     [MethodImpl(Jit.Inline)]

@@ -21,6 +21,8 @@ internal readonly struct AdaptiveBdf<T, TModel, TLinear> : IMethod<T>
 
     public static bool MissesHumps => false;
 
+    public static bool ChecksInterpolant => false;
+
     public static int LastState => Row.State;
 
     public static int NextState => Newton<T, TModel, TLinear>.Iterate;

@@ -29,6 +29,8 @@ internal readonly struct Bdf<T, TModel, TLinear> : IMethod<T>
 
     public static bool MissesHumps => TLinear.IsTimeDependent;
 
+    public static bool ChecksInterpolant => false;
+
     public static int LastState => Row.State;
 
     public static int NextState => Newton<T, TModel, TLinear>.Iterate;

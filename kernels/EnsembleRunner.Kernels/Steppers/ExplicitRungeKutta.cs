@@ -22,6 +22,8 @@ internal readonly struct ExplicitRungeKutta<T, TModel, TPair> : IMethod<T>
 
     public static bool MissesHumps => false;
 
+    public static bool ChecksInterpolant => false;
+
     public static int LastState => Row.State;
 
     public static int NextState

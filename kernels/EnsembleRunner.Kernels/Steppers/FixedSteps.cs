@@ -186,7 +186,7 @@ internal readonly unsafe struct FixedSteps<T, TModel, TStep> : IStepper<T>
         w[Row.Step] = w[Row.Proposal];
         FixedStepInterpolant<T, TModel, TStep>.Prepare(w);
         w.Add(Row.RateCalls, mask, 2);
-        T near = WithinStep<T, TModel, FixedStepInterpolant<T, TModel, TStep>>.Survey(job, w);
+        T near = WithinStep<T, TModel, FixedStepInterpolant<T, TModel, TStep>>.Survey(job, w, mask);
         T crossing = WithinStep<T, TModel, FixedStepInterpolant<T, TModel, TStep>>.Read(job, w, mask, near, tolerance);
         T cut = crossing <= 1, elapsed = T.MulAdd(crossing, w[Row.Step], w[Row.Elapsed]);
         if ((TModel.Features & Feature.StateSwitches) != 0 && cut.Any())

@@ -21,6 +21,9 @@ internal interface IMethod<T> : IInterpolant<T>
     /// <summary>Whether the rates change with time, and the method sees them at the ends of its steps alone.</summary>
     static abstract bool MissesHumps { get; }
 
+    /// <summary>False if the step's own error bounds that of its interpolant too.</summary>
+    static abstract bool ChecksInterpolant { get; }
+
     /// <summary>
     /// Forgets the past, for a new member or after a jump of the equations. The rates are given in the rows of
     /// <see cref="IInterpolant{T}.NextState"/>.
@@ -30,7 +33,7 @@ internal interface IMethod<T> : IInterpolant<T>
     /// <summary>Returns the mean square of the step's weighted error. At most 1 is good; NaN is bad.</summary>
     static abstract T Attempt(in Job job, Rows<T> w, T time, T step);
 
-    /// <summary>The same for the interpolant in some lanes, or 0 if the step's own error bounds that too.</summary>
+    /// <summary>The same for the interpolant in some lanes, if <see cref="ChecksInterpolant"/>.</summary>
     static abstract T InterpolantError(in Job job, Rows<T> w, T mask);
 
     /// <summary>Takes the step in the accepted lanes, and returns each lane's factor for its next step.</summary>

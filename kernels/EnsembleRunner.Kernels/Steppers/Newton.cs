@@ -142,7 +142,7 @@ internal static unsafe class Newton<T, TModel, TLinear>
     [MethodImpl(Jit.Unit)]
     private static T FindResidual(Rows<T> w, T leading, bool first)
     {
-        TModel.Rates(w.Start, w.From(Iterate).Start, w.From(Update).Start);
+        ModelRates<T, TModel>.At(w, w.From(Iterate), w.From(Update));
         T unmoved = 0;
         for (int i = 0; i < N; i++)
         {

@@ -26,6 +26,8 @@ internal readonly unsafe struct Rodas<T, TModel, TLinear> : IMethod<T>
 
     public static bool MissesHumps => false;
 
+    public static bool ChecksInterpolant => true;
+
     public static int LastState => Row.State;
 
     public static int NextState => TLinear.End;
@@ -89,8 +91,17 @@ internal readonly unsafe struct Rodas<T, TModel, TLinear> : IMethod<T>
     }
 
     [MethodImpl(Jit.Unit)]
-    public static void Interpolate(Rows<T> w, T fraction, StateList states, Rows<T> result) =>
-        Combine(w, 1, fraction, fraction * (1 - fraction), fraction * fraction * (1 - fraction), states, result);
+    public static void Interpolate(Rows<T> w, T fraction, StateList states, Rows<T> result)
+    {
+        for (int place = 0; place < states.Count; place++)
+        {
+            int i = states.At(w, place);
+            Rows<T> at = w.From(i);
+            T curve = T.MulAdd(fraction, Cubic(at.From(Jacobian)), Quadratic(at.From(Jacobian)));
+            T before = at[Row.State], chord = at[NextState] - before;
+            result[i] = T.MulAdd(fraction, T.MulAdd(1 - fraction, curve, chord), before);
+        }
+    }
 
     /// <summary>
     /// A stiff state that follows a slow one is right at the end of any step, but not within it. The interpolant's
@@ -99,14 +110,10 @@ internal readonly unsafe struct Rodas<T, TModel, TLinear> : IMethod<T>
     [MethodImpl(Jit.Unit)]
     public static T InterpolantError(in Job job, Rows<T> w, T mask)
     {
-        const double S = CheckedFraction;
         Rows<T> z = w.From(job.Settings.Model.Interpolated), f = w.From(Slope), defect = w.From(Jacobian + 5 * N);
-        StateList all = new(StateList.NoRows, N);
-        T step = w[Row.Step], inverse = 1 / step;
-        Interpolate(w, S, all, z);
-        Stages<T, TModel>.Rates(w, w[Row.PieceStart] + T.MulAdd(step, S, w[Row.Elapsed]), z, f);
+        InterpolateWithSlopes(w, z, defect);
+        Stages<T, TModel>.Rates(w, w[Row.PieceStart] + T.MulAdd(w[Row.Step], CheckedFraction, w[Row.Elapsed]), z, f);
         w.Add(Row.RateCalls, mask, 1);
-        Combine(w, 0, inverse, inverse * (1 - 2 * S), inverse * (S * (2 - 3 * S)), all, defect);
         Stages<T, TModel>.Sum(defect, defect, -1, f, 1);
         Solve(job, w, 5);
 
@@ -126,22 +133,29 @@ internal readonly unsafe struct Rodas<T, TModel, TLinear> : IMethod<T>
         return StepControl<T>.PiController(w, accepted, error, power: 4, now: 0.25, before: 0);
     }
 
-    // The interpolant and its slope are both sums of the first state, its change, and two sums of the stages.
     [MethodImpl(Jit.Unit)]
-    private static void Combine(Rows<T> w, T first, T change, T second, T third, StateList states, Rows<T> result)
+    private static void InterpolateWithSlopes(Rows<T> w, Rows<T> states, Rows<T> slopes)
     {
-        T u1 = T.MulAdd(second, D21, third * D31), u2 = T.MulAdd(second, D22, third * D32);
-        T u3 = T.MulAdd(second, D23, third * D33), u4 = T.MulAdd(second, D24, third * D34);
-        T u5 = T.MulAdd(second, D25, third * D35);
-        for (int place = 0; place < states.Count; place++)
+        const double S = CheckedFraction;
+        T inverse = 1 / w[Row.Step];
+        for (int i = 0; i < N; i++)
         {
-            int i = states.At(w, place);
-            Rows<T> at = w.From(i), k = at.From(Jacobian);
-            T sum = T.MulAdd(u2, k[N], T.MulAdd(u1, k[0], change * (at[NextState] - at[Row.State])));
-            sum = T.MulAdd(u5, k[4 * N], T.MulAdd(u4, k[3 * N], T.MulAdd(u3, k[2 * N], sum)));
-            result[i] = T.MulAdd(first, at[Row.State], sum);
+            Rows<T> at = w.From(i);
+            T quadratic = Quadratic(at.From(Jacobian)), cubic = Cubic(at.From(Jacobian));
+            T before = at[Row.State], chord = at[NextState] - before;
+            states[i] = T.MulAdd(S, T.MulAdd(1 - S, T.MulAdd(S, cubic, quadratic), chord), before);
+            slopes[i] = T.MulAdd(S * (2 - 3 * S), cubic, T.MulAdd(1 - 2 * S, quadratic, chord)) * inverse;
         }
     }
+
+    // These two sums of one state's stages bend the chord into the interpolant.
+    [MethodImpl(Jit.Inline)]
+    private static T Quadratic(Rows<T> u) =>
+        T.MulAdd(u[4 * N], D25, T.MulAdd(u[3 * N], D24, T.MulAdd(u[2 * N], D23, T.MulAdd(u[N], D22, u[0] * D21))));
+
+    [MethodImpl(Jit.Inline)]
+    private static T Cubic(Rows<T> u) =>
+        T.MulAdd(u[4 * N], D35, T.MulAdd(u[3 * N], D34, T.MulAdd(u[2 * N], D33, T.MulAdd(u[N], D32, u[0] * D31))));
 
     // Both lie at the step's end. The sixth starts from the third-order solution, so it is the error estimate too.
     [MethodImpl(Jit.Unit)]

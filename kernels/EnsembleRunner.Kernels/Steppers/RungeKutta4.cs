@@ -38,14 +38,14 @@ internal readonly unsafe struct RungeKutta4<T, TModel> : IFixedStep
         T time = w[Row.Time], step = w[Row.Proposal], half = step * C2, sixth = step * B1;
 
         // The sum holds the weighted slopes in units of B1.
-        TModel.Rates(w.Start, y.Start, sum.Start);
+        ModelRates<T, TModel>.At(w, y, sum);
         for (int i = 0; i < TModel.States; i++)
             stage[i] = T.MulAdd(half, sum[i], y[i]);
 
         w[Row.Time] = time + half;
         for (int middle = 0; middle < 2; middle++)
         {
-            TModel.Rates(w.Start, stage.Start, slope.Start);
+            ModelRates<T, TModel>.At(w, stage, slope);
             T reach = middle == 0 ? half : step;
             for (int i = 0; i < TModel.States; i++)
             {
@@ -55,7 +55,7 @@ internal readonly unsafe struct RungeKutta4<T, TModel> : IFixedStep
         }
 
         w[Row.Time] = time + step;
-        TModel.Rates(w.Start, stage.Start, slope.Start);
+        ModelRates<T, TModel>.At(w, stage, slope);
         for (int i = 0; i < TModel.States; i++)
             y[i] = T.MulAdd(sixth, sum[i] + slope[i], y[i]);
     }

@@ -8,7 +8,7 @@ namespace EnsembleRunner.Kernels.Steppers;
 /// Sums of stage vectors that lie one after another: result = start + scale * (a k[0] + b k[1] + ...). There is an
 /// overload for each length, so that a tableau's row is one pass with its coefficients in registers.
 /// </summary>
-internal static unsafe class Stages<T, TModel>
+internal static class Stages<T, TModel>
     where T : struct, ILanes<T>
     where TModel : struct, IModel
 {
@@ -18,7 +18,7 @@ internal static unsafe class Stages<T, TModel>
     public static void Rates(Rows<T> w, T time, Rows<T> state, Rows<T> result)
     {
         w[Row.Time] = time;
-        TModel.Rates(w.Start, state.Start, result.Start);
+        ModelRates<T, TModel>.At(w, state, result);
     }
 
     [MethodImpl(Jit.Unit)]

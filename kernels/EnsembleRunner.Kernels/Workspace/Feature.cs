@@ -11,6 +11,9 @@ internal static class Feature
     /// <summary>The states carry derivatives, which jump at a switch or an event.</summary>
     public const int Jumps = 32;
 
+    /// <summary>The solution can slide along some switch on states.</summary>
+    public const int Sliding = 64;
+
     /// <summary>What is looked at between two pieces.</summary>
     public const int Settled = TimeSwitches | StateSwitches | Events;
 

@@ -23,7 +23,11 @@ internal unsafe interface IModel
     /// <summary>Gives the initial states and then the initial accumulators, in the workspace's order.</summary>
     static abstract void Start(double* work, double* unused, double* result);
 
+    /// <summary>Gives the rates where no switch slides. Steppers call <see cref="ModelRates{T, TModel}"/>.</summary>
     static abstract void Rates(double* work, double* state, double* result);
+
+    /// <summary>Corrects those rates in the lanes that are <see cref="Row.Sliding"/>.</summary>
+    static abstract void Slide(double* work, double* state, double* rates);
 
     /// <summary>Gives the <see cref="Inspection"/> of a step from the current states to these.</summary>
     static abstract void Inspect(double* work, double* state, double* result);

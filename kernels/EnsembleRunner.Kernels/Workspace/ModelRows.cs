@@ -30,6 +30,9 @@ internal struct ModelRows
     /// <summary>The states at a point within a step.</summary>
     public int Interpolated;
 
+    /// <summary>The numbers of the states that the outputs read. With -1 for the rows, they read all.</summary>
+    public int RecordedStates, RecordedStateCount;
+
     public EventRows Events;
 
     public WatchRows Watch;

@@ -92,10 +92,16 @@ internal static class Row
     /// <summary>The controller's memory: log2 of the last accepted error, and 1 just after a rejection.</summary>
     public const int LastError = 31, JustRejected = 32;
 
-    /// <summary>The work counters, in the order of <see cref="ReportField"/>.</summary>
-    public const int Steps = 33, Rejected = 34, RateCalls = 35, Jacobians = 36, Factorizations = 37;
+    /// <summary>The longest step whose interpolant should be accurate enough, or 0 if that is no limit.</summary>
+    public const int LongestInterpolated = 33;
 
-    public const int State = 38;
+    /// <summary>1 while some switch on states slides.</summary>
+    public const int Sliding = 34;
+
+    /// <summary>The work counters, in the order of <see cref="ReportField"/>.</summary>
+    public const int Steps = 35, Rejected = 36, RateCalls = 37, Jacobians = 38, Factorizations = 39;
+
+    public const int State = 40;
 
     // Passes a number between single lanes and whole vectors, or to a routine of the model. Its uses follow one another
     // and each writes before it reads, so they share one row, which keeps a GPU thread's memory traffic low.

@@ -7,7 +7,7 @@ namespace EnsembleRunner.Kernels.Workspace;
 internal struct WatchRows
 {
     /// <summary>The samples at the ends and quarters of a step, and then three for a search.</summary>
-    public const int EvenSamples = 5, Left = 5, Right = 6, Trial = 7, SampleCount = 8;
+    public const int Middle = 2, Last = 4, Left = 5, Right = 6, Trial = 7, SampleCount = 8;
 
     /// <summary>The terms whose lowest value is wanted.</summary>
     public int TroughCount;
@@ -25,7 +25,4 @@ internal struct WatchRows
 
     /// <summary>Each trough's lowest value so far, and its time.</summary>
     public int Lows, LowTimes;
-
-    /// <summary>One row: the mask of the lanes in which some switch slides.</summary>
-    public int Sliding;
 }

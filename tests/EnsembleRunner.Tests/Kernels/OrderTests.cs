@@ -107,6 +107,8 @@ public class OrderTests : Lab
 
         public static void Leave(double* work, double* unused, double* none) => throw Unused();
 
+        public static void Slide(double* work, double* state, double* rates) => throw Unused();
+
         public static void Roots(double* work, double* state, double* result) => throw Unused();
 
         public static void Watch(double* work, double* state, double* result) => throw Unused();

@@ -18,13 +18,13 @@ internal sealed record EventRule(Node Trigger, IReadOnlyDictionary<int, Node> As
 /// <summary>A comparison or a floor of states, which the solver holds from one crossing to the next.</summary>
 /// <param name="Next">What it should hold from now on.</param>
 /// <param name="Gap">A smooth term that is zero where it changes.</param>
-/// <param name="GapWithNext">The same, once the switches within it hold their next values.</param>
+/// <param name="Seen">What to remember of it until the next look: it is 0 only where the gap is exactly that.</param>
 /// <param name="Slope">The gap's rate of change.</param>
 /// <param name="IsClosed">Whether the gap is zero now, but for rounding.</param>
 /// <param name="Margins">Terms that turn negative where it changes.</param>
 /// <param name="Exits">Terms that turn negative where the solution stops sliding along it.</param>
 internal sealed record StateSwitch(
-    Node Next, Node Gap, Node GapWithNext, Node Slope, Node IsClosed, Node[] Margins, Node[] Exits);
+    Node Next, Node Gap, Node Seen, Node Slope, Node IsClosed, Node[] Margins, Node[] Exits);
 
 /// <summary>Everything that a device computes for a member, as terms of one graph.</summary>
 internal sealed record OdeSystem(Graph Graph, IReadOnlyList<Node> Initial, IReadOnlyList<Node> Rates)

@@ -1,3 +1,4 @@
+using EnsembleRunner.Kernels.Dense;
 using EnsembleRunner.Kernels.Workspace;
 using EnsembleRunner.Models;
 
@@ -25,7 +26,10 @@ internal sealed class CompiledModel
         SwitchingTerms switching = new(system);
         SwitchesOnTime switches = switching.OnTime;
         SmoothRates = switching.Rates;
-        Node[] rates = Rates = Optimizer.Optimize(graph, WithinPiece(SmoothRates));
+        Rates = Optimizer.Optimize(graph, WithinPiece(SmoothRates));
+        HasKinks = Graph.Reachable(SmoothRates).Exists(IsKink);
+        Node[] plain = SlidingModes.WithoutSliding(SmoothRates);
+        Node[] rates = plain.SequenceEqual(SmoothRates) ? Rates : Optimizer.Optimize(graph, WithinPiece(plain));
         Node[] record = RoundedSwitches.Apply(
             graph, [.. system.Outputs, .. system.Accumulators.Select(accumulator => accumulator.Next)]);
         Node[] start = [.. system.Initial, .. system.Accumulators.Select(accumulator => accumulator.Initial)];
@@ -37,8 +41,12 @@ internal sealed class CompiledModel
         WorkspaceLayout layout = _layout = new(system, switching, watchedStates.Length, roots.Length);
         AliasingGuard aliasing = new(graph, [.. SmoothRates, .. switching.Resolved], layout.Reserve);
         Node[] inspection = [Poles.PoleCrossing(graph, SmoothRates), aliasing.Excess, .. aliasing.Path.Secants];
+        Node[] recordedStates = StatesIn(record);
+        bool recordsAll = system.CovarianceFactor is not null || 2 * recordedStates.Length > system.StateCount;
         Rows = layout.Rows with
         {
+            RecordedStates = recordsAll ? StateList.NoRows : layout.Reserve(recordedStates.Length),
+            RecordedStateCount = recordsAll ? system.Carried : recordedStates.Length,
             HasDrivers = aliasing.Excess.Is(0) ? 0 : 1,
             Inspection = layout.Reserve(inspection.Length),
             Secants = aliasing.Path.FirstSecantRow,
@@ -50,8 +58,8 @@ internal sealed class CompiledModel
         List<Assignment> prepare = Hoist(
             [.. rates, .. inspection, .. record, .. switches.Values, .. lookAhead, .. watched, .. switching.Modes],
             Level.Member);
-        foreach ((int i, Node state) in watchedStates.Index())
-            prepare.Add(new Assignment(graph.Constant(state.Index), new(RowArea.Work, Rows.Watch.States + i)));
+        prepare.AddRange(Listing(watchedStates, Rows.Watch.States));
+        prepare.AddRange(recordsAll ? [] : Listing(recordedStates, Rows.RecordedStates));
         _covariance = system.CovarianceFactor is null ? null : new CompiledCovariance(this, layout.Reserve);
         FirstTemporary = layout.End;
 
@@ -60,6 +68,7 @@ internal sealed class CompiledModel
         _routines[nameof(IModel.Enter)] = Schedule(enter, Level.Member);
         Define(nameof(IModel.Start), start);
         Define(nameof(IModel.Rates), rates, Level.Piece);
+        _routines[nameof(IModel.Slide)] = Schedule(SlidingRates(plain), Level.Piece);
         Define(nameof(IModel.Inspect), inspection, Level.Piece);
         Define(nameof(IModel.Record), record);
         Define(nameof(IModel.FailedGuard), failedGuard);
@@ -83,8 +92,11 @@ internal sealed class CompiledModel
     /// <summary>The rates with their switches held.</summary>
     public Node[] SmoothRates { get; }
 
-    /// <summary>The rates as they are computed.</summary>
+    /// <summary>The rates as they are computed, sliding modes included.</summary>
     public Node[] Rates { get; }
+
+    /// <summary>Whether the rates bend where no piece ends, as at a minimum of two states.</summary>
+    public bool HasKinks { get; }
 
     public ModelRows Rows { get; }
 
@@ -144,12 +156,20 @@ internal sealed class CompiledModel
         return _covariance?.Around(model, lanes) ?? model;
     }
 
+    private static bool IsKink(Node node) =>
+        node.Level == Level.State && node.Op is Op.Min or Op.Max or Op.Abs or Op.Less or Op.LessOrEqual or Op.Floor;
+
     private static Node[] StatesIn(Node[] terms) =>
         [.. Graph.Reachable(terms).Where(one => one.Symbol == Symbol.State)];
+
+    // Writes the numbers of some states into consecutive rows, as a StateList reads them.
+    private static IEnumerable<Assignment> Listing(Node[] states, int firstRow) =>
+        states.Select((state, i) => new Assignment(state.Graph.Constant(state.Index), new(RowArea.Work, firstRow + i)));
 
     private static int FeaturesOf(ModelRows rows) =>
         (rows.SwitchCount > 0 ? Feature.TimeSwitches : 0)
         | (rows.ModeCount > 0 ? Feature.StateSwitches : 0)
+        | (rows.Watch.ExitCount > 0 ? Feature.Sliding : 0)
         | (rows.Events.Count > 0 ? Feature.Events : 0)
         | (rows.Watch.TroughCount > 0 ? Feature.Troughs : 0)
         | (rows.RootCount > 0 ? Feature.Roots : 0);
@@ -162,6 +182,15 @@ internal sealed class CompiledModel
         foreach (Node root in Graph.Reachable(rates).Where(node => node is { Op: Op.Root, Level: Level.State }))
             roots[(int)root.A.Value] = root;
         return Array.TrueForAll(roots, root => root.IsConstant) ? [] : roots;
+    }
+
+    // Only the rates that sliding changes are computed again.
+    private List<Assignment> SlidingRates(Node[] plain)
+    {
+        Graph graph = System.Graph;
+        Node isSliding = graph.Variable(Symbol.SolverRow, Row.Sliding) > graph.Zero;
+        Node Either(Node rate, int i) => Node.If(isSliding, rate, graph.Variable(Symbol.Target, i));
+        return Results(Rates.Select(Either)).FindAll(one => plain[one.To!.Row] != SmoothRates[one.To.Row]);
     }
 
     private void Define(string routine, IEnumerable<Node> results, Level hoisted = Level.Member) =>

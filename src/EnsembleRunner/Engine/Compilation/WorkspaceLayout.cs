@@ -119,7 +119,6 @@ internal sealed class WorkspaceLayout
             StateCount = states,
             Lows = Reserve(troughs),
             LowTimes = Reserve(troughs),
-            Sliding = Reserve(1),
         };
     }
 

@@ -44,15 +44,16 @@ internal sealed class Pilot : IDisposable
     }
 
     /// <summary>
-    /// The work so far, marked up steeply by the fraction of steps rejected. Many rejections mean kinks that the
-    /// method's error estimate does not see, and then it needs a far tighter tolerance for the same accuracy.
+    /// The work so far. If the model has kinks, it is marked up steeply by the fraction of steps rejected. Many
+    /// rejections then mean that the error estimate misses them, and needs a far tighter tolerance for the same result.
     /// </summary>
     public double Operations
     {
         get
         {
             WorkCounters work = Work;
-            double markup = (work.Attempts + RejectionsForgiven) / (work.Steps + RejectionsForgiven);
+            double rejected = _pass.Problem.Model.HasKinks ? work.Rejected : 0;
+            double markup = 1 + rejected / (work.Steps + RejectionsForgiven);
             return WorkModel.Operations(_pass.Problem.Model, Method, work) * markup * markup * markup;
         }
     }

@@ -47,6 +47,14 @@ internal sealed class SlidingModes
     public static Node[] With(IReadOnlyList<Node> terms, Node mode, double value) =>
         mode.Graph.Substitute(terms, node => node == mode ? mode.Graph.Constant(value) : null);
 
+    /// <summary>The terms as they are where nothing slides.</summary>
+    public static Node[] WithoutSliding(Node[] terms) => terms[0].Graph.Substitute(terms, node =>
+    {
+        bool asks = node.Op == Op.Equal && Array.Exists(node.Operands, side => side.Symbol == Symbol.Mode)
+            && Array.Exists(node.Operands, side => side.Is(Mode.Sliding));
+        return asks ? node.Graph.Zero.AsTruth() : null;
+    });
+
     public bool CanSlide(Node mode) => _shares.Exists(one => one.Mode == mode);
 
     /// <summary>A term's rate of change along the solution.</summary>

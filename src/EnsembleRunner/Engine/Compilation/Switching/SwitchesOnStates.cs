@@ -39,6 +39,8 @@ internal sealed class SwitchesOnStates
 
     private Node Zero => _graph.Zero;
 
+    private Node Open => _graph.Constant(double.NaN);
+
     /// <summary>An output as it is shown: a blower that slides shows the share of the time that it runs.</summary>
     public Node Shown(Node term) => _sliding.Mean(term);
 
@@ -67,8 +69,14 @@ internal sealed class SwitchesOnStates
             exits = [Node.If(slides, -above, _graph.One), Node.If(slides, below, _graph.One)];
             touches &= !slides;
         }
-        Node next = Node.If(touches, Is(Mode.Equal), Node.If(IsWithin(fresh, reach), heading, side));
-        return new StateSwitch(next, gap, fresh, slope, IsWithin(gap, reach), [Defined(margin, mode, gap)], exits);
+
+        // Bounces too small for rounding to show creep past the switch, and must not carry the solution through it.
+        Node seen = _graph.Variable(Symbol.SeenGap, mode.Index);
+        reach += Node.If(Size(gap - seen) < size * Rounding, Size(seen), Zero);
+        Node isClosed = IsWithin(fresh, reach);
+        Node next = Node.If(touches, Is(Mode.Equal), Node.If(isClosed, heading, side));
+        Node[] margins = [Defined(margin, mode, gap)];
+        return new StateSwitch(next, gap, Node.If(isClosed, fresh, Open), slope, IsWithin(gap, reach), margins, exits);
     }
 
     private StateSwitch OfFloor(Node mode, Node argument)

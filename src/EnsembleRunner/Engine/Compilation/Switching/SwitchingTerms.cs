@@ -35,7 +35,7 @@ internal sealed class SwitchingTerms
     public Node[] Exits => [.. OnStates.SelectMany(one => one.Exits)];
 
     /// <summary>The results of <see cref="IModel.Modes"/>.</summary>
-    public Node[] Modes => [.. OnStates.Select(one => one.Next), .. OnStates.Select(one => one.GapWithNext)];
+    public Node[] Modes => [.. OnStates.Select(one => one.Next), .. OnStates.Select(one => one.Seen)];
 
     /// <summary>The terms that a step must resolve besides the rates, or their samples would miss a cycle.</summary>
     public Node[] Resolved => [.. Troughs, .. OnStates.Select(one => one.Gap)];
@@ -60,13 +60,13 @@ internal sealed class SwitchingTerms
     private List<StateSwitch> HoldAll(IReadOnlyList<StateSwitch> switches)
     {
         static Node[] TermsOf(StateSwitch one) =>
-            [one.Next, one.Gap, one.GapWithNext, one.Slope, one.IsClosed, .. one.Margins, .. one.Exits];
+            [one.Next, one.Gap, one.Seen, one.Slope, one.IsClosed, .. one.Margins, .. one.Exits];
 
         Node[] terms = [.. switches.SelectMany(TermsOf).Distinct()];
         Dictionary<Node, Node> held = terms.Zip(OnTime.Hold(terms)).ToDictionary();
         Node[] Each(Node[] some) => Array.ConvertAll(some, term => held[term]);
         StateSwitch Held(StateSwitch one) => new(
-            held[one.Next], held[one.Gap], held[one.GapWithNext], held[one.Slope], held[one.IsClosed],
+            held[one.Next], held[one.Gap], held[one.Seen], held[one.Slope], held[one.IsClosed],
             Each(one.Margins), Each(one.Exits));
         return [.. switches.Select(Held)];
     }

@@ -32,47 +32,57 @@ internal static unsafe class Settling<T, TModel>
         if (hasJumps)
             JumpConditions<T, TModel>.ForgetDelays(job, w);
         T changed = HoldSwitches(job, w, mask & T.Equal(w[Row.Phase], Phase.Departing), withOwnDelays: hasJumps);
-        while ((TModel.Features & Feature.Events) != 0)
+        if ((TModel.Features & Feature.Events) != 0)
+            LetEventsHappen(job, w, mask);
+        if ((TModel.Features & Feature.Sliding) != 0)
+            MarkSliding(job, w);
+        return changed;
+    }
+
+    [MethodImpl(Jit.Unit)]
+    private static void LetEventsHappen(in Job job, Rows<T> w, T mask)
+    {
+        bool hasJumps = (TModel.Features & Feature.Jumps) != 0;
+        mask = Events<T, TModel>.ChooseNext(job, w, mask);
+        while (mask.Any())
         {
-            mask = Events<T, TModel>.ChooseNext(job, w, mask);
-            if (!mask.Any())
-                break;
             if (hasJumps)
                 JumpConditions<T, TModel>.BeforeEvent(job, w, mask);
             Events<T, TModel>.Assign(job, w, mask);
             HoldSwitches(job, w, mask, withOwnDelays: false);
             if (hasJumps)
                 JumpConditions<T, TModel>.AfterEvent(job, w, mask);
+            mask = Events<T, TModel>.ChooseNext(job, w, mask);
         }
-        if ((TModel.Features & Feature.Sliding) != 0)
-            MarkSliding(job, w);
-        return changed;
     }
 
     // A switch that an event changes shares that event's delay.
     [MethodImpl(Jit.Unit)]
-    private static T HoldSwitches(in Job job, Rows<T> w, T unsettled, bool withOwnDelays)
+    private static T HoldSwitches(in Job job, Rows<T> w, T mask, bool withOwnDelays)
     {
-        T delayed = withOwnDelays ? unsettled : 0, changedAtAll = 0;
-        for (int round = 0; round < MaxRounds && unsettled.Any(); round++)
-        {
-            T changed = 0;
-            if ((TModel.Features & Feature.TimeSwitches) != 0)
-            {
-                TModel.Switches(w.Start, w.Start, w.From(job.Settings.Model.NextSwitches).Start);
-                T isUnderWay = w[Row.Break] < Break.NewMember;
-                Flip(job, w, unsettled, delayed & isUnderWay, 0, job.Settings.Model.SwitchCount);
-            }
-            if ((TModel.Features & Feature.StateSwitches) != 0)
-                changed = HoldModes(job, w, unsettled, delayed);
-            if ((TModel.Features & Feature.Events) != 0)
-                Events<T, TModel>.Trigger(job, w, unsettled);
-            unsettled = changed;
-            changedAtAll |= changed;
-        }
+        T delayed = withOwnDelays ? mask : 0, changed = HoldOnce(job, w, mask, delayed), unsettled = changed;
+        if ((TModel.Features & Feature.StateSwitches) == 0)
+            return changed;
+        for (int round = 1; round < MaxRounds && unsettled.Any(); round++)
+            unsettled = HoldOnce(job, w, unsettled, delayed);
         if (unsettled.Any())
             Termination.End(w, unsettled, Status.Chatter);
-        return changedAtAll;
+        return changed;
+    }
+
+    [MethodImpl(Jit.Unit)]
+    private static T HoldOnce(in Job job, Rows<T> w, T mask, T delayed)
+    {
+        if ((TModel.Features & Feature.TimeSwitches) != 0)
+        {
+            TModel.Switches(w.Start, w.Start, w.From(job.Settings.Model.NextSwitches).Start);
+            T isUnderWay = w[Row.Break] < Break.NewMember;
+            Flip(job, w, mask, delayed & isUnderWay, 0, job.Settings.Model.SwitchCount);
+        }
+        T changed = (TModel.Features & Feature.StateSwitches) != 0 ? HoldModes(job, w, mask, delayed) : 0;
+        if ((TModel.Features & Feature.Events) != 0)
+            Events<T, TModel>.Trigger(job, w, mask);
+        return changed;
     }
 
     // Returns the lanes that need another round. A gap that has just become exactly zero counts as equal for one round,

@@ -26,10 +26,12 @@ internal static class Counter
 /// <summary>The entry to the integrator through ILGPU. Each thread is one lane.</summary>
 internal static unsafe class SolveKernel
 {
-    public static void Advance<T, TModel, TStepper>(Index1D thread, JobSettings settings, JobBuffers buffers, int steps)
+    public static void Advance<T, TModel, TStepper, TSettling>(
+        Index1D thread, JobSettings settings, JobBuffers buffers, int steps)
         where T : struct, ILanes<T>
         where TModel : struct, IModel
         where TStepper : struct, IStepper<T>
+        where TSettling : struct, ISettling<T>
     {
         uint warp = (uint)thread.X / (uint)T.Stride, place = (uint)thread.X % (uint)T.Stride;
         fixed (double* workspace = &buffers.Workspaces[(long)warp * (TStepper.End * T.Stride) + place])
@@ -40,7 +42,7 @@ internal static unsafe class SolveKernel
         {
             int* unclaimed = counters + Counter.Unclaimed;
             Job job = new(settings, stops, fields, outputs, noises, plan, columns, reports, unclaimed);
-            if (Integrator<T, TModel, TStepper>.Advance(job, workspace, steps))
+            if (Integrator<T, TModel, TStepper, TSettling>.Advance(job, workspace, steps))
                 T.FetchAndAdd(counters + Counter.Paused, 1);
 
             Rows<T> w = new(workspace);

@@ -14,7 +14,7 @@ internal static unsafe class Disturbances<T, TModel>
     [MethodImpl(Jit.Unit)]
     public static void Apply(in Job job, Rows<T> w, T atStop)
     {
-        T step = Stops<T, TModel>.LoadField(job, w, atStop, StopField.NoiseStep, Row.NoiseStep), due = step >= 0;
+        T step = StopFields<T>.Load(job, w, atStop, StopField.NoiseStep, Row.NoiseStep), due = step >= 0;
         if (!due.Any())
             return;
         for (int i = 0; i < job.Settings.NoiseCount; i++)

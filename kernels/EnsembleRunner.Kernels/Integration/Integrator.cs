@@ -9,10 +9,11 @@ namespace EnsembleRunner.Kernels.Integration;
 /// The one loop that joins model, stepper and saving. Each lane runs on by itself and takes a new member when it is
 /// done, and nothing that it computes depends on its neighbours.
 /// </summary>
-internal static unsafe class Integrator<T, TModel, TStepper>
+internal static unsafe class Integrator<T, TModel, TStepper, TSettling>
     where T : struct, ILanes<T>
     where TModel : struct, IModel
     where TStepper : struct, IStepper<T>
+    where TSettling : struct, ISettling<T>
 {
     /// <summary>Works for about <paramref name="steps"/> steps. False once no member is left to solve.</summary>
     [MethodImpl(Jit.Inline)]
@@ -56,11 +57,11 @@ internal static unsafe class Integrator<T, TModel, TStepper>
     private static void Serve(in Job job, Rows<T> w)
     {
         if (In(w, Phase.Arrived).Any())
-            Stops<T, TModel>.Arrive(job, w);
+            Stops<T, TModel, TSettling>.Arrive(job, w);
         if (In(w, Phase.Ended).Any())
             MemberQueue<T, TModel>.Deliver(job, w);
         if (In(w, Phase.Empty).Any() && MemberQueue<T, TModel>.Refill(job, w).Any())
-            Stops<T, TModel>.Arrive(job, w);
+            Stops<T, TModel, TSettling>.Arrive(job, w);
         if (In(w, Phase.Departing).Any())
             Depart(job, w);
     }

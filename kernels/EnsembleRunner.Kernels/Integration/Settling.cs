@@ -8,19 +8,24 @@ namespace EnsembleRunner.Kernels.Integration;
 /// Between two pieces: sets each switch to what it holds for the next one, and lets the events happen that this
 /// triggers, one at a time, until nothing changes.
 /// </summary>
-internal static unsafe class Settling<T, TModel>
+internal readonly unsafe struct Settling<T, TModel> : ISettling<T>
     where T : struct, ILanes<T>
     where TModel : struct, IModel
 {
     // One switch can turn the solution back at another. If they have not agreed by then, they never will.
     private const int MaxRounds = 16;
 
-    private const double ClearancesInInstant = 4;
+    private const double ClearancesInInstant = 4, AfterDeniedCrossing = 0.25;
 
-    /// <summary>Returns the lanes in which a switch on states changed before any event.</summary>
     [MethodImpl(Jit.Unit)]
-    public static T Settle(in Job job, Rows<T> w, T mask)
+    public static void Settle(in Job job, Rows<T> w, T mask, T crossed)
     {
+        if ((TModel.Features & Feature.StateSwitches) != 0 && crossed.Any())
+        {
+            PileUps<T>.CountCrossing(job, w, crossed);
+            w.Set(Row.Break, crossed, T.Max(w[Row.Break], Break.Jump));
+        }
+
         // All is read just past the present, to be clear of rounding.
         T clearance = Clearance<T>.At(w[Row.PieceStart], w[Row.StopTime] - w[Row.PieceStart]);
         w.Set(Row.Instant, mask, T.Max(w[Row.Instant], clearance * ClearancesInInstant));
@@ -36,7 +41,9 @@ internal static unsafe class Settling<T, TModel>
             LetEventsHappen(job, w, mask);
         if ((TModel.Features & Feature.Sliding) != 0)
             MarkSliding(job, w);
-        return changed;
+
+        // If the rates deny a crossing that the interpolant showed, the step was too long to tell.
+        w.Set(Row.Proposal, crossed & !changed, w[Row.Step] * AfterDeniedCrossing);
     }
 
     [MethodImpl(Jit.Unit)]
@@ -56,7 +63,7 @@ internal static unsafe class Settling<T, TModel>
         }
     }
 
-    // A switch that an event changes shares that event's delay.
+    // Returns the lanes in which a switch on states changed. One that an event changes shares that event's delay.
     [MethodImpl(Jit.Unit)]
     private static T HoldSwitches(in Job job, Rows<T> w, T mask, bool withOwnDelays)
     {

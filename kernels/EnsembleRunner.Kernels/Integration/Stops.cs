@@ -6,12 +6,11 @@ using EnsembleRunner.Kernels.Workspace;
 namespace EnsembleRunner.Kernels.Integration;
 
 /// <summary>What happens at the end of a piece: new forcing, disturbances, events, outputs, and perhaps the end.</summary>
-internal static unsafe class Stops<T, TModel>
+internal static unsafe class Stops<T, TModel, TSettling>
     where T : struct, ILanes<T>
     where TModel : struct, IModel
+    where TSettling : struct, ISettling<T>
 {
-    private const double AfterDeniedCrossing = 0.25;
-
     /// <summary>Leaves each lane that has arrived either departing or ended.</summary>
     [MethodImpl(Jit.Unit)]
     public static void Arrive(in Job job, Rows<T> w)
@@ -30,26 +29,12 @@ internal static unsafe class Stops<T, TModel>
         T settling = job.Settings.OutputTimes > 0 ? arrived : arrived & !last;
         T crossed = settling & (w[Row.Instant] > 0);
         w.Set(Row.Instant, arrived, T.Max(w[Row.Instant], Clearance<T>.Instant(w[Row.PieceStart])));
-        if ((TModel.Features & Feature.Settled) != 0)
-            Settle(job, w, settling, crossed);
+        TSettling.Settle(job, w, settling, crossed);
         Record(job, w, arrived & IsDeparting(w));
 
         atStop &= IsDeparting(w);
         if (atStop.Any())
             Leave(job, w, atStop, last & atStop);
-    }
-
-    /// <summary>Puts a field of each chosen lane's stop in a row, and returns it. The other lanes get -1.</summary>
-    [MethodImpl(Jit.Inline)]
-    public static T LoadField(in Job job, Rows<T> w, T mask, int field, int row)
-    {
-        int chosen = T.MoveMask(mask);
-        for (int lane = 0; lane < T.Count; lane++)
-        {
-            w.At(row, lane) =
-                chosen.Holds(lane) ? job.StopFields[w.WholeAt(Row.Stop, lane) * StopField.Count + field] : -1;
-        }
-        return w[row];
     }
 
     [MethodImpl(Jit.Inline)]
@@ -64,7 +49,7 @@ internal static unsafe class Stops<T, TModel>
             Disturbances<T, TModel>.Apply(job, w, atStop);
         if (job.Settings.Model.HasCovariance > 0)
         {
-            LoadField(job, w, atStop, StopField.NoiseStep, Row.NoiseStep);
+            StopFields<T>.Load(job, w, atStop, StopField.NoiseStep, Row.NoiseStep);
             TModel.Disturb(w.Start, w.Start, w.Start);
         }
     }
@@ -89,20 +74,6 @@ internal static unsafe class Stops<T, TModel>
     }
 
     [MethodImpl(Jit.Unit)]
-    private static void Settle(in Job job, Rows<T> w, T mask, T crossed)
-    {
-        if ((TModel.Features & Feature.StateSwitches) != 0 && crossed.Any())
-        {
-            PileUps<T>.CountCrossing(job, w, crossed);
-            w.Set(Row.Break, crossed, T.Max(w[Row.Break], Break.Jump));
-        }
-
-        // If the rates deny a crossing that the interpolant showed, the step was too long to tell.
-        T denied = crossed & !Settling<T, TModel>.Settle(job, w, mask);
-        w.Set(Row.Proposal, denied, w[Row.Step] * AfterDeniedCrossing);
-    }
-
-    [MethodImpl(Jit.Unit)]
     private static void Record(in Job job, Rows<T> w, T arrived)
     {
         if ((TModel.Features & Feature.Troughs) != 0)
@@ -116,8 +87,8 @@ internal static unsafe class Stops<T, TModel>
         }
 
         // A filter's update may have carried the states or the parameters across a switch.
-        if ((TModel.Features & Feature.Settled) != 0 && job.Settings.Model.HasCovariance > 0 && recorded.Any())
-            Settling<T, TModel>.Settle(job, w, recorded);
+        if (job.Settings.Model.HasCovariance > 0 && recorded.Any())
+            TSettling.Settle(job, w, recorded, 0);
         if ((TModel.Features & Feature.Events) == 0)
             return;
         T stopping = arrived & IsDeparting(w) & (w[job.Settings.Model.Events.Stopping] > 0);
@@ -144,7 +115,7 @@ internal static unsafe class Stops<T, TModel>
     [MethodImpl(Jit.Unit)]
     private static void EndIfSteady(in Job job, Rows<T> w, T atStop, T last)
     {
-        T check = LoadField(job, w, atStop, StopField.SteadyCheck, Row.SteadyCheck);
+        T check = StopFields<T>.Load(job, w, atStop, StopField.SteadyCheck, Row.SteadyCheck);
         T steady = T.Equal(check, SteadyCheck.Compare);
         Rows<T> y = w.From(Row.State), earlier = w.From(job.Settings.Model.EarlierState);
         for (int i = 0; i < TModel.States; i++)

@@ -6,10 +6,11 @@ using EnsembleRunner.Kernels.Workspace;
 namespace EnsembleRunner.Kernels.Steppers;
 
 /// <summary>What every variable-step method shares: the first step, landing, counting, and giving up.</summary>
-internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
+internal readonly unsafe struct Adaptive<T, TModel, TMethod, TWatcher> : IStepper<T>
     where T : struct, ILanes<T>
     where TModel : struct, IModel
     where TMethod : struct, IMethod<T>
+    where TWatcher : struct, IWatcher<T>
 {
     // A step may stretch by this fraction to land, which saves a sliver of a step after it.
     private const double Stretch = 0.1;
@@ -137,15 +138,15 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod> : IStepper<T>
     [MethodImpl(Jit.Unit)]
     private static T ConcludeWithInterpolant(in Job job, Rows<T> w, T accepted, T hasOutput, T error, T excess)
     {
-        T near = WithinStep<T, TModel, TMethod>.Survey(job, w, accepted);
+        T near = TWatcher.Survey(job, w, accepted);
         T interpolated = (TModel.Features & Feature.Troughs) != 0 ? accepted : accepted & (hasOutput | near);
         if (TMethod.ChecksInterpolant && interpolated.Any())
         {
             error = CheckInterpolant(job, w, interpolated, error);
             accepted &= error <= 1;
         }
-        T crossing = WithinStep<T, TModel, TMethod>.Read(job, w, accepted, near, 0);
-        T elapsed = T.MulAdd(crossing, w[Row.Step], w[Row.Elapsed]);
+        T crossing = TWatcher.Take(job, w, accepted, near), elapsed = T.MulAdd(crossing, w[Row.Step], w[Row.Elapsed]);
+        WithinStep<T, TModel, TMethod>.Read(job, w, accepted, crossing, 0);
         Conclude(job, w, accepted, error, excess);
         if ((TModel.Features & Feature.StateSwitches) != 0 && (crossing <= 1).Any())
             WithinStep<T, TModel, TMethod>.CutShort(job, w, crossing <= 1, elapsed);

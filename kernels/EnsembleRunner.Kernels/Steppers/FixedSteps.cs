@@ -9,10 +9,11 @@ namespace EnsembleRunner.Kernels.Steppers;
 /// Cuts each piece into equal steps no longer than the fixed one, and takes them in runs. A step whose interpolant is
 /// needed is a run of its own.
 /// </summary>
-internal readonly unsafe struct FixedSteps<T, TModel, TStep> : IStepper<T>
+internal readonly unsafe struct FixedSteps<T, TModel, TStep, TWatcher> : IStepper<T>
     where T : struct, ILanes<T>
     where TModel : struct, IModel
     where TStep : struct, IFixedStep
+    where TWatcher : struct, IWatcher<T>
 {
     // A piece that is a whole number of steps but for rounding gets no extra one. Likewise, an output this near
     // to the end of a step is read there.
@@ -186,8 +187,8 @@ internal readonly unsafe struct FixedSteps<T, TModel, TStep> : IStepper<T>
         w[Row.Step] = w[Row.Proposal];
         FixedStepInterpolant<T, TModel, TStep>.Prepare(w);
         w.Add(Row.RateCalls, mask, 2);
-        T near = WithinStep<T, TModel, FixedStepInterpolant<T, TModel, TStep>>.Survey(job, w, mask);
-        T crossing = WithinStep<T, TModel, FixedStepInterpolant<T, TModel, TStep>>.Read(job, w, mask, near, tolerance);
+        T crossing = TWatcher.Take(job, w, mask, TWatcher.Survey(job, w, mask));
+        WithinStep<T, TModel, FixedStepInterpolant<T, TModel, TStep>>.Read(job, w, mask, crossing, tolerance);
         T cut = crossing <= 1, elapsed = T.MulAdd(crossing, w[Row.Step], w[Row.Elapsed]);
         if ((TModel.Features & Feature.StateSwitches) != 0 && cut.Any())
             WithinStep<T, TModel, FixedStepInterpolant<T, TModel, TStep>>.CutShort(job, w, cut, elapsed);

@@ -2,7 +2,7 @@ using EnsembleRunner.Kernels.Workspace;
 
 namespace EnsembleRunner.Kernels.Steppers;
 
-/// <summary>A step with no error control. <see cref="FixedSteps{T, TModel, TStep}"/> drives it.</summary>
+/// <summary>A step with no error control. <see cref="FixedSteps{T, TModel, TStep, TWatcher}"/> drives it.</summary>
 internal unsafe interface IFixedStep
 {
     /// <summary>The first workspace row that neither the model nor the step uses.</summary>

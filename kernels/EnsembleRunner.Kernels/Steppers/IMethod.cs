@@ -5,7 +5,8 @@ using EnsembleRunner.Kernels.Workspace;
 namespace EnsembleRunner.Kernels.Steppers;
 
 /// <summary>
-/// A method that tries a step of a given size and judges it. <see cref="Adaptive{T, TModel, TMethod}"/> drives it.
+/// A method that tries a step of a given size and judges it. <see cref="Adaptive{T, TModel, TMethod, TWatcher}"/>
+/// drives it.
 /// </summary>
 internal interface IMethod<T> : IInterpolant<T>
     where T : struct, ILanes<T>

@@ -16,7 +16,6 @@ internal sealed class CompiledModel
     private readonly Lazy<UnrolledStep?> _unrolledStep;
     private readonly CompiledCovariance? _covariance;
     private readonly WorkspaceLayout _layout;
-    private readonly int _features;
 
     public CompiledModel(OdeSystem system)
     {
@@ -80,7 +79,7 @@ internal sealed class CompiledModel
         Define(nameof(IModel.Modes), switching.Modes);
         Define(nameof(IModel.Triggers), switching.Triggers);
         Define(nameof(IModel.Assign), switching.Assigned);
-        _features = FeaturesOf(Rows) | (DefineJumps(switching) ? Feature.Jumps : 0);
+        Features = FeaturesOf(Rows) | (DefineJumps(switching) ? Feature.Jumps : 0);
         RateOperations = _routines[nameof(IModel.Rates)].Operations + (_covariance?.Operations ?? 0);
         _types = new(Emit);
         _linearization = new(() => Linearization.Of(this));
@@ -97,6 +96,9 @@ internal sealed class CompiledModel
 
     /// <summary>Whether the rates bend where no piece ends, as at a minimum of two states.</summary>
     public bool HasKinks { get; }
+
+    /// <summary>The flags of <see cref="Feature"/>.</summary>
+    public int Features { get; }
 
     public ModelRows Rows { get; }
 
@@ -147,7 +149,7 @@ internal sealed class CompiledModel
     {
         StructEmitter emitter = new(typeof(IModel), lanes, FirstTemporary);
         emitter.Constant(nameof(IModel.States), System.StateCount);
-        emitter.Constant(nameof(IModel.Features), _features);
+        emitter.Constant(nameof(IModel.Features), Features);
         foreach ((string name, Routine routine) in _routines)
             emitter.Method(name, routine);
         emitter.Method(nameof(IModel.Disturb), null);

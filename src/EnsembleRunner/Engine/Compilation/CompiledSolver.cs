@@ -1,3 +1,4 @@
+using EnsembleRunner.Kernels.Dense;
 using EnsembleRunner.Kernels.Integration;
 using EnsembleRunner.Kernels.Lanes;
 using EnsembleRunner.Kernels.Steppers;
@@ -9,7 +10,7 @@ namespace EnsembleRunner.Compilation;
 /// <summary>The integrator made for one model, method and lane type. The runtime compiles each such one once.</summary>
 internal abstract unsafe class CompiledSolver
 {
-    /// <summary>The lane, model and stepper types.</summary>
+    /// <summary>The lane, model, stepper and settling types.</summary>
     public Type[] TypeArguments => GetType().GetGenericArguments();
 
     /// <summary>The rows of one thread's workspaces.</summary>
@@ -18,7 +19,12 @@ internal abstract unsafe class CompiledSolver
     public static CompiledSolver For(CompiledModel compiled, Method method, LaneKind kind)
     {
         Type lanes = kind.Lanes, model = compiled.For(kind).Type;
-        Type Adaptive(Type trial) => typeof(Adaptive<,,>).MakeGenericType(lanes, model, trial);
+        Type Watcher(Type interpolant) => (compiled.Features & Feature.Watched) != 0
+            ? typeof(Watcher<,,>).MakeGenericType(lanes, model, interpolant)
+            : typeof(NoWatcher<>).MakeGenericType(lanes);
+        Type Fixed(Type step) => typeof(FixedSteps<,,,>).MakeGenericType(
+            lanes, model, step, Watcher(typeof(FixedStepInterpolant<,,>).MakeGenericType(lanes, model, step)));
+        Type Adaptive(Type trial) => typeof(Adaptive<,,,>).MakeGenericType(lanes, model, trial, Watcher(trial));
         Type Explicit(Type pair) =>
             Adaptive(typeof(ExplicitRungeKutta<,,>).MakeGenericType(lanes, model, pair.MakeGenericType(lanes, model)));
         Type Implicit(Type trial) =>
@@ -26,8 +32,7 @@ internal abstract unsafe class CompiledSolver
 
         Type stepper = method switch
         {
-            Method.Rk4 => typeof(FixedSteps<,,>).MakeGenericType(
-                lanes, model,
+            Method.Rk4 => Fixed(
                 compiled.UnrolledStep?.TypeFor(kind) ?? typeof(RungeKutta4<,>).MakeGenericType(lanes, model)),
             Method.Rk3s => Explicit(typeof(StabilisedRk3<,>)),
             Method.Rk23 => Explicit(typeof(BogackiShampine<,>)),
@@ -37,10 +42,14 @@ internal abstract unsafe class CompiledSolver
             Method.Abdf => Implicit(typeof(AdaptiveBdf<,,>)),
             _ => throw new ArgumentOutOfRangeException(nameof(method)),
         };
-        return (CompiledSolver)Activator.CreateInstance(typeof(Of<,,>).MakeGenericType(lanes, model, stepper))!;
+        Type settling = (compiled.Features & Feature.Settled) != 0
+            ? typeof(Settling<,>).MakeGenericType(lanes, model)
+            : typeof(NoSettling<>).MakeGenericType(lanes);
+        Type solver = typeof(Of<,,,>).MakeGenericType(lanes, model, stepper, settling);
+        return (CompiledSolver)Activator.CreateInstance(solver)!;
     }
 
-    /// <inheritdoc cref="Integrator{T, TModel, TStepper}.Advance"/>
+    /// <inheritdoc cref="Integrator{T, TModel, TStepper, TSettling}.Advance"/>
     public abstract bool Advance(in Job job, double* workspace, int steps);
 
     private static Linearization LinearizationOf(CompiledModel compiled, Method method) =>
@@ -48,14 +57,15 @@ internal abstract unsafe class CompiledSolver
             $"The model's states are too densely coupled for the implicit method '{method.Name()}': factoring its "
             + $"Jacobian takes more than {LuPlan.MaxProducts} products. Use the method 'auto' or 'rk45'.");
 
-    private sealed class Of<T, TModel, TStepper> : CompiledSolver
+    private sealed class Of<T, TModel, TStepper, TSettling> : CompiledSolver
         where T : struct, ILanes<T>
         where TModel : struct, IModel
         where TStepper : struct, IStepper<T>
+        where TSettling : struct, ISettling<T>
     {
         public override int Rows => TStepper.End * TStepper.InterleaveCount;
 
         public override bool Advance(in Job job, double* workspace, int steps) =>
-            Integrator<T, TModel, TStepper>.Advance(job, workspace, steps);
+            Integrator<T, TModel, TStepper, TSettling>.Advance(job, workspace, steps);
     }
 }

@@ -12,6 +12,8 @@ internal static unsafe class Troughs<T, TModel>
     // A quartic has no more.
     private const int MaxDips = 2;
 
+    private const double Rounding = 1e-13, TolerancesInTie = 10;
+
     /// <summary>Takes in the current states, at the start of a piece or the end of the run.</summary>
     [MethodImpl(Jit.Unit)]
     public static void TakeCurrent(in Job job, Rows<T> w, T mask)
@@ -68,9 +70,14 @@ internal static unsafe class Troughs<T, TModel>
     [MethodImpl(Jit.Unit)]
     private static void Take(in Job job, Rows<T> w, int trough, T mask, T value, T time)
     {
-        int lowest = job.Settings.Model.Watch.Lows + trough;
-        T isNumber = T.Equal(value, value), isLower = mask & ((value < w[lowest]) | !isNumber);
-        w.Set(lowest, isLower, value);
-        w.Set(job.Settings.Model.Watch.LowTimes + trough, isLower, T.Select(isNumber, time, value));
+        int lowest = job.Settings.Model.Watch.Lows + trough, bar = job.Settings.Model.Watch.Bars + trough;
+        T isNumber = T.Equal(value, value), beats = mask & (T.MulAdd(T.Abs(value), Rounding, value) < w[bar]);
+        w.Set(lowest, mask & ((value < w[lowest]) | !isNumber), value);
+        w.Set(job.Settings.Model.Watch.LowTimes + trough, beats | (mask & !isNumber), T.Select(isNumber, time, value));
+        w.Set(bar, beats, value);
+
+        // Once the trough is left, another must be clearly deeper to take its time. Those of a cycle are all equal.
+        T tie = T.MulAdd(T.Abs(w[lowest]), job.Settings.Rtol, job.Settings.Atol) * TolerancesInTie;
+        w.Set(bar, mask & (value > w[lowest] + tie) & (w[bar] >= w[lowest]), w[lowest] - tie);
     }
 }

@@ -1,6 +1,6 @@
 namespace EnsembleRunner.Kernels.Functions;
 
-/// <summary>A function whose zero is sought, emitted at run time. It works on a block of <see cref="RootRow"/>.</summary>
+/// <summary>A function whose zero is sought, emitted at run time, on a block of <see cref="RootRow"/>.</summary>
 internal unsafe interface IRootFunction
 {
     /// <summary>The number of rows in the block.</summary>

@@ -173,6 +173,7 @@ internal static unsafe class MemberQueue<T, TModel>
         Fill(w, job.Settings.Model.SeenGaps, modes, filled, double.NaN);
         Fill(w, job.Settings.Model.Guesses, job.Settings.Model.RootCount, filled, double.NaN);
         Fill(w, job.Settings.Model.Watch.Lows, job.Settings.Model.Watch.TroughCount, filled, double.PositiveInfinity);
+        Fill(w, job.Settings.Model.Watch.Bars, job.Settings.Model.Watch.TroughCount, filled, double.PositiveInfinity);
         Fill(w, job.Settings.Model.Watch.LowTimes, job.Settings.Model.Watch.TroughCount, filled, double.NaN);
         Fill(w, job.Settings.Model.Events.Triggers, events, filled, 0);
         Fill(w, job.Settings.Model.Events.Stopping, 1, filled, 0);

@@ -5,7 +5,7 @@ using EnsembleRunner.Kernels.Workspace;
 
 namespace EnsembleRunner.Kernels.Integration;
 
-/// <summary>What happens at the end of a piece: new forcing, disturbances, events, outputs, and perhaps the end.</summary>
+/// <summary>At the end of a piece: new forcing, disturbances, events, outputs, and perhaps the end.</summary>
 internal static unsafe class Stops<T, TModel, TSettling>
     where T : struct, ILanes<T>
     where TModel : struct, IModel

@@ -5,7 +5,7 @@ using EnsembleRunner.Kernels.Workspace;
 
 namespace EnsembleRunner.Kernels.Steppers;
 
-/// <summary>The cubic within a fixed step that has been taken. The step keeps no slopes, so they are computed.</summary>
+/// <summary>The cubic within a fixed step that has been taken. Its slopes must be computed anew.</summary>
 internal readonly struct FixedStepInterpolant<T, TModel, TStep> : IInterpolant<T>
     where T : struct, ILanes<T>
     where TModel : struct, IModel

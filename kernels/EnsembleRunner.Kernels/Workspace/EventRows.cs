@@ -6,7 +6,7 @@ internal struct EventRows
     /// <summary>The first events are the study's. The others serve its metrics, and are not logged.</summary>
     public int Count, LoggedCount;
 
-    /// <summary>1 while an event waits for its turn. These rows follow the forcing, and the schedule sets them.</summary>
+    /// <summary>1 while an event waits for its turn. These rows follow the forcing, and are set with it.</summary>
     public int Pending;
 
     /// <summary>The triggers as they were at the last look.</summary>

@@ -61,7 +61,7 @@ internal unsafe interface IModel
     /// <summary>Gives each event's trigger: a number that rises when the event is to happen.</summary>
     static abstract void Triggers(double* work, double* state, double* result);
 
-    /// <summary>Gives the model's own states after <see cref="Row.Event"/>, and then 1 if that stops the member.</summary>
+    /// <summary>Gives the model's own states after <see cref="Row.Event"/>, then 1 if that stops the member.</summary>
     static abstract void Assign(double* work, double* state, double* result);
 
     /// <summary>Gives a column of derivatives after that event, which it delays by <see cref="Row.Delay"/>.</summary>

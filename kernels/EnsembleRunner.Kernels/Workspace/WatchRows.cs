@@ -23,6 +23,6 @@ internal struct WatchRows
     /// <summary>The numbers of the states that the troughs and margins read.</summary>
     public int States, StateCount;
 
-    /// <summary>Each trough's lowest value so far, and its time.</summary>
-    public int Lows, LowTimes;
+    /// <summary>Each trough's lowest value so far, its time, and the value to beat for a new time.</summary>
+    public int Lows, LowTimes, Bars;
 }

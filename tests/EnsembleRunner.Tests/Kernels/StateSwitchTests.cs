@@ -43,6 +43,35 @@ public class StateSwitchTests : Lab
         Near([1, 1, 2.5 / 8.9, 2.8 / 8.9], "x y a b".Split().Select(name => Trajectory(outcome, name)[0]), 1e-7);
     }
 
+    // The heat that holds the room at 20 is 2 + t, until the load vanishes at t = 4.
+    [Fact]
+    public void Events_metrics_and_outputs_all_see_the_mean_of_a_name_that_slides()
+    {
+        Write("on.csv", "t,cold\n0,1\n4,-0.1\n5,-0.1\n");
+        var outcome = Run("""
+            model:
+              states: {T: 15}
+              inputs: {cold: 1}
+              let: {heat: 'if(T < 20, 10, 0)', idle: T >= 20}
+              equations: {T: heat - cold * (2 + t)}
+              events: {peak: {when: heat > 5.5}, chill: {when: T < 20}}
+            series: [{file: on.csv, interpolate: hold}]
+            warmup: steady
+            record: [heat, idle]
+            time: {at: [0, 3, 4, 5]}
+            metrics:
+              a: {final: heat, to: 1.5, exact: true}
+              b: {time_above: heat, limit: 5.5, exact: true}
+              c: {time_below: T, limit: 20, exact: true}
+              d: {max: heat, from: 1, to: 2, exact: true}
+              e: {first: peak}
+              f: {count: chill}
+            """);
+        Near([2, 5, 0, 0], Trajectory(outcome, "heat"), 1e-9);
+        Near([0.8, 0.5, 1, 1], Trajectory(outcome, "idle"), 1e-9);
+        Near([3.5, 0.5, 0, 4, 3.5, 0], "abcdef".Select(name => OfMembers(outcome, $"{name}")[0]), 1e-9);
+    }
+
     // Each half swing loses twice the friction, and the mass sticks where the spring is weaker than that.
     [Fact]
     public void Dry_friction_stops_a_spring_for_good()

@@ -13,15 +13,16 @@ internal sealed class BoundModel
     /// <param name="firstValue">What a series gives an input at the start, if one does.</param>
     /// <param name="scales">The factors of some inputs, as expressions of parameters.</param>
     /// <param name="disturbed">The course of a parameter or input with its noise, which is not scaled.</param>
+    /// <param name="clockStands">Whether t stays at the start, as on the way to a steady state.</param>
     public BoundModel(
         Model model, Graph graph, double start, Func<string, Node?> given, Func<string, Node, Node> driven,
         Func<string, double?>? firstValue = null, IReadOnlyDictionary<string, Expression>? scales = null,
-        Func<string, Node, Node>? disturbed = null)
+        Func<string, Node, Node>? disturbed = null, bool clockStands = false)
     {
         Model = model;
         Graph = graph;
         _atStart["t"] = graph.Constant(start);
-        _running["t"] = graph.Time;
+        _running["t"] = clockStands ? _atStart["t"] : graph.Time;
         States = graph.Variables(Symbol.State, model.States.Count);
         for (int i = 0; i < States.Length; i++)
             _running[model.States[i]] = States[i];
@@ -71,7 +72,9 @@ internal sealed class BoundModel
     /// <summary>A name's course over time.</summary>
     public Node Running(string name) => Shown(_running[name]);
 
-    public Node Build(Expression expression) => Shown(Build(expression, _running));
+    public Node Build(Expression expression) => Shown(AsWritten(expression));
+
+    public Node AsWritten(Expression expression) => Build(expression, _running);
 
     // An input must also come after the parameters of its scale.
     private static IEnumerable<Definition> InOrderOfUse(Model model, IReadOnlyDictionary<string, Expression>? scales)

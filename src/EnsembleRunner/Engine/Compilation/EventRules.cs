@@ -4,7 +4,7 @@ using EnsembleRunner.Studies;
 namespace EnsembleRunner.Compilation;
 
 /// <summary>Turns a scenario's events into terms of a graph, for its run or for its warm-up.</summary>
-internal sealed class EventRules(Scenario scenario, BoundModel model)
+internal sealed class EventRules(Scenario scenario, BoundModel model, SwitchesOnStates switches)
 {
     private const double Rounding = 1e-13, MaxOccurrences = OutputTimes.MaxCount;
 
@@ -52,7 +52,7 @@ internal sealed class EventRules(Scenario scenario, BoundModel model)
             one.Assignments.ToDictionary(pair => model.Running(pair.Name).Index, pair => model.Build(pair.Value));
         EventRule rule = new(_graph.Zero, assignments, one.Stops);
         if (one.Condition is { } condition)
-            return rule with { Trigger = Checked(condition).AsTruth().AsNumber() };
+            return rule with { Trigger = switches.Condition(Checked(condition).AsTruth()).AsNumber() };
 
         // Times within rounding of the first count as the first.
         double slack = Rounding * Math.Max(Math.Abs(from), Math.Abs(to)) * (includesFirst ? -1 : 1);
@@ -76,7 +76,7 @@ internal sealed class EventRules(Scenario scenario, BoundModel model)
 
     private Node Checked(Expression condition)
     {
-        Node built = model.Build(condition);
+        Node built = model.AsWritten(condition);
         bool IsFleeting(Node node) => node.Op == Op.Equal && Array.Exists(node.Operands, MovesSmoothly);
         if (!Graph.Reachable([built.AsTruth()], node => node.IsTruth).Exists(IsFleeting))
             return built;

@@ -9,16 +9,22 @@ namespace EnsembleRunner.Compilation;
 /// </summary>
 internal sealed class ExactMetrics
 {
+    // An extreme's window ends this share of the time late, so that it takes in what an event does at its end.
+    private const double JustAfter = 1e-12;
+
     private readonly BoundModel _model;
+    private readonly SwitchesOnStates _switches;
     private readonly Graph _graph;
     private readonly OutputTimes _times;
     private readonly List<Node> _rates, _troughs = [];
     private readonly List<EventRule> _events;
-    private readonly Dictionary<Metric, Func<Node>> _values = [];
+    private readonly Dictionary<Metric, Node> _values = [];
 
-    public ExactMetrics(IEnumerable<Metric> metrics, OutputTimes times, BoundModel model, OdeSystem system)
+    public ExactMetrics(
+        IEnumerable<Metric> metrics, OutputTimes times, BoundModel model, SwitchesOnStates switches, OdeSystem system)
     {
         _model = model;
+        _switches = switches;
         _graph = model.Graph;
         _times = times;
         _rates = [.. system.Rates];
@@ -37,29 +43,37 @@ internal sealed class ExactMetrics
     public OdeSystem System { get; }
 
     /// <summary>The metric, as far as the solution has come.</summary>
-    public Node ValueOf(Metric metric) => _values[metric]();
+    public Node ValueOf(Metric metric) => _values[metric];
 
-    private Func<Node> Carry(Metric metric)
-    {
-        if (metric.Kind == "final")
-            return Final(metric);
-        Node value = metric.IsOfEvent ? OfEvent(metric) : OfQuantity(metric, _model.Build(metric.Of));
-        return () => value;
-    }
+    private Node Carry(Metric metric) =>
+        metric.IsOfEvent ? OfEvent(metric) : OfQuantity(metric, _model.Build(metric.Of));
 
     private Node OfQuantity(Metric metric, Node x)
     {
         Node weight = metric.Weight is null ? _graph.One : _model.Build(metric.Weight);
         return metric.Kind switch
         {
-            "min" => _graph.Variable(Symbol.Low, Trough(x, metric)),
-            "max" => -_graph.Variable(Symbol.Low, Trough(-x, metric)),
+            "final" => Final(x, metric),
+            "min" => Lowest(x, metric),
+            "max" => -Lowest(-x, metric),
             "time_of_max" => _graph.Variable(Symbol.LowTime, Trough(-x, metric)),
             "integral" => Integral(x * weight, metric),
             "mean" => Integral(x * weight, metric) / Integral(weight, metric),
-            "time_above" => Integral((x > _model.Build(metric.Limit!)).AsNumber(), metric),
-            _ => Integral((x < _model.Build(metric.Limit!)).AsNumber(), metric),
+            _ => Integral(IsBeyondLimit(metric).AsNumber(), metric),
         };
+    }
+
+    private Node IsBeyondLimit(Metric metric)
+    {
+        Node x = _model.AsWritten(metric.Of), limit = _model.AsWritten(metric.Limit!);
+        return _switches.Condition(metric.Kind == "time_above" ? x > limit : x < limit);
+    }
+
+    // A member that stops before the window has no lowest value.
+    private Node Lowest(Node x, Metric metric)
+    {
+        Node low = _graph.Variable(Symbol.Low, Trough(x, metric));
+        return Node.If(low < _graph.Constant(double.PositiveInfinity), low, _graph.Constant(double.NaN));
     }
 
     private Node OfEvent(Metric metric)
@@ -76,22 +90,24 @@ internal sealed class ExactMetrics
         return Node.If(isNone, _graph.Constant(double.NaN), first);
     }
 
-    // One more event keeps the value at a time that is no output's. The output is built late, as others are.
-    private Func<Node> Final(Metric metric)
+    // One more event keeps the value at a time that may be no output's.
+    private Node Final(Node x, Metric metric)
     {
         if (metric.To >= _times.End)
-            return () => _model.Build(metric.Of);
+            return x;
         Node kept = NewState(_graph.Zero);
-        Dictionary<int, Node> assignments = new() { [kept.Index] = _model.Build(metric.Of) };
+        Dictionary<int, Node> assignments = new() { [kept.Index] = x };
         _events.Add(new EventRule(_graph.Zero, assignments, Stops: false) { Times = [metric.To] });
-        return () => Node.If(_graph.Time <= _graph.Constant(metric.To), _model.Build(metric.Of), kept);
+        return Node.If(_graph.Time <= _graph.Constant(metric.To), x, kept);
     }
 
     private Node Integral(Node rate, Metric metric) => NewState(Node.If(IsInside(metric), rate, _graph.Zero));
 
     private int Trough(Node x, Metric metric)
     {
-        Node trough = Node.If(IsInside(metric), x, _graph.Constant(double.PositiveInfinity));
+        double late = JustAfter * Math.Max(Math.Abs(metric.To), _times.End - _times.Start);
+        Node isInside = IsInside(metric with { To = metric.To + late });
+        Node trough = Node.If(isInside, x, _graph.Constant(double.PositiveInfinity));
         if (!_troughs.Contains(trough))
             _troughs.Add(trough);
         return _troughs.IndexOf(trough);

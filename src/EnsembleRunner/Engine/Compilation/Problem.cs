@@ -15,8 +15,8 @@ internal sealed record Problem(CompiledModel Model, Schedule Schedule)
         Study study, Scenario scenario, IReadOnlyList<string> varied, Func<OdeSystem, OdeSystem> derive)
     {
         ExactMetrics? exact = null;
-        OdeSystem Extend(BoundModel model, OdeSystem system) =>
-            (exact = new ExactMetrics(study.Metrics, scenario.Times, model, system)).System;
+        OdeSystem Extend(BoundModel model, SwitchesOnStates switches, OdeSystem system) =>
+            (exact = new ExactMetrics(study.Metrics, scenario.Times, model, switches, system)).System;
         OdeSystem Observe(BoundModel model, OdeSystem system) => system with
         {
             Outputs = [.. study.Recorded.Select(model.Running)],

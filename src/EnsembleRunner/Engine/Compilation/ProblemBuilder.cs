@@ -23,8 +23,8 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
             .Select(noise => noise.Of.Name),
     ];
 
-    /// <summary>Gives the run more states, events and troughs, before its switches are found.</summary>
-    public Func<BoundModel, OdeSystem, OdeSystem> Extend { get; init; } = (_, system) => system;
+    /// <summary>Gives the run more states, events and troughs, whose switches are found too.</summary>
+    public Func<BoundModel, SwitchesOnStates, OdeSystem, OdeSystem> Extend { get; init; } = (_, _, system) => system;
 
     /// <summary>False for equations that will be rewritten about other states than the solver's own.</summary>
     public bool LocatesSwitches { get; init; } = true;
@@ -52,10 +52,9 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
             graph, name => Forcing.ValueAt(name, scenario.Times.Start),
             (name, constant) => Forcing.Trajectory(name, graph) ?? constant, Disturbed);
         Guards guards = new(model);
-        OdeSystem system = Guarded(model, guards, new EventRules(scenario, model).ForRun(AtFilterEnd()));
-        system = Extend(model, system with { ForcingCount = Forcing.Count, ReadingCount = Forcing.Readings.Count });
+        OdeSystem system = Located(model, Guarded(model, guards), rules => rules.ForRun(AtFilterEnd()), Extend);
         int states = system.StateCount;
-        system = Observe(model, Located(model, system));
+        system = Observe(model, system with { ForcingCount = Forcing.Count, ReadingCount = Forcing.Readings.Count });
         Schedule schedule = Schedule.Of(new ScheduleSource(scenario.Times, Forcing, scenario.Disturbances?.Step)
         {
             EventTimes = [.. system.Events.Select(rule => rule.Times)],
@@ -98,13 +97,13 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
 
     private BoundModel Bind(
         Graph graph, Func<string, double?>? firstValue, Func<string, Node, Node> driven,
-        Func<string, Node, Node>? disturbed = null)
+        Func<string, Node, Node>? disturbed = null, bool clockStands = false)
     {
         Dictionary<string, Node> values = varied.Zip(graph.Variables(Symbol.Value, varied.Count))
             .Where(pair => !scenario.Fixed.Contains(pair.First)).ToDictionary();
         return new BoundModel(
             scenario.Model, graph, scenario.Times.Start, values.GetValueOrDefault, driven, firstValue,
-            scenario.Scales, disturbed);
+            scenario.Scales, disturbed, clockStands);
     }
 
     private BoundModel? AtFilterEnd()
@@ -117,37 +116,42 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
             scenario.Scales);
     }
 
-    private OdeSystem Guarded(BoundModel model, Guards guards, List<EventRule> events) =>
+    private OdeSystem Guarded(BoundModel model, Guards guards) =>
         new(model.Graph, model.Initial, guards.Enforced(model.Rates))
         {
             ValueCount = varied.Count + _offsets.Length,
             FailedGuard = guards.FailedGuard,
             CovarianceFactor = Covary?.Invoke(model),
-            Events = events,
-            LoggedEvents = events.Count,
         };
 
-    private OdeSystem Located(BoundModel model, OdeSystem system)
+    // Adds the events and whatever else there is, and holds the switches on states in all of it.
+    private OdeSystem Located(
+        BoundModel model, OdeSystem system, Func<EventRules, List<EventRule>> choose,
+        Func<BoundModel, SwitchesOnStates, OdeSystem, OdeSystem> extend)
     {
         if (!LocatesSwitches)
             return system;
-        SwitchesOnStates switches = new(system);
+        SwitchesOnStates switches = new(model.Graph, system.Rates);
         model.Shown = switches.Shown;
-        return switches.System;
+        List<EventRule> events = choose(new EventRules(scenario, model, switches));
+        return switches.Complete(extend(model, switches, system with { Events = events, LoggedEvents = events.Count }));
     }
 
-    // A warm-up of some length leads up to the start. The run's further states stay at zero in it.
+    // A warm-up of some length leads up to the start. One to a steady state has the clock stand still there.
     private Problem Warmup(int states)
     {
         Graph graph = new();
         double start = scenario.Times.Start;
-        BoundModel model = Bind(graph, null, (_, constant) => constant);
-        Guards guards = new(model);
-        OdeSystem system = Guarded(model, guards, new EventRules(scenario, model).ForWarmup());
-        IEnumerable<Node> zeros = Enumerable.Repeat(graph.Zero, states - system.StateCount);
-        system = system with { Initial = [.. system.Initial, .. zeros], Rates = [.. system.Rates, .. zeros] };
-
         bool isSteady = double.IsInfinity(scenario.Warmup);
+        BoundModel model = Bind(graph, null, (_, constant) => constant, clockStands: isSteady);
+        Guards guards = new(model);
+
+        // The run's further states stay at zero.
+        Node[] zeros = [.. Enumerable.Repeat(graph.Zero, states - model.States.Length)];
+        OdeSystem system = Located(
+            model, Guarded(model, guards) with { SeeksSteadyState = isSteady }, rules => rules.ForWarmup(),
+            (_, _, own) => own with { Initial = [.. own.Initial, .. zeros], Rates = [.. own.Rates, .. zeros] });
+
         OutputTimes span = new(isSteady ? start : start - scenario.Warmup, [start]);
         Schedule schedule = Schedule.Of(new ScheduleSource(span, new Forcing([]), null)
         {
@@ -157,30 +161,9 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
         guards.CheckShared(schedule);
         if (isSteady)
         {
-            system = Timeless(system, start) with { SeeksSteadyState = true };
             double earliest = Math.Max(EarliestSteadyTime, EarliestSteadyInRuns * (scenario.Times.End - start));
             schedule = Schedule.ToSteadyState(earliest, system.Events.Count);
         }
-        return new Problem(new CompiledModel(Derive(Located(model, system))), schedule);
-    }
-
-    // On the way to a steady state the clock stands still at the start.
-    private static OdeSystem Timeless(OdeSystem system, double start)
-    {
-        Graph graph = system.Graph;
-        Node[] AtStart(IReadOnlyList<Node> terms) => graph.Rewrite(terms, (node, fresh) =>
-        {
-            if (node == graph.Time)
-                return graph.Constant(start);
-            return node.Op == Op.Multiply ? Composites.Product(fresh[0], fresh[1]) : null;
-        });
-        EventRule Stilled(EventRule rule) => rule with
-        {
-            Trigger = AtStart([rule.Trigger])[0],
-            Assignments = rule.Assignments.Keys.Zip(AtStart([.. rule.Assignments.Values])).ToDictionary(),
-        };
-
-        Node[] terms = AtStart([system.FailedGuard!, .. system.Rates]);
-        return system with { FailedGuard = terms[0], Rates = terms[1..], Events = [.. system.Events.Select(Stilled)] };
+        return new Problem(new CompiledModel(Derive(system)), schedule);
     }
 }

@@ -119,6 +119,7 @@ internal sealed class WorkspaceLayout
             StateCount = states,
             Lows = Reserve(troughs),
             LowTimes = Reserve(troughs),
+            Bars = Reserve(troughs),
         };
     }
 

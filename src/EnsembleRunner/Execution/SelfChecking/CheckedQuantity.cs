@@ -20,7 +20,7 @@ internal sealed record CheckedQuantity(string Name, params int[] Outputs)
     /// <summary>For a metric that is one of its quantity's values, how large that is at the start.</summary>
     public double SizeAtStart { get; init; }
 
-    /// <summary>The recorded names, and the metrics that do not follow from those, as <c>run</c> lays them out.</summary>
+    /// <summary>The recorded names, and the metrics that need more than those, as <c>run</c> lays them out.</summary>
     public static List<CheckedQuantity> OfRun(Study study)
     {
         List<CheckedQuantity> quantities = [.. study.Recorded.Select((name, i) => new CheckedQuantity(name, i))];

@@ -8,11 +8,15 @@ namespace EnsembleRunner.Studies;
 /// <summary>Reads <c>draws.carried</c>, which <c>--from</c> writes into the resolved study.</summary>
 internal static class CarriedReader
 {
-    public const string Key = "carried", StartKey = "start";
+    public const string Key = "carried", StartKey = "start", OriginKey = "origin";
 
     /// <summary>When the filter started that the study goes on from, if it does.</summary>
     public static double? StartOfFilter(Mapping study) =>
         study["draws"]?.AsMapping()[Key]?.AsMapping()[StartKey]?.AsNumber();
+
+    /// <summary>The date of t = 0 in the earlier result, if it had one.</summary>
+    public static string? EarlierOrigin(Mapping study) =>
+        study["draws"]?.AsMapping()[Key]?.AsMapping()[OriginKey]?.AsText();
 
     /// <param name="study">The study.</param>
     /// <param name="model">Its model, with the estimates set.</param>
@@ -24,7 +28,7 @@ internal static class CarriedReader
     {
         if (study["draws"]?.AsMapping()[Key]?.AsMapping() is not { } carried)
             return null;
-        carried.Allowing("verb", "names", "constraints", "priors", "replaced", StartKey);
+        carried.Allowing("verb", "names", "constraints", "priors", "replaced", StartKey, OriginKey);
         string verb = carried.Required("verb").AsText();
         string[] names = [.. carried.ItemsOf("names").Select(item => model.Settable(item.AsName(), item.Where).Name)];
         foreach ((string name, Distribution distribution) in uncertainty.Names.Zip(uncertainty.Distributions))

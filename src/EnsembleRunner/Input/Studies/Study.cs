@@ -41,7 +41,10 @@ public sealed partial class Study
         Clock = new Clock(Model.TimeUnit, time?["origin"]);
         Series = Studies.Series.ReadAll(study.ItemsOf("series"), Model, Clock, files);
         Experiments = [.. study.ItemsOf("data").Select(item => Experiment.Read(item, Model, Series, Clock, files))];
+        bool isUndated = Clock.Origin is null && time?["start"] is null;
         _times = ReadOutputTimes(time);
+        if (isUndated)
+            WarnOfOtherOrigin();
         Start = time?["start"] is { } start ? Clock.Instant(start) : 0;
         double span = LastTime() - Start;
         CheckSeriesCoverTheRun();
@@ -200,6 +203,16 @@ public sealed partial class Study
         if (Experiments.Count > 0 && time["end"] is null && time["at"] is null)
             return null;
         return OutputTimes.Read(time, Clock);
+    }
+
+    // Only the output times have said when this run begins, which is seldom what is meant after a dated fit.
+    private void WarnOfOtherOrigin()
+    {
+        string? own = Clock.OriginText, earlier = CarriedReader.EarlierOrigin(Resolved);
+        if (own is null || earlier is null || own == earlier)
+            return;
+        Files.Warnings.Add($"This run begins at {own}, its first date, but that of --from began at {earlier}. "
+            + "To say which is meant, give 'time' an 'origin'.");
     }
 
     private double LastTime()

@@ -123,6 +123,8 @@ internal sealed class EarlierEstimates
         Mapping record = new(_origin, []);
         if (_earlier.Record.Content[RunRecord.EventsFrom] is { } start)
             record = record.With(CarriedReader.StartKey, Text($"{start}"));
+        if (_earlier.Record.Text("origin") is { } origin)
+            record = record.With(CarriedReader.OriginKey, Text($"{origin}"));
         return record
             .With("verb", Text($"{Verb}"))
             .With("names", List(names))

@@ -49,6 +49,22 @@ public class ExactMetricTests : Lab
         Near([2, 2 / Math.E, 4, 2, 1], "top low all some next".Split().Select(n => OfMembers(outcome, n)[0]), 1e-6);
     }
 
+    [Theory]
+    [InlineData("rk45")]
+    [InlineData("bdf")]
+    public void A_window_takes_in_an_event_at_its_end_and_the_first_of_equal_peaks_gives_the_time(string method)
+    {
+        var outcome = Run("""
+            model:
+              states: {c: 1, x: 0}
+              equations: {c: 0, x: 1.3 - x}
+              events: {dose: {at: [2], set: {c: 3}}, empty: {when: x > 0.7, set: {x: 0}}}
+            time: {at: [30]}
+            metrics: {top: {max: c, to: 2, exact: true}, when: {time_of_max: x, exact: true}}
+            """, method);
+        Near([3, Math.Log(1.3 / 0.6)], [OfMembers(outcome, "top")[0], OfMembers(outcome, "when")[0]], 1e-5);
+    }
+
     [Fact]
     public void An_exact_metric_starts_after_the_warmup()
     {

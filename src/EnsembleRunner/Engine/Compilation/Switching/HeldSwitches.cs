@@ -20,8 +20,14 @@ internal sealed class HeldSwitches(Graph graph, IReadOnlyList<Node> rates)
     /// <summary>Each switch comes after those within it.</summary>
     public List<SwitchSides> All { get; } = [];
 
-    /// <summary>The held form of each comparison that was replaced.</summary>
-    public Dictionary<Node, Node> Comparisons { get; } = [];
+    /// <summary>The held form of a comparison whose two sides are a switch already, or null.</summary>
+    public Node? Known(Node node)
+    {
+        if (node.Op is not (Op.Less or Op.LessOrEqual))
+            return null;
+        Node a = _smooth.GetValueOrDefault(node.A, node.A), b = _smooth.GetValueOrDefault(node.B, node.B);
+        return _bySides.ContainsKey(a.Id < b.Id ? (a, b) : (b, a)) ? Compare(node.Op, a, b) : null;
+    }
 
     /// <summary>The terms with their jumps held.</summary>
     public Node[] WithoutJumps(IReadOnlyList<Node> terms)
@@ -121,7 +127,7 @@ internal sealed class HeldSwitches(Graph graph, IReadOnlyList<Node> rates)
         switch (node.Op)
         {
             case Op.Less or Op.LessOrEqual:
-                return Comparisons[node] = Compare(node.Op, held[0], held[1]);
+                return Compare(node.Op, held[0], held[1]);
             case Op.Min or Op.Max:
                 // Where an operand is undefined, neither order holds, and the sum passes the NaN on.
                 Node isLess = Compare(Op.Less, held[0], held[1]), isNotLess = Compare(Op.LessOrEqual, held[1], held[0]);

@@ -66,31 +66,28 @@ internal sealed class SlidingModes
         return Derivatives.Along([term], changes)[0];
     }
 
-    /// <summary>A term with held switches, as its mean over the two sides of those that slide.</summary>
-    public Node MeanOfHeld(Node term)
+    /// <summary>
+    /// A term as it was written, as its mean over the two sides of the switches that slide. Those that can slide are
+    /// held in it, since rounding would choose their side just as the sliding ends.
+    /// </summary>
+    public Node Mean(Node term)
     {
+        if (_shares.Count == 0)
+            return term;
+        Node? Held(Node node) =>
+            _switches.Known(node) is { } held && Array.Exists(held.Operands, CanSlide) ? held : null;
+        term = _graph.Substitute([term], Held)[0];
         foreach ((Node mode, Node share) in _shares)
             term = Mixed([term], With([term], mode, Mode.Below), mode, share)[0];
         return term;
     }
 
-    /// <summary>The same for a term as it was written. Where nothing slides, it stays as it is.</summary>
-    public Node Mean(Node term)
+    /// <summary>A held comparison, for which the two sides are equal while it slides.</summary>
+    public Node AsEqual(Node comparison)
     {
-        foreach ((Node mode, Node share) in _shares)
-        {
-            Node above = OnSide(term, mode, Mode.Above), below = OnSide(term, mode, Mode.Below);
-            if (above != below)
-                term = Node.If(IsSliding(mode), above + share * (below - above), term);
-        }
-        return term;
+        Node Side(Node side) => CanSlide(side) ? Node.If(IsSliding(side), _graph.Constant(Mode.Equal), side) : side;
+        return _graph.Apply(comparison.Op, Array.ConvertAll(comparison.Operands, Side));
     }
-
-    /// <summary>For a condition, the two sides of a switch that slides are equal.</summary>
-    public Node AsEqual(Node term) => _graph.Substitute([term], node =>
-        node.Symbol == Symbol.Mode && CanSlide(node)
-            ? Node.If(IsSliding(node), _graph.Constant(Mode.Equal), node)
-            : null)[0];
 
     private static Node[] Mixed(Node[] above, Node[] below, Node mode, Node share)
     {
@@ -98,13 +95,4 @@ internal sealed class SlidingModes
             first == second ? first : Node.If(IsSliding(mode), first + share * (second - first), first);
         return [.. above.Zip(below, Mix)];
     }
-
-    // The mode itself stands in the shares of the switches that were mixed in before.
-    private Node OnSide(Node term, Node mode, double side) => _graph.Substitute([term], node =>
-    {
-        if (node == mode)
-            return _graph.Constant(side);
-        bool isOwn = _switches.Comparisons.TryGetValue(node, out Node? held) && held.Operands.Contains(mode);
-        return isOwn ? With([held!], mode, side)[0] : null;
-    })[0];
 }

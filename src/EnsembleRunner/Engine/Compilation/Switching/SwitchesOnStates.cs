@@ -4,8 +4,9 @@ using EnsembleRunner.Models;
 namespace EnsembleRunner.Compilation;
 
 /// <summary>
-/// The change to a system that lets the solver locate its switches on states: in the rates, in the events' triggers
-/// and in the troughs. It comes before any derivative is taken, so that derivatives follow the sliding modes.
+/// The change to a system that lets the solver locate its switches on states. The model's own rates come first, since
+/// they decide what can slide. Events, metrics and outputs then see a sliding name as its mean. All this comes before
+/// any derivative is taken, so that derivatives follow the sliding modes.
 /// </summary>
 internal sealed class SwitchesOnStates
 {
@@ -13,36 +14,53 @@ internal sealed class SwitchesOnStates
     private const double Rounding = 1e-13, TolerancesOfDrift = 10;
 
     private readonly Graph _graph;
+    private readonly HeldSwitches _held;
     private readonly SlidingModes _sliding;
     private readonly List<StateSwitch> _switches = [];
 
-    public SwitchesOnStates(OdeSystem system)
+    public SwitchesOnStates(Graph graph, IReadOnlyList<Node> rates)
     {
-        _graph = system.Graph;
-        HeldSwitches held = new(_graph, system.Rates);
-        Node[] rates = held.WithoutJumps(system.Rates);
-        Node[] triggers = held.WithoutJumps([.. system.Events.Select(rule => rule.Trigger)]);
-        Node[] troughs = [.. system.Troughs.Select(held.Smooth)];
-        _sliding = new SlidingModes(held, rates);
-        foreach ((Node mode, Node left, Node? right) in held.All)
-            _switches.Add(right is null ? OfFloor(mode, left) : OfComparison(mode, left, right));
-        System = system with
-        {
-            Rates = _sliding.Rates,
-            Events = [.. system.Events.Zip(triggers, (rule, held) => rule with { Trigger = _sliding.AsEqual(held) })],
-            Troughs = Array.ConvertAll(troughs, _sliding.MeanOfHeld),
-            StateSwitches = _switches,
-        };
+        _graph = graph;
+        _held = new HeldSwitches(graph, rates);
+        _sliding = new SlidingModes(_held, _held.WithoutJumps(rates));
     }
-
-    public OdeSystem System { get; }
 
     private Node Zero => _graph.Zero;
 
     private Node Open => _graph.Constant(double.NaN);
 
-    /// <summary>An output as it is shown: a blower that slides shows the share of the time that it runs.</summary>
+    /// <summary>A term as it is shown: a blower that slides shows the share of the time that it runs.</summary>
     public Node Shown(Node term) => _sliding.Mean(term);
+
+    /// <summary>A condition on terms as they are shown. The two sides of a switch that slides are equal.</summary>
+    public Node Condition(Node truth)
+    {
+        Dictionary<Node, Node> held = [];
+        foreach (Node node in Graph.Reachable([truth], node => node.Op is Op.And or Op.Or or Op.Not))
+        {
+            held[node] = node.Op is Op.And or Op.Or or Op.Not
+                ? _graph.Apply(node.Op, Array.ConvertAll(node.Operands, operand => held[operand]))
+                : _sliding.AsEqual(_held.WithoutJumps([_graph.Apply(node.Op, Shown(node.A), Shown(node.B))])[0]);
+        }
+        return held[truth];
+    }
+
+    /// <summary>The system with all its switches held. Its first rates are the model's own.</summary>
+    public OdeSystem Complete(OdeSystem system)
+    {
+        Node[] further = _held.WithoutJumps([.. system.Rates.Skip(_sliding.Rates.Length)]);
+        Node[] triggers = _held.WithoutJumps([.. system.Events.Select(rule => rule.Trigger)]);
+        Node[] troughs = [.. system.Troughs.Select(_held.Smooth)];
+        foreach ((Node mode, Node left, Node? right) in _held.All)
+            _switches.Add(right is null ? OfFloor(mode, left) : OfComparison(mode, left, right));
+        return system with
+        {
+            Rates = [.. _sliding.Rates, .. further],
+            Events = [.. system.Events.Zip(triggers, (rule, trigger) => rule with { Trigger = trigger })],
+            Troughs = troughs,
+            StateSwitches = _switches,
+        };
+    }
 
     private static Node Size(Node term) => term.Apply(Op.Abs);
 
@@ -62,12 +80,16 @@ internal sealed class SwitchesOnStates
             Node above = SlidingModes.With([slope], mode, Mode.Above)[0];
             Node below = SlidingModes.With([slope], mode, Mode.Below)[0];
             Node leaving = Node.If(below > Zero, Is(Mode.Above), Is(Mode.Below));
-            heading = Node.If((above < Zero) & (below > Zero), Is(Mode.Sliding), Node.If(slides, leaving, heading));
+            Node attracts = (above < Zero) & (below > Zero);
+            heading = Node.If(attracts, Is(Mode.Sliding), Node.If(slides, leaving, heading));
+
+            // A new member holds no side yet, and may bring the drift of a warm-up that slid.
+            Node mayDrift = slides | (attracts & mode.EqualTo(Is(Mode.Equal)));
             Node drift = (InRow(Row.Rtol) * size + InRow(Row.Atol)) * TolerancesOfDrift;
-            reach = Reach(size, Size(above) + Size(below)) + Node.If(slides, drift, Zero);
+            reach = Reach(size, Size(above) + Size(below)) + Node.If(mayDrift, drift, Zero);
             margin = Node.If(slides, _graph.One, margin);
             exits = [Node.If(slides, -above, _graph.One), Node.If(slides, below, _graph.One)];
-            touches &= !slides;
+            touches &= !mayDrift;
         }
 
         // Bounces too small for rounding to show creep past the switch, and must not carry the solution through it.

@@ -56,14 +56,16 @@ internal sealed class SwitchingTerms
         return RoundedSwitches.Apply(graph, [.. states, stops]);
     }
 
-    // In one pass over the graph, since the switches share much of the rates.
+    // In one pass over the graph, since the switches share much of the rates. The comparisons by which a switch is set
+    // are no switches themselves: that of a sliding slope would follow rounding.
     private List<StateSwitch> HoldAll(IReadOnlyList<StateSwitch> switches)
     {
         static Node[] TermsOf(StateSwitch one) =>
             [one.Next, one.Gap, one.Seen, one.Slope, one.IsClosed, .. one.Margins, .. one.Exits];
 
+        OnTime.Hold([.. switches.Select(one => one.Gap)]);
         Node[] terms = [.. switches.SelectMany(TermsOf).Distinct()];
-        Dictionary<Node, Node> held = terms.Zip(OnTime.Hold(terms)).ToDictionary();
+        Dictionary<Node, Node> held = terms.Zip(OnTime.HoldKnown(terms)).ToDictionary();
         Node[] Each(Node[] some) => Array.ConvertAll(some, term => held[term]);
         StateSwitch Held(StateSwitch one) => new(
             held[one.Next], held[one.Gap], held[one.Seen], held[one.Slope], held[one.IsClosed],

@@ -31,7 +31,7 @@ internal unsafe interface ICovarianceFactor
     /// <summary>The linear limits that an update must keep.</summary>
     static abstract int Limits { get; }
 
-    /// <summary>Whether the Jacobian is frozen from stop to stop.</summary>
+    /// <summary>Whether <see cref="Slopes"/> runs only at a freeze, in the lanes that freeze.</summary>
     static abstract bool Frozen { get; }
 
     /// <summary>The rows from which <see cref="Carry"/> takes a column's extras.</summary>

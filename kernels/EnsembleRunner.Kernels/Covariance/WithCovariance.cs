@@ -19,7 +19,7 @@ internal readonly unsafe struct WithCovariance<T, TModel, TCovariance> : IModel
     public static int End
     {
         [MethodImpl(Jit.Inline)]
-        get => Scratch + (TCovariance.Frozen ? FrozenTransition<T, TModel, TCovariance>.RowCount : 0);
+        get => Multipliers + 2 * TCovariance.Limits;
     }
 
     public static int Features => TModel.Features;
@@ -39,8 +39,6 @@ internal readonly unsafe struct WithCovariance<T, TModel, TCovariance> : IModel
     private static int Correction => Loadings + TCovariance.Columns;
 
     private static int Multipliers => Correction + Length;
-
-    private static int Scratch => Multipliers + 2 * TCovariance.Limits;
 
     public static void Prepare(double* work, double* unused, double* none) => TModel.Prepare(work, unused, none);
 
@@ -91,21 +89,13 @@ internal readonly unsafe struct WithCovariance<T, TModel, TCovariance> : IModel
     {
         Rows<T> w = new(work), y = new(state), rates = new(result);
         TModel.Rates(work, state, result);
-        if (TCovariance.Frozen)
-        {
-            Clear(rates.From(N), N * TCovariance.Columns);
-            return;
-        }
-        TCovariance.Slopes(work, state, work);
+        if (!TCovariance.Frozen)
+            TCovariance.Slopes(work, state, work);
         for (int column = 0; column < TCovariance.Columns; column++)
-            Carry(w, column, y.From(N + column * N), rates.From(N + column * N));
-    }
-
-    [MethodImpl(Jit.Inline)]
-    public static void Carry(Rows<T> w, int column, Rows<T> states, Rows<T> result)
-    {
-        Follow(w, column);
-        TCovariance.Carry(w.Start, states.Start, result.Start);
+        {
+            Follow(w, column);
+            TCovariance.Carry(work, y.From(N + column * N).Start, rates.From(N + column * N).Start);
+        }
     }
 
     [MethodImpl(Jit.Unit)]
@@ -113,8 +103,6 @@ internal readonly unsafe struct WithCovariance<T, TModel, TCovariance> : IModel
     {
         Rows<T> w = new(work);
         T due = w[Row.NoiseStep] >= 0;
-        if (!due.Any())
-            return;
         int first = TCovariance.Kept, second = TCovariance.SecondStart, end = TCovariance.Columns;
         SquareRoot<T, TModel, TCovariance>.Compress(w, due, first, TCovariance.FirstRank, second);
         SquareRoot<T, TModel, TCovariance>.Compress(w, due, second, TCovariance.SecondRank, end);
@@ -147,11 +135,20 @@ internal readonly unsafe struct WithCovariance<T, TModel, TCovariance> : IModel
         }
     }
 
-    [MethodImpl(Jit.Inline)]
-    public static void Leave(double* work, double* unused, double* none)
+    /// <summary>
+    /// The scheme of Beck et al. (1979, Appendix 3). They take the exponential of the frozen Jacobian. Integrating the
+    /// columns under it gives the same, and keeps the Jacobian sparse.
+    /// </summary>
+    [MethodImpl(Jit.Unit)]
+    public static void Freeze(double* work, double* unused, double* none)
     {
-        if (TCovariance.Frozen)
-            FrozenTransition<T, TModel, TCovariance>.Advance(new Rows<T>(work), Scratch);
+        Rows<T> w = new(work);
+        T freezing = w[Row.Freezing] > 0;
+        if (!TCovariance.Frozen || !freezing.Any())
+            return;
+        w[Row.Time] = w[Row.PieceStart];
+        TCovariance.Slopes(work, w.From(Row.State).Start, work);
+        w.Set(Row.Break, freezing, T.Max(w[Row.Break], Break.Jump));
     }
 
     // One measurement after another, all linearised at the mean from before, which is the same as all at once.

@@ -6,7 +6,7 @@ using EnsembleRunner.Kernels.Workspace;
 
 namespace EnsembleRunner.Kernels.Integration;
 
-/// <summary>Draws the errors of inputs and the kicks to states and parameters, between two disturbance steps.</summary>
+/// <summary>Between two disturbance steps: draws the noise, or lets a covariance take it in.</summary>
 internal static unsafe class Disturbances<T, TModel>
     where T : struct, ILanes<T>
     where TModel : struct, IModel
@@ -14,19 +14,13 @@ internal static unsafe class Disturbances<T, TModel>
     [MethodImpl(Jit.Unit)]
     public static void Apply(in Job job, Rows<T> w, T atStop)
     {
-        T step = StopFields<T>.Load(job, w, atStop, StopField.NoiseStep, Row.NoiseStep), due = step >= 0;
+        T due = StopFields<T>.Load(job, w, atStop, StopField.NoiseStep, Row.NoiseStep) >= 0;
         if (!due.Any())
             return;
         for (int i = 0; i < job.Settings.NoiseCount; i++)
-        {
-            double* noise = job.Noises + i * NoiseField.Count;
-            uint stream = (uint)(long)noise[NoiseField.Stream];
-            T draw = Normal(job, w, due, stream) * w[(int)noise[NoiseField.Size]];
-            if (noise[NoiseField.IsKick] > 0)
-                w.Add((int)noise[NoiseField.Row], step > 0, draw);
-            else
-                w.Set((int)noise[NoiseField.Row], due, draw);
-        }
+            w[job.Settings.Model.Draws + i] = Normal(job, w, due, (uint)(long)job.Noises[i]);
+        w[Row.Time] = w[Row.PieceStart];
+        TModel.Disturb(w.Start, w.Start, w.Start);
         TModel.Prepare(w.Start, w.Start, w.Start);
     }
 

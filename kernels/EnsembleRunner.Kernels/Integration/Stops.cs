@@ -45,13 +45,8 @@ internal static unsafe class Stops<T, TModel, TSettling>
     {
         w.Set(Row.SegmentStart, atStop, w[Row.StopTime]);
         LoadSegment(job, w, T.MoveMask(atStop));
-        if (job.Settings.NoiseCount > 0)
+        if (job.Settings.NoiseCount + job.Settings.Model.HasCovariance > 0)
             Disturbances<T, TModel>.Apply(job, w, atStop);
-        if (job.Settings.Model.HasCovariance > 0)
-        {
-            StopFields<T>.Load(job, w, atStop, StopField.NoiseStep, Row.NoiseStep);
-            TModel.Disturb(w.Start, w.Start, w.Start);
-        }
     }
 
     [MethodImpl(Jit.Inline)]
@@ -105,9 +100,12 @@ internal static unsafe class Stops<T, TModel, TSettling>
             EndIfSteady(job, w, atStop, last);
         else
             Termination.End(w, last, Status.Ok);
+        if (job.Settings.Model.HasCovariance > 0)
+        {
+            StopFields<T>.Load(job, w, atStop & !last, StopField.Freezes, Row.Freezing);
+            TModel.Freeze(w.Start, w.Start, w.Start);
+        }
         w.Add(Row.Stop, atStop & !last, 1);
-        w[Row.Leaving] = atStop & !last;
-        TModel.Leave(w.Start, w.Start, w.Start);
     }
 
     // The checks lie a factor of ten apart in time.

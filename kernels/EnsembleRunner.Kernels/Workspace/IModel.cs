@@ -35,8 +35,8 @@ internal unsafe interface IModel
     /// <summary>Injects the disturbances at a stop, in the lanes that have a <see cref="Row.NoiseStep"/>.</summary>
     static abstract void Disturb(double* work, double* unused, double* none);
 
-    /// <summary>Is told that the lanes of the mask in <see cref="Row.Leaving"/> go on from a stop.</summary>
-    static abstract void Leave(double* work, double* unused, double* none);
+    /// <summary>Freezes the Jacobian of a covariance anew, in the lanes that are <see cref="Row.Freezing"/>.</summary>
+    static abstract void Freeze(double* work, double* unused, double* none);
 
     /// <summary>
     /// Gives the outputs, then the new accumulators. <see cref="Row.OutputIndex"/> says which lanes record.

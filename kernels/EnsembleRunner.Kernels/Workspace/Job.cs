@@ -16,7 +16,7 @@ internal readonly unsafe struct Job(
     /// <summary>For each output: its time, then its readings. One more follows, at infinity.</summary>
     public readonly double* Outputs = outputs;
 
-    /// <summary>For each disturbance, the fields of <see cref="NoiseField"/>.</summary>
+    /// <summary>For each disturbance that is drawn, its random stream.</summary>
     public readonly double* Noises = noises;
 
     /// <summary>The instructions of a sparse LU that is too long to unroll.</summary>

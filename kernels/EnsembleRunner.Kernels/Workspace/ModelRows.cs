@@ -27,6 +27,9 @@ internal struct ModelRows
     /// <summary>The last value of each root, from which the next search starts.</summary>
     public int Guesses, RootCount;
 
+    /// <summary>A standard normal draw for each disturbance.</summary>
+    public int Draws;
+
     /// <summary>The states at a point within a step.</summary>
     public int Interpolated;
 

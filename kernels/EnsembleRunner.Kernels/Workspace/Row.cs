@@ -59,8 +59,8 @@ internal static class Row
     /// <summary>At a stop: its <see cref="Workspace.SteadyCheck"/>, or -1.</summary>
     public const int SteadyCheck = Handover;
 
-    /// <summary>The mask of the lanes that go on from a stop.</summary>
-    public const int Leaving = Handover;
+    /// <summary>At a stop: 1 in the lanes that freeze their Jacobian there.</summary>
+    public const int Freezing = Handover;
 
     /// <summary>While results are delivered: the time at which the member ended.</summary>
     public const int EndTime = Handover;

@@ -12,5 +12,8 @@ internal static class StopField
     /// <summary>A <see cref="Workspace.SteadyCheck"/>.</summary>
     public const int SteadyCheck = 2;
 
-    public const int Count = 3;
+    /// <summary>1 if the frozen scheme takes a new Jacobian here.</summary>
+    public const int Freezes = 3;
+
+    public const int Count = 4;
 }

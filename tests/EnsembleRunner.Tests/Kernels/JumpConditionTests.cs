@@ -115,7 +115,6 @@ public class JumpConditionTests : Lab
     [InlineData("fit", "fit: {estimate: [k], method: quasilinear}")]
     [InlineData("fit", "fit: {estimate: [k], guess: integral}")]
     [InlineData("filter", "filter: {method: imbedding}")]
-    [InlineData("forecast", "forecast: {transition: frozen}")]
     public void A_method_that_cannot_follow_events_says_so(string verb, string keys)
     {
         var (status, _, errors) = Command(verb, Stopping(keys), "--out", PathOf("out"));

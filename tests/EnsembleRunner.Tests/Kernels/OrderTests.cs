@@ -105,7 +105,7 @@ public class OrderTests : Lab
 
         public static void Disturb(double* work, double* unused, double* none) => throw Unused();
 
-        public static void Leave(double* work, double* unused, double* none) => throw Unused();
+        public static void Freeze(double* work, double* unused, double* none) => throw Unused();
 
         public static void Slide(double* work, double* state, double* rates) => throw Unused();
 

@@ -22,24 +22,47 @@ internal sealed class Filter(Study study, RunOptions options, CancellationToken 
         ResultWriter writer = new(FilterAnalysis.Definition.Verb, study, options.Output, names, options.Overwrite);
         List<Problem> problems = _setup.Problems();
         FilterReader reader = new(study, _setup, problems[^1].Model.System.CovarianceFactor, members);
-        (string device, Accuracy accuracy) = ScenarioSolver.Solve(
-            _session, _setup.Prior, problems, reader.Means(), reader.Read, prepare: batch =>
-            {
-                RefuseEarlyStop(batch);
-                reader.SumLikelihoods(batch, _session.Cpu.ThreadCount);
-            });
+        (string device, Accuracy accuracy) = Solve(problems, reader);
         writer.Record.Content["device"] = device;
+        writer.Record.Content[FilterPage.ParametersKey] = RunRecord.ToJson(_setup.Parameters);
         if (study.Model.Events.Count > 0)
             writer.Record.Content[RunRecord.EventsFrom] = CarriedReader.StartOfFilter(study.Resolved) ?? study.Start;
 
         FilteredMember best = reader.Best!;
-        _session.WarnOfEach([.. _setup.Warnings, .. best.LimitWarnings, .. best.Innovations.Warnings()]);
+        _session.WarnOfEach([.. _setup.Warnings, .. best.Warnings, .. best.Innovations.Warnings()]);
+        _session.WarnOfEach(FrozenWarnings(reader));
         Table[] tables =
         [
             .. best.Estimates.Tables(), .. reader.Tables(), Statistics(best),
             .. accuracy.Conclude(writer.Record, options.Warn),
         ];
-        return new FilterOutcome(writer.Store(tables), best.Estimates, Finding(best));
+        return new FilterOutcome(writer.Store(tables), best.Estimates.WithFirst(_setup.Parameters), Finding(best));
+    }
+
+    private (string Device, Accuracy Accuracy) Solve(List<Problem> problems, FilterReader reader)
+    {
+        try
+        {
+            return ScenarioSolver.Solve(_session, _setup.Prior, problems, reader.Means(), reader.Read, prepare: batch =>
+            {
+                RefuseEarlyStop(batch);
+                reader.SumLikelihoods(batch, _session.Cpu.ThreadCount);
+            });
+        }
+        catch (NoAnswerException failure) when (!_setup.IsKalman)
+        {
+            throw new NoAnswerException($"{failure.Message} The estimate may have gone astray. {Straying.Advice}");
+        }
+    }
+
+    private List<string> FrozenWarnings(FilterReader reader)
+    {
+        if (!_setup.Transition.IsFrozen)
+            return [];
+        Batch exact = FrozenCheck.SolveFirst(_session, _setup.Prior, _setup.Integrated());
+        string verb = FilterAnalysis.Definition.Verb;
+        FrozenCheck check = new(verb, _setup.Sensors.Times, _setup.Reported, study.Solver.Atol);
+        return check.Warnings(reader.Sds, reader.SdsIn(exact));
     }
 
     // Its last estimates would pass for those at the end of the data.

@@ -6,11 +6,17 @@ namespace EnsembleRunner.Forecasting;
 /// <summary>The report of <c>filter</c>.</summary>
 internal sealed class FilterPage(ResultFolder results) : Page(results)
 {
+    /// <summary>The key in run.json of the estimated names that are parameters.</summary>
+    public const string ParametersKey = "estimated_parameters";
+
     private const int MaxLines = 7;
 
     public override string Title => "Filter";
 
     public override IEnumerable<string> Findings => base.Findings.Concat(EstimatesInWords());
+
+    protected override IEnumerable<TableRow> EstimateRows =>
+        base.EstimateRows.OrderBy(row => !Record.Texts(ParametersKey).Contains(row.Text("name")));
 
     public override IEnumerable<Section> Sections()
     {
@@ -29,6 +35,7 @@ internal sealed class FilterPage(ResultFolder results) : Page(results)
             Section.Of("Estimates over time", "After the update at each time of measurement." + whose, courses,
                 course => Course(course.Key, course.Rows, innovations)),
             Shrinking(courses),
+            Weights(courses),
             Section.Of(
                 "Innovations", "Each measurement less its prediction, in predicted standard deviations. "
                     + "About 95% should lie between the outer lines, with no trend.",
@@ -52,6 +59,13 @@ internal sealed class FilterPage(ResultFolder results) : Page(results)
             ? chart.Points(data.Numbers("t"), data.Numbers("observed"), Palette.Ink.Faint(0.75), "measured")
             : chart;
     }
+
+    // The Kalman filter has none, and the results of the first release have no such column.
+    private Section Weights(List<(string Key, ResultTable Rows)> courses) => Section.Of(
+        "Weights", "The diagonal of q. An estimate stops following the data as its weight nears zero.",
+        courses.Where(course => course.Rows.Columns.Contains("q") && course.Rows.Numbers("q").Any(double.IsFinite)),
+        course => OverTime($"weight of {course.Key}", course.Rows, new Scale("q") { HasZero = true })
+            .Line(course.Rows.Numbers("t"), course.Rows.Numbers("q"), Palette.Blue));
 
     private Section Shrinking(List<(string Key, ResultTable Rows)> courses) => Section.Of(
         "Variances", "Each variance as a share of its largest. One that stays near 1 is not informed by the data.",

@@ -11,24 +11,39 @@ namespace EnsembleRunner.Forecasting;
 
 /// <summary>What the filter made of one scenario.</summary>
 internal sealed record FilteredMember(
-    long Number, Innovations Innovations, Estimates Estimates, List<string> LimitWarnings);
+    long Number, Innovations Innovations, Estimates Estimates, List<string> Warnings);
 
 /// <summary>
 /// Reads a filter's solved scenarios into tables, and keeps the most likely one. At each time, the Kalman filter gives
 /// each sensor's innovation and its variance, and then each reported name's mean and variance. Imbedding has no
-/// covariance factor, and gives only the means.
+/// covariance factor, and gives the outputs of <see cref="FilterSetup.ImbeddedOutputs"/>.
 /// </summary>
 internal sealed class FilterReader(Study study, FilterSetup setup, CovarianceFactor? factor, ScenarioTable members)
 {
     private readonly Sensors _sensors = setup.Sensors;
     private readonly int _innovationCount = factor?.Measured.Count ?? 0;
-    private readonly LongTable _filtered = new("filtered", ["name"], "mean", "sd");
+    private readonly LongTable _filtered = new("filtered", ["name"], "mean", "sd", "q");
     private readonly LongTable _innovations = new("innovations", ["name"], "observed", "innovation", "sd");
     private double[] _likelihoods = [];
 
     public FilteredMember? Best { get; private set; }
 
     public CheckedQuantity[] Means() => [.. setup.Reported.Select((name, i) => new CheckedQuantity(name, MeanOf(i)))];
+
+    /// <summary>The sds of the stored scenarios, by time and then by name.</summary>
+    public IReadOnlyList<double> Sds => _filtered["sd"];
+
+    /// <summary>The same for the first scenario of another solve of the Kalman filter.</summary>
+    public List<double> SdsIn(Batch batch)
+    {
+        List<double> sds = [];
+        for (int time = 0; time < _sensors.Times.Length; time++)
+        {
+            for (int i = 0; i < setup.Reported.Length; i++)
+                sds.Add(Math.Sqrt(ScenarioSolver.Output(batch, 0, time, factor!.OutputCount, MeanOf(i) + 1)));
+        }
+        return sds;
+    }
 
     public Table[] Tables() => [_filtered.ToTable(), _innovations.ToTable(), members.ToTable()];
 
@@ -66,7 +81,7 @@ internal sealed class FilterReader(Study study, FilterSetup setup, CovarianceFac
     public void Read(Batch batch, int member)
     {
         double Output(int time, int output) =>
-            ScenarioSolver.Output(batch, member, time, factor?.OutputCount ?? setup.Reported.Length, output);
+            ScenarioSolver.Output(batch, member, time, factor?.OutputCount ?? setup.ImbeddedOutputs, output);
 
         long number = batch.First + member;
         bool isSolved = batch.Reports[member] == Status.Ok;
@@ -85,7 +100,7 @@ internal sealed class FilterReader(Study study, FilterSetup setup, CovarianceFac
         Estimates estimates = Estimates.Normal(
             setup.Estimated, last, Covariance(batch, member), Probability.NormalQuantile975,
             setup.Limits.Low, setup.Limits.High);
-        Best = new FilteredMember(number, innovations, estimates, LimitWarnings(Output));
+        Best = new FilteredMember(number, innovations, estimates, [.. LimitWarnings(Output), .. StrayWarnings(Output)]);
     }
 
     private static double LogStretch(Sensor sensor, double reading) =>
@@ -117,9 +132,29 @@ internal sealed class FilterReader(Study study, FilterSetup setup, CovarianceFac
             foreach ((int i, string name) in setup.Reported.Index())
             {
                 double sd = factor is null ? double.NaN : Math.Sqrt(output(time, MeanOf(i) + 1));
-                _filtered.Add(number, t, [name], output(time, MeanOf(i)), sd);
+                bool hasWeight = factor is null && i < setup.Estimated.Length;
+                double weight = hasWeight ? output(time, setup.Reported.Length + i) : double.NaN;
+                _filtered.Add(number, t, [name], output(time, MeanOf(i)), sd, weight);
             }
         }
+    }
+
+    // One warning is enough, since the advice is the same for all.
+    private List<string> StrayWarnings(Func<int, int, double> output)
+    {
+        foreach ((int i, Sensor sensor) in factor is null ? _sensors.All.Index() : [])
+        {
+            int place = setup.Reported.Length + setup.Estimated.Length + i;
+            List<(double, double, double)> points = [];
+            foreach ((int time, double reading) in sensor.Readings.Index().Where(one => !double.IsNaN(one.Item)))
+            {
+                double value = sensor.Quantity.IsLognormal ? Math.Log(reading) : reading;
+                points.Add((_sensors.Times[time], value, output(time, place)));
+            }
+            if (Straying.Warning(sensor.Quantity.Name, points) is { } warning)
+                return [warning];
+        }
+        return [];
     }
 
     private List<string> LimitWarnings(Func<int, int, double> output)

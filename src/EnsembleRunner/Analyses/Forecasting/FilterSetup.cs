@@ -28,8 +28,13 @@ internal sealed class FilterSetup
         Prior = IsKalman ? new Prior(study) : new Prior(study, unknowns);
         if (IsKalman)
             CheckKalman(listed);
+        else if (_settings["transition"] is { } transition)
+            throw transition.Error("The method 'imbedding' carries no covariance, so it has no 'transition'.");
+        Transition = Transition.Read(_settings, study, Sensors.Times[^1]);
         Estimated = [.. study.Model.States, .. IsKalman ? Prior.Parameters : unknowns];
         Reported = [.. Estimated.Union(study.Recorded)];
+        if (!IsKalman && study.Disturbances is not null)
+            Warnings.Add("'disturbances' play no part in the method 'imbedding'; 'ekf' takes them into account.");
         Limits = new FilterLimits(study, Estimated, Warnings.Add);
         if (IsKalman)
         {
@@ -46,6 +51,18 @@ internal sealed class FilterSetup
 
     public bool IsKalman { get; }
 
+    public Transition Transition { get; }
+
+    /// <summary>The estimated names that the user knows as parameters, which a summary lists first.</summary>
+    public string[] Parameters =>
+        [.. Estimated.Where(name => _study.Model.Find(name) is { Role: not Role.State } or { WasParameter: true })];
+
+    /// <summary>
+    /// At each time, imbedding gives the reported names, then the weights of the estimated ones, and then what each
+    /// sensor should read.
+    /// </summary>
+    public int ImbeddedOutputs => Reported.Length + Estimated.Length + Sensors.All.Count;
+
     /// <summary>The states, and then the estimated parameters.</summary>
     public string[] Estimated { get; }
 
@@ -54,7 +71,9 @@ internal sealed class FilterSetup
 
     public List<string> Warnings { get; } = [];
 
-    public List<Problem> Problems() => IsKalman ? Kalman() : Imbedded();
+    public List<Problem> Problems() => IsKalman ? Kalman(Transition) : Imbedded();
+
+    public List<Problem> Integrated() => Kalman(Transition.Integrated);
 
     // Each measurement holds until the next of its quantity, and before the first there is none.
     private static IEnumerable<double> Held(IEnumerable<double> values)
@@ -84,7 +103,7 @@ internal sealed class FilterSetup
                 + "Give the study 'uncertain' or 'disturbances'.");
     }
 
-    private List<Problem> Kalman()
+    private List<Problem> Kalman(Transition transition)
     {
         Signal[] readings = Sensors.Signals(values => values, readOnly: true);
         Forcing forcing = new([.. Sensors.Scenario.Signals, .. readings]);
@@ -97,7 +116,7 @@ internal sealed class FilterSetup
             Covary = model => Prior.For(model, apart: false),
             Observe = (model, system) => system with
             {
-                CovarianceFactor = system.CovarianceFactor! with
+                CovarianceFactor = transition.ApplyTo(system.CovarianceFactor!) with
                 {
                     Measured = [.. Sensors.All.Zip(readings, (sensor, reading) => Measured(sensor, reading, model))],
                     Reported = [.. Reported.Select(name => Estimate(name, model))],
@@ -116,12 +135,7 @@ internal sealed class FilterSetup
             throw _settings.Error($"The method 'imbedding' takes no warm-up, and at most {Imbedding.Largest} states "
                 + "and unknowns. Use 'ekf'.");
         _study.RefuseEvents(_settings.Required("method"), "Use 'ekf'.");
-        Mapping q0 = (_settings["q0"]?.AsMapping() ?? _settings with { Pairs = [] })
-            .Allowing("diagonal", "off_diagonal");
-        double diagonal = q0["diagonal"]?.AsPositive() ?? 1, other = q0["off_diagonal"]?.AsNumber() ?? 0;
-        if (other > diagonal || diagonal + (Estimated.Length - 1) * other < 0)
-            throw q0.Error("This q0 is not positive semidefinite. Make 'off_diagonal' smaller in size.");
-
+        double[,] weights = ImbeddingWeights.Read(_settings["q0"], Estimated);
         Signal[] readings = [.. Sensors.Signals(Held, readOnly: false).Select(FromStart)];
         Forcing forcing = new([.. Sensors.Scenario.Signals, .. readings]);
         OdeSystem Observe(BoundModel model, OdeSystem system)
@@ -131,8 +145,7 @@ internal sealed class FilterSetup
                 sensor.Quantity.Weight);
             OdeSystem reporting = system with { Outputs = [.. Reported.Select(model.Running)] };
             int unknowns = Estimated.Length - model.States.Length;
-            return Imbedding.Of(
-                reporting, unknowns, [.. Sensors.All.Zip(readings, Observed)], (i, j) => i == j ? diagonal : other);
+            return Imbedding.Of(reporting, unknowns, [.. Sensors.All.Zip(readings, Observed)], (i, j) => weights[i, j]);
         }
         return new ProblemBuilder(Sensors.Scenario, Prior.Varied)
         {

@@ -21,6 +21,10 @@ internal sealed class Forecaster(Study study, RunOptions options, CancellationTo
 
     private Mapping Settings => study.Section(ForecastAnalysis.Definition.Verb);
 
+    // Only imbedding leaves no estimate uncertain.
+    private bool IsFromImbedding =>
+        study.Members.Carried is { Verb: "filter" } carried && !carried.Names.Intersect(_prior.Uncertain).Any();
+
     /// <summary>A shard has no outcome.</summary>
     public ForecastOutcome? Execute()
     {
@@ -36,12 +40,12 @@ internal sealed class Forecaster(Study study, RunOptions options, CancellationTo
             return new ForecastOutcome(ResultFolder.Open(options.Output), []);
         if (study.Recorded.Count == 0 || (_prior.Uncertain.Count == 0 && study.Disturbances is null))
             throw study.Resolved.Error("A forecast needs something to record and something uncertain. "
-                + "Give the study 'uncertain' or 'disturbances', or use --from.");
+                + (IsFromImbedding
+                    ? "The method 'imbedding' gives no uncertainty, so use 'ensemble run' after it, or filter by 'ekf'."
+                    : "Give the study 'uncertain' or 'disturbances', or use --from."));
         long began = Stopwatch.GetTimestamp();
-        bool frozen = Settings["transition"]?.AsChoice("integrated", "frozen") == "frozen";
-        if (frozen)
-            study.RefuseEvents(Settings.Required("transition"), "Use 'transition: integrated'.");
-        List<Problem> problems = Problems(frozen);
+        Transition transition = Transition.Read(Settings, study, study.Times.End);
+        List<Problem> problems = Problems(transition);
         CovarianceFactor factor = problems[^1].Model.System.CovarianceFactor!;
         VarianceBudget budget = new(study, _prior, factor);
         void Read(Batch batch, int member)
@@ -52,7 +56,7 @@ internal sealed class Forecaster(Study study, RunOptions options, CancellationTo
         (string device, Accuracy accuracy) = ScenarioSolver.Solve(_session, _prior, problems, Checked(factor), Read);
         writer.Record.Content["device"] = device;
         double seconds = Stopwatch.GetElapsedTime(began).TotalSeconds;
-        _session.WarnOfEach(Warnings(frozen, budget.Forecast));
+        _session.WarnOfEach(Warnings(transition, factor, budget.Forecast));
 
         result.Begin();
         MonteCarlo? check = sampled ? MonteCarlo.Of(_session, budget.Forecast, result) : null;
@@ -78,45 +82,30 @@ internal sealed class Forecaster(Study study, RunOptions options, CancellationTo
             new CheckedQuantity(name, [.. Enumerable.Range(i * factor.OutputsEach, 1 + factor.Kept)])),
     ];
 
-    private List<string> Warnings(bool frozen, LongTable forecast)
+    private List<string> Warnings(Transition transition, CovarianceFactor factor, LongTable forecast)
     {
         List<string> warnings = [.. _prior.Warnings()];
         if (study.Metrics.Count > 0)
             warnings.Add("A forecast leaves out 'metrics'. 'ensemble run' gives them, with their spread.");
-        if (!frozen)
+        if (IsFromImbedding)
+            warnings.Add("The estimates of --from have no sd, so the forecast takes them as exact, and is too narrow.");
+        if (!transition.IsFrozen)
             return warnings;
-        if (FrozenCheck.Warning(_session, _prior, Problems(frozen: false), forecast) is { } far)
-            warnings.Add(far);
-        return warnings;
+        VarianceBudget exact = new(study, _prior, factor);
+        exact.Add(FrozenCheck.SolveFirst(_session, _prior, Problems(Transition.Integrated)), 0);
+        FrozenCheck check = new(ForecastAnalysis.Definition.Verb, study.Times.At, study.Recorded, study.Solver.Atol);
+        return [.. warnings, .. check.Warnings(forecast["sd"], exact.Forecast["sd"])];
     }
 
-    private List<Problem> Problems(bool frozen)
+    private List<Problem> Problems(Transition transition) => new ProblemBuilder(study.Scenario, _prior.Varied)
     {
-        Scenario scenario = study.Scenario;
-        if (frozen && Settings["step"] is { } step)
-            scenario = scenario with { Signals = [.. scenario.Signals, Stops(step)] };
-        return new ProblemBuilder(scenario, _prior.Varied)
+        Covary = model => _prior.For(model, apart: true),
+        Observe = (model, system) => system with
         {
-            Covary = model => _prior.For(model, apart: true),
-            Observe = (model, system) => system with
+            CovarianceFactor = transition.ApplyTo(system.CovarianceFactor!) with
             {
-                CovarianceFactor = system.CovarianceFactor! with
-                {
-                    Reported = [.. study.Recorded.Select(model.Running)],
-                    IsFrozen = frozen,
-                },
+                Reported = [.. study.Recorded.Select(model.Running)],
             },
-        }.Build();
-    }
-
-    // A series that nothing reads. It makes the solver stop, and freeze the Jacobian anew, at each step.
-    private Signal Stops(Entry given)
-    {
-        double step = study.Clock.PositiveDuration(given);
-        double count = Math.Ceiling((study.Times.End - study.Start) / step) + 1;
-        if (!(count <= OutputTimes.MaxCount))
-            throw given.Mismatch($"long enough for at most {OutputTimes.MaxCount} steps");
-        double[] times = [.. Enumerable.Range(0, (int)count).Select(i => study.Start + i * step)];
-        return new Signal("frozen steps", times, new double[times.Length], Holds: true) { IsReplaced = true };
-    }
+        },
+    }.Build();
 }

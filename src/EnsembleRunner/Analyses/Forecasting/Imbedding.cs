@@ -12,7 +12,7 @@ internal static class Imbedding
     /// <summary>The equations of q grow with the cube of its size.</summary>
     public const int Largest = 40;
 
-    /// <param name="system">The system, whose outputs are kept.</param>
+    /// <param name="system">The system. The diagonal of q and the observed quantities follow its outputs.</param>
     /// <param name="unknowns">How many of the first values are estimated.</param>
     /// <param name="observed">
     /// Each quantity, with its measurement, which is NaN before the first, and its weight.
@@ -66,7 +66,7 @@ internal static class Imbedding
                 .. LowerTriangle(size, (i, j) => graph.Constant(first(i, j))),
             ],
             Rates = [.. Enumerable.Range(0, size).Select(RateOfE), .. LowerTriangle(size, RateOfQ)],
-            Outputs = Estimated(system.Outputs),
+            Outputs = [.. Estimated(system.Outputs), .. e.Select((_, i) => Q(i, i)), .. h],
             FailedGuard = Estimated([system.FailedGuard ?? graph.Zero])[0],
         };
     }

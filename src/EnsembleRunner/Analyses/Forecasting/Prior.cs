@@ -14,7 +14,7 @@ internal sealed class Prior
 
     private readonly Study _study;
     private readonly double[] _means;
-    private readonly (Definition Of, Expression Sd)[] _noises;
+    private readonly Disturbance[] _noises;
 
     /// <param name="study">The study.</param>
     /// <param name="estimated">More names that must be among the values, before all others.</param>
@@ -99,7 +99,7 @@ internal sealed class Prior
             .. inputs.Select(input => graph.Variable(Symbol.Value, Varied.Length + Array.IndexOf(offsets, input))),
             .. Parameters.Select(name => ValueOf(name, graph)),
         ];
-        NoiseSource[] noises = Array.ConvertAll(_noises, noise => SourceOf(noise, model, inputs));
+        NoiseSource[] noises = [.. _noises.Select((_, place) => SourceOf(place, model, inputs))];
         NoiseGroup[] groups = apart ? GroupsApart(noises, states) : OneGroup(noises, states + extras.Length);
 
         double[][]? root = apart ? null : Uncertainty.RootOf(Moments.Correlation);
@@ -120,8 +120,9 @@ internal sealed class Prior
     private Node ValueOf(string name, Graph graph) => graph.Variable(Symbol.Value, Array.IndexOf(Varied, name));
 
     // The factor's rows are the states, the inputs' errors, and the parameters.
-    private NoiseSource SourceOf((Definition Of, Expression Sd) noise, BoundModel model, Definition[] inputs)
+    private NoiseSource SourceOf(int place, BoundModel model, Definition[] inputs)
     {
+        Disturbance noise = _noises[place];
         int states = model.States.Length;
         int row = noise.Of.Role switch
         {
@@ -129,7 +130,7 @@ internal sealed class Prior
             Role.Input => states + Array.IndexOf(inputs, noise.Of),
             _ => states + inputs.Length + Array.IndexOf(Parameters, noise.Of.Name),
         };
-        return new NoiseSource(row, _study.Disturbances!.Size(noise, model), noise.Of.Role != Role.Input);
+        return _study.Disturbances!.Bind(place, row, model, Varied.Length);
     }
 
     // The inputs' errors, and then the kicks to states and parameters.

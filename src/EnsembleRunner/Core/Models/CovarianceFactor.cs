@@ -1,11 +1,5 @@
 namespace EnsembleRunner.Models;
 
-/// <summary>A source of noise: the row of a column that it enters, states first and then extras, and its sd.</summary>
-/// <param name="Row">The row.</param>
-/// <param name="Sd">The standard deviation of one step's draw.</param>
-/// <param name="IsKick">Whether it adds up from each step's end, or is an error that holds for the step.</param>
-internal sealed record NoiseSource(int Row, Node Sd, bool IsKick);
-
 /// <summary>
 /// Columns that take in new noise. Only their first <paramref name="Rank"/> rows can be other than zero.
 /// </summary>
@@ -34,7 +28,11 @@ internal sealed record CovarianceFactor(
     /// </summary>
     public IReadOnlyList<(Node Value, Node Room, Node Tolerance)> Limits { get; init; } = [];
 
+    /// <summary>Whether the Jacobian is held from one freeze to the next.</summary>
     public bool IsFrozen { get; init; }
+
+    /// <summary>The time between freezes. Without one, every output and every other stop is a freeze.</summary>
+    public double? FrozenStep { get; init; }
 
     public int Columns => Kept + Groups.Sum(group => group.Columns);
 

@@ -47,6 +47,9 @@ internal sealed record OdeSystem(Graph Graph, IReadOnlyList<Node> Initial, IRead
     /// <summary>The terms whose lowest value over the whole solution is kept.</summary>
     public IReadOnlyList<Node> Troughs { get; init; } = [];
 
+    /// <summary>The noise that is drawn for each member. A covariance has its own.</summary>
+    public IReadOnlyList<NoiseSource> Noises { get; init; } = [];
+
     /// <summary>What is stored at each output time.</summary>
     public IReadOnlyList<Node> Outputs { get; init; } = [];
 

@@ -14,6 +14,8 @@ internal sealed class CompiledCovariance
     private readonly int _states, _direction;
     private readonly List<Assignment> _slopes = [];
     private readonly Node[] _carried;
+    private readonly NoiseSource[] _sources;
+    private readonly NoiseSteps _noise;
     private Dictionary<string, Routine>? _routines;
 
     /// <param name="model">The model, whose rows are still being laid out.</param>
@@ -27,6 +29,8 @@ internal sealed class CompiledCovariance
         _variables = [.. _graph.Variables(Symbol.State, _states), .. _covariance.Extras];
         _direction = model.Rows.Jumps.Direction;
         Direction = _covariance.Extras.Index().ToDictionary(one => one.Item, one => InRow(_direction + one.Index));
+        _sources = [.. _covariance.Groups.SelectMany(group => group.Sources)];
+        _noise = new NoiseSteps(_graph, _sources, reserve(_sources.Length));
 
         // Frozen slopes are taken at a stop, where no piece has begun.
         Dictionary<int, Node>[] gradients = Derivatives.Gradients(
@@ -41,7 +45,8 @@ internal sealed class CompiledCovariance
         foreach ((Node entry, Node value) in entries.Zip(computed))
         {
             stored[entry] = InRow(reserve(1));
-            _slopes.Add(new Assignment(value, new Address(RowArea.Work, stored[entry].Index)));
+            Node kept = _covariance.IsFrozen ? Node.If(InRow(Row.Freezing) > _graph.Zero, value, stored[entry]) : value;
+            _slopes.Add(new Assignment(kept, new Address(RowArea.Work, stored[entry].Index)));
         }
         _carried = Optimizer.Fuse(_graph, [.. gradients.Select(gradient => AlongColumn(gradient, stored))]);
     }
@@ -151,7 +156,7 @@ internal sealed class CompiledCovariance
 
     private List<Assignment> Inject()
     {
-        Node step = InRow(Row.NoiseStep), due = step >= _graph.Zero;
+        Node due = _noise.Begins;
         Dictionary<int, Node> entries = [];
         List<Assignment> means = [];
         void Set(int row, int column, Node when, Node value)
@@ -161,8 +166,7 @@ internal sealed class CompiledCovariance
         }
 
         // An input's error does not add up: the new one replaces the last.
-        IEnumerable<NoiseSource> sources = _covariance.Groups.SelectMany(group => group.Sources);
-        foreach (NoiseSource error in sources.Where(noise => !noise.IsKick))
+        foreach (NoiseSource error in _sources.Where(noise => !noise.IsKick))
         {
             for (int column = _covariance.Kept; column < _covariance.Columns; column++)
                 Set(error.Row, column, due, _graph.Zero);
@@ -172,9 +176,16 @@ internal sealed class CompiledCovariance
         foreach (NoiseGroup group in _covariance.Groups)
         {
             next += group.Rank;
-            foreach (NoiseSource noise in group.Sources)
-                Set(noise.Row, next++, noise.IsKick ? step > _graph.Zero : due, noise.Sd);
+
+            // A source's column holds its own draw, in the rows of all the sources that take some of it.
+            foreach (NoiseSource own in group.Sources)
+            {
+                foreach (NoiseSource noise in group.Sources.Where(noise => noise.Weights.ContainsKey(own.Place)))
+                    Set(noise.Row, next, _noise.Acts(noise), _noise.Size(noise) * noise.Weights[own.Place]);
+                next++;
+            }
         }
-        return [.. entries.Select(entry => new Assignment(entry.Value, new(RowArea.Work, entry.Key))), .. means];
+        IEnumerable<Assignment> columns = entries.Select(one => new Assignment(one.Value, new(RowArea.Work, one.Key)));
+        return [.. columns, .. means, .. _noise.KeepSizes()];
     }
 }

@@ -60,11 +60,13 @@ internal sealed class CompiledModel
         prepare.AddRange(Listing(watchedStates, Rows.Watch.States));
         prepare.AddRange(recordsAll ? [] : Listing(recordedStates, Rows.RecordedStates));
         _covariance = system.CovarianceFactor is null ? null : new CompiledCovariance(this, layout.Reserve);
+        NoiseSteps noise = new(graph, system.Noises, layout.Reserve(system.Noises.Count));
         FirstTemporary = layout.End;
 
         // Each routine may read what is hoisted up to the level that is given.
         _routines[nameof(IModel.Prepare)] = Schedule(prepare, Level.Constant);
         _routines[nameof(IModel.Enter)] = Schedule(enter, Level.Member);
+        _routines[nameof(IModel.Disturb)] = Schedule(noise.Apply(Rows, system.StateCount), Level.Constant);
         Define(nameof(IModel.Start), start);
         Define(nameof(IModel.Rates), rates, Level.Piece);
         _routines[nameof(IModel.Slide)] = Schedule(SlidingRates(plain), Level.Piece);
@@ -152,8 +154,7 @@ internal sealed class CompiledModel
         emitter.Constant(nameof(IModel.Features), Features);
         foreach ((string name, Routine routine) in _routines)
             emitter.Method(name, routine);
-        emitter.Method(nameof(IModel.Disturb), null);
-        emitter.Method(nameof(IModel.Leave), null);
+        emitter.Method(nameof(IModel.Freeze), null);
         EmittedStruct model = emitter.Finish();
         return _covariance?.Around(model, lanes) ?? model;
     }

@@ -1,4 +1,3 @@
-using EnsembleRunner.Kernels.Workspace;
 using EnsembleRunner.Models;
 using EnsembleRunner.Sampling;
 using EnsembleRunner.Studies;
@@ -58,34 +57,19 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
         Schedule schedule = Schedule.Of(new ScheduleSource(scenario.Times, Forcing, scenario.Disturbances?.Step)
         {
             EventTimes = [.. system.Events.Select(rule => rule.Times)],
-            StopsAtOutputs = system.CovarianceFactor is { IsFrozen: true } or { Measured.Count: > 0 },
+            Covariance = system.CovarianceFactor,
         });
         guards.CheckShared(schedule);
 
-        // The draws' sizes may differ between members, and lie in accumulators that never change.
-        IReadOnlyList<(Definition Of, Expression Sd)> drawn = Covary is null
-            ? scenario.Disturbances?.Sources ?? []
-            : [];
-        int firstSize = system.Accumulators.Count;
-        List<Accumulator> accumulators = [.. system.Accumulators];
-        foreach ((Definition Of, Expression Sd) noise in drawn)
-        {
-            Node size = scenario.Disturbances!.Size(noise, model);
-            accumulators.Add(new Accumulator(size, graph.Variable(Symbol.Accumulator, accumulators.Count)));
-        }
-        CompiledModel compiled = new((DeriveRun ?? Derive)(system with { Accumulators = [.. accumulators] }));
-
-        // In the order of NoiseField.
-        double[] NoiseFields((Definition Of, Expression Sd) noise, int i) =>
-        [
-            noise.Of.Role == Role.State
-                ? Row.State + model.Running(noise.Of.Name).Index
-                : compiled.Rows.Values + varied.Count + Array.IndexOf(_offsets, noise.Of.Name),
-            compiled.Rows.Accumulators + firstSize + i,
-            Hash.Stream("noise " + noise.Of.Name),
-            noise.Of.Role == Role.Input ? 0 : 1,
-        ];
-        Problem run = new(compiled, schedule with { Noises = [.. drawn.SelectMany(NoiseFields)] });
+        IReadOnlyList<Disturbance> drawn = Covary is null ? scenario.Disturbances?.Sources ?? [] : [];
+        int RowOf(Definition target) => target.Role == Role.State
+            ? model.Running(target.Name).Index
+            : states + varied.Count + Array.IndexOf(_offsets, target.Name);
+        NoiseSource[] noises =
+            [.. drawn.Select((noise, i) => scenario.Disturbances!.Bind(i, RowOf(noise.Of), model, varied.Count))];
+        double[] streams = [.. drawn.Select(noise => (double)Hash.Stream("noise " + noise.Of.Name))];
+        CompiledModel compiled = new((DeriveRun ?? Derive)(system with { Noises = noises }));
+        Problem run = new(compiled, schedule with { Noises = streams });
         return scenario.Warmup == 0 ? [run] : [Warmup(states), run];
     }
 

@@ -1,4 +1,5 @@
 using EnsembleRunner.Kernels.Workspace;
+using EnsembleRunner.Models;
 using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Compilation;
@@ -9,8 +10,11 @@ internal sealed record ScheduleSource(OutputTimes Outputs, Forcing Forcing, doub
     /// <summary>For each event, the times at which it happens to every member.</summary>
     public IReadOnlyList<double[]> EventTimes { get; init; } = [];
 
-    /// <summary>Whether an output changes the solution, as a filter's update does, and so must be a stop.</summary>
-    public bool StopsAtOutputs { get; init; }
+    /// <summary>The covariance that the run carries, if it has one.</summary>
+    public CovarianceFactor? Covariance { get; init; }
+
+    /// <summary>Whether an output changes the solution, by a filter's update or a freeze, and so is a stop.</summary>
+    public bool StopsAtOutputs => Covariance is { Measured.Count: > 0 } or { IsFrozen: true, FrozenStep: null };
 
     /// <summary>A warm-up ends at its one output time, and records nothing.</summary>
     public bool IsWarmup { get; init; }
@@ -36,7 +40,7 @@ internal sealed record Schedule(double[] Stops, int[] Fields, double[] Outputs, 
 
     public double End => Stops[^(Stops.Length / Count)];
 
-    /// <summary>For each disturbance, the fields of <see cref="NoiseField"/>.</summary>
+    /// <summary>For each disturbance that is drawn, its random stream.</summary>
     public double[] Noises { get; init; } = [];
 
     /// <summary>What the schedule was made from. A search for a steady state has none.</summary>
@@ -83,9 +87,14 @@ internal sealed record Schedule(double[] Stops, int[] Fields, double[] Outputs, 
         void Add(IEnumerable<double> more) =>
             times = Merge(times, more.Select(time => outputs.Snap(time, Rounding)), start, end, Near);
 
-        double[] noiseTimes = noiseStep is { } step
+        double[] Every(double? interval) => interval is { } step
             ? [.. Enumerable.Range(0, (int)((end - start + Near(end)) / step) + 1).Select(k => start + k * step)]
             : [];
+
+        // A filter freezes its Jacobian anew after each update too.
+        Add(Every(source.Covariance?.FrozenStep));
+        List<double> freezes = times;
+        double[] noiseTimes = Every(noiseStep);
         Add(noiseTimes);
         foreach (double[] ofEvent in source.EventTimes)
             Add(ofEvent);
@@ -97,6 +106,8 @@ internal sealed record Schedule(double[] Stops, int[] Fields, double[] Outputs, 
             times.TrimExcess();
         }
         CheckSize(times.Count, width);
+        if (source.Covariance?.FrozenStep is null)
+            freezes = source.Covariance?.IsFrozen == true ? times : [];
         if (moreStops.Length > 0)
             Add(moreStops);
 
@@ -122,6 +133,7 @@ internal sealed record Schedule(double[] Stops, int[] Fields, double[] Outputs, 
 
             bool noisy = noise < noiseTimes.Length && noiseTimes[noise] <= latest;
             fields[StopField.NoiseStep] = noisy ? noise++ : -1;
+            fields[StopField.Freezes] = freezes.BinarySearch(times[i]) >= 0 ? 1 : 0;
             fields[StopField.Break] = i switch
             {
                 0 => Break.NewMember,

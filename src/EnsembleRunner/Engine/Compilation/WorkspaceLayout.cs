@@ -53,6 +53,7 @@ internal sealed class WorkspaceLayout
             HasCovariance = factor is null ? 0 : 1,
             Results = Reserve(resultCounts.Max()),
             OutputCount = outputs,
+            Draws = Reserve(system.Noises.Count),
             Interpolated = Reserve(system.Carried),
             EarlierState = system.SeeksSteadyState ? Reserve(system.Carried) : -1,
         };

@@ -33,7 +33,7 @@ internal sealed class PassFactory(IReadOnlyList<Problem> problems, SolverSetting
             Seed = seed,
             StopCount = schedule.Count,
             OutputTimes = schedule.OutputTimes,
-            NoiseCount = schedule.Noises.Length / NoiseField.Count,
+            NoiseCount = schedule.Noises.Length,
             OnSuccess = Status.Ok,
             OnFailure = Status.Cause,
             Method = (int)method,

@@ -34,9 +34,7 @@ internal sealed class ReferencePlan(Workload first, SolverSettings solver, ulong
     public Workload AtOutputs(double rtol, double atol)
     {
         OutputTimes outputs = Run.Schedule.Source!.Outputs;
-
-        // The frozen scheme is defined by its stops.
-        bool keepsStops = Run.Schedule.Count >= ManyStops || Run.Model.System.CovarianceFactor?.IsFrozen == true;
+        bool keepsStops = Run.Schedule.Count >= ManyStops;
         return Plan(keepsStops ? Run.Schedule : Run.Schedule.With(outputs, IrregularTimes.Among(outputs)), rtol, atol);
     }
 

@@ -10,7 +10,7 @@ internal sealed record Bounds(double Low, double High, Location Where);
 internal static class UncertaintyReader
 {
     private const int MaxNames = 5000;
-    private const double LargestShape = 1e6, EigenvalueRounding = 1e-10;
+    private const double LargestShape = 1e6;
 
     // Bounds must leave at least this probability, or their quantiles would underflow.
     private const double MinMass = 1e-280;
@@ -59,18 +59,7 @@ internal static class UncertaintyReader
             .. pairs.Select(pair => Within(ReadDistribution(pair), pair, bounds.GetValueOrDefault(pair.Key))),
         ];
 
-        Dictionary<(int Low, int High), double> stated = ReadCorrelations(study, names);
-        int[] correlated = [.. stated.Keys.SelectMany(key => new[] { key.Low, key.High }).Distinct().Order()];
-        double[,] matrix = new double[correlated.Length, correlated.Length];
-        for (int i = 0; i < correlated.Length; i++)
-        {
-            for (int j = 0; j <= i; j++)
-                matrix[i, j] = i == j ? 1 : stated.GetValueOrDefault((correlated[j], correlated[i]));
-        }
-        double[][]? found = Uncertainty.SquareRoot(matrix) ?? Numerics.Semidefinite.Root(matrix, EigenvalueRounding);
-        double[][] root = found ?? throw study.Required("correlation").Error(
-            $"The correlations among {Spelling.List([.. correlated.Select(i => names[i])])} cannot all hold: their "
-            + "matrix is not positive semidefinite. Weaken them, and mind that a pair left out counts as 0.");
+        (int[] correlated, double[][] root) = CorrelationReader.Read(study, names, "uncertain");
         return new Uncertainty(names, distributions, correlated, root);
     }
 
@@ -96,39 +85,6 @@ internal static class UncertaintyReader
         if (made is null || !double.IsFinite(made.Quantile(Probability.Of(0.5))))
             throw pair.Value.Error($"{written} is impossible: {usage} needs finite numbers, with {family.Condition}.");
         return made;
-    }
-
-    // Each correlation, by the places of its two names.
-    private static Dictionary<(int Low, int High), double> ReadCorrelations(Mapping study, string[] names)
-    {
-        Dictionary<(int Low, int High), double> stated = [];
-        foreach (Entry item in study.ItemsOf("correlation"))
-        {
-            if (item.AsList() is not [Entry first, Entry second, Entry value])
-            {
-                throw item.Error(
-                    "Each correlation is a list of two names and a number: 'correlation: [[K1, K2, 0.5]]'.");
-            }
-            int i = PlaceOf(first, names), j = PlaceOf(second, names);
-            if (Math.Abs(value.AsNumber()) > 1)
-                throw value.Mismatch("from -1 to 1");
-            if (i == j || !stated.TryAdd((Math.Min(i, j), Math.Max(i, j)), value.AsNumber()))
-            {
-                throw item.Error(
-                    $"The correlation of '{names[i]}' with '{names[j]}' is already settled. Remove this entry.");
-            }
-        }
-        return stated;
-    }
-
-    private static int PlaceOf(Entry name, string[] names)
-    {
-        int place = Array.IndexOf(names, name.AsName());
-        if (place >= 0)
-            return place;
-        throw name.Error(
-            $"'{Spelling.Shorten(name.AsText())}' has a correlation but is not under 'uncertain'. "
-            + Spelling.Hint(name.AsText(), names));
     }
 
     private static IEnumerable<string> Arguments(string list)

@@ -67,10 +67,13 @@ internal abstract class Page(ResultFolder results)
 
     protected Chart OverTime(string name, ResultTable rows) => OverTime(name, rows, new Scale(Titled(name)));
 
+    /// <summary>The rows of <c>estimates</c>, in the order in which they matter.</summary>
+    protected virtual IEnumerable<TableRow> EstimateRows => Read("estimates").Each();
+
     /// <summary>The first rows of <c>estimates</c>, in words.</summary>
     protected IEnumerable<string> EstimatesInWords()
     {
-        foreach (TableRow row in Read("estimates").Each().Take(MaxEstimatesInWords))
+        foreach (TableRow row in EstimateRows.Take(MaxEstimatesInWords))
         {
             string estimate = $"{row.Text("name")} is {Valued(row.Text("name"), row["value"])}";
             yield return double.IsNaN(row["q025"])
@@ -81,7 +84,7 @@ internal abstract class Page(ResultFolder results)
 
     protected Section Estimates(string note, params (string Header, string Column)[] more) => Section.OfTable(
         "Estimates", note, ["name", "value", "sd", "2.5%", "97.5%", .. more.Select(one => one.Header)],
-        Read("estimates").Each().Select(row => (string[])
+        EstimateRows.Select(row => (string[])
         [
             Titled(row.Text("name")), Number(row["value"], 6), Number(row["sd"], 3), Number(row["q025"]),
             Number(row["q975"]),

@@ -30,6 +30,15 @@ internal sealed record Estimates(
         return new(names, values, covariance, quantiles);
     }
 
+    /// <summary>The same estimates, with some of them moved to the front.</summary>
+    public Estimates WithFirst(IReadOnlyCollection<string> first)
+    {
+        int[] order = [.. Enumerable.Range(0, Names.Count).OrderBy(k => !first.Contains(Names[k]))];
+        return new Estimates(
+            [.. order.Select(k => Names[k])], [.. order.Select(k => Values[k])],
+            (i, j) => Covariance(order[i], order[j]), [.. order.Select(k => Quantiles[k])]);
+    }
+
     public double Sd(int place) => Math.Sqrt(Covariance(place, place));
 
     public double Correlation(int row, int column) => Covariance(row, column) / (Sd(row) * Sd(column));

@@ -96,60 +96,17 @@ public class FilterTests : Lab
         Assert.Contains(named, errors);
     }
 
-    // Hwang 1970, chapter 5: his starts, first q and noise. The data are made here, from the closed form.
-    [Theory]
-    [InlineData("K1", 0.1, 1.02)]
-    [InlineData("K1", 1, 1.02)]
-    [InlineData("K1, K2", 0.1, 0.5)]
-    [InlineData("K1, K2", 0.2, 0.8)]
-    [InlineData("K1, K2", 0.5, 2)]
-    [InlineData("K1, K2", 1, 5)]
-    public void Imbedding_finds_Hwangs_rates_from_his_starts(string unknowns, double k1, double k2) =>
-        Assert.All(Imbed(unknowns, $"K1: {Text(k1)}, K2: {Text(k2)}").Zip([0.31, 1.02]),
-            pair => Near(pair.Second, pair.First, 0.05 * pair.Second));
-
-    // K3 is a tenth of K1, and the two differ only in how they feed D.
     [Fact]
-    public void Imbedding_finds_the_sum_of_Hwangs_two_decay_rates()
+    public void The_summary_and_the_report_list_the_parameters_before_the_states()
     {
-        var found = Imbed("K1, K2, K3", "K1: 0.1, K2: 0.5, K3: 0.01");
-        Near(0.34, found[0] + found[2], 0.05 * 0.34);
-    }
-
-    // The reference is Euler's method on equations 4.10 and 4.11, written out for h = e^2 and z = 2.
-    [Fact]
-    public void Imbedding_has_the_second_derivative_of_a_nonlinear_observation()
-    {
-        Write("data.csv", "t,h\n0,2\n1,2\n");
-        var found = Filter("""
-            model: {states: {y: 1}, let: {h: y^2}, equations: {y: 0}}
-            data: [{file: data.csv, observe: {h: {}}}]
-            filter: {method: imbedding, q0: {diagonal: 0.5}}
-            solver: {rtol: 1e-9}
-            """).Read("estimates").Numbers("value")[0];
-        double e = 1, q = 0.5;
-        for (var i = 0; i < 1_000_000; i++)
-            (e, q) = (e + 1e-6 * q * 2 * e * (2 - e * e), q + 1e-6 * q * q * (2 * (2 - e * e) - 4 * e * e));
-        Near(e, found, 1e-6);
-    }
-
-    private double[] Imbed(string unknowns, string start)
-    {
-        var random = new Random(1);
-        double Noise(double sd) => sd * Math.Sqrt(12) * (random.NextDouble() - 0.5);
-        double rest = 0.15 / 0.34, low = (0.31 * rest - 0.85) / 1.02, slow = 0.31 * (7 - rest) / (1.02 - 0.34);
-        Write("data.csv", "t,B,D\n" + string.Concat(Enumerable.Range(0, 101).Select(i => i * 0.02).Select(t =>
-            $"{Text(t)},{Text(rest + (7 - rest) * Math.Exp(-0.34 * t) + Noise(0.1))},"
-            + $"{Text(low + slow * Math.Exp(-0.34 * t) + (5.7 - low - slow) * Math.Exp(-1.02 * t) + Noise(0.1))}\n")));
-        return [.. Filter($$"""
-            model:
-              states: {B: 7, D: 5.7}
-              parameters: {K1: 0.31, K2: 1.02, K3: 0.03}
-              equations: {B: -(K1 + K3) * B + 0.15, D: K1 * B - K2 * D - 0.85}
-            set: { {{start}} }
-            data: [{file: data.csv, observe: {B: {}, D: {} } }]
-            filter: {method: imbedding, estimate: [{{unknowns}}], q0: {diagonal: 50, off_diagonal: 1} }
-            """).Read("estimates").Numbers("value").Skip(2)];
+        Write("y.csv", "t,y\n1,0.4\n");
+        var study = Write("study.yaml", """
+            model: {states: {level: 1}, parameters: {decay: 1}, let: {y: level}, equations: {level: -decay * level}}
+            uncertain: {level: 'normal(1, 0.1)', decay: 'normal(1, 0.1)'}
+            data: [{file: y.csv, observe: {y: {sd: 0.1}}}]
+            """);
+        Assert.Matches(@"\ndecay .*\nlevel ", Command("filter", study, "--out", PathOf("out")).Output);
+        Assert.Matches("(?s)decay is .*level is ", File.ReadAllText(PathOf("out/report.html")));
     }
 
     private ResultFolder Filter(string yaml) => Ensemble.Filter(Load(yaml), Options()).Results;

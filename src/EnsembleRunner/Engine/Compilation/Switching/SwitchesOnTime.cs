@@ -33,7 +33,7 @@ internal sealed class SwitchesOnTime(Graph graph)
         return _held.TryGetValue(node, out Node? known) ? known : _held[node] = Hold(node, held);
     });
 
-    /// <summary>The terms with the switches held that are known already. Their other comparisons end no piece.</summary>
+    /// <summary>The terms with the known switches held. Their other comparisons end no piece.</summary>
     public Node[] HoldKnown(IReadOnlyList<Node> terms) => _graph.Substitute(terms, _held.GetValueOrDefault);
 
     public Node[] GapsOf(int place) => _gapsOfSwitch[place];

@@ -162,7 +162,7 @@ internal sealed class Plant
     private void DefineTank(Pair tank, int place, Mapping initial)
     {
         Mapping entry = (tank.Value.AsMapping() with { Label = $"The tank '{tank.Key}'" })
-            .Allowing("volume", "kLa", "dose", "to");
+            .Allowing("volume", "kLa", "transfer", "dose", "to");
         Expression Own(string name) => Expression.Named($"{tank.Key}.{name}", tank.Where);
         _model.Let($"{tank.Key}.volume", entry.Required("volume").AsExpression());
         _model.Guards.Add(Guard.Positive($"{tank.Key}.volume", $"The volume of {tank.Key}", tank.Where));
@@ -175,10 +175,11 @@ internal sealed class Plant
 
         Dictionary<string, Expression> doses = entry.PairsOf("dose")
             .ToDictionary(dose => _kinetics.Find(dose.Key, dose.Where).Name, dose => dose.Value.AsExpression());
-        Expression? aeration = entry["kLa"] is { } kLa ? Aeration(tank.Key, kLa) : null;
+        Dictionary<string, Expression> transfers =
+            new GasTransfer(_kinetics, _model, _plant["saturation"]).Rates(tank.Key, entry);
         foreach (string name in ComponentNames)
         {
-            // The mass balance: inflows, reactions, dose and aeration.
+            // The mass balance: inflows, reactions, dose and gas transfer.
             List<Expression> terms = [];
             foreach (Pipe pipe in _flows.Into(tank.Key))
             {
@@ -192,23 +193,12 @@ internal sealed class Plant
             }
             if (doses.TryGetValue(name, out Expression? dose))
                 terms.Add(dose / Own("volume"));
-            if (aeration is not null && name == _kinetics.Oxygen)
-                terms.Add(aeration);
+            if (transfers.TryGetValue(name, out Expression? transfer))
+                terms.Add(transfer);
 
             Expression start = Initial(initial[name], place) ?? Expression.Named($"influent.{name}", tank.Where);
             _model.State($"{tank.Key}.{name}", start, Expression.Sum(terms, tank.Where));
         }
-    }
-
-    private Expression Aeration(string tank, Entry kLa)
-    {
-        if (_kinetics.Oxygen is not { } oxygen)
-            throw kLa.Error("Aeration needs to know the oxygen. Name that component under the kinetics' 'oxygen'.");
-        Entry saturation = _plant["saturation"]
-            ?? throw kLa.Error("Aeration needs the plant's 'saturation', such as 8 g/m3.");
-        _model.Let($"{tank}.kLa", kLa.AsExpression());
-        return Expression.Named($"{tank}.kLa", kLa.Where)
-            * (saturation.AsExpression() - Expression.Named($"{tank}.{oxygen}", kLa.Where));
     }
 
     private Expression? Initial(Entry? values, int place)

@@ -28,9 +28,10 @@ internal sealed class Settlers(Mapping settler, Kinetics kinetics, ModelDraft mo
         settler.Allowing(["capture", .. layered]);
         if (!Array.Exists(layered, key => settler[key] is not null))
             Ideal(solids);
-        else if (settler["capture"] is { } capture)
+        else if (settler["capture"] is { IsEmpty: false } capture)
             throw capture.Error(
-                "'capture' is for an ideal clarifier, and 'area' and 'height' for a layered settler. Keep one kind.");
+                "'capture' is for an ideal clarifier, and 'area' and 'height' for a layered settler. Keep one kind. "
+                + "'capture: null' removes that of a model that you extend.");
         else
             Layered(solids, (timeUnit ?? SecondsInDay) / SecondsInDay);
     }

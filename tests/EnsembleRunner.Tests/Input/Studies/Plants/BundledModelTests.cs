@@ -114,6 +114,28 @@ public class BundledModelTests : Lab
         Near(1, Trajectory(outcome, "left")[1] / Trajectory(outcome, "left")[0], 1e-8);
     }
 
+    // At rest, the inert solids that enter also leave, and the settler passes on what it is fed.
+    [Fact]
+    public void The_layered_three_tank_plant_settles_from_far_away_to_where_it_starts()
+    {
+        string[] names = ["tank1.X_BA", "tank3.X_BM", "effluent.S_NO", "settler.TSS1", "settler.TSS10"];
+        string rest = $"time: {{at: [0]}}\nrecord: [{string.Join(", ", names)}, inert, passed]";
+        const string Model = """
+            model:
+              extends: three-tank-layered
+              let:
+                inert: (effluent.Q * effluent.X_I + waste.Q * waste.X_I) / (influent.Q * influent.X_I)
+                passed: capture + effluent.Q * effluent.TSS / (settler.Q * settler.TSS)
+
+            """;
+        var start = Run(Model + rest);
+        var steady = Run(Model + "  plant: {initial: {X_I: 50, X_BA: 30, X_BM: 99, settler: 50}}\nwarmup: steady\n"
+            + rest);
+        Near(1, Trajectory(steady, "inert")[0], 1e-4);
+        Near(1, Trajectory(steady, "passed")[0], 1e-6);
+        Assert.All(names, name => Near(1, Trajectory(steady, name)[0] / Trajectory(start, name)[0], 1e-4));
+    }
+
     [Fact]
     public void The_controllers_reach_their_set_points()
     {

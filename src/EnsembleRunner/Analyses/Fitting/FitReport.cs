@@ -93,6 +93,9 @@ internal sealed class FitReport
             warnings.Add("The data press against "
                 + $"{Spelling.List(binding.ConvertAll(constraint => $"'{constraint.Name}'"))}. "
                 + "The standard errors take that as an equality.");
+        if (Converged && Settings.Tolerance is { } tolerance && Shooting.StepLeft(Best, Settings) > tolerance)
+            warnings.Add("The fit stopped short of its 'tolerance', because the solver's error hides what is left "
+                + "to gain. Tighten 'rtol', or loosen 'tolerance'.");
         if (Unsolved > 0)
             warnings.Add($"{Counted(Unsolved, "start")} could not be solved, and were dropped.");
         warnings.AddRange(ResidualChecks.Warnings(
@@ -114,15 +117,20 @@ internal sealed class FitReport
     private static double Margin(Misfit misfit) =>
         1e-6 * misfit.SumOfSquares + 2 * Math.Sqrt(misfit.SumOfSquares * misfit.Floor) + misfit.Floor;
 
+    // A user's tolerance can end a search above its optimum.
+    private double GainForgone(Misfit end) =>
+        Settings.Tolerance is not null && Shooting.WholeStep(end, Settings) is { } step ? end.Squares.Gain(step) : 0;
+
     // Two ends are one optimum if the linearised objective at either sees no hill between them.
-    private static List<Optimum> Distinct(IEnumerable<Misfit> ends)
+    private List<Optimum> Distinct(IEnumerable<Misfit> ends)
     {
         List<Optimum> optima = [];
         foreach (Misfit end in ends.OrderBy(end => end.Objective))
         {
-            int known = optima.FindIndex(optimum => end.Objective - optimum.At.Objective <= 10 * Margin(end)
+            double margin = Margin(end) + GainForgone(end);
+            int known = optima.FindIndex(optimum => end.Objective - optimum.At.Objective <= 10 * margin
                 && Math.Abs(optimum.At.Squares.Gain([.. end.Point.Zip(optimum.At.Point, (a, b) => a - b)]))
-                    <= 100 * Margin(end));
+                    <= 100 * margin);
             if (known < 0)
                 optima.Add(new Optimum(end, 1));
             else

@@ -58,6 +58,9 @@ internal sealed class FitSettings
         if (GuessesByIntegral)
             study.RefuseEvents(_fit.Required("guess"), "Use 'guess: set', or several 'starts'.");
         MaxIterations = (int)(_fit["max_iterations"]?.AsCount(1, 100_000) ?? 200);
+        Tolerance = _fit["tolerance"]?.AsPositive();
+        if (Tolerance >= 1)
+            throw _fit.Required("tolerance").Mismatch("above 0 and below 1, such as 1e-4");
         if (_fit["trajectory"] is Mapping constants)
             FirstStates = constants.Allowing([.. study.Model.States]).Pairs.ToDictionary(
                 pair => pair.Key, pair => pair.Value.AsNumber());
@@ -92,6 +95,9 @@ internal sealed class FitSettings
     public bool GuessesByIntegral { get; }
 
     public int MaxIterations { get; }
+
+    /// <summary>The share of its size by which an unknown may still want to move at the end, if one is set.</summary>
+    public double? Tolerance { get; }
 
     /// <summary>Whether quasilinearization's first trajectory follows the data, where a state is measured.</summary>
     public bool StartsFromData { get; }

@@ -56,6 +56,7 @@ internal sealed class LinearSearch(
     private List<double[]> Iterates(Quasilinearization[] references, double[] point, bool moving)
     {
         List<double[]> points = [point];
+        double tolerance = moving ? settings.Tolerance ?? Settled : Settled;
         for (int iteration = 0; iteration < Math.Min(MaxIterations, settings.MaxIterations); iteration++)
         {
             Misfit misfit = new(point, session.Study.Solver);
@@ -67,7 +68,7 @@ internal sealed class LinearSearch(
                 break;
             point = Shooting.Take(point, step, settings);
             points.Add(point);
-            if (iteration > 0 && Shooting.Length(step, settings.Units(point)) < Settled)
+            if (iteration > 0 && Shooting.Length(step, settings.Units(point)) < tolerance)
                 break;
             if (moving)
                 Array.ForEach(references, reference => reference.Advance(step));

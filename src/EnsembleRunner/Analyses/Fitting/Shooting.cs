@@ -86,6 +86,13 @@ internal sealed class Shooting(FitSettings settings, double[] start, IReadOnlyLi
     public static double Length(double[] step, double[] units) =>
         step.Zip(units, (change, unit) => Math.Abs(change) / unit).Max();
 
+    /// <summary>The length of the whole step from a point, which the CAL report tests for convergence.</summary>
+    public static double StepLeft(Misfit at, FitSettings settings) =>
+        WholeStep(at, settings) is { } step ? Length(step, settings.Units(at.Point)) : double.PositiveInfinity;
+
+    public static double[]? WholeStep(Misfit at, FitSettings settings) =>
+        Step(at, settings, UnboundedRadius, 3 * settings.Noise);
+
     public IEnumerable<MisfitRequest> Search()
     {
         foreach (MisfitRequest request in Descend(new MisfitRequest(start), History))
@@ -157,7 +164,10 @@ internal sealed class Shooting(FitSettings settings, double[] start, IReadOnlyLi
             double[] units = settings.Units(at.Point);
             double[]? wholeStep = Step(at, settings, UnboundedRadius, ridge);
             double gainLeft = wholeStep is null ? double.PositiveInfinity : at.Squares.Gain(wholeStep);
-            _converged = gainLeft <= (whole ? Settled : SettledInWindow) * at.SumOfSquares + 1e-4 * at.Floor;
+            if (whole && settings.Tolerance is { } tolerance)
+                _converged = wholeStep is not null && Length(wholeStep, units) <= tolerance;
+            else
+                _converged = gainLeft <= (whole ? Settled : SettledInWindow) * at.SumOfSquares + 1e-4 * at.Floor;
             while (!_converged && iteration < maxIterations && _current == at && radius > SmallestRadius)
             {
                 double[]? step = Step(at, settings, radius, ridge, leashes);

@@ -182,6 +182,8 @@ public class FitTests : Lab
     [InlineData("fit: {estimate: [a, b], starts: 5}", 2, "'a' has neither")]
     [InlineData("fit: {estimate: [a, bb]}", 2, "Did you mean 'b'")]
     [InlineData("fit: {estimate: a}\ntime: {start: 1}", 2, "before the start")]
+    [InlineData("fit: {estimate: a, tolerance: 0}", 2, "fit.tolerance")]
+    [InlineData("fit: {estimate: a, tolerance: 5}", 2, "below 1")]
     [InlineData("", 2, "estimate")]
     public void A_fit_that_cannot_be_made_says_why(string more, int status, string words)
     {

@@ -8,5 +8,5 @@ tracer:
        Q.hall.outside: 4, Q.office.outside: 5, Q.lab.outside: 6}
     duration: 24
     every: 0.1
-    rate: 10        # of an injection, while it is on
+    rate: 10        # of an injection, while it is on; or one for each zone, as in {hall: 8, office: 14, lab: 12}
     sd: 0.05        # of a measured concentration

@@ -49,6 +49,14 @@ internal sealed class Building
 
     public double Outflow(double[] x, int zone) => Each.Sum(to => x[Flow(zone, to)]);
 
+    /// <summary>The largest change between two points, as a share of the largest volume or flow.</summary>
+    public double Change(double[] from, double[] to)
+    {
+        double Within(Range part) =>
+            from[part].Zip(to[part], (a, b) => Math.Abs(a - b)).Max() / Math.Max(1e-300, to[part].Max());
+        return Math.Max(Within(..Count), Within(Count..));
+    }
+
     /// <summary>Hedin's equations 2.5 to 2.9, and then the user's constraints.</summary>
     public List<Constraint> Constraints(IEnumerable<Entry> own) =>
     [

@@ -1,5 +1,4 @@
 using EnsembleRunner.Numerics;
-using EnsembleRunner.Results;
 
 namespace EnsembleRunner.Tracing;
 
@@ -50,9 +49,6 @@ internal sealed class Identification
 
     public int Equations { get; }
 
-    /// <summary>The table <c>tracked</c>, which follows the estimate over time.</summary>
-    public Table Tracked(double forgetting) => new Tracking(_settings, _balances, _cancel).Table(Point, forgetting);
-
     private void CheckIdentifiable(List<TracerBalance> windows)
     {
         int[] open = Regression.Precision(Weighted(windows, (_, _) => 1).Squares(), _settings.Constraints).Open;
@@ -74,7 +70,7 @@ internal sealed class Identification
         {
             List<TracerBalance> exact = _balances.Windows(mixing);
             double[] next = Optimum(exact, x);
-            double change = Change(x, next);
+            double change = _building.Change(x, next);
             if (change < (_settings.IsL1 ? 100 : 1) * Settled)
             {
                 Point = next;
@@ -102,17 +98,10 @@ internal sealed class Identification
             double Reweight(TracerBalance window, int zone) =>
                 1 / Math.Max(floor, Math.Abs(_balances.Residual(window, zone, last)));
             x = Weighted(windows, Reweight).Solve(_settings.Constraints) ?? last;
-            if (Change(last, x) < Settled / 10)
+            if (_building.Change(last, x) < Settled / 10)
                 break;
         }
         return x;
-    }
-
-    private double Change(double[] from, double[] to)
-    {
-        double Within(Range part) =>
-            from[part].Zip(to[part], (a, b) => Math.Abs(a - b)).Max() / Math.Max(1e-300, to[part].Max());
-        return Math.Max(Within(.._building.Count), Within(_building.Count..));
     }
 
     private Regression Weighted(List<TracerBalance> windows, Func<TracerBalance, int, double> factor)

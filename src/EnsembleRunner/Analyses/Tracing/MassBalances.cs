@@ -13,7 +13,7 @@ internal sealed class MassBalances
         Data = settings.Data;
         int rows = Data.Times.Length;
         bool hasGaps = Data.Excess.Any(row => !Array.TrueForAll(row, double.IsFinite));
-        if (hasGaps && Enumerable.Range(0, rows - 1).Count(Data.IsWhole) < rows / 4.0)
+        if (hasGaps && Recording.NeedsBridging(Enumerable.Range(0, rows - 1).Count(Data.IsWhole), rows))
         {
             warn("Few rows have every zone's concentration, so the regression bridges the gaps by straight lines. "
                 + "The refinement uses only what was measured.");

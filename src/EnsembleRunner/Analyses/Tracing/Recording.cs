@@ -64,6 +64,28 @@ internal sealed record Recording(
             Array.ConvertAll(zones, zone => zone["weight"]?.AsPositive() ?? 1));
     }
 
+    /// <summary>Whether so few steps are whole that the gaps must be bridged.</summary>
+    public static bool NeedsBridging(int wholeSteps, int rows) => wholeSteps < rows / 4.0;
+
+    /// <summary>The last row up to a given one in which a zone was measured, or -1.</summary>
+    public int LastMeasured(int row, int zone)
+    {
+        while (row >= 0 && !double.IsFinite(Excess[row][zone]))
+            row--;
+        return row;
+    }
+
+    /// <summary>The measured rows that make up a concentration, which may be bridged, each with its share.</summary>
+    public (int Row, double Share)[] Sources(int row, int zone)
+    {
+        int from = LastMeasured(row, zone);
+        if (from == row)
+            return [(row, 1)];
+        int to = Array.FindIndex(Excess, row, later => double.IsFinite(later[zone]));
+        double share = (Times[row] - Times[from]) / (Times[to] - Times[from]);
+        return [(from, 1 - share), (to, share)];
+    }
+
     /// <summary>Whether every zone was measured at both ends of the step from a row to the next.</summary>
     public bool IsWhole(int step) =>
         Array.TrueForAll(Excess[step], double.IsFinite) && Array.TrueForAll(Excess[step + 1], double.IsFinite);

@@ -15,6 +15,22 @@ internal sealed class Regression(Building building)
 
     public int Rows { get; private set; }
 
+    /// <summary>A zone's balance as the factors of its volume and of its row of Q.</summary>
+    public static double[] Regressors(TracerBalance balance, int zone) =>
+        [balance.Change[zone], .. balance.Area.Select(area => -area)];
+
+    /// <summary>Adds a multiple of a zone's regressors to a row in the building's unknowns.</summary>
+    public static void Spread(Building building, int zone, double factor, ReadOnlySpan<double> regressors, double[] row)
+    {
+        row[zone] += factor * regressors[0];
+        for (int other = 0; other < building.Count; other++)
+        {
+            if (other != zone)
+                row[building.Flow(other, zone)] += factor * regressors[1 + other];
+            row[building.Flow(zone, other)] -= factor * regressors[1 + zone];
+        }
+    }
+
     public void Add(TracerBalance balance, int zone, double weight)
     {
         double root = Math.Sqrt(weight);
@@ -27,8 +43,21 @@ internal sealed class Regression(Building building)
 
     public void Forget(double factor)
     {
-        foreach (double[] row in _zones.SelectMany(zone => zone.Rows))
-            Vectors.AddScaled(row, Math.Sqrt(factor) - 1, row);
+        for (int zone = 0; zone < _zones.Length; zone++)
+        {
+            IncrementalQr old = _zones[zone], faded = new(old.Size);
+            for (int i = 0; i < old.Size; i++)
+                Vectors.AddScaled(faded.Rows[i], Math.Sqrt(factor), old.Rows[i]);
+            faded.Add(Vectors.Unit(old.Size + 1, old.Size, Math.Sqrt(factor * old.Rest)));
+            _zones[zone] = faded;
+        }
+    }
+
+    /// <summary>The weighted sum of squared residuals at a point.</summary>
+    public double SumOfSquares(double[] x)
+    {
+        IncrementalQr squares = Squares();
+        return squares.Rest + squares.Rows.Sum(row => Math.Pow(Vectors.Dot(x, row) - row[^1], 2));
     }
 
     /// <summary>The problem in the building's unknowns.</summary>
@@ -40,12 +69,8 @@ internal sealed class Regression(Building building)
             foreach (double[] reduced in own.Rows)
             {
                 double[] row = new double[building.Size + 1];
-                (row[zone], row[^1]) = (reduced[0], reduced[^1]);
-                foreach (int other in building.Each)
-                {
-                    row[building.Flow(other, zone)] = reduced[1 + other];
-                    row[building.Flow(zone, other)] = -reduced[1 + zone];
-                }
+                Spread(building, zone, 1, reduced, row);
+                row[^1] = reduced[^1];
                 all.Add(row);
             }
             all.Add(Vectors.Unit(building.Size + 1, building.Size, Math.Sqrt(own.Rest)));

@@ -29,13 +29,14 @@ internal sealed record TracerBalance(double Span, double Weight, double[] Change
             area, Array.ConvertAll(rates, rate => step * rate));
     }
 
-    /// <summary>
-    /// That of consecutive steps together. The difference formulations are rates, and so are divided by the span.
-    /// </summary>
+    /// <summary>What a window's sums are multiplied by. The difference formulations are rates.</summary>
+    public static double Scale(Formulation formulation, double span) =>
+        formulation is Formulation.Difference or Formulation.ExactDifference ? 1 / span : 1;
+
+    /// <summary>That of consecutive steps together.</summary>
     public static TracerBalance OfWindow(IReadOnlyCollection<TracerBalance> steps, Formulation formulation)
     {
-        double span = steps.Sum(step => step.Span),
-            factor = formulation is Formulation.Difference or Formulation.ExactDifference ? 1 / span : 1;
+        double span = steps.Sum(step => step.Span), factor = Scale(formulation, span);
         double[] Total(Func<TracerBalance, double[]> part)
         {
             double[] total = new double[part(steps.First()).Length];

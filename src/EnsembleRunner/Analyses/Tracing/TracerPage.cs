@@ -1,5 +1,6 @@
 using EnsembleRunner.Reports;
 using EnsembleRunner.Results;
+using EnsembleRunner.Sampling;
 
 namespace EnsembleRunner.Tracing;
 
@@ -26,8 +27,7 @@ internal sealed class TracerPage(ResultFolder results) : Page(results)
         if (Has("tracked"))
         {
             yield return Section.Of("Flows over time", "As tracked with forgetting.",
-                Read("tracked").ByText("name").Where(one => one.Key[0] == 'Q'), one =>
-                OverTime(one.Key, one.Rows).Line(one.Rows.Numbers("t"), one.Rows.Numbers("value"), Palette.Blue));
+                Read("tracked").ByText("name").Where(one => one.Key[0] == 'Q'), one => Tracked(one.Key, one.Rows));
         }
         if (Has("injections"))
         {
@@ -38,5 +38,18 @@ internal sealed class TracerPage(ResultFolder results) : Page(results)
                     .Line(times, [.. plan.Numbers(name).SelectMany(rate => new[] { rate, rate }).SkipLast(1)],
                         Palette.Blue, width: 1.2));
         }
+    }
+
+    private Chart Tracked(string name, ResultTable rows)
+    {
+        Chart chart = OverTime(name, rows);
+        // Results of the first release have no sd.
+        if (rows.Columns.Contains("sd"))
+        {
+            double[] Edge(double reach) => rows.Map(row => Math.Max(0, row["value"] + reach * row["sd"]));
+            double[] lows = Edge(-Probability.NormalQuantile975), highs = Edge(Probability.NormalQuantile975);
+            chart.Band(rows.Numbers("t"), lows, highs, Palette.Blue.Faint(), "95% band");
+        }
+        return chart.Line(rows.Numbers("t"), rows.Numbers("value"), Palette.Blue);
     }
 }

@@ -36,8 +36,8 @@ internal sealed record TracerPlan(double[] Point, Recording Experiment, double S
             steps = Math.Round(clock.PositiveDuration(plan.Required("duration")) / every);
         if (steps > MaxRows || steps < 2 * (building.Count + 1))
             throw plan.Required("duration").Mismatch($"from {2 * (building.Count + 1)} to {MaxRows} times 'every'");
-        double rate = plan.Required("rate").AsPositive(),
-            fastest = building.Each.Min(i => x[i] / building.Outflow(x, i));
+        double[] rates = Rates(plan.Required("rate"), building);
+        double fastest = building.Each.Min(i => x[i] / building.Outflow(x, i));
 
         // A switch about twice in the shortest time constant shows both the volumes and the flows.
         int hold = (int)Math.Clamp(Math.Round(fastest / 2 / every), 1, Math.Max(1, steps / (4 * building.Count)));
@@ -45,7 +45,7 @@ internal sealed record TracerPlan(double[] Point, Recording Experiment, double S
             Math.Clamp(BitOperations.Log2((uint)Math.Max(steps / hold + 1, 4 * building.Count)), 3, 2 + Taps.Length));
         double[] times = [.. Enumerable.Range(0, (int)steps + 1).Select(row => row * every)];
         double Injection(int row, int zone) =>
-            bits[(row / hold + zone * bits.Length / building.Count) % bits.Length] ? rate : 0;
+            bits[(row / hold + zone * bits.Length / building.Count) % bits.Length] ? rates[zone] : 0;
         Recording experiment = new(
             times,
             Excess: [.. times.Select(_ => new double[building.Count])],
@@ -74,4 +74,23 @@ internal sealed record TracerPlan(double[] Point, Recording Experiment, double S
         .. building.Zones.Select(
             (zone, i) => new DoubleColumn($"p.{zone}", Array.ConvertAll(Experiment.Injections, row => row[i]))),
     ]);
+
+    // One rate for all zones, or one for each. A zone without an injector has a rate of 0.
+    private static double[] Rates(Entry rate, Building building)
+    {
+        if (rate is not Mapping byZone)
+            return Array.ConvertAll(building.Zones, _ => rate.AsPositive());
+        byZone.Allowing(building.Zones);
+        double[] rates = new double[building.Count];
+        foreach ((int i, string zone) in building.Zones.Index())
+        {
+            Entry own = byZone.Required(zone);
+            rates[i] = own.AsNumber();
+            if (rates[i] < 0 || !double.IsFinite(rates[i]))
+                throw own.Mismatch("a finite rate of 0 or more");
+        }
+        if (rates.Max() == 0)
+            throw rate.Error("Nothing is injected. Give at least one zone a rate above 0.");
+        return rates;
+    }
 }

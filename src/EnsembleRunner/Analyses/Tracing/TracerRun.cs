@@ -90,7 +90,7 @@ internal sealed class TracerRun(Study study, RunOptions options, CancellationTok
             _session.Warn("The iteration of the exact formulation did not converge, so its first estimate is used. "
                 + "Sample faster, or lengthen 'interval' if the data are noisy.");
         if (_settings.Forgetting is { } forgetting)
-            _tables.Add(first.Tracked(forgetting));
+            _tables.Add(Tracking.Of(_settings, forgetting, _session.Warn, cancel));
         if (!_settings.Refines)
         {
             _converged = first.Converged;

@@ -7,6 +7,9 @@ namespace EnsembleRunner.Tests.Tracing;
 /// </summary>
 internal static class ThreeCells
 {
+    public const string Zones = "zones: {a: {concentration: c1, injection: p1}, b: {concentration: c2, injection: "
+        + "p2}, c: {concentration: c3, injection: p3}}";
+
     /// <summary>
     /// The volumes, each cell's flows with the outside in its own place, and the flows from the outside.
     /// </summary>

@@ -6,9 +6,6 @@ namespace EnsembleRunner.Tests.Tracing;
 
 public class TracerTests(ITestOutputHelper output) : Lab
 {
-    private const string Zones = "zones: {a: {concentration: c1, injection: p1}, b: {concentration: c2, injection: "
-        + "p2}, c: {concentration: c3, injection: p3}}";
-
     [Theory]
     [InlineData("formulation: exact-difference, refine: false")]
     [InlineData("formulation: exact-difference, interval: 1.3, norm: l1, refine: false")]
@@ -152,10 +149,48 @@ public class TracerTests(ITestOutputHelper output) : Lab
             results.Read("estimates").Numbers("sd")[1], 0.002);
     }
 
+    // Two zones of known volume that share no air are two such experiments, each with its own p.
+    [Fact]
+    public void A_plan_gives_each_zone_its_own_rate()
+    {
+        var results = Plan("{a: 4, b: 12}");
+        foreach (var (zone, rate, place) in new[] { ("a", 4.0, 2), ("b", 12.0, 5) })
+        {
+            var injections = results.Read("injections").Numbers($"p.{zone}");
+            Assert.Equal([0, rate], injections.Distinct().Order());
+            double expected = 0.1 * 4 / (rate * Math.Sqrt(injections.SkipLast(1).Count(one => one > 0)));
+            Near(1, results.Read("estimates").Numbers("sd")[place] / expected, 0.02);
+        }
+    }
+
+    [Theory]
+    [InlineData("{a: 4}", "needs the key 'b'")]
+    [InlineData("{a: 4, b: 1, c: 1}", "Unknown key 'c'")]
+    [InlineData("{a: 4, b: -1}", "0 or more")]
+    [InlineData("{a: 0, b: 0}", "Nothing is injected")]
+    public void A_wrong_rate_is_refused(string rate, string words) =>
+        Assert.Contains(words, Assert.Throws<InputException>(() => Plan(rate)).Message);
+
+    [Fact]
+    public void A_zone_that_no_tracer_reaches_is_named()
+    {
+        Plan("{a: 4, b: 0}");
+        Assert.Contains(Warnings, warning => warning.Contains("barely identifiable") && warning.Contains("Q.b.outside"));
+    }
+
     private static IReadOnlyList<double> Values(ResultFolder results) => results.Read("estimates").Numbers("value");
 
     private static void AssertTrue(ResultFolder results, double tolerance) =>
         Assert.Equal(ThreeCells.Truth, Values(results), (a, b) => Math.Abs(a - b) <= tolerance);
+
+    private ResultFolder Plan(string rate) => Ensemble.Tracer(Load($$"""
+        tracer:
+          zones: {a: {}, b: {} }
+          constraints: [Q.a.b = 0, Q.b.a = 0, V.a = 0.2, V.b = 0.2]
+          plan:
+            {values: {V.a: 0.2, V.b: 0.2, Q.a.outside: 2, Q.b.outside: 2}, duration: 62, every: 1, sd: 0.1,
+             rate: {{rate}} }
+        """), Options()).Results;
 
     // One of many experiments that differ only in their noise, so a self-check of each would show nothing new.
     private IReadOnlyList<double> Repeat(string table, string settings = "") =>
@@ -164,7 +199,7 @@ public class TracerTests(ITestOutputHelper output) : Lab
     private ResultFolder Trace(string table, string settings = "", string otherKeys = "")
     {
         Write("data.csv", table);
-        var study = Load($"tracer: {{file: data.csv, {Zones}, {settings}}}\n{otherKeys}");
+        var study = Load($"tracer: {{file: data.csv, {ThreeCells.Zones}, {settings}}}\n{otherKeys}");
         return Ensemble.Tracer(study, Options()).Results;
     }
 }

@@ -38,6 +38,7 @@ public class SchemaTests : Lab
         ["study.fit.trajectory"] = ("fit", "fit: {method: quasilinear, trajectory: ???}"),
         ["study.filter"] = ("filter", "filter: {???: 1}"),
         ["study.filter.method"] = ("filter", "filter: {method: ???}"),
+        ["study.filter.transition"] = ("filter", "filter: {transition: ???}"),
         ["study.filter.q0"] = ("filter", "filter: {method: imbedding, q0: {???: 1}}"),
         ["study.forecast"] = ("forecast", "forecast: {???: 1}"),
         ["study.forecast.transition"] = ("forecast", "forecast: {transition: ???}"),
@@ -69,6 +70,7 @@ public class SchemaTests : Lab
             ("check", Kinetics + "processes: {p: {rate: S, stoichiometry: {S: -1}}}, temperature: {???: 1}}}"),
         ["plant"] = ("check", Plant + "???: 1}}"),
         ["plant.tanks"] = ("check", Plant + "tanks: {a: {???: 1}}}}"),
+        ["plant.tanks.transfer"] = ("check", Plant + "tanks: {a: {volume: 1, transfer: {S_O: {???: 1}}}}}}"),
         ["plant.settler"] = ("check", Plant + Tank + ", settler: {???: 1}}}"),
         ["plant.flows"] = ("check", Plant + Tank + ", flows: {f: {???: 1}}}}"),
     };

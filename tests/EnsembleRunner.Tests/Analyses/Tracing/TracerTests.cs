@@ -175,7 +175,7 @@ public class TracerTests(ITestOutputHelper output) : Lab
     public void A_zone_that_no_tracer_reaches_is_named()
     {
         Plan("{a: 4, b: 0}");
-        Assert.Contains(Warnings, warning => warning.Contains("barely identifiable") && warning.Contains("Q.b.outside"));
+        Assert.Contains(Warnings, text => text.Contains("barely identifiable") && text.Contains("Q.b.outside"));
     }
 
     private static IReadOnlyList<double> Values(ResultFolder results) => results.Read("estimates").Numbers("value");

@@ -21,7 +21,7 @@ time: {end: 8, every: 6 h}
 record: [B, oxygen]                 # stored at each output time
 metrics:                            # one number a member
   lowest_oxygen: {min: oxygen}
-  days_below_5: {time_above: -oxygen, limit: -5}
+  days_below_5: {time_above: -oxygen, limit: -5, exact: true}   # also between the output times
 
 uncertain:                          # drawn for each member; a state's name means its initial value
   K1: normal(0.31, 0.04)

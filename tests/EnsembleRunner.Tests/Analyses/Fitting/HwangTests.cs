@@ -40,6 +40,7 @@ public class HwangTests : Lab
     [InlineData(6, 0.1, 0, 4)]
     [InlineData(6, 0.5, 0, 4)]
     [InlineData(6, 1, 0, 3)]
+    [InlineData(7, 0.5, 0, 4)]
     [InlineData(8, 0.1, 0, 4)]
     [InlineData(8, 0.5, 0, 5)]
     [InlineData(8, 1, 0, 5)]
@@ -92,6 +93,7 @@ public class HwangTests : Lab
         {
             4 => (exact, [0.31, 1.02]),
             6 => (Table5, [0.2968, 1.0439]),
+            7 => (exact, [0.31, 1.02, 0.03]),
             8 => (BehindTable8, [0.3499, 1.0787, -0.0148]),
             11 => (Table10, [0.3086, 1.0161, 0.0307]),
             _ => (exact, new[] { 0.31, 1.02, 0.03, 0.85, 0.15 }),

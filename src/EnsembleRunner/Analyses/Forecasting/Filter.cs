@@ -24,9 +24,9 @@ internal sealed class Filter(Study study, RunOptions options, CancellationToken 
         FilterReader reader = new(study, _setup, problems[^1].Model.System.CovarianceFactor, members);
         (string device, Accuracy accuracy) = Solve(problems, reader);
         writer.Record.Content["device"] = device;
-        writer.Record.Content[FilterPage.ParametersKey] = RunRecord.ToJson(_setup.Parameters);
-        if (study.Model.Events.Count > 0)
-            writer.Record.Content[RunRecord.EventsFrom] = CarriedReader.StartOfFilter(study.Resolved) ?? study.Start;
+        writer.Record.Content[RunRecord.FilteredParameters] = RunRecord.ToJson(_setup.Parameters);
+        if (study.Model.Events.Count > 0 || study.Disturbances is not null)
+            writer.Record.Content[RunRecord.EventsFrom] = study.RhythmStart;
 
         FilteredMember best = reader.Best!;
         _session.WarnOfEach([.. _setup.Warnings, .. best.Warnings, .. best.Innovations.Warnings()]);

@@ -6,9 +6,6 @@ namespace EnsembleRunner.Forecasting;
 /// <summary>The report of <c>filter</c>.</summary>
 internal sealed class FilterPage(ResultFolder results) : Page(results)
 {
-    /// <summary>The key in run.json of the estimated names that are parameters.</summary>
-    public const string ParametersKey = "estimated_parameters";
-
     private const int MaxLines = 7;
 
     public override string Title => "Filter";
@@ -16,7 +13,7 @@ internal sealed class FilterPage(ResultFolder results) : Page(results)
     public override IEnumerable<string> Findings => base.Findings.Concat(EstimatesInWords());
 
     protected override IEnumerable<TableRow> EstimateRows =>
-        base.EstimateRows.OrderBy(row => !Record.Texts(ParametersKey).Contains(row.Text("name")));
+        base.EstimateRows.OrderBy(row => !Record.Texts(RunRecord.FilteredParameters).Contains(row.Text("name")));
 
     public override IEnumerable<Section> Sections()
     {

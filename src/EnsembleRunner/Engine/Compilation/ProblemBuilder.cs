@@ -54,7 +54,7 @@ internal sealed class ProblemBuilder(Scenario scenario, IReadOnlyList<string> va
         OdeSystem system = Located(model, Guarded(model, guards), rules => rules.ForRun(AtFilterEnd()), Extend);
         int states = system.StateCount;
         system = Observe(model, system with { ForcingCount = Forcing.Count, ReadingCount = Forcing.Readings.Count });
-        Schedule schedule = Schedule.Of(new ScheduleSource(scenario.Times, Forcing, scenario.Disturbances?.Step)
+        Schedule schedule = Schedule.Of(new ScheduleSource(scenario.Times, Forcing, scenario.Disturbances)
         {
             EventTimes = [.. system.Events.Select(rule => rule.Times)],
             Covariance = system.CovarianceFactor,

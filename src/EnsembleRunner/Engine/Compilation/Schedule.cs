@@ -5,7 +5,7 @@ using EnsembleRunner.Studies;
 namespace EnsembleRunner.Compilation;
 
 /// <summary>What the schedule of a run or of a warm-up is made from.</summary>
-internal sealed record ScheduleSource(OutputTimes Outputs, Forcing Forcing, double? NoiseStep)
+internal sealed record ScheduleSource(OutputTimes Outputs, Forcing Forcing, Disturbances? Noise)
 {
     /// <summary>For each event, the times at which it happens to every member.</summary>
     public IReadOnlyList<double[]> EventTimes { get; init; } = [];
@@ -78,7 +78,7 @@ internal sealed record Schedule(double[] Stops, int[] Fields, double[] Outputs, 
 
     private static Schedule Of(ScheduleSource source, double[] moreStops)
     {
-        (OutputTimes outputs, Forcing forcing, double? noiseStep) = source;
+        (OutputTimes outputs, Forcing forcing, Disturbances? noise) = source;
         double start = outputs.Start, end = outputs.End;
         double Near(double time) => Rounding * Math.Max(Math.Abs(time), Math.Abs(start));
 
@@ -87,14 +87,18 @@ internal sealed record Schedule(double[] Stops, int[] Fields, double[] Outputs, 
         void Add(IEnumerable<double> more) =>
             times = Merge(times, more.Select(time => outputs.Snap(time, Rounding)), start, end, Near);
 
-        double[] Every(double? interval) => interval is { } step
-            ? [.. Enumerable.Range(0, (int)((end - start + Near(end)) / step) + 1).Select(k => start + k * step)]
-            : [];
+        // The start, and the later times of a rhythm that may have begun before it.
+        double[] Every(double step, double origin)
+        {
+            double first = Math.Floor((start - origin + Math.Max(Near(start), Near(origin))) / step) + 1;
+            int count = (int)Math.Max(0, Math.Floor((end - origin + Near(end)) / step) + 1 - first);
+            return [start, .. Enumerable.Range(0, count).Select(k => origin + (first + k) * step)];
+        }
 
         // A filter freezes its Jacobian anew after each update too.
-        Add(Every(source.Covariance?.FrozenStep));
+        Add(source.Covariance?.FrozenStep is { } frozenStep ? Every(frozenStep, start) : []);
         List<double> freezes = times;
-        double[] noiseTimes = Every(noiseStep);
+        double[] noiseTimes = noise is null ? [] : Every(noise.Step, noise.Origin);
         Add(noiseTimes);
         foreach (double[] ofEvent in source.EventTimes)
             Add(ofEvent);
@@ -122,7 +126,7 @@ internal sealed record Schedule(double[] Stops, int[] Fields, double[] Outputs, 
             Source = source,
         };
         int[] nextOfEvent = new int[source.EventTimes.Count];
-        for (int i = 0, noise = 0; i < times.Count; i++)
+        for (int i = 0, step = 0; i < times.Count; i++)
         {
             Span<double> entry = schedule.Stops.AsSpan(i * width, width);
             Span<int> fields = schedule.Fields.AsSpan(i * StopField.Count, StopField.Count);
@@ -131,8 +135,8 @@ internal sealed record Schedule(double[] Stops, int[] Fields, double[] Outputs, 
             forcing.Fill(times[i], next, 2 * Near(next), entry[1..]);
             MarkDue(source.EventTimes, nextOfEvent, latest, entry[(1 + forcing.Count)..]);
 
-            bool noisy = noise < noiseTimes.Length && noiseTimes[noise] <= latest;
-            fields[StopField.NoiseStep] = noisy ? noise++ : -1;
+            bool noisy = step < noiseTimes.Length && noiseTimes[step] <= latest;
+            fields[StopField.NoiseStep] = noisy ? step++ : -1;
             fields[StopField.Freezes] = freezes.BinarySearch(times[i]) >= 0 ? 1 : 0;
             fields[StopField.Break] = i switch
             {

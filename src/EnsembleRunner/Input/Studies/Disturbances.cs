@@ -13,8 +13,8 @@ internal sealed record Disturbance(Definition Of, Expression Sd, Dictionary<int,
     public bool IsKick => Of.Role != Role.Input;
 }
 
-/// <summary>Noise on inputs, states and parameters, drawn anew for each step from the start.</summary>
-internal sealed record Disturbances(double Step, IReadOnlyList<Disturbance> Sources)
+/// <summary>Noise on inputs, states and parameters, drawn anew for each step from an origin.</summary>
+internal sealed record Disturbances(double Origin, double Step, IReadOnlyList<Disturbance> Sources)
 {
     /// <summary>One of the sources, as terms of a model's graph.</summary>
     /// <param name="place">Its place.</param>
@@ -29,7 +29,7 @@ internal sealed record Disturbances(double Step, IReadOnlyList<Disturbance> Sour
         return new NoiseSource(place, row, sd * (noise.IsKick ? Math.Sqrt(Step) : 1), noise.IsKick, noise.Weights);
     }
 
-    public static Disturbances? Read(Entry? entry, Model model, Clock clock, double span)
+    public static Disturbances? Read(Entry? entry, Model model, Clock clock, double origin, double span)
     {
         if (entry is null || entry.IsEmpty)
             return null;
@@ -42,7 +42,7 @@ internal sealed record Disturbances(double Step, IReadOnlyList<Disturbance> Sour
         foreach ((string name, Location where, Entry sd) in disturbances.Required("sd").AsMapping().Pairs)
             sources.Add(new Disturbance(model.Settable(name, where), ReadSd(sd, model), new() { [sources.Count] = 1 }));
         Correlate(sources, disturbances);
-        return new Disturbances(step, sources);
+        return new Disturbances(origin, step, sources);
     }
 
     // A size that followed the states would make the noise part of the model, and no covariance could carry it.
@@ -54,7 +54,9 @@ internal sealed record Disturbances(double Step, IReadOnlyList<Disturbance> Sour
         bool isSound = sd.Names.Any()
             ? !Graph.Reachable([bound.Build(sd)]).Exists(node => node.Symbol == Symbol.State)
             : entry.AsNumber() >= 0;
-        return isSound ? sd : throw entry.Mismatch("0 or more, or an expression of parameters, inputs and t");
+        if (isSound)
+            return sd;
+        throw entry.Mismatch("0 or more, or an expression of parameters, inputs and t that no state or event changes");
     }
 
     private static void Correlate(List<Disturbance> sources, Mapping disturbances)

@@ -63,7 +63,7 @@ public sealed partial class Study
         double spanWithWarmup = span + (double.IsFinite(Warmup) ? Warmup : 0);
         Solver = SolverSettings.Read(Section("solver"), Clock, spanWithWarmup);
         Followed = [.. study.ItemsOf("steps").Select(item => item.AsCount(0, Members.Count - 1)).Distinct()];
-        Disturbances = Disturbances.Read(study["disturbances"], Model, Clock, span);
+        Disturbances = Disturbances.Read(study["disturbances"], Model, Clock, RhythmStart, span);
 
         ModelReader.CheckValues(Model, Start, Members.Names);
         AddWarnings();
@@ -100,6 +100,9 @@ public sealed partial class Study
     internal Uncertainty Uncertainty { get; }
 
     internal double Start { get; }
+
+    /// <summary>Where regular events and disturbance steps are counted from. After a filter, that is its start.</summary>
+    internal double RhythmStart => CarriedReader.StartOfFilter(Resolved) ?? Start;
 
     internal Scenario Scenario =>
         new(Model, [.. Series.SelectMany(series => series.Signals)], Times, Warmup) { Disturbances = Disturbances };
@@ -244,13 +247,11 @@ public sealed partial class Study
         return duration >= 0 ? duration : throw warmup.Mismatch(Wanted);
     }
 
-    // A run that goes on from a filter keeps the rhythm of the events as it was in the filter.
     private void ReadEventTimes(IReadOnlyList<Pair> entries)
     {
-        double? filterStart = CarriedReader.StartOfFilter(Resolved);
-        EventReader.ReadTimes(Model, entries, Clock, filterStart ?? Start);
+        EventReader.ReadTimes(Model, entries, Clock, RhythmStart);
         foreach (Event one in Model.Events)
-            one.WasDueBefore = filterStart is not null;
+            one.WasDueBefore = CarriedReader.StartOfFilter(Resolved) is not null;
         Files.Warnings.AddRange(EventReader.Warnings(Model, entries, Warmup));
     }
 

@@ -91,8 +91,32 @@ internal sealed class EarlierEstimates
         bool hasOwnBounds = study["bounds"]?.AsMapping()[name] is not null;
         if (!hasOwnBounds && EarlierStudy?["bounds"] is JsonObject bounds && bounds[name] is JsonArray limits)
             study = study.With("bounds", name, List(limits.Select(limit => $"{limit}")));
-        return study;
+        return Verb == "filter" && _sds[k] > 0 ? WithinSupport(study, name) : study;
     }
+
+    // A filter keeps a parameter within the support of its prior, and so must the members that are drawn from it.
+    private Mapping WithinSupport(Mapping study, string name)
+    {
+        bool isParameter = _earlier.Record.Content[RunRecord.FilteredParameters] is JsonArray parameters
+            && parameters.Any(parameter => $"{parameter}" == name);
+        if (!isParameter || (EarlierStudy?["uncertain"] as JsonObject)?[name] is not { } prior)
+            return study;
+        (double low, double high) = UncertaintyReader.ReadDistribution(new(name, _origin, Text($"{prior}"))).Support;
+        if (double.IsInfinity(low) && double.IsInfinity(high))
+            return study;
+        if (study["bounds"]?.AsMapping()[name] is { } own)
+        {
+            // Bounds that are faulty or lie elsewhere stay as they are, and the reader judges them.
+            if (own.AsList() is not [Entry lower, Entry upper] || lower.AsLimit() >= high || upper.AsLimit() <= low)
+                return study;
+            low = Math.Max(low, lower.AsLimit());
+            high = Math.Min(high, upper.AsLimit());
+        }
+        return study.With("bounds", name, List([Limit(low), Limit(high)]));
+    }
+
+    private static string Limit(double value) =>
+        Invariant($"{value:R}").Replace("Infinity", "inf", StringComparison.Ordinal);
 
     private Mapping WithDraws(Mapping study, Mapping record)
     {

@@ -17,8 +17,11 @@ internal sealed class RunRecord(JsonObject content)
     /// <summary>The key that says how many members the self-check solved again.</summary>
     public const string CheckedMembers = "self_check_members";
 
-    /// <summary>The key of the time from which a filter counted its regular events.</summary>
+    /// <summary>The key of the time from which a filter counted its regular events and disturbance steps.</summary>
     public const string EventsFrom = "events_from";
+
+    /// <summary>The key of the parameters that a filter estimated beside the states.</summary>
+    public const string FilteredParameters = "estimated_parameters";
 
     public const string Running = "running", Interrupted = "interrupted", Complete = "complete";
 

@@ -1,3 +1,6 @@
+using EnsembleRunner.Results;
+using EnsembleRunner.Studies;
+
 namespace EnsembleRunner.Tests.Forecasting;
 
 /// <summary>Beck's matrices S and Q (equations 24 and 27), in the covariance and in the draws beside it.</summary>
@@ -45,6 +48,22 @@ public class DisturbanceTests : Lab
             data: [{file: x.csv, observe: {x: {sd: 1e-6}}}]
             """), Options()).Results.Read("estimates");
         Near([13, 6], estimates.Numbers("value"), 1e-6);
+    }
+
+    // A random walk that is known at t = 1.9 gets its next kicks at 2 and 3.
+    [Fact]
+    public void A_forecast_from_a_filter_keeps_its_steps()
+    {
+        const string Walk = """
+            model: {states: {x: 0}, equations: {x: 0}}
+            disturbances: {step: 1, sd: {x: 1}}
+            data: [{file: x.csv, observe: {x: {sd: 1e-6}}}]
+            time: {at: [1.95, 2, 2.95, 3]}
+            """;
+        Write("x.csv", "t,x\n1.9,13\n");
+        var filtered = Ensemble.Filter(Load(Walk), Options()).Results;
+        var forecast = Ensemble.Forecast(Study.Load(Write("ahead.yaml", Walk), filtered.CarryInto()), Options());
+        Near([0, 1, 1, Math.Sqrt(2)], [.. forecast.Results.Read("forecast").Numbers("sd").TakeLast(4)], 1e-5);
     }
 
     [Theory]

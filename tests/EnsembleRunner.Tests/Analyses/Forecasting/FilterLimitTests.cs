@@ -69,6 +69,23 @@ public class FilterLimitTests : Lab
     }
 
     [Fact]
+    public void Members_from_a_filter_keep_to_the_support_of_a_parameter()
+    {
+        const string Decay = """
+            model: {states: {x: 10}, parameters: {k: 0.05}, equations: {x: -k * x}}
+            uncertain: {k: 'uniform(0, 0.1)'}
+            data: [{file: x.csv, observe: {x: {sd: 0.3}}}]
+            time: {at: [5]}
+            """;
+        Write("x.csv", "t,x\n1,10.4\n");
+        var filtered = Ensemble.Filter(Load(Decay), Options()).Results;
+        var study = Study.Load(Write("ahead.yaml", Decay + "\nmembers: 300"), filtered.CarryInto());
+        var rates = Ensemble.Run(study, Options()).Results.Read("members").Numbers("k");
+        Assert.InRange(rates.Min(), 0, 0.001);
+        Assert.InRange(rates.Max(), 0.03, 0.1);
+    }
+
+    [Fact]
     public void A_root_of_a_singular_matrix_gives_it_back()
     {
         var random = new Random(3);

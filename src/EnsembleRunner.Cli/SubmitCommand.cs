@@ -29,12 +29,22 @@ internal sealed class SubmitCommand
     private readonly Option<string> _device = new("--device")
     {
         HelpName = "D",
-        Description = "Each task's device [default: cuda with --gpus, else cpu]",
+        Description = "Each task's device [default: cuda if a GPU is reserved, else cpu]",
     };
     private readonly Option<string[]> _extra = new("--sbatch")
     {
         HelpName = "OPTION",
         Description = "Any other option of sbatch, as in --sbatch=--qos=long",
+    };
+    private readonly Option<string[]> _forMerge = new("--merge-sbatch")
+    {
+        HelpName = "OPTION",
+        Description = "An option of sbatch for the merge alone, as in --merge-sbatch=--partition=cpu",
+    };
+    private readonly Option<string> _throttle = new("--throttle")
+    {
+        HelpName = "N",
+        Description = "The most tasks that run at once [default: no limit]",
     };
     private readonly Option<string>[] _passed =
     [
@@ -53,7 +63,11 @@ internal sealed class SubmitCommand
         Command = new("submit", "Send a study's shards to Slurm. Example: "
             + "ensemble submit run study.yaml --shards 100 --cpus 8") { _verb };
         (_study, _terminal) = (new StudyArguments(Command), terminal);
-        Option[] options = [_shards, _out, _device, .. _passed, _extra, _wait, _dryRun, _resume, _overwrite, _quiet];
+        Option[] options =
+        [
+            _shards, _throttle, _out, _device, .. _passed, _extra, _forMerge,
+            _wait, _dryRun, _resume, _overwrite, _quiet,
+        ];
         foreach (Option option in options)
             Command.Add(option);
         Command.SetAction(Execute);
@@ -78,18 +92,25 @@ internal sealed class SubmitCommand
         Study study = _study.Load(parsed, _terminal);
         bool resumes = parsed.GetValue(_resume) && File.Exists(FrozenStudy.PathIn(folder));
         int count = ShardCount(parsed, folder, resumes);
-        Submission submission = new(Program, verb, folder, count, Device(parsed), SbatchOptions(parsed));
+        Slurm slurm = Slurm.OfThisProcess(_terminal.Warn);
+        JobRequest request = JobRequest.From(
+            SbatchOptions(parsed), OptionsOf(parsed, _forMerge), slurm.Variables, _terminal.Warn);
+        Submission submission = new(Program, verb, folder, count, Device(parsed, request), request)
+        {
+            Throttle = Throttle(parsed),
+            DotnetRoot = slurm.Variables.GetValueOrDefault("DOTNET_ROOT"),
+        };
         int[] wanted =
         [
             .. Enumerable.Range(0, count).Where(shard => !resumes || ShardNote.Read(folder, shard) != ShardNote.Done),
         ];
-        string scripts = string.Join('\n', submission.Scripts(wanted).Select(job => job.Script));
+        string scripts = string.Join('\n', submission.Scripts(wanted).Select(script => script.Text));
         if (parsed.GetValue(_dryRun))
         {
             _terminal.Output.Write(scripts);
             return ExitStatus.Done;
         }
-        if (!Slurm.IsInstalled)
+        if (!slurm.IsInstalled)
         {
             throw new InputException(
                 $"sbatch was not found. With another scheduler, run 'ensemble {verb} STUDY --out DIR --shard "
@@ -97,12 +118,32 @@ internal sealed class SubmitCommand
         }
 
         using (FolderLock.Take(folder, isShared: false, _terminal.Warn))
-            SubmittedFolder.Prepare(verb, study, folder, count, resumes, overwrites);
-        List<string> jobs = submission.Send(wanted);
+            SubmittedFolder.Prepare(submission, study, slurm, resumes, overwrites);
         Terminal closing = _terminal.SilentIf(parsed.GetValue(_quiet));
-        closing.Output.WriteLine($"Sent {Counted(wanted.Length, "shard")} and their merge as jobs "
-            + $"{string.Join(", ", jobs)}. Follow them with 'ensemble status' on {folder}.");
-        return parsed.GetValue(_wait) ? Wait(jobs, folder, closing) : ExitStatus.Done;
+        if (!Send(slurm, submission, wanted, resumes, closing))
+            return ExitStatus.Fault;
+        bool waits = parsed.GetValue(_wait) || request.Shard.Exists(option => option.Name == "wait");
+        return waits ? Wait(slurm, folder, closing) : ExitStatus.Done;
+    }
+
+    private bool Send(Slurm slurm, Submission submission, int[] shards, bool resumes, Terminal closing)
+    {
+        List<JobId> jobs;
+        try
+        {
+            jobs = new JobSender(slurm).Send(submission, shards);
+        }
+        catch (IOException fault)
+        {
+            // After a wrong partition or account, the corrected command should find the folder free.
+            bool isFree = !resumes && SubmittedFolder.Withdraw(submission.Folder);
+            string wayOn = isFree ? "Nothing was sent." : "When that is mended, submit again with --resume.";
+            _terminal.Errors.WriteLine($"error: {fault.Message} {wayOn}");
+            return false;
+        }
+        closing.Output.WriteLine($"Sent {Counted(shards.Length, "shard")} and their merge as {JobId.List(jobs)}. "
+            + $"Follow them with 'ensemble status' on {submission.Folder}.");
+        return true;
     }
 
     private int ShardCount(ParseResult parsed, string folder, bool resumes)
@@ -115,39 +156,67 @@ internal sealed class SubmitCommand
             : throw new Location("--shards").Error($"Give a number of shards from 1 to {Shard.MaxCount}.");
     }
 
-    private string Device(ParseResult parsed)
+    private int? Throttle(ParseResult parsed)
     {
-        bool asksForGpus = parsed.GetValue<string>("--gpus") is not null;
-        string device = parsed.GetValue(_device) ?? (asksForGpus ? "cuda" : "cpu");
+        int? throttle = RunArguments.Whole(parsed, _throttle);
+        return throttle < 1 ? throw new Location("--throttle").Error("Let at least 1 task run at once.") : throttle;
+    }
+
+    private string Device(ParseResult parsed, JobRequest request)
+    {
+        string device = request.Device(parsed.GetValue(_device), _terminal.Warn);
         // A wrong name is refused now, and not by every task later.
         DeviceChoice.Parse(device);
         return device;
     }
 
-    private string[] SbatchOptions(ParseResult parsed)
+    private List<SbatchOption> SbatchOptions(ParseResult parsed)
     {
-        List<string> options = [];
+        List<SbatchOption> options = [];
         foreach (((_, string ofSbatch), Option<string> flag) in PassedOn.Zip(_passed))
         {
             if (parsed.GetValue(flag) is { } value)
-                options.Add($"--{ofSbatch}={value}");
+                options.AddRange(SbatchOption.Parse($"--{ofSbatch}={value}", new Location(flag.Name)));
         }
-        return [.. options, .. parsed.GetValue(_extra) ?? []];
+        return [.. options, .. OptionsOf(parsed, _extra)];
     }
 
-    private int Wait(List<string> jobs, string folder, Terminal closing)
+    private static List<SbatchOption> OptionsOf(ParseResult parsed, Option<string[]> flag)
+    {
+        List<SbatchOption> options = [];
+        foreach (string text in parsed.GetValue(flag) ?? [])
+            options.AddRange(SbatchOption.Parse(text, new Location(flag.Name)));
+        return options;
+    }
+
+    private int Wait(Slurm slurm, string folder, Terminal closing)
     {
         closing.Output.Flush();
-        for (double pause = 1; Slurm.Queued(jobs).Count > 0; pause = Math.Min(30, pause * 1.1))
-            Thread.Sleep(TimeSpan.FromSeconds(pause));
-        string log = Path.Combine(folder, OutputFolder.Shards, "merge.log");
-        ShardStatus.Write(folder, closing);
-        closing.Output.Write(File.Exists(log) ? File.ReadAllText(log) : "");
+        try
+        {
+            new JobQueue(slurm, folder).Wait(() => RunRecord.Read(folder)?.State == RunRecord.Complete, closing.Warn);
+        }
+        catch (IOException fault)
+        {
+            closing.Errors.WriteLine($"error: {fault.Message}. The jobs go on. Follow them with 'ensemble status'.");
+            return ExitStatus.Fault;
+        }
+
+        bool isQuiet = closing.Output != _terminal.Output;
         if (RunRecord.Read(folder) is not { State: RunRecord.Complete } record)
-            return closing.NoAnswer("The shards did not all finish. Mend what their logs name, and use --resume.");
+        {
+            // Why the jobs failed is part of the error, so --quiet does not hide it.
+            ShardStatus.Write(folder, isQuiet ? closing with { Output = closing.Errors } : closing);
+            return closing.NoAnswer("The shards did not all finish, or their merge failed. "
+                + "Mend what their logs name, and use --resume.");
+        }
+
+        ShardStatus.Write(folder, closing);
+        foreach (string line in JobLog.OfMerge(folder).LastTry())
+            closing.Output.WriteLine(line);
 
         // The merge's log has the warnings, but is not shown under --quiet.
-        foreach (string warning in closing.Output == _terminal.Output ? [] : record.Texts("warnings"))
+        foreach (string warning in isQuiet ? record.Texts("warnings") : [])
             closing.Warn(warning);
         return ExitStatus.Done;
     }

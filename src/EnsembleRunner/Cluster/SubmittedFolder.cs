@@ -8,14 +8,15 @@ namespace EnsembleRunner.Cluster;
 /// <summary>Checks that a result's folder is free for its shards, and freezes the study in it.</summary>
 internal static class SubmittedFolder
 {
-    public static void Prepare(string verb, Study study, string folder, int count, bool resumes, bool overwrites)
+    public static void Prepare(Submission submission, Study study, Slurm slurm, bool resumes, bool overwrites)
     {
+        string verb = submission.Verb, folder = submission.Folder;
         if (!resumes && !overwrites && HoldsFiles(folder))
         {
             throw new Location(folder).Error("This folder is not empty. Use --resume to finish its shards, "
                 + "--overwrite to replace its results, or choose another with --out.");
         }
-        if (Slurm.Queued(SentJobs.In(folder).Keys).Count > 0)
+        if (new JobQueue(slurm, folder).States().Count > 0)
         {
             throw new Location(folder).Error(
                 "Jobs for this folder are still in the queue. Wait for them, or cancel them.");
@@ -26,10 +27,19 @@ internal static class SubmittedFolder
             RemoveEarlier(verb, folder);
 
         // This refuses a study that has changed.
-        PartedResult result = new(verb, study, new RunOptions { Output = folder, Shard = new Shard(0, count) }, [],
-            verb == "sample" ? verb : null);
+        RunOptions options = new() { Output = folder, Shard = new Shard(0, submission.Shards) };
+        PartedResult result = new(verb, study, options, [], verb == "sample" ? verb : null);
         if (!result.GoesOn)
             FrozenStudy.Write(study, folder, copyTables: true);
+    }
+
+    /// <summary>Takes the frozen study back if no job was ever sent, and says whether it did.</summary>
+    public static bool Withdraw(string folder)
+    {
+        if (SentJobs.In(folder).Count > 0 || RunRecord.Read(folder) is not null)
+            return false;
+        ShardFolder.Remove(folder, record: null);
+        return true;
     }
 
     private static bool IsFrozenIn(string folder, Study study) =>

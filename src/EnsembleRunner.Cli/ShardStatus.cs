@@ -46,6 +46,8 @@ internal static class ShardStatus
         terminal.Output.WriteLine($"No shard has started{waiting}. Logs: {Path.Combine(folder, OutputFolder.Shards)}");
         List<int> ended = [.. JobLog.ShardsIn(folder).Where(shard => queue?.ContainsKey(shard) != true)];
         WriteLogs(folder, ended, terminal.Output);
+        if (queue is { Count: 0 } && ended.Count == 0)
+            terminal.Output.WriteLine("No task left a log. All were cancelled, or the nodes cannot see this folder.");
     }
 
     // Null if the queue is unknown or has nothing to do with this result.

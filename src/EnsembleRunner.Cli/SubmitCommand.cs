@@ -100,6 +100,11 @@ internal sealed class SubmitCommand
             Throttle = Throttle(parsed),
             DotnetRoot = slurm.Variables.GetValueOrDefault("DOTNET_ROOT"),
         };
+        if (!submission.KeepsSlurmsMessages)
+        {
+            _terminal.Warn("The logs will lack Slurm's own messages, since it cannot write to a folder whose path has "
+                + "a backslash or a control character. Choose another --out to keep them.");
+        }
         int[] wanted =
         [
             .. Enumerable.Range(0, count).Where(shard => !resumes || ShardNote.Read(folder, shard) != ShardNote.Done),

@@ -27,13 +27,14 @@ internal sealed record Submission(
 
     public int TasksInArray => (int)Math.Pow(10, IndexDigits);
 
+    /// <summary>Whether Slurm can name the logs. A backslash turns its file patterns off, and has no escape.</summary>
+    public bool KeepsSlurmsMessages => !Folder.Any(letter => letter == '\\' || char.IsControl(letter));
+
     private string Logs => Path.Combine(Folder, OutputFolder.Shards);
 
     /// <summary>The scripts in order. The last is the merge.</summary>
     public List<JobScript> Scripts(IEnumerable<int> shards)
     {
-        if (Folder.Any(char.IsControl))
-            throw new Location("--out").Error("A batch script cannot name a folder with a line break or a tab.");
         List<JobScript> scripts = [];
         foreach (IGrouping<int, int> array in shards.GroupBy(shard => shard / TasksInArray * TasksInArray))
             scripts.Add(ArrayScript(array.Key, array));
@@ -95,14 +96,12 @@ internal sealed record Submission(
     // Slurm adds its own messages, such as a kill for memory, to the program's log.
     private SbatchOption[] LogOptions(string pattern)
     {
-        SbatchOption append = new("open-mode", "append");
-        // A backslash cannot be escaped in a file pattern, but the working folder is no pattern.
-        if (Logs.Contains('\\', StringComparison.Ordinal))
-            return [new("chdir", Logs), new("output", $"{pattern}.log"), append];
-        return [new("output", $"{Logs.Replace("%", "%%", StringComparison.Ordinal)}/{pattern}.log"), append];
+        string logs = Logs.Replace("%", "%%", StringComparison.Ordinal);
+        string output = KeepsSlurmsMessages ? $"{logs}/{pattern}.log" : "/dev/null";
+        return [new("output", output), new("open-mode", "append")];
     }
 
-    // The shell opens the log as well, in case the user gives another --output. 'exec' lets signals reach the program.
+    // The shell opens the log as well, in case Slurm's output goes elsewhere. 'exec' lets signals reach the program.
     private string Commands(string arguments, string log)
     {
         const string Threads = "\"${SLURM_CPUS_PER_TASK:-$SLURM_CPUS_ON_NODE}\"";

@@ -125,7 +125,7 @@ public class ScriptTests : ClusterLab
     [InlineData("/a", 3, 12_005, "--output=/a/shards/12%3a.log")]
     [InlineData("/a", 1, 25, "--output=/a/shards/2%1a.log")]
     [InlineData("/a", 0, 25, "--output=/a/shards/25.log")]
-    [InlineData("/a\\b", 3, 5, "--chdir=\"/a\\\\b/shards\"\n#SBATCH --output=%a.log")]
+    [InlineData("/a\\b", 3, 5, "--output=/dev/null")]
     public void Slurm_writes_to_the_shards_own_log(string folder, int digits, int shard, string expected)
     {
         var submission = Submit() with { Folder = folder, IndexDigits = digits };

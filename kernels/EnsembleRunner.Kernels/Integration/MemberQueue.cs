@@ -9,9 +9,6 @@ internal static unsafe class MemberQueue<T, TModel>
     where T : struct, ILanes<T>
     where TModel : struct, IModel
 {
-    // Switches may lie closer together than the tolerance resolves, but rarely within this fraction of their level.
-    private const double LoosestRtol = 1e-6;
-
     /// <summary>Gives each empty lane a member, or retires it. Returns the lanes that got one.</summary>
     [MethodImpl(Jit.Unit)]
     public static T Refill(in Job job, Rows<T> w)
@@ -148,7 +145,7 @@ internal static unsafe class MemberQueue<T, TModel>
         w.Set(Row.StopTime, filled, job.Stops[0]);
         w.Set(Row.PieceEnd, filled, job.Stops[0]);
         w.Set(Row.NextOutput, filled, job.Outputs[0]);
-        w[Row.Rtol] = T.Min(LoosestRtol, job.Settings.Rtol);
+        w[Row.Rtol] = job.Settings.Rtol;
         w[Row.Atol] = job.Settings.Atol;
         if (TModel.Features != 0)
             ForgetLastMember(job, w, filled);

@@ -41,7 +41,9 @@ internal readonly unsafe struct Rows<T>(double* start)
     [MethodImpl(Jit.Unit)]
     public static void Copy(Rows<T> from, Rows<T> to, int rows, T mask)
     {
+        if (!mask.Any())
+            return;
         for (int i = 0; i < rows; i++)
-            to.Set(i, mask, from[i]);
+            to[i] = T.Count == 1 ? from[i] : T.Select(mask, from[i], to[i]);
     }
 }

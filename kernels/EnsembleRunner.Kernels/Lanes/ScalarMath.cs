@@ -33,12 +33,6 @@ internal static class ScalarMath
     public static double MulAdd(double a, double b, double c) => a * b + c; // ILGPU cannot compile the fused one.
 
     [MethodImpl(Jit.Inline)]
-    public static double MulSubtract(double a, double b, double c) => a * b - c;
-
-    [MethodImpl(Jit.Inline)]
-    public static double SubtractMul(double a, double b, double c) => c - a * b;
-
-    [MethodImpl(Jit.Inline)]
     public static double Min(double a, double b) => IsLess(a, b) | double.IsNaN(a) ? a : b; // ILGPU's own drops a NaN.
 
     [MethodImpl(Jit.Inline)]
@@ -52,6 +46,9 @@ internal static class ScalarMath
 
     [MethodImpl(Jit.Inline)]
     public static double Floor(double a) => Math.Floor(a);
+
+    [MethodImpl(Jit.Inline)]
+    public static double SubtractBits(double a, double b) => FromBits(Bits(a) - Bits(b));
 
     [MethodImpl(Jit.Inline)]
     public static long Bits(double a) => BitConverter.DoubleToInt64Bits(a);

@@ -20,13 +20,19 @@ internal unsafe interface ILinearization
     /// <summary>The same for <see cref="Solve"/>.</summary>
     static abstract bool HasSolve { get; }
 
-    /// <summary>Whether any rate depends on time within a piece.</summary>
-    static abstract bool IsTimeDependent { get; }
+    /// <summary>
+    /// The range of the rates that depend on time within a piece. Only these have their derivative by time given. If
+    /// there are none, both ends are 0.
+    /// </summary>
+    static abstract int FirstTimeDependent { get; }
+
+    /// <inheritdoc cref="FirstTimeDependent"/>
+    static abstract int EndOfTimeDependent { get; }
 
     /// <summary>The first workspace row that neither the model nor these routines use.</summary>
     static abstract int End { get; }
 
-    /// <summary>Gives the rates, their derivatives by time, and the Jacobian's entries.</summary>
+    /// <summary>Gives the rates, their derivatives by time, and the entries of the Jacobian that are read.</summary>
     static abstract void Linearize(double* work, double* state, double* result);
 
     /// <summary>Gives the Jacobian's diagonal alone.</summary>

@@ -6,10 +6,11 @@ using EnsembleRunner.Kernels.Workspace;
 namespace EnsembleRunner.Kernels.Steppers;
 
 /// <summary>What every variable-step method shares: the first step, landing, counting, and giving up.</summary>
-internal readonly unsafe struct Adaptive<T, TModel, TMethod, TWatcher> : IStepper<T>
+internal readonly unsafe struct Adaptive<T, TModel, TMethod, TAttempt, TWatcher> : IStepper<T>
     where T : struct, ILanes<T>
     where TModel : struct, IModel
     where TMethod : struct, IMethod<T>
+    where TAttempt : struct, IAttempt<T>
     where TWatcher : struct, IWatcher<T>
 {
     // A step may stretch by this fraction to land, which saves a sliver of a step after it.
@@ -29,7 +30,7 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod, TWatcher> : ISteppe
     // Steps that land on outputs learn nothing of the interpolant, so it is given another try from time to time.
     private const double GrowthWhileLanding = 1.2;
 
-    public static int End => TMethod.End;
+    public static int End => TAttempt.End;
 
     public static int InterleaveCount => 1;
 
@@ -67,7 +68,7 @@ internal readonly unsafe struct Adaptive<T, TModel, TMethod, TWatcher> : ISteppe
             T step = remaining / needed;
 
             T time = w[Row.PieceStart] + w[Row.Elapsed];
-            T error = TMethod.Attempt(job, w, time, step);
+            T error = TAttempt.Attempt(job, w, time, step);
             T accepted = Judge(job, w, stepping, time, step, error);
 
             T arrived = accepted & (T.Equal(needed, 1) | IsCutShort(w)), going = stepping & !arrived;

@@ -27,7 +27,7 @@ internal readonly struct Bdf<T, TModel, TLinear> : IMethod<T>
 
     public static bool EstimatesError => true;
 
-    public static bool MissesHumps => TLinear.IsTimeDependent;
+    public static bool MissesHumps => TLinear.EndOfTimeDependent > 0;
 
     public static bool ChecksInterpolant => false;
 

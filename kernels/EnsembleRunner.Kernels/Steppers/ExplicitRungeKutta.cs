@@ -55,7 +55,7 @@ internal readonly struct ExplicitRungeKutta<T, TModel, TPair> : IMethod<T>
     public static T Attempt(in Job job, Rows<T> w, T time, T step)
     {
         TPair.TakeStages(w, w.From(NextState), time, step);
-        return ErrorNorm(job, w, step);
+        return ErrorNorm(w, step);
     }
 
     [MethodImpl(Jit.Unit)]
@@ -81,9 +81,9 @@ internal readonly struct ExplicitRungeKutta<T, TModel, TPair> : IMethod<T>
     }
 
     [MethodImpl(Jit.Unit)]
-    private static T ErrorNorm(in Job job, Rows<T> w, T step)
+    private static T ErrorNorm(Rows<T> w, T step)
     {
-        T rtol = job.Settings.Rtol, atol = job.Settings.Atol, sum = 0;
+        T rtol = w[Row.Rtol], atol = w[Row.Atol], sum = 0;
         for (int i = 0; i < N; i++)
         {
             Rows<T> at = w.From(i);
@@ -100,6 +100,12 @@ internal readonly struct ExplicitRungeKutta<T, TModel, TPair> : IMethod<T>
     private static void Accept(Rows<T> w, T accepted)
     {
         Rows<T> y = w.From(Row.State), next = w.From(NextState), first = w.From(FirstSlope), last = w.From(LastSlope);
+        if (T.Count == 1)
+        {
+            Rows<T>.Copy(next, y, N, accepted);
+            Rows<T>.Copy(last, first, N, accepted);
+            return;
+        }
         for (int i = 0; i < N; i++)
         {
             y.Set(i, accepted, next[i]);

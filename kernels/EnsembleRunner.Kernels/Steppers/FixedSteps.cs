@@ -114,6 +114,14 @@ internal readonly unsafe struct FixedSteps<T, TModel, TStep, TWatcher> : ISteppe
     [MethodImpl(Jit.Unit)]
     private static void Run(Rows<T> w, int slots, int from, int to)
     {
+        if (TStep.TakesRuns)
+        {
+            w[Row.NextOfRun] = w[StepsDone] + from;
+            w[Row.EndOfRun] = w[StepsDone] + to;
+            w[Row.Time] = T.MulAdd(w[Row.NextOfRun], w[Row.Proposal], w[Row.PieceStart]);
+            TStep.Take(w.Start, w.Start, w.Start);
+            return;
+        }
         for (int step = from; step < to; step++)
         {
             for (int slot = 0; slot < slots && TStep.IsTimeDependent; slot++)

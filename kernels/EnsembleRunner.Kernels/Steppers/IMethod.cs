@@ -5,15 +5,12 @@ using EnsembleRunner.Kernels.Workspace;
 namespace EnsembleRunner.Kernels.Steppers;
 
 /// <summary>
-/// A method that tries a step of a given size and judges it. <see cref="Adaptive{T, TModel, TMethod, TWatcher}"/>
+/// A method that tries a step of a given size and judges it. <see cref="Adaptive{T, TModel, TMethod, TAttempt, TWatcher}"/>
 /// drives it.
 /// </summary>
-internal interface IMethod<T> : IInterpolant<T>
+internal interface IMethod<T> : IAttempt<T>, IInterpolant<T>
     where T : struct, ILanes<T>
 {
-    /// <summary>The number of rows in the whole workspace.</summary>
-    static abstract int End { get; }
-
     /// <summary>
     /// False for a method that judges a step by its iteration alone, and sizes its steps by its own rule.
     /// </summary>
@@ -31,10 +28,10 @@ internal interface IMethod<T> : IInterpolant<T>
     /// </summary>
     static abstract void Restart(in Job job, Rows<T> w, T restarting);
 
-    /// <summary>Returns the mean square of the step's weighted error. At most 1 is good; NaN is bad.</summary>
-    static abstract T Attempt(in Job job, Rows<T> w, T time, T step);
+    /// <summary>Whether a row that an attempt writes is read after it. A fused attempt stores no other.</summary>
+    static virtual bool OutlastsAttempt(int row) => true;
 
-    /// <summary>The same for the interpolant in some lanes, if <see cref="ChecksInterpolant"/>.</summary>
+    /// <summary>What an attempt returns, for the interpolant in some lanes, if <see cref="ChecksInterpolant"/>.</summary>
     static abstract T InterpolantError(in Job job, Rows<T> w, T mask);
 
     /// <summary>Takes the step in the accepted lanes, and returns each lane's factor for its next step.</summary>

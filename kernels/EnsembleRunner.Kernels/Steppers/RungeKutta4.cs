@@ -20,6 +20,8 @@ internal readonly unsafe struct RungeKutta4<T, TModel> : IFixedStep
 
     public static bool IsPaired => false;
 
+    public static bool TakesRuns => false;
+
     private static int Stage => TModel.End;
 
     private static int Slope => Stage + TModel.States;

@@ -68,14 +68,20 @@ internal static class Row
     /// <summary>Before a run of fixed steps: how many the lane can take.</summary>
     public const int ClearSteps = Handover;
 
+    /// <summary>What a fused attempt returns.</summary>
+    public const int AttemptError = Handover;
+
     /// <summary>The polar form of a normal draw. <see cref="NoiseStep"/> is in use at the same time.</summary>
     public const int DrawRadius = 21, DrawAngle = 22;
 
-    /// <summary>The size of the step that was attempted, and the tolerances within which a change is noise.</summary>
+    /// <summary>The size of the step that was attempted, and the tolerances of the job.</summary>
     public const int Step = 23, Rtol = 24, Atol = 25;
 
     /// <summary>While an event happens: its place, or -1 in the other lanes; and how much a column delays it.</summary>
     public const int Event = DrawRadius, Delay = DrawAngle;
+
+    /// <summary>For a run of fixed steps in one call: the number of its next step in the piece, and where it ends.</summary>
+    public const int NextOfRun = DrawRadius, EndOfRun = DrawAngle;
 
     /// <summary>The time of the next output, or infinity.</summary>
     public const int NextOutput = 26;

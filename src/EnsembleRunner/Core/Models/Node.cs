@@ -11,6 +11,9 @@ internal enum Op : byte
     // Max and Min of a bound and a term that passes it by rounding alone. They are no switch, and have no kink.
     AtLeast, AtMost,
 
+    // The difference of two numbers' bits, which only a fused attempt has.
+    SubtractBits,
+
     // a * b + c, a * b - c and c - a * b, which only the optimizer makes.
     MulAdd, MulSubtract, SubtractMul,
 

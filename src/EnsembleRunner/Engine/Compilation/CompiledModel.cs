@@ -82,8 +82,9 @@ internal sealed class CompiledModel
         Define(nameof(IModel.Triggers), switching.Triggers);
         Define(nameof(IModel.Assign), switching.Assigned);
         Features = FeaturesOf(Rows) | (DefineJumps(switching) ? Feature.Jumps : 0);
-        RateOperations = _routines[nameof(IModel.Rates)].Operations + (_covariance?.Operations ?? 0);
+        RateOperations = RatesRoutine.Operations + (_covariance?.Operations ?? 0);
         _types = new(Emit);
+        Fuser = new Fuser(this);
         _linearization = new(() => Linearization.Of(this));
         _unrolledStep = new(() => UnrolledStep.Of(this));
     }
@@ -109,8 +110,12 @@ internal sealed class CompiledModel
 
     public int RateOperations { get; }
 
+    public Routine RatesRoutine => _routines[nameof(IModel.Rates)];
+
     /// <summary>Made when an implicit method first asks. Null if the system is too densely coupled to factor.</summary>
     public Linearization? Linearization => _linearization.Value;
+
+    public Fuser Fuser { get; }
 
     public UnrolledStep? UnrolledStep => _unrolledStep.Value;
 

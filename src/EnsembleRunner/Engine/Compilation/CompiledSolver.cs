@@ -19,16 +19,20 @@ internal abstract unsafe class CompiledSolver
     public static CompiledSolver For(CompiledModel compiled, Method method, LaneKind kind)
     {
         Type lanes = kind.Lanes, model = compiled.For(kind).Type;
+
+        // A processor's caches hold the whole workspace, so there the time to compile fused code would not pay.
+        FusedParts fused = kind == LaneKind.GpuThread ? compiled.Fuser.For(method) : new FusedParts();
         Type Watcher(Type interpolant) => (compiled.Features & Feature.Watched) != 0
             ? typeof(Watcher<,,>).MakeGenericType(lanes, model, interpolant)
             : typeof(NoWatcher<>).MakeGenericType(lanes);
         Type Fixed(Type step) => typeof(FixedSteps<,,,>).MakeGenericType(
             lanes, model, step, Watcher(typeof(FixedStepInterpolant<,,>).MakeGenericType(lanes, model, step)));
-        Type Adaptive(Type trial) => typeof(Adaptive<,,,>).MakeGenericType(lanes, model, trial, Watcher(trial));
+        Type Adaptive(Type trial) => typeof(Adaptive<,,,,>).MakeGenericType(
+            lanes, model, trial, AttemptOf(compiled, kind, fused.Attempt, trial), Watcher(trial));
         Type Explicit(Type pair) =>
             Adaptive(typeof(ExplicitRungeKutta<,,>).MakeGenericType(lanes, model, pair.MakeGenericType(lanes, model)));
-        Type Implicit(Type trial) =>
-            Adaptive(trial.MakeGenericType(lanes, model, LinearizationOf(compiled, method).TypeFor(kind)));
+        Type Implicit(Type trial, params Type[] more) =>
+            Adaptive(trial.MakeGenericType([lanes, model, LinearizationOf(compiled, method).For(kind).Type, .. more]));
 
         Type stepper = method switch
         {
@@ -37,7 +41,7 @@ internal abstract unsafe class CompiledSolver
             Method.Rk3s => Explicit(typeof(StabilisedRk3<,>)),
             Method.Rk23 => Explicit(typeof(BogackiShampine<,>)),
             Method.Rk45 => Explicit(typeof(DormandPrince<,>)),
-            Method.Rosenbrock => Implicit(typeof(Rodas<,,>)),
+            Method.Rosenbrock => Implicit(typeof(Rodas<,,,>), fused.Stage ?? typeof(NotFused)),
             Method.Bdf => Implicit(typeof(Bdf<,,>)),
             Method.Abdf => Implicit(typeof(AdaptiveBdf<,,>)),
             _ => throw new ArgumentOutOfRangeException(nameof(method)),
@@ -51,6 +55,15 @@ internal abstract unsafe class CompiledSolver
 
     /// <inheritdoc cref="Integrator{T, TModel, TStepper, TSettling}.Advance"/>
     public abstract bool Advance(in Job job, double* workspace, int steps);
+
+    private static Type AttemptOf(CompiledModel compiled, LaneKind kind, Type? fused, Type own)
+    {
+        if (fused is null)
+            return own;
+        return (compiled.Features & Feature.Sliding) != 0
+            ? typeof(FusedUnlessSliding<,,,>).MakeGenericType(kind.Lanes, compiled.For(kind).Type, fused, own)
+            : typeof(FusedAttempt<,>).MakeGenericType(kind.Lanes, fused);
+    }
 
     private static Linearization LinearizationOf(CompiledModel compiled, Method method) =>
         compiled.Linearization ?? throw new InputException(

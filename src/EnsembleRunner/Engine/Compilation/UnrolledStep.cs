@@ -15,6 +15,9 @@ internal sealed class UnrolledStep
 
     private const int InterleavedOnCpu = 4, RegistersForState = 3;
 
+    // On a GPU, so many states and other values may stay in registers from step to step.
+    private const int MostStatesHeld = 20, MostRowsHeld = 44;
+
     private readonly CompiledModel _model;
     private readonly List<Node> _order = [];
     private readonly Node[] _next;
@@ -92,7 +95,7 @@ internal sealed class UnrolledStep
 
         // The second workspace's terms read its rows as the routine's operand.
         bool isCpu = lanes != LaneKind.GpuThread;
-        bool isPaired = isCpu && 2 * RegistersForState * _next.Length < lanes.Registers;
+        bool isPaired = isCpu && 2 * RegistersForState * _next.Length < lanes.Registers.Count;
         Node[] terms = [.. _order, .. _next];
         Node[] twins = Graph.Substitute(
             terms, node => Own(node) is { } address ? Graph.Variable(Symbol.Target, address.Row) : null);
@@ -107,15 +110,43 @@ internal sealed class UnrolledStep
             if (isPaired)
                 assignments.Add(new(twins[i], Store(RowArea.Operand, i)));
         }
+        bool takesRuns = !isCpu && _next.Length <= MostStatesHeld;
+        if (takesRuns)
+            assignments.AddRange(Counting(isTimed: Graph.Reachable(_next).Contains(Graph.Time)));
         Routine take = Scheduler.Schedule(assignments, Either, end);
 
         StructEmitter emitter = new(typeof(IFixedStep), lanes, end);
         emitter.Constant(nameof(IFixedStep.InterleaveCount), isCpu ? InterleavedOnCpu : 1);
         emitter.Constant(nameof(IFixedStep.IsPaired), isPaired ? 1 : 0);
+        emitter.Constant(nameof(IFixedStep.TakesRuns), takesRuns ? 1 : 0);
         emitter.Constant(nameof(IFixedStep.IsTimeDependent), take.Given.ContainsKey(Graph.Time) ? 1 : 0);
         emitter.Method(nameof(IFixedStep.Size), Scheduler.Schedule(
             [.. sized.Select(one => new Assignment(one.Key, one.Value))], node => _model.Find(node, Level.Piece), end));
-        emitter.Method(nameof(IFixedStep.Take), take, inline: isPaired);
+        if (takesRuns)
+            emitter.Loop(nameof(IFixedStep.Take), new Loop(take, InWork(Row.NextOfRun), InWork(Row.EndOfRun), Held(take)));
+        else
+            emitter.Method(nameof(IFixedStep.Take), take, inline: isPaired);
         return emitter.Finish().Type;
+    }
+
+    private static Address InWork(int row) => new(RowArea.Work, row);
+
+    // The states lie in the earliest rows, and so are held. The results of calls must stay in the workspace.
+    private static Address[] Held(Routine take)
+    {
+        IEnumerable<Address> read = take.Given.Where(given => !given.Key.IsCall || given.Key.Level <= Level.Piece)
+            .Select(given => given.Value).OrderBy(row => row.Row);
+        Address[] counting = [InWork(Row.NextOfRun), InWork(Row.EndOfRun)];
+        return [.. counting.Concat(read).Distinct().Take(MostRowsHeld)];
+    }
+
+    // What FixedSteps would do between two steps.
+    private List<Assignment> Counting(bool isTimed)
+    {
+        Node InRow(int row) => Graph.Variable(Symbol.SolverRow, row);
+        Node next = InRow(Row.NextOfRun) + 1;
+        Node time = Graph.Plain(Op.MulAdd, next, Graph.Variable(Symbol.PieceRow, Row.Proposal), InRow(Row.PieceStart));
+        Assignment count = new(next, InWork(Row.NextOfRun));
+        return isTimed ? [count, new(time, InWork(Row.Time))] : [count];
     }
 }

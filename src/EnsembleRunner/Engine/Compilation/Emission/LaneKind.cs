@@ -1,7 +1,6 @@
 using System.Reflection;
 using System.Reflection.Emit;
 using System.Runtime.Intrinsics;
-using System.Runtime.Intrinsics.Arm;
 using System.Runtime.Intrinsics.X86;
 using EnsembleRunner.Kernels.Lanes;
 using EnsembleRunner.Models;
@@ -31,11 +30,7 @@ internal abstract class LaneKind(Type lanes, Type element, int count, int stride
 
     public int Stride { get; } = stride;
 
-    /// <summary>How many values emitted code keeps in registers. A GPU's own compiler is left to decide.</summary>
-    public int Registers => this == GpuThread ? int.MaxValue : ProcessorRegisters;
-
-    // The processor has 32 or 16 vector registers, and the JIT compiler needs a few of its own.
-    private static int ProcessorRegisters => Avx512F.IsSupported || AdvSimd.IsSupported ? 28 : 13;
+    public RegisterFile Registers => this == GpuThread ? RegisterFile.Card : RegisterFile.Processor;
 
     public abstract void EmitConstant(ILGenerator il, MetadataTokens tokens, double value);
 
@@ -58,6 +53,11 @@ internal abstract class LaneKind(Type lanes, Type element, int count, int stride
 
         public override void EmitOperation(ILGenerator il, MetadataTokens tokens, Node node, Action<int> push)
         {
+            if (node.IsFused)
+            {
+                EmitMultiplyAdd(il, node.Op, push);
+                return;
+            }
             for (int i = 0; i < node.Operands.Length; i++)
                 push(i);
             OpCode? code = Computed(node.Op) switch
@@ -73,6 +73,19 @@ internal abstract class LaneKind(Type lanes, Type element, int count, int stride
                 il.Emit(plain);
             else
                 tokens.Call(il, typeof(ScalarMath).GetMethod(Computed(node.Op).ToString())!);
+        }
+
+        // ILGPU cannot compile the fused operation, and takes long to inline thousands of calls.
+        private static void EmitMultiplyAdd(ILGenerator il, Op op, Action<int> push)
+        {
+            if (op == Op.SubtractMul)
+                push(2);
+            push(0);
+            push(1);
+            il.Emit(OpCodes.Mul);
+            if (op != Op.SubtractMul)
+                push(2);
+            il.Emit(op == Op.MulAdd ? OpCodes.Add : OpCodes.Sub);
         }
     }
 

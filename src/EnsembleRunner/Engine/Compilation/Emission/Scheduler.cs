@@ -30,18 +30,24 @@ internal sealed class Scheduler
     public static Routine Schedule(IReadOnlyList<Assignment> assignments, Func<Node, Address?> given, int firstFreeRow)
     {
         Scheduler scheduler = new(given, firstFreeRow);
-        List<Node> nodes = Graph.Reachable(
-            assignments.Select(assignment => assignment.Value), node => given(node) is null);
-        foreach (Node node in nodes)
-        {
-            if (given(node) is { } address)
-                scheduler._given[node] = address;
-        }
-        scheduler.GatherCalls(nodes.FindAll(node => !scheduler.IsReady(node)));
-        foreach (Assignment assignment in assignments)
-            scheduler.Assign(assignment.Value, assignment.To);
-        return new Routine(scheduler._statements, scheduler._given, scheduler._operations, scheduler._end);
+        scheduler.GatherCalls(scheduler.ToCompute(assignments));
+        return scheduler.Finish(assignments);
     }
+
+    /// <summary>The same, but each call is made where it is needed.</summary>
+    public static Routine InOrder(IReadOnlyList<Assignment> assignments, Func<Node, Address?> given, int firstFreeRow)
+    {
+        Scheduler scheduler = new(given, firstFreeRow);
+        scheduler.ToCompute(assignments);
+        return scheduler.Finish(assignments);
+    }
+
+    /// <summary>
+    /// The operand to compute next, or null. A fused operation's addend comes first: it is the rest of a long sum, and
+    /// the factors would wait in registers.
+    /// </summary>
+    public static Node? NextOperand(Node node, Predicate<Node> isReady) =>
+        node.IsFused && !isReady(node.C) ? node.C : Array.Find(node.Operands, operand => !isReady(operand));
 
     private static int Cost(Op function) => function switch
     {
@@ -52,6 +58,26 @@ internal sealed class Scheduler
     };
 
     private bool IsReady(Node node) => node.IsConstant || _computed.Contains(node) || _given.ContainsKey(node);
+
+    // Notes where the given terms lie, and returns the others.
+    private List<Node> ToCompute(IReadOnlyList<Assignment> assignments)
+    {
+        List<Node> nodes = Graph.Reachable(
+            assignments.Select(assignment => assignment.Value), node => _find(node) is null);
+        foreach (Node node in nodes)
+        {
+            if (_find(node) is { } address)
+                _given[node] = address;
+        }
+        return nodes.FindAll(node => !IsReady(node));
+    }
+
+    private Routine Finish(IReadOnlyList<Assignment> assignments)
+    {
+        foreach (Assignment assignment in assignments)
+            Assign(assignment.Value, assignment.To);
+        return new Routine(_statements, _given, _operations, _end);
+    }
 
     private void GatherCalls(List<Node> nodes)
     {
@@ -64,24 +90,26 @@ internal sealed class Scheduler
         // Calls at the same depth do not depend on each other, so those of one function can run together.
         var groups = nodes.Where(node => node.IsCall).GroupBy(node => (Depth: depth[node], node.Op));
         foreach (var group in groups.OrderBy(group => group.Key))
+            Call([.. group]);
+    }
+
+    private void Call(Node[] calls)
+    {
+        if (calls[0].Op == Op.Root)
         {
-            Node[] calls = [.. group];
-            if (group.Key.Op == Op.Root)
-            {
-                Array.ForEach(calls, Search);
-                continue;
-            }
-            int first = _end;
-            for (int operand = 0; operand < calls[0].Operands.Length; operand++)
-            {
-                foreach (Node call in calls)
-                    Assign(call.Operands[operand], new Address(RowArea.Work, _end++));
-            }
-            _statements.Add(new Statement.Call(calls[0].Op, first, calls.Length));
-            for (int i = 0; i < calls.Length; i++)
-                _given[calls[i]] = new Address(RowArea.Work, first + i);
-            _operations += calls.Length * Cost(calls[0].Op);
+            Array.ForEach(calls, Search);
+            return;
         }
+        int first = _end;
+        for (int operand = 0; operand < calls[0].Operands.Length; operand++)
+        {
+            foreach (Node call in calls)
+                Assign(call.Operands[operand], new Address(RowArea.Work, _end++));
+        }
+        _statements.Add(new Statement.Call(calls, first));
+        for (int i = 0; i < calls.Length; i++)
+            _given[calls[i]] = new Address(RowArea.Work, first + i);
+        _operations += calls.Length * Cost(calls[0].Op);
     }
 
     // A root that holds still starts from no guess, so computing it again gives the same bits.
@@ -99,7 +127,7 @@ internal sealed class Scheduler
         Assign(guess, new Address(RowArea.Work, block + RootRow.Root));
         for (int i = 1; i < root.Operands.Length; i++)
             Assign(root.Operands[i], new Address(RowArea.Work, block + RootRow.Low + i - 1));
-        _statements.Add(new Statement.Call(Op.Root, block, 1) { Residual = residual });
+        _statements.Add(new Statement.Call([root], block) { Residual = residual });
         _given[root] = new Address(RowArea.Work, block + RootRow.Root);
         _operations += EvaluationsInSearch * (residual.Operations + OperationsInSearch);
     }
@@ -111,8 +139,10 @@ internal sealed class Scheduler
         {
             if (IsReady(node))
                 pending.Pop();
-            else if (NextOperand(node) is { } operand)
+            else if (NextOperand(node, IsReady) is { } operand)
                 pending.Push(operand);
+            else if (node.IsCall)
+                Call([node]);
             else
             {
                 _statements.Add(new Statement.Compute(node));
@@ -125,8 +155,4 @@ internal sealed class Scheduler
         _statements.Add(new Statement.Store(root, to));
         _operations++;
     }
-
-    // A fused operation's addend comes first: it is the rest of a long sum, and the factors would wait in registers.
-    private Node? NextOperand(Node node) =>
-        node.IsFused && !IsReady(node.C) ? node.C : Array.Find(node.Operands, operand => !IsReady(operand));
 }

@@ -63,13 +63,13 @@ internal sealed class StructEmitter
         _end = Math.Max(_end, allocator.End);
         List<Range> pieces = allocator.Pieces;
         if (pieces is [Range only])
-            Emit(il, allocator, only);
+            BodyOf(il).Emit(allocator, only);
         else
         {
             for (int i = 0; i < pieces.Count; i++)
             {
                 MethodBuilder part = Define($"{name}{i}", typeof(void), Arguments, Unit);
-                Emit(part.GetILGenerator(), allocator, pieces[i]);
+                BodyOf(part.GetILGenerator()).Emit(allocator, pieces[i]);
                 part.GetILGenerator().Emit(OpCodes.Ret);
                 il.Emit(OpCodes.Ldarg_0);
                 il.Emit(OpCodes.Ldarg_1);
@@ -77,6 +77,20 @@ internal sealed class StructEmitter
                 il.Emit(OpCodes.Call, part);
             }
         }
+        il.Emit(OpCodes.Ret);
+    }
+
+    public void Loop(string name, Loop loop)
+    {
+        ILGenerator il = Implement(_contract.GetMethod(name)!, Arguments, Unit);
+        RegisterFile left = _lanes.Registers with
+        {
+            Count = _lanes.Registers.Count - loop.Held.Count,
+            StatementsInPiece = int.MaxValue,
+        };
+        RegisterAllocator allocator = new(loop.Body, left);
+        _end = Math.Max(_end, allocator.End);
+        BodyOf(il).Emit(allocator, loop);
         il.Emit(OpCodes.Ret);
     }
 
@@ -111,76 +125,5 @@ internal sealed class StructEmitter
         return method;
     }
 
-    private void Emit(ILGenerator il, RegisterAllocator allocator, Range piece)
-    {
-        List<LocalBuilder> locals = [];
-        for (int at = piece.Start.Value; at < piece.End.Value; at++)
-        {
-            switch (allocator.Statements[at])
-            {
-                case Statement.Compute { Value: var value }:
-                    // A fused instruction overwrites its first factor, so a factor that is still needed goes second.
-                    bool swap = value.IsFused && allocator.Frees(value.B, at) && !allocator.Frees(value.A, at);
-                    _lanes.EmitOperation(il, _tokens, value, i => Push(value.Operands[swap && i < 2 ? 1 - i : i], at));
-                    il.Emit(OpCodes.Stloc, Local(value));
-                    if (allocator.Spill(value) is { } row)
-                        Store(row, () => il.Emit(OpCodes.Ldloc, Local(value)));
-                    break;
-                case Statement.Store store:
-                    Store(store.To, () => Push(store.Value, at));
-                    break;
-                case Statement.Call call:
-                    MethodInfo function = call.Residual is null ? Function(call.Function) : RootSolver(call.Residual);
-                    PushAddress(il, new Address(RowArea.Work, call.Row));
-                    il.Emit(OpCodes.Newobj, function.GetParameters()[0].ParameterType.GetConstructors()[0]);
-                    if (call.Residual is null)
-                        il.Emit(OpCodes.Ldc_I4, call.Count);
-                    il.Emit(OpCodes.Call, function);
-                    break;
-            }
-        }
-
-        LocalBuilder Local(Node node)
-        {
-            while (locals.Count <= allocator.Local(node))
-                locals.Add(il.DeclareLocal(_lanes.Element));
-            return locals[allocator.Local(node)];
-        }
-
-        void Store(Address address, Action push)
-        {
-            PushAddress(il, address);
-            push();
-            il.Emit(OpCodes.Stobj, _tokens.Of(_lanes.Element));
-        }
-
-        void Push(Node node, int at)
-        {
-            if (node.IsConstant)
-                _lanes.EmitConstant(il, _tokens, node.Value);
-            else if (allocator.InMemory(node, at) is { } address)
-            {
-                PushAddress(il, address);
-                il.Emit(OpCodes.Ldobj, _tokens.Of(_lanes.Element));
-            }
-            else
-                il.Emit(OpCodes.Ldloc, Local(node));
-        }
-    }
-
-    private void PushAddress(ILGenerator il, Address address)
-    {
-        il.Emit(OpCodes.Ldarg_S, (byte)address.Area);
-        il.Emit(OpCodes.Ldc_I4, address.Row * _lanes.Stride * sizeof(double));
-        il.Emit(OpCodes.Add);
-    }
-
-    private MethodInfo Function(Op function) => (function switch
-    {
-        Op.Exp or Op.Sinh or Op.Cosh or Op.Tanh => typeof(Exponential<>),
-        Op.Sin or Op.Cos or Op.Tan => typeof(Trigonometry<>),
-        Op.Asin or Op.Acos or Op.Atan or Op.Atan2 => typeof(InverseTrigonometry<>),
-        Op.Erf => typeof(ErrorFunction<>),
-        _ => typeof(Logarithm<>),
-    }).MakeGenericType(_lanes.Lanes).GetMethod(function.ToString())!;
+    private BodyEmitter BodyOf(ILGenerator il) => new(il, _lanes, _tokens, RootSolver);
 }

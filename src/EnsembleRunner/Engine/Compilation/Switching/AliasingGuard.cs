@@ -123,14 +123,15 @@ internal sealed class AliasingGuard
     private Node WholeNumbersPassed(StepSamples argument)
     {
         Node passed = argument.Max.Apply(Op.Floor) - argument.Min.Apply(Op.Floor);
-        return Node.If(argument.Width > InRow(Row.Rtol), passed, _graph.Zero);
+        return Node.If(argument.Width > SolverNoise.Relative(_graph), passed, _graph.Zero);
     }
 
     // One if the two sides change places, and two if they may have done so and changed back.
     private Node Crossings(StepSamples left, StepSamples right)
     {
         StepSamples gap = new(left.Start - right.Start, left.Middle - right.Middle, left.End - right.End);
-        Node noise = (left.End.Apply(Op.Abs) + right.End.Apply(Op.Abs)) * InRow(Row.Rtol) + InRow(Row.Atol);
+        Node size = left.End.Apply(Op.Abs) + right.End.Apply(Op.Abs);
+        Node noise = size * SolverNoise.Relative(_graph) + InRow(Row.Atol);
         Node change = gap.End - gap.Start;
         Node once = (change.Apply(Op.Abs) > noise).AsNumber();
 

@@ -85,7 +85,7 @@ internal sealed class SwitchesOnStates
 
             // A new member holds no side yet, and may bring the drift of a warm-up that slid.
             Node mayDrift = slides | (attracts & mode.EqualTo(Is(Mode.Equal)));
-            Node drift = (InRow(Row.Rtol) * size + InRow(Row.Atol)) * TolerancesOfDrift;
+            Node drift = (SolverNoise.Relative(_graph) * size + InRow(Row.Atol)) * TolerancesOfDrift;
             reach = Reach(size, Size(above) + Size(below)) + Node.If(mayDrift, drift, Zero);
             margin = Node.If(slides, _graph.One, margin);
             exits = [Node.If(slides, -above, _graph.One), Node.If(slides, below, _graph.One)];

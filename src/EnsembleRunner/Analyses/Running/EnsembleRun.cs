@@ -75,10 +75,13 @@ internal sealed class EnsembleRun(Study study, RunOptions options, CancellationT
         record.Content["failures"] = Failure.ToJson(failures);
         WarnOfFailures(failures);
         ResultFolder results = result.End();
+
+        // After a merge the record names the shards' device, which was not chosen here.
+        string reason = options is { Device: "auto", IsMerge: false } ? $", {devices.Reason}" : "";
         return new RunOutcome(results, members, failures)
         {
             Solved = stream.Solved,
-            Device = devices.Name + (options.Device == "auto" ? $", {devices.Reason}" : ""),
+            Device = results.Record.Text("device") + reason,
             Solver = solver,
         };
     }

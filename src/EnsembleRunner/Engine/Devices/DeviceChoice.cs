@@ -35,9 +35,9 @@ internal sealed record DeviceChoice(IReadOnlyList<IDevice> Devices, string Reaso
             return new([cpu], "as there are too few members to fill a GPU");
         if (cpu.Seconds(workload, members) < MinSecondsForGpu)
             return new([cpu], "as the work is too short to pay for starting a GPU");
-        List<IDevice> gpus = GpuCatalog.OpenBest(warn);
+        List<IDevice> gpus = GpuCatalog.OpenBest(cpu.ThreadCount, warn, out string? obstacles);
         if (gpus.Count == 0)
-            return new([cpu], "as no usable GPU was found");
+            return new([cpu], "as no usable GPU was found" + (obstacles is null ? "" : $": {obstacles}"));
         IDevice[] guarded = [.. gpus.Select(gpu => new FallbackDevice(gpu, cpu, warn))];
         return new(guarded, "as the ensemble is large enough to pay for a GPU");
     }

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using ILGPU;
 using ILGPU.Backends.OpenCL;
 using ILGPU.Runtime;
@@ -20,10 +19,13 @@ internal sealed record DeviceListing(string Id, string Description, string? Obst
 internal static class GpuCatalog
 {
     // One a process: ILGPU registers a library resolver under WSL, which can be done only once.
-    private static readonly Lazy<Context> Cards = new(
-        () => Context.Create(builder => Configure(builder).Cuda(_ => true).OpenCL(_ => true)));
+    private static readonly Lazy<Context> Cuda = new(() => Find(builder => builder.Cuda(_ => true)));
 
-    public static Context.Builder Configure(Context.Builder builder) => builder.Optimize(OptimizationLevel.O1);
+    // Apart from CUDA's, so that a broken OpenCL driver cannot stop a run that does not use it.
+    private static readonly Lazy<Context> OpenCL = new(() => Find(builder => builder.OpenCL(_ => true)));
+
+    public static Context.Builder Configure(Context.Builder builder) =>
+        builder.Optimize(OptimizationLevel.O1).EnableAlgorithms();
 
     public static List<DeviceListing> List() =>
     [
@@ -37,51 +39,102 @@ internal static class GpuCatalog
         if (kind == "ilgpu-cpu")
         {
             Context own = Context.Create(builder => Configure(builder).CPU(new CPUDevice(2, 1, threads)));
-            return [new GpuDevice(kind, own, own.Devices[0], warn, ownsContext: true)];
+            return [new GpuDevice(kind, own, own.Devices[0], threads, warn, ownsContext: true)];
         }
-        List<DeviceListing> listed = List(kind);
-        Device[] devices = Devices(kind);
-        int[] asked = [.. Enumerable.Range(0, devices.Length).Where(i => (number ?? i) == i)];
-        int[] usable = Array.FindAll(asked, i => listed[i].Obstacle is null);
-        if (usable.Length > 0)
-            return [.. usable.Select(i => new GpuDevice(listed[i].Id, Cards.Value, devices[i], warn))];
-        string reason = asked.Length == 0 && devices.Length > 0
-            ? $"the devices are numbered from 0 to {devices.Length - 1}"
-            : listed[asked.FirstOrDefault()].Obstacle!;
+        List<IDevice> usable = OpenUsable(kind, number, threads, warn, out string? obstacles);
+        if (usable.Count > 0)
+            return usable;
         string request = number is null ? kind : $"{kind}:{number}";
         throw new Location("--device").Error(
-            $"{request} cannot be used: {reason}. See 'ensemble devices', or use '--device cpu'.");
+            $"{request} cannot be used: {obstacles}. See 'ensemble devices', or use '--device cpu'.");
     }
 
-    /// <summary>
-    /// The usable CUDA devices. OpenCL is not chosen unasked, since its code has been compiled but never run.
-    /// </summary>
-    public static List<IDevice> OpenBest(Action<string> warn) =>
-        HasCudaDriver() && List("cuda").Exists(listing => listing.Obstacle is null) ? Open("cuda", null, 1, warn) : [];
+    /// <summary>The usable CUDA devices. OpenCL is not chosen unasked, since it has never been run on a card.</summary>
+    /// <param name="threads">The threads for the host's share of the work.</param>
+    /// <param name="warn">Is told of cards that are skipped while others are used.</param>
+    /// <param name="obstacles">Why there is no device, if there is none although a driver is installed.</param>
+    public static List<IDevice> OpenBest(int threads, Action<string> warn, out string? obstacles)
+    {
+        obstacles = null;
+        return DriverLibrary.Cuda == 0 ? [] : OpenUsable("cuda", null, threads, warn, out obstacles);
+    }
 
-    private static bool HasCudaDriver() =>
-        Array.Exists(["libcuda.so.1", "libcuda.so", "nvcuda", "/usr/lib/wsl/lib/libcuda.so.1"],
-            name => NativeLibrary.TryLoad(name, out _));
+    private static Context Find(Action<Context.Builder> addDevices)
+    {
+        DriverLibrary.OfferToILGPU();
+        return Context.Create(builder => addDevices(Configure(builder)));
+    }
+
+    private static Context ContextOf(string kind) => kind == "cuda" ? Cuda.Value : OpenCL.Value;
 
     private static Device[] Devices(string kind)
     {
         AcceleratorType type = kind == "cuda" ? AcceleratorType.Cuda : AcceleratorType.OpenCL;
-        return [.. Cards.Value.Devices.Where(device => device.AcceleratorType == type)];
+        return [.. ContextOf(kind).Devices.Where(device => device.AcceleratorType == type)];
+    }
+
+    private static List<IDevice> OpenUsable(
+        string kind, int? number, int threads, Action<string> warn, out string? obstacles)
+    {
+        Device[] devices = Devices(kind);
+        if (devices.Length == 0 || number >= devices.Length)
+        {
+            int last = devices.Length - 1;
+            obstacles = last < 0 ? WhyNone(kind) : $"the devices are numbered from 0 to {last}";
+            return [];
+        }
+
+        int[] asked = number is { } one ? [one] : [.. Enumerable.Range(0, devices.Length)];
+        List<IDevice> usable = [];
+        List<string> skipped = [];
+        foreach (int i in asked)
+        {
+            GpuDevice gpu = new($"{kind}:{i}", ContextOf(kind), devices[i], threads, warn);
+            if (Claim(gpu, devices[i]) is { } obstacle)
+                skipped.Add(asked.Length == 1 ? obstacle : $"{kind}:{i} is skipped, as {obstacle}");
+            else
+                usable.Add(gpu);
+        }
+        obstacles = usable.Count == 0 ? string.Join("; ", skipped) : null;
+        if (usable.Count > 0)
+            skipped.ForEach(reason => warn($"{reason}."));
+        return usable;
     }
 
     private static List<DeviceListing> List(string kind)
     {
-        Device[] devices = Devices(kind);
-        if (devices.Length == 0)
-            return [new(kind, "none", WhyNone(kind))];
-        return [.. devices.Select((device, i) => new DeviceListing($"{kind}:{i}", Describe(device), Obstacle(device)))];
+        List<DeviceListing> listed = [];
+        foreach (Device device in Devices(kind))
+        {
+            string id = $"{kind}:{listed.Count}";
+            using GpuDevice gpu = new(id, ContextOf(kind), device, hostThreads: 1, warn: _ => { });
+            listed.Add(new(id, Describe(device), Claim(gpu, device)));
+        }
+        return listed.Count > 0 ? listed : [new(kind, "none", WhyNone(kind))];
     }
 
     private static string WhyNone(string kind)
     {
-        if (kind == "opencl")
-            return "no OpenCL driver reports a device";
-        return HasCudaDriver() ? "the NVIDIA driver reports no device" : "no NVIDIA driver is installed";
+        if (kind == "cuda")
+            return CudaDriver.WhyNoDevice();
+        return DriverLibrary.OpenCL == 0 ? "no OpenCL driver is installed" : "no OpenCL driver reports a device";
+    }
+
+    // Says why a device cannot be used, or null. Only opening a card that is not shared shows whether it is free.
+    private static string? Claim(GpuDevice gpu, Device device)
+    {
+        string? obstacle = Obstacle(device);
+        if (obstacle is not null || device is not CudaDevice card || CudaDriver.IsShared(card))
+            return obstacle;
+        try
+        {
+            gpu.Claim();
+            return null;
+        }
+        catch (CudaException refusal)
+        {
+            return CudaDriver.WhyRefused(card, refusal);
+        }
     }
 
     private static string Describe(Device device)

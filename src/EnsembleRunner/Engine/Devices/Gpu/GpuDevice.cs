@@ -24,16 +24,19 @@ internal sealed class GpuDevice : IDevice
 
     private readonly string _id;
     private readonly Device _device;
+    private readonly int _hostThreads;
     private readonly Context? _ownedContext;
     private readonly Action<string> _warn;
     private readonly Lazy<(Accelerator Accelerator, GpuKernels Kernels, long FreeBytes)> _opened;
     private readonly ConcurrentBag<GpuStream> _idle = [];
     private int _halvings;
 
-    public GpuDevice(string id, Context context, Device device, Action<string> warn, bool ownsContext = false)
+    public GpuDevice(
+        string id, Context context, Device device, int hostThreads, Action<string> warn, bool ownsContext = false)
     {
         _id = id;
         _device = device;
+        _hostThreads = hostThreads;
         _warn = warn;
         _ownedContext = ownsContext ? context : null;
         _opened = new(() =>
@@ -52,6 +55,10 @@ internal sealed class GpuDevice : IDevice
 
     private bool IsProcessor => _device.AcceleratorType == AcceleratorType.CPU;
 
+    /// <summary>Opens the device now, and not at its first batch, so that no other process can take it.</summary>
+    /// <exception cref="AcceleratorException">The driver refuses.</exception>
+    public void Claim() => _ = _opened.Value;
+
     public long BatchSize(Workload workload) => Math.Min(
         Math.Clamp((long)MembersPerThread * _device.MaxNumThreads, MinMembersInBatch, MaxMembersInBatch),
         MaxBytesOnHost / workload.Layout.BytesPerMember);
@@ -66,6 +73,8 @@ internal sealed class GpuDevice : IDevice
                 : new GpuStream(_opened.Value.Accelerator, _opened.Value.Kernels);
             for (int done = 0; done < batch.Count;)
                 done += SolveSome(stream, workload, batch, done, finished, cancel);
+            if (workload.Digests is { } shape && !GpuResults.SummarisesOn(_device, shape))
+                CpuDigests.Make(shape, batch, _hostThreads);
         }
         catch (Exception fault) when (fault is AcceleratorException or InternalCompilerException)
         {

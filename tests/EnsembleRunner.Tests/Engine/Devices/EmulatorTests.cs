@@ -74,11 +74,11 @@ public class EmulatorTests : Lab
     [EmulatorFact]
     public void Only_what_is_stored_comes_back_and_its_summary_is_the_processors()
     {
-        var study = Decay.Replace("every: 0.5", "every: 0.1").Replace("3000", "200000")
-            .Replace("method: rk45", "method: rk4, step: 1");
+        var study = Decay.Replace("end: 1, every: 0.5", "at: [1]").Replace("3000", "131072")
+            .Replace("-k * y", "-k").Replace("method: rk45", "method: rk4, step: 1");
         var run = OnCards(study, "--device cuda", ("STATS", PathOf("launches")));
-        // A member's status, counters and end time are 44 bytes, and its outputs would be 88.
-        Assert.InRange(Launches().Sum(launch => (double)launch["bytes_to_host"]!) / 200_000, 20, 44 + 88 * 0.7);
+        // A block of 128 outputs leaves a digest of 82 numbers. The members share their status, counters and end time.
+        Near(8 * 82 / 128.0, Launches().Sum(launch => (double)launch["bytes_to_host"]!) / 131_072, 1.5);
         GpuCodeTests.AssertAgree(Run(study).Results, run.Results);
     }
 

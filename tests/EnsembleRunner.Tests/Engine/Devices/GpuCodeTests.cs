@@ -109,7 +109,7 @@ public class GpuCodeTests : Lab
 
     private void AssertCompiles(EntryPointDescription entry)
     {
-        using var context = Context.Create(builder => GpuCatalog.Configure(builder));
+        using var context = Context.Create(builder => GpuCatalog.Configure(builder).EnableAlgorithms());
         var capabilities = new CLCapabilityContext(
             float16: false, float64: true, genericAddressSpace: true, int64_Atomics: false, subGroups: false);
         using var backend = new CLBackend(context, capabilities, CLDeviceVendor.Other, CLCVersion.CL20);

@@ -24,8 +24,7 @@ internal static class GpuCatalog
     // Apart from CUDA's, so that a broken OpenCL driver cannot stop a run that does not use it.
     private static readonly Lazy<Context> OpenCL = new(() => Find(builder => builder.OpenCL(_ => true)));
 
-    public static Context.Builder Configure(Context.Builder builder) =>
-        builder.Optimize(OptimizationLevel.O1).EnableAlgorithms();
+    public static Context.Builder Configure(Context.Builder builder) => builder.Optimize(OptimizationLevel.O1);
 
     public static List<DeviceListing> List() =>
     [
@@ -38,7 +37,8 @@ internal static class GpuCatalog
     {
         if (kind == "ilgpu-cpu")
         {
-            Context own = Context.Create(builder => Configure(builder).CPU(new CPUDevice(2, 1, threads)));
+            CPUDevice processor = new(2, 1, threads);
+            Context own = Context.Create(builder => Configure(builder).EnableAlgorithms().CPU(processor));
             return [new GpuDevice(kind, own, own.Devices[0], threads, warn, ownsContext: true)];
         }
         List<IDevice> usable = OpenUsable(kind, number, threads, warn, out string? obstacles);

@@ -33,10 +33,10 @@ internal sealed class GpuKernels(Accelerator accelerator)
         accelerator.LoadAutoGroupedKernel<Index1D, Doubles, int, int, Doubles>(ResultKernels.Pack)));
 
     private readonly Lazy<SummariseLauncher> _summarise = new(() => Compile(() =>
-        accelerator.LoadKernel<DigestSettings, ArrayView<ulong>, Ints, Doubles>(ResultKernels.Summarise)));
+        ReductionCompiler.Load<SummariseLauncher>(accelerator, ResultKernels.Summarise)));
 
     private readonly Lazy<FindVaryingLauncher> _findVarying = new(() => Compile(() =>
-        accelerator.LoadKernel<Ints, int, int, int, Ints>(ResultKernels.FindVarying)));
+        ReductionCompiler.Load<FindVaryingLauncher>(accelerator, ResultKernels.FindVarying)));
 
     // Devices share a context, whose compiler is not safe for two threads.
     private static readonly Lock Compiling = new();

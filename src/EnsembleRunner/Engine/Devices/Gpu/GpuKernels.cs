@@ -3,6 +3,8 @@ using EnsembleRunner.Compilation;
 using EnsembleRunner.Kernels.Gpu;
 using EnsembleRunner.Kernels.Workspace;
 using ILGPU;
+using ILGPU.Backends;
+using ILGPU.Backends.EntryPoints;
 using ILGPU.Runtime;
 using Doubles = ILGPU.ArrayView<double>;
 using Ints = ILGPU.ArrayView<int>;
@@ -55,9 +57,11 @@ internal sealed class GpuKernels(Accelerator accelerator)
         CompiledSolver solver = SolverOf(pass);
         if (_solvers.TryGetValue(solver.GetType(), out SolveLauncher? known))
             return known;
+        CompiledKernel compiled =
+            accelerator.CompileKernel(EntryPointDescription.FromImplicitlyGroupedKernel(EntryOf(solver)));
         // Small groups, since a group's registers are held until its last member is done.
         Kernel kernel = accelerator.LoadImplicitlyGroupedKernel(
-            EntryOf(solver), Math.Min(64, accelerator.MaxNumThreadsPerGroup));
+            OpenCLWarnings.Silence(compiled), Math.Min(64, accelerator.MaxNumThreadsPerGroup));
         return _solvers[solver.GetType()] = new SolveLauncher(
             kernel.CreateLauncherDelegate<Action<AcceleratorStream, Index1D, JobSettings, JobBuffers, int>>(),
             solver.Rows);

@@ -26,7 +26,7 @@ internal static class ReductionCompiler
         using Backend backend = BackendFor(accelerator, context);
         CompiledKernel compiled = backend.Compile(
             EntryPointDescription.FromExplicitlyGroupedKernel(kernel.Method), KernelSpecialization.Empty);
-        return accelerator.LoadKernel(compiled).CreateLauncherDelegate<TLauncher>();
+        return accelerator.LoadKernel(OpenCLWarnings.Silence(compiled)).CreateLauncherDelegate<TLauncher>();
     }
 
     private static Backend BackendFor(Accelerator accelerator, Context context)

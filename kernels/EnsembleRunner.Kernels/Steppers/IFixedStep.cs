@@ -17,7 +17,9 @@ internal unsafe interface IFixedStep
     /// <summary>Whether <see cref="Take"/> steps a second workspace too, with the two's instructions in turn.</summary>
     static abstract bool IsPaired { get; }
 
-    /// <summary>Whether <see cref="Take"/> goes on to <see cref="Row.EndOfRun"/>, with the states in registers.</summary>
+    /// <summary>
+    /// Whether <see cref="Take"/> goes on to <see cref="Row.EndOfRun"/>, with the states in registers.
+    /// </summary>
     static abstract bool TakesRuns { get; }
 
     /// <summary>Computes the terms that depend on the step's size, which is in <see cref="Row.Proposal"/>.</summary>

@@ -6,7 +6,9 @@ namespace EnsembleRunner.Kernels.Steppers;
 /// </summary>
 internal unsafe interface IFusedRoutine
 {
-    /// <summary>The first workspace row that neither it nor the method uses, or 0 if there is no such routine.</summary>
+    /// <summary>
+    /// The first workspace row that neither it nor the method uses, or 0 if there is no such routine.
+    /// </summary>
     static abstract int End { get; }
 
     static abstract void Take(double* work, double* operand, double* result);

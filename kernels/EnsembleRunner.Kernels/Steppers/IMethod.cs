@@ -5,8 +5,8 @@ using EnsembleRunner.Kernels.Workspace;
 namespace EnsembleRunner.Kernels.Steppers;
 
 /// <summary>
-/// A method that tries a step of a given size and judges it. <see cref="Adaptive{T, TModel, TMethod, TAttempt, TWatcher}"/>
-/// drives it.
+/// A method that tries a step of a given size and judges it. <see cref="Adaptive{T, TModel, TMethod, TAttempt,
+/// TWatcher}"/> drives it.
 /// </summary>
 internal interface IMethod<T> : IAttempt<T>, IInterpolant<T>
     where T : struct, ILanes<T>
@@ -31,7 +31,9 @@ internal interface IMethod<T> : IAttempt<T>, IInterpolant<T>
     /// <summary>Whether a row that an attempt writes is read after it. A fused attempt stores no other.</summary>
     static virtual bool OutlastsAttempt(int row) => true;
 
-    /// <summary>What an attempt returns, for the interpolant in some lanes, if <see cref="ChecksInterpolant"/>.</summary>
+    /// <summary>
+    /// What an attempt returns, for the interpolant in some lanes, if <see cref="ChecksInterpolant"/>.
+    /// </summary>
     static abstract T InterpolantError(in Job job, Rows<T> w, T mask);
 
     /// <summary>Takes the step in the accepted lanes, and returns each lane's factor for its next step.</summary>

@@ -80,7 +80,9 @@ internal static class Row
     /// <summary>While an event happens: its place, or -1 in the other lanes; and how much a column delays it.</summary>
     public const int Event = DrawRadius, Delay = DrawAngle;
 
-    /// <summary>For a run of fixed steps in one call: the number of its next step in the piece, and where it ends.</summary>
+    /// <summary>
+    /// For a run of fixed steps in one call: the number of its next step in the piece, and where it ends.
+    /// </summary>
     public const int NextOfRun = DrawRadius, EndOfRun = DrawAngle;
 
     /// <summary>The time of the next output, or infinity.</summary>

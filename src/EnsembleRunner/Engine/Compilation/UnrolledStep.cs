@@ -123,7 +123,8 @@ internal sealed class UnrolledStep
         emitter.Method(nameof(IFixedStep.Size), Scheduler.Schedule(
             [.. sized.Select(one => new Assignment(one.Key, one.Value))], node => _model.Find(node, Level.Piece), end));
         if (takesRuns)
-            emitter.Loop(nameof(IFixedStep.Take), new Loop(take, InWork(Row.NextOfRun), InWork(Row.EndOfRun), Held(take)));
+            emitter.Loop(
+                nameof(IFixedStep.Take), new Loop(take, InWork(Row.NextOfRun), InWork(Row.EndOfRun), Held(take)));
         else
             emitter.Method(nameof(IFixedStep.Take), take, inline: isPaired);
         return emitter.Finish().Type;

@@ -101,7 +101,9 @@ public sealed partial class Study
 
     internal double Start { get; }
 
-    /// <summary>Where regular events and disturbance steps are counted from. After a filter, that is its start.</summary>
+    /// <summary>
+    /// Where regular events and disturbance steps are counted from. After a filter, that is its start.
+    /// </summary>
     internal double RhythmStart => CarriedReader.StartOfFilter(Resolved) ?? Start;
 
     internal Scenario Scenario =>

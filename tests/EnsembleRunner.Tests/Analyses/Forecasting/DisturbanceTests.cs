@@ -1,4 +1,3 @@
-using EnsembleRunner.Results;
 using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Tests.Forecasting;

@@ -2,13 +2,12 @@ using CsCheck;
 using EnsembleRunner.Compilation;
 using EnsembleRunner.Devices;
 using EnsembleRunner.Kernels.Workspace;
-using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Tests.Compilation;
 
 /// <summary>
-/// A GPU thread's code is fused, and keeps values in registers. Run on the processor, it must give the very numbers that
-/// the methods' plain source gives on one lane.
+/// A GPU thread's code is fused, and keeps values in registers. Run on the processor, it must give the very numbers
+/// that the methods' plain source gives on one lane.
 /// </summary>
 public class FusionTests : Lab
 {
@@ -33,7 +32,8 @@ public class FusionTests : Lab
     public void Random_models_give_the_numbers_of_one_lane(string method, int states, string fused)
     {
         var random = new PCG(7, (ulong)states);
-        var rates = Enumerable.Range(0, states).Select(i => $"{Term(random, states)} + {Term(random, states)} - 3 * y{i}");
+        var rates = Enumerable.Range(0, states)
+            .Select(i => $"{Term(random, states)} + {Term(random, states)} - 3 * y{i}");
         Assert.Equal(fused, FusedAfterAgreeing(Study([.. rates]), method));
     }
 

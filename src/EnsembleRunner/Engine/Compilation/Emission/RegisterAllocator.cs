@@ -2,7 +2,9 @@ using EnsembleRunner.Models;
 
 namespace EnsembleRunner.Compilation;
 
-/// <summary>Where a statement finds a term: in a row, or else in a local. With both, it loads the local first.</summary>
+/// <summary>
+/// Where a statement finds a term: in a row, or else in a local. With both, it loads the local first.
+/// </summary>
 internal readonly record struct Source(Address? Row, int Local)
 {
     public const int NoLocal = -1;

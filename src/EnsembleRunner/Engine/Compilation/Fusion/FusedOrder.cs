@@ -4,7 +4,8 @@ namespace EnsembleRunner.Compilation;
 
 /// <summary>
 /// Orders a recording's terms so that few must wait in memory. A method's source works on whole vectors, one after
-/// another. Here a state's entry of such a vector can be computed when it is needed, and is used up as soon as it can be.
+/// another. Here a state's entry of such a vector can be computed when it is needed, and is used up as soon as it can
+/// be.
 /// </summary>
 internal sealed class FusedOrder
 {
@@ -66,7 +67,8 @@ internal sealed class FusedOrder
     {
         private readonly List<Assignment> _assignments = [], _lastStores = [];
         private readonly HashSet<Node> _done = [.. order._live.Where(node => node.IsLeaf)];
-        private readonly Dictionary<Node, int> _usesLeft = order._users.ToDictionary(uses => uses.Key, Enumerable.Count);
+        private readonly Dictionary<Node, int> _usesLeft =
+            order._users.ToDictionary(uses => uses.Key, Enumerable.Count);
         private readonly Stack<Node> _pending = [];
 
         public void Reach(Node lead)

@@ -9,12 +9,14 @@ using RecordedRodas = EnsembleRunner.Kernels.Steppers.Rodas<
 
 namespace EnsembleRunner.Compilation;
 
-/// <summary>The structs of <see cref="IFusedRoutine"/> for a method: its whole attempt, one stage, or neither.</summary>
+/// <summary>
+/// The structs of <see cref="IFusedRoutine"/> for a method: its whole attempt, one stage, or neither.
+/// </summary>
 internal sealed record FusedParts(Type? Attempt = null, Type? Stage = null);
 
 /// <summary>
-/// Makes one routine of a method's attempt on a GPU, so that stages, rates and factors pass in registers and not through
-/// the workspace. It is recorded from the method's own source, and gives the same numbers.
+/// Makes one routine of a method's attempt on a GPU, so that stages, rates and factors pass in registers and not
+/// through the workspace. It is recorded from the method's own source, and gives the same numbers.
 /// </summary>
 internal sealed class Fuser(CompiledModel model)
 {

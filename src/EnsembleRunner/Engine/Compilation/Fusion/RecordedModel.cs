@@ -2,7 +2,9 @@ using EnsembleRunner.Kernels.Workspace;
 
 namespace EnsembleRunner.Compilation;
 
-/// <summary>The model of the current <see cref="Recording"/>, where no switch slides. An attempt needs only rates.</summary>
+/// <summary>
+/// The model of the current <see cref="Recording"/>, where no switch slides. An attempt needs only rates.
+/// </summary>
 internal readonly unsafe struct RecordedModel : IModel
 {
     public static int States => Model.System.StateCount;

@@ -7,7 +7,9 @@ using ILGPU.Runtime.OpenCL;
 
 namespace EnsembleRunner.Devices.Gpu;
 
-/// <summary>Brings a stream's results to the host. It reduces them on the card first, where less then crosses.</summary>
+/// <summary>
+/// Brings a stream's results to the host. It reduces them on the card first, where less then crosses.
+/// </summary>
 internal sealed class GpuResults(AcceleratorStream stream, GpuKernels kernels) : IDisposable
 {
     // A shorter column is copied in about the time that a launch takes.

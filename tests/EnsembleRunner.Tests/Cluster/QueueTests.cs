@@ -89,6 +89,7 @@ public class QueueTests : ClusterLab
     public void A_failed_query_is_not_the_end_of_a_job(string ending)
     {
         Write("out/shards/jobs.txt", "5 0\n");
+        StandIn("sbatch", "");
         StandIn("squeue", $"case $n in 1|2|4|5) {Timeout};; 3|6) echo '5 0 RUNNING';; *) {ending};; esac");
 
         Assert.Equal(new() { [0] = "running" }, Queue.States());

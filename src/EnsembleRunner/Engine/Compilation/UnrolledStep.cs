@@ -93,9 +93,11 @@ internal sealed class UnrolledStep
             ? new Address(RowArea.Work, Row.State + node.Index)
             : sized.GetValueOrDefault(node) ?? _model.Find(node, Level.Piece);
 
-        // The second workspace's terms read its rows as the routine's operand.
+        // The second workspace's terms read its rows as the routine's operand. A root's guess is no term, so the
+        // second would start from the first one's.
         bool isCpu = lanes != LaneKind.GpuThread;
-        bool isPaired = isCpu && 2 * RegistersForState * _next.Length < lanes.Registers.Count;
+        bool isPaired = isCpu && 2 * RegistersForState * _next.Length < lanes.Registers.Count
+            && Graph.RootFunctions.Count == 0;
         Node[] terms = [.. _order, .. _next];
         Node[] twins = Graph.Substitute(
             terms, node => Own(node) is { } address ? Graph.Variable(Symbol.Target, address.Row) : null);

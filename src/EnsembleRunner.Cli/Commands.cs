@@ -24,6 +24,7 @@ internal static class Commands
             {
                 InputException => (ExitStatus.BadInput, fault.Message),
                 NoAnswerException => (ExitStatus.NoAnswer, fault.Message),
+                InterruptedException => (ExitStatus.Interrupted, $"Interrupted. {fault.Message}"),
                 OperationCanceledException => (ExitStatus.Interrupted, $"Interrupted. {wayOn}"),
                 DeviceException => (ExitStatus.Fault, $"{fault.Message} {wayOn} Choose another --device if need be."),
                 IOException or UnauthorizedAccessException =>

@@ -5,7 +5,8 @@ namespace EnsembleRunner.Cli;
 /// <summary>Estimates in a closing summary.</summary>
 internal static class EstimatesText
 {
-    private const int MaxShown = 30;
+    public const int MaxShown = 30;
+
     private const double StrongCorrelation = 0.95;
 
     public static void Write(Estimates estimates, TextWriter output)

@@ -12,7 +12,7 @@ internal static class SampleCommand
 
     private static int Close(SampleOutcome outcome, double seconds, Terminal terminal)
     {
-        foreach (string finding in outcome.Report.Findings())
+        foreach (string finding in outcome.Findings)
             terminal.Output.WriteLine(finding);
         EstimatesText.Write(outcome.Report.Estimates, terminal.Output);
         return terminal.Close(outcome.OutcomeSummary);

@@ -40,10 +40,18 @@ public static class Ensemble
     /// <exception cref="NoAnswerException">
     /// The constraints contradict each other, or no start can be solved.
     /// </exception>
+    /// <exception cref="OperationCanceledException">The fit was cancelled. Its best point so far is stored.</exception>
     /// <inheritdoc cref="Run" path="/exception"/>
-    public static FitOutcome Fit(Study study, RunOptions options, CancellationToken cancel = default) =>
-        RunAndReport(
+    public static FitOutcome Fit(Study study, RunOptions options, CancellationToken cancel = default)
+    {
+        FitOutcome outcome = RunAndReport(
             study, options, logged => new Fitter(study, logged, cancel).Execute(), done => done.OutcomeSummary);
+        if (!outcome.IsInterrupted)
+            return outcome;
+        throw new InterruptedException(
+            Invariant($"The best point so far, with the objective {outcome.Report.Best.Objective:G6}, is stored. ")
+            + $"To go on from it, run the same command with {outcome.WayOn}.", cancel);
+    }
 
     /// <summary>Estimates states and parameters as a study's measurements arrive, and stores them over time.</summary>
     /// <exception cref="NoAnswerException">The solution failed.</exception>

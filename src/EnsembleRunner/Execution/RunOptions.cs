@@ -64,4 +64,8 @@ public sealed record RunOptions
 /// <summary>How far a run has come.</summary>
 /// <param name="Finished">The members that have ended, failed ones too.</param>
 /// <param name="Total">All members.</param>
-public readonly record struct RunProgress(long Finished, long Total);
+public readonly record struct RunProgress(long Finished, long Total)
+{
+    /// <summary>What to show in place of the counts, for work whose length is not known.</summary>
+    internal string? Stage { get; init; }
+}

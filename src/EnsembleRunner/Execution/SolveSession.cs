@@ -28,7 +28,8 @@ internal sealed class SolveSession(Study study, RunOptions options, Cancellation
             Warn(warning);
     }
 
-    public void ReportProgress(long finished, long total) => options.Progress?.Report(new RunProgress(finished, total));
+    public void ReportProgress(long finished, long total, string? stage = null) =>
+        options.Progress?.Report(new RunProgress(finished, total) { Stage = stage });
 
     /// <summary>Chooses the methods for some problems, by pilots on one member.</summary>
     /// <param name="problems">The warm-up, if there is one, and then the run.</param>

@@ -72,12 +72,13 @@ internal static class StudyDescription
             Add("solve", $"{root}: {Spelling.Shorten(model.Find(root)!.Value.Text)}");
         foreach (Event one in model.Events)
             Add("event", $"{one.Name}: {InWords(one)}");
-        foreach (Experiment experiment in study.Experiments)
+        foreach (Experiment experiment in study.Data)
         {
             experiment.From(study.Start, study.Warmup);
             Add("data", $"{Counted(experiment.Measurements.Length, "measurement")} of "
                 + $"{Spelling.List([.. experiment.Observed.Select(quantity => quantity.Name)])}"
-                + Invariant($", from t = {experiment.Times[0]:G9} to {experiment.Times[^1]:G9}"));
+                + Invariant($", from t = {experiment.Times[0]:G9} to {experiment.Times[^1]:G9}")
+                + (experiment.IsValidation ? ", for validation" : ""));
         }
         DescribeMembers(study, Add);
         SolverSettings solver = study.Solver;

@@ -1,85 +1,72 @@
 using EnsembleRunner.Compilation;
 using EnsembleRunner.Devices;
 using EnsembleRunner.Execution;
-using EnsembleRunner.Models;
 using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Fitting;
 
-/// <summary>
-/// One experiment's predictions and their derivatives. Its outputs are each quantity's value, then each one's sd.
-/// </summary>
+/// <summary>Solves one experiment with the derivatives of its outputs.</summary>
 internal sealed class ExperimentSolver
 {
+    private readonly SolveSession _session;
     private readonly FitSettings _settings;
-    private readonly bool[] _sdVaries;
+    private readonly List<Problem> _problems;
+    private BatchSolver? _solver;
 
-    public ExperimentSolver(SolveSession session, Experiment experiment, FitSettings settings)
+    /// <param name="session">The session.</param>
+    /// <param name="experiment">The experiment.</param>
+    /// <param name="settings">The fit.</param>
+    /// <param name="nominal">The point at which the method is chosen first.</param>
+    public ExperimentSolver(SolveSession session, Experiment experiment, FitSettings settings, double[] nominal)
     {
+        _session = session;
         _settings = settings;
-        _sdVaries = new bool[experiment.Observed.Length];
-        Experiment = experiment;
-        Scenario = experiment.From(session.Study.Start, session.Study.Warmup);
+        Observer = new Observer(session.Study, experiment);
         int unknowns = settings.Unknowns.Length;
         HashSet<int> switching = [];
-        List<Problem> problems = new ProblemBuilder(Scenario, settings.Unknowns)
+        _problems = Observer.Problems(settings.Unknowns, system =>
         {
-            Observe = Observe,
-            Derive = system =>
-            {
-                switching.UnionWith(Tangents.Switching(system, unknowns));
-                return Tangents.Of(system, unknowns);
-            },
-        }.Build();
+            switching.UnionWith(Tangents.Switching(system, unknowns));
+            return Tangents.Of(system, unknowns);
+        });
         Gradients = new GradientMembers(unknowns, switching, Math.Cbrt(settings.Noise));
-        double[] first = settings.Clamp(settings.First);
-        Workload = session.Plan(problems, [.. first, .. settings.Units(first)], explores: true);
+        Workload = Plan(nominal);
     }
 
-    public Experiment Experiment { get; }
+    public Observer Observer { get; }
 
-    public Scenario Scenario { get; }
+    public Experiment Experiment => Observer.Experiment;
 
     public GradientMembers Gradients { get; }
 
-    public Workload Workload { get; }
+    public Workload Workload { get; private set; }
 
-    public OdeSystem Observe(BoundModel model, OdeSystem system)
+    /// <summary>Solves some points. The batch holds them until the next call.</summary>
+    public Batch Solve(IEnumerable<double[]> points, DeviceChoice? devices = null)
     {
-        Node[] outputs = Experiment.ValuesAndSds(model);
-        for (int i = 0; i < _sdVaries.Length; i++)
-            _sdVaries[i] = Graph.Reachable([outputs[_sdVaries.Length + i]])
-                .Exists(node => node.Symbol is Symbol.Value or Symbol.State);
-        return system with { Outputs = outputs };
+        Gradients.Clear();
+        foreach (double[] point in points)
+            Gradients.Add(point, _settings.Units(point), _settings.Clamp);
+        if (!ReferenceEquals(_solver?.Workload, Workload))
+            _solver = _session.SolverFor(Workload, devices);
+        return _solver.Solve(Gradients.Members);
     }
 
-    /// <summary>Adds the measurements up to a time to a misfit.</summary>
-    /// <param name="misfit">The misfit.</param>
-    /// <param name="until">The last time that counts.</param>
-    /// <param name="read">
-    /// Gives an output and its derivatives from the measurement's place in time and the output's.
-    /// </param>
-    public void AddTo(Misfit misfit, double until, Func<int, int, double[], double> read)
+    /// <summary>The outputs of one point of the batch. Past a failure they are NaN.</summary>
+    public OutputReader Reader(Batch batch, int point)
     {
-        double[] slopes = new double[_settings.Unknowns.Length], sdSlopes = new double[slopes.Length];
-        misfit.BeginExperiment(Experiment.Observed.Length);
-        foreach (Measurement measurement in Experiment.Measurements.TakeWhile(
-            measurement => Experiment.Times[measurement.Time] <= until))
-        {
-            double[] ofSd = _sdVaries[measurement.Quantity] ? sdSlopes : [];
-            double predicted = read(measurement.Time, measurement.Quantity, slopes);
-            double sd = read(measurement.Time, _sdVaries.Length + measurement.Quantity, ofSd);
-            misfit.Add(Experiment.Observed[measurement.Quantity], measurement, predicted, slopes, sd, ofSd);
-        }
-    }
-
-    /// <summary>
-    /// The reader for <see cref="AddTo"/> of one point of a solved batch. Past a failure it gives NaN.
-    /// </summary>
-    public Func<int, int, double[], double> Reader(Batch batch, int point)
-    {
-        int outputs = 2 * Experiment.Observed.Length, reached = Gradients.Reached(batch, point);
+        int outputs = Observer.OutputCount, reached = Gradients.Reached(batch, point);
         return (time, output, slopes) =>
             time < reached ? Gradients.Read(batch, point, 2 * outputs * time + output, outputs, slopes) : double.NaN;
     }
+
+    /// <summary>The self-check of the one point that a batch holds.</summary>
+    public Accuracy Check(Batch batch)
+    {
+        IEnumerable<string> names = Experiment.Observed.Select(quantity => quantity.Name);
+        return Gradients.Check(_session.NewSelfCheck(), Workload, batch, names, Observer.OutputCount);
+    }
+
+    private Workload Plan(double[] point) =>
+        _session.Plan(_problems, [.. point, .. _settings.Units(point)], explores: true);
 }

@@ -6,6 +6,10 @@ internal static class FitAnalysis
 {
     public static readonly Analysis Definition = new("fit", results => new FitPage(results))
     {
-        Keys = ["estimate", "method", "constraints", "starts", "guess", "trajectory", "max_iterations", "tolerance"],
+        Keys =
+        [
+            "estimate", "method", "constraints", "starts", "guess", "trajectory", "max_iterations", "tolerance", "log",
+            "profile",
+        ],
     };
 }

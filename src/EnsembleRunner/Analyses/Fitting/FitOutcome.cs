@@ -1,3 +1,4 @@
+using EnsembleRunner.Execution;
 using EnsembleRunner.Results;
 
 namespace EnsembleRunner.Fitting;
@@ -5,7 +6,13 @@ namespace EnsembleRunner.Fitting;
 /// <summary>What <c>fit</c> found.</summary>
 public sealed class FitOutcome
 {
-    internal FitOutcome(ResultFolder results, FitReport report) => (Results, Report) = (results, report);
+    internal FitOutcome(ResultFolder results, FitReport report, Validation validation, Profiles? profiles)
+    {
+        Results = results;
+        Report = report;
+        Validation = validation;
+        Profiles = profiles;
+    }
 
     /// <summary>The stored tables.</summary>
     public ResultFolder Results { get; }
@@ -20,7 +27,16 @@ public sealed class FitOutcome
 
     internal FitReport Report { get; }
 
-    internal OutcomeSummary OutcomeSummary => new(Results, [Report.Finding], Converged ? null
-        : "The fit did not converge. The best point is saved; go on with --from, raise 'fit.max_iterations', "
+    internal Validation Validation { get; }
+
+    internal Profiles? Profiles { get; }
+
+    internal bool IsInterrupted { get; init; }
+
+    /// <summary>The flags that make the same command go on from the stored point.</summary>
+    internal string WayOn => $"--from {Shell.Quoted(Results.Path)} --overwrite";
+
+    internal OutcomeSummary OutcomeSummary => new(Results, [Report.Finding, .. Validation.Findings], Converged ? null
+        : $"The fit did not converge. The best point is saved; go on with {WayOn}, raise 'fit.max_iterations', "
             + "tighten --rtol or add --starts.");
 }

@@ -7,6 +7,8 @@ namespace EnsembleRunner.Fitting;
 internal sealed class FitPage(ResultFolder results) : Page(results)
 {
     private const int MaxCorrelated = 20, MaxFollowed = 7;
+    private const double MaxRiseShown = 12;
+    private const string LinearNote = "The sd and the first interval come from the linearised model. An empty cell is undefined.";
 
     public override string Title => "Fit";
 
@@ -14,19 +16,41 @@ internal sealed class FitPage(ResultFolder results) : Page(results)
 
     public override IEnumerable<Section> Sections() =>
     [
-        Estimates("The intervals come from the linearised model. An empty cell is undefined."),
-        CurvesAndData("Data and model", "The model at the estimates.", "residuals", (chart, curve) =>
-            chart.Line(curve.Numbers("t"), curve.Numbers("value"), Palette.Blue, "model")),
+        Has(Profiles.TableName)
+            ? Estimates(LinearNote, ("profile, 2.5%", "profile_q025"), ("profile, 97.5%", "profile_q975"))
+            : Estimates(LinearNote),
+        .. Has("residuals") ? DataAndResiduals() : [],
+        .. ValidationAndScores(),
         Section.Of(
-            "Residuals", "Measured less modelled, divided by the sd where one is given. "
-                + "A trend or a run of one sign means that the model misses something.",
-            Observed(Read("residuals")), one => OverTime(one.Caption, one.Rows, new Scale("residual"))
-                .Points(one.Rows.Numbers("t"), one.Rows.Numbers("standardized"), Palette.Blue).Levels(0)),
+            "Profiles", "How much worse the best fit is with each unknown held at a value. The 95% interval is where "
+                + "the curve is below the line. A flat curve means that the data do not settle the unknown.",
+            Has(Profiles.TableName) ? Read(Profiles.TableName).ByText("name") : [], one => Profile(one.Key, one.Rows)),
         new("Convergence and correlation",
             "Two unknowns with a correlation near 1 or -1 can hardly be told apart by these data.",
             [.. Convergence(), .. Correlations()]),
         Optima(),
     ];
+
+    private Section[] DataAndResiduals() =>
+    [
+        CurvesAndData("Data and model", "The model at the estimates.", "residuals", (chart, curve) =>
+            chart.Line(curve.Numbers("t"), curve.Numbers("value"), Palette.Blue, "model")),
+        Section.Of(
+            "Residuals", "Measured less modelled, divided by the sd where one is given. "
+                + "A trend or a run of one sign means that the model misses something, or that the errors drift.",
+            Observed(Read("residuals")), one => OverTime(one.Caption, one.Rows, new Scale("residual"))
+                .Points(one.Rows.Numbers("t"), one.Rows.Numbers("standardized"), Palette.Blue).Levels(0)),
+    ];
+
+    private Chart Profile(string name, ResultTable rows)
+    {
+        IReadOnlyList<double> values = rows.Numbers("value");
+        double[] rises = rows.Map(row => Math.Min(row["rise"], MaxRiseShown));
+        return new Chart(name, Scale.For(Titled(name), values), new("rise of -2 log-likelihood") { HasZero = true })
+            .Line(values, rises, Palette.Blue)
+            .Points(values, rises, Palette.Blue)
+            .Levels(NormalQuantile975 * NormalQuantile975);
+    }
 
     private IEnumerable<Chart> Convergence()
     {

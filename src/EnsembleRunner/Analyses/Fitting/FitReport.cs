@@ -1,8 +1,6 @@
 using EnsembleRunner.Execution;
 using EnsembleRunner.Numerics;
 using EnsembleRunner.Results;
-using EnsembleRunner.Sampling;
-using MathNet.Numerics.Distributions;
 
 namespace EnsembleRunner.Fitting;
 
@@ -17,14 +15,12 @@ internal sealed class FitReport
     private readonly List<Constraint> _active;
 
     public FitReport(
-        FitSettings settings, Shooting[] searches, List<(double[] Point, double Objective)>[] before, long evaluations)
+        FitSettings settings, Shooting[] searches, List<(double[] Point, double Objective)>[] before, long evaluations,
+        bool estimatesSd)
     {
         (Settings, Searches, Evaluations) = (settings, searches, evaluations);
-        Misfit lowest = searches.Select(search => search.Best).OfType<Misfit>().MinBy(misfit => misfit.Objective)
-            ?? throw new NoAnswerException(
-                "The model could not be solved, or compared with the data, from any start. "
-                    + (settings.MayStop ? "An event may stop it before the last measurement. " : "")
-                    + "Try it with 'ensemble run', or start from other values.");
+        Misfit lowest = searches.Select(search => search.Best).OfType<Misfit>().MinBy(misfit => misfit.Objective)!;
+
         // Of the starts that reached the lowest objective, the first that converged tells the story.
         Shooting winner = searches.Where(search =>
             search.Best is { } best && best.Objective <= lowest.Objective + Margin(lowest))
@@ -38,14 +34,9 @@ internal sealed class FitReport
         _active = [.. settings.Constraints.Where(constraint =>
             constraint.From(Point).Limit <= 1e-9 * constraint.A.Select((a, k) => Math.Abs(a * Point[k])).Sum())];
         IEnumerable<double[]> held = _active.Select(constraint => constraint.A);
-        _precision = Identifiability.Of(Best.Squares, held, _idle, 10 * settings.Noise);
-        double meanSquare = DegreesOfFreedom > 0 ? Best.SumOfSquares / DegreesOfFreedom : double.NaN;
-        double variance = settings.HasSd ? 1 : meanSquare;
-        double reach = settings.HasSd || DegreesOfFreedom == 0
-            ? Probability.NormalQuantile975
-            : StudentT.InvCDF(0, 1, DegreesOfFreedom, 0.975);
-        Estimates = Estimates.Normal(settings.Unknowns, Point, (i, j) => _precision.Covariance[i, j] * variance, reach,
-            settings.Low, settings.High);
+        _precision = Identifiability.Of(Best.Information, held, _idle, 10 * settings.Noise);
+        Intervals = new Intervals(settings, Best, estimatesSd);
+        Estimates = Intervals.Around(Point, _precision.Covariance);
         Optima = Distinct(searches.Where(search => search.Converged).Select(search => search.Best!));
     }
 
@@ -66,6 +57,24 @@ internal sealed class FitReport
     public List<(double[] Point, double Objective)> History { get; }
 
     public Estimates Estimates { get; }
+
+    public Intervals Intervals { get; }
+
+    /// <inheritdoc cref="Identifiability.Seen"/>
+    public double[][] Seen => _precision.Seen;
+
+    /// <summary>Without an sd, that is the likelihood at the errors' most likely size.</summary>
+    public double LogLikelihood
+    {
+        get
+        {
+            double n = Settings.Observations, squares = Best.SumOfSquares;
+            return Settings.HasSd ? Best.LogLikelihood : Best.LogLikelihood + (squares - n * Math.Log(squares / n) - n) / 2;
+        }
+    }
+
+    /// <summary>Akaike's criterion. Without an sd, the errors' size counts as one more unknown.</summary>
+    public double Aic => 2 * (Settings.FreeUnknowns + (Settings.HasSd ? 0 : 1)) - 2 * LogLikelihood;
 
     public List<Optimum> Optima { get; }
 
@@ -93,13 +102,11 @@ internal sealed class FitReport
             warnings.Add("The data press against "
                 + $"{Spelling.List(binding.ConvertAll(constraint => $"'{constraint.Name}'"))}. "
                 + "The standard errors take that as an equality.");
-        if (Converged && Settings.Tolerance is { } tolerance && Shooting.StepLeft(Best, Settings) > tolerance)
+        if (Converged && Settings.Tolerance is { } tolerance && new SearchSpace(Settings).StepLeft(Best) > tolerance)
             warnings.Add("The fit stopped short of its 'tolerance', because the solver's error hides what is left "
                 + "to gain. Tighten 'rtol', or loosen 'tolerance'.");
         if (Unsolved > 0)
             warnings.Add($"{Counted(Unsolved, "start")} could not be solved, and were dropped.");
-        warnings.AddRange(ResidualChecks.Warnings(
-            Best, Settings.Observations, DegreesOfFreedom, Settings.HasSd, "the standard errors are too small"));
         warnings.AddRange(PriorRange.Warnings(Settings, Point));
         return warnings;
     }
@@ -119,7 +126,9 @@ internal sealed class FitReport
 
     // A user's tolerance can end a search above its optimum.
     private double GainForgone(Misfit end) =>
-        Settings.Tolerance is not null && Shooting.WholeStep(end, Settings) is { } step ? end.Squares.Gain(step) : 0;
+        Settings.Tolerance is not null && new SearchSpace(Settings).WholeStep(end) is { } step
+            ? end.Squares.Gain(step)
+            : 0;
 
     // Two ends are one optimum if the linearised objective at either sees no hill between them.
     private List<Optimum> Distinct(IEnumerable<Misfit> ends)

@@ -1,3 +1,4 @@
+using EnsembleRunner.Execution;
 using EnsembleRunner.Models;
 using EnsembleRunner.Numerics;
 using EnsembleRunner.Sampling;
@@ -10,6 +11,9 @@ namespace EnsembleRunner.Fitting;
 internal sealed class FitSettings
 {
     private const int MaxUnknowns = 500, MaxStarts = 100_000;
+
+    // Positive bounds that differ by this factor say that only the order of magnitude is known.
+    private const double WideBounds = 1e4;
 
     private readonly Study _study;
     private readonly Mapping _fit;
@@ -27,10 +31,10 @@ internal sealed class FitSettings
                 $"A fit needs from 1 to {MaxUnknowns} unknowns. List them, as in 'fit: {{estimate: [K1, K2]}}'.");
         study.CheckColumns(Unknowns, FitTables.Reserved);
         Observations = study.Experiments.Sum(experiment => experiment.Measurements.Length);
-        HasSd = study.Experiments.Any(
-            experiment => Array.Exists(experiment.Observed, quantity => quantity.Sd is not null));
-        foreach (Experiment experiment in HasSd ? study.Experiments : [])
-            experiment.RequireSd("Give every observation one, or none.");
+        Observable[] observed = [.. study.Experiments.SelectMany(experiment => experiment.Observed)];
+        HasSd = Array.Exists(observed, quantity => quantity.Error.HasSd);
+        HasStudentErrors = Array.Exists(observed, quantity => quantity.Error.IsStudent);
+        CheckErrorModels();
 
         BoundModel nominal = study.Nominal();
         First = [.. Unknowns.Select(name => nominal.AtStart(name).Value)];
@@ -39,12 +43,13 @@ internal sealed class FitSettings
                 Unknowns[infinite])!.Value.Where.Error($"'{Unknowns[infinite]}' needs a finite value to start from.");
         Low = [.. Unknowns.Select(name => study.Bounds.GetValueOrDefault(name)?.Low ?? double.NegativeInfinity)];
         High = [.. Unknowns.Select(name => study.Bounds.GetValueOrDefault(name)?.High ?? double.PositiveInfinity)];
-        Constraints =
+        IsLog = ReadLogScale();
+        OwnConstraints =
         [
-            .. Feasibility.Box(Unknowns, Low, High),
             .. _fit.ItemsOf("constraints")
                 .Select(item => ConstraintReader.Read(item, Unknowns, ConstraintReader.Parameters(nominal))),
         ];
+        Constraints = [.. Feasibility.Box(Unknowns, Low, High), .. OwnConstraints];
         IEnumerable<double[]> equalities = Constraints.Where(one => one.IsEquality).Select(one => one.A);
         DegreesOfFreedom = Observations - Unknowns.Length + Identifiability.Rank(equalities, Units(First));
         if (DegreesOfFreedom < 0)
@@ -57,6 +62,12 @@ internal sealed class FitSettings
             study.RefuseEvents(_fit.Required("method"), "Use the method 'shooting'.");
         if (GuessesByIntegral)
             study.RefuseEvents(_fit.Required("guess"), "Use 'guess: set', or several 'starts'.");
+        if ((IsQuasilinear || GuessesByIntegral) && Array.Find(observed, one => one.IsAveraged) is { } averaged)
+        {
+            throw _fit.Required(IsQuasilinear ? "method" : "guess").Error("This cannot use an 'average', as "
+                + $"'{Spelling.Shorten(averaged.Name)}' has. Remove the key, so that the fit only shoots.");
+        }
+        Profiles = _fit["profile"]?.AsFlag() ?? false;
         MaxIterations = (int)(_fit["max_iterations"]?.AsCount(1, 100_000) ?? 200);
         Tolerance = _fit["tolerance"]?.AsPositive();
         if (Tolerance >= 1)
@@ -77,6 +88,16 @@ internal sealed class FitSettings
 
     public bool HasSd { get; }
 
+    public bool HasStudentErrors { get; }
+
+    /// <summary>The unknowns that the equalities leave free.</summary>
+    public int FreeUnknowns => Observations - DegreesOfFreedom;
+
+    /// <summary>For each unknown, whether it is searched on a log scale.</summary>
+    public bool[] IsLog { get; }
+
+    public bool Profiles { get; }
+
     /// <summary>The unknowns' values as they are set.</summary>
     public double[] First { get; }
 
@@ -86,6 +107,9 @@ internal sealed class FitSettings
 
     /// <summary>The bounds, and then the linear constraints.</summary>
     public IReadOnlyList<Constraint> Constraints { get; }
+
+    /// <summary>The linear constraints alone.</summary>
+    public IReadOnlyList<Constraint> OwnConstraints { get; }
 
     /// <summary>Whether an event can end a solve before its last measurement.</summary>
     public bool MayStop { get; }
@@ -109,6 +133,9 @@ internal sealed class FitSettings
     public double Noise => Math.Clamp(_study.Solver.Method == Method.Rk4 ? 0 : _study.Solver.Rtol, 1e-9, 1e-4);
 
     public Location Where => _fit.Where;
+
+    /// <summary>What the objective is divided by to be one of a likelihood. Without an sd, the residuals say it.</summary>
+    public double Variance(Misfit at) => HasSd ? 1 : at.SumOfSquares / Math.Max(1, DegreesOfFreedom);
 
     /// <summary>A size for each unknown at a point, of which changes are measured as a share.</summary>
     public double[] Units(double[] point) => [.. point.Select(Unit)];
@@ -134,6 +161,41 @@ internal sealed class FitSettings
         ? carried.Priors.GetValueOrDefault(name)
         : _study.Uncertainty.DistributionOf(name);
 
+    private void CheckErrorModels()
+    {
+        foreach (Experiment experiment in HasSd ? _study.Data : [])
+            experiment.RequireSd("Give every observation one, or none.");
+
+        // Only least squares has an optimum that does not depend on the errors' size.
+        static bool NeedsSd(ErrorModel error) =>
+            !error.HasSd && (error.IsStudent || error.IsCensored || error.CorrelationTime?.Names.Any() == true);
+        foreach (Observable quantity in _study.Experiments.SelectMany(one => one.Observed).Where(one => NeedsSd(one.Error)))
+        {
+            throw quantity.Where.Error($"'{Spelling.Shorten(quantity.Name)}' needs an 'sd', since it has Student's errors, "
+                + "censored cells or a named 'correlation_time'. If the sd is unknown, name a parameter and estimate it.");
+        }
+    }
+
+    // An unknown that the study lists there is never negative.
+    private bool[] ReadLogScale()
+    {
+        bool[] isLog = [.. Low.Zip(High, (low, high) => low > 0 && double.IsFinite(high) && high >= WideBounds * low)];
+        foreach (Entry item in _fit.ItemsOf("log"))
+        {
+            int k = Array.IndexOf(Unknowns, item.AsName());
+            if (k < 0)
+                throw item.Error($"'{Spelling.Shorten(item.AsName())}' is no unknown. {Spelling.Hint(item.AsName(), Unknowns)}");
+
+            // An earlier fit may have left it on its bound of 0.
+            double first = Math.Clamp(First[k], Low[k], High[k]);
+            if (first < 0 || (first == 0 && _study.Members.Carried?.Names.Contains(Unknowns[k]) != true))
+                throw item.Error(Invariant($"'{Unknowns[k]}' starts at {first}, and a log scale needs a value above 0."));
+            isLog[k] = true;
+            Low[k] = Math.Max(0, Low[k]);
+        }
+        return isLog;
+    }
+
     private double Unit(double value, int k)
     {
         double size = Math.Max(Math.Abs(value), 0.1 * Math.Abs(First[k]));
@@ -146,6 +208,8 @@ internal sealed class FitSettings
     {
         if ((_study.Uncertainty.DistributionOf(name) ?? PriorOf(name)) is { } distribution)
             return distribution;
+        if (IsLog[k] && Low[k] > 0 && double.IsFinite(High[k]))
+            return new Exponentiated(new Uniform(Math.Log(Low[k]), Math.Log(High[k])));
         if (double.IsFinite(High[k] - Low[k]))
             return new Uniform(Low[k], High[k]);
         throw _fit.Required("starts")

@@ -1,7 +1,5 @@
-using EnsembleRunner.Devices;
 using EnsembleRunner.Execution;
 using EnsembleRunner.Results;
-using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Fitting;
 
@@ -11,20 +9,27 @@ internal static class FitTables
     public static readonly string[] Names =
     [
         .. Estimates.TableNames, "statistics", "iterations", "optima", "residuals", Predictions.CurvesName,
+        Scores.TableName, Validation.TableName, Profiles.TableName,
     ];
 
     /// <summary>The columns that stand beside the unknowns' own.</summary>
     public static readonly string[] Reserved = ["iteration", "objective", "optimum", "starts"];
 
-    public static IEnumerable<Table> Of(FitReport report)
+    /// <param name="report">The fit.</param>
+    /// <param name="residuals">The residuals, which an interrupted fit lacks.</param>
+    /// <param name="validation">The validation.</param>
+    /// <param name="profiles">The profiles, if they were made.</param>
+    public static IEnumerable<Table> Of(
+        FitReport report, IReadOnlyList<Residual> residuals, Validation validation, Profiles? profiles)
     {
         FitSettings settings = report.Settings;
         IEnumerable<Column> Unknowns(IEnumerable<double[]> points) =>
             settings.Unknowns.Select((name, k) => new DoubleColumn(name, [.. points.Select(point => point[k])]));
         return
         [
-            .. report.Estimates.Tables(),
+            .. report.Estimates.Tables(profiles?.Columns() ?? []),
             Table.Statistics(
+            [
                 ("objective", report.Best.Objective), ("sum_of_squares", report.Best.SumOfSquares),
                 ("iterations", report.History.Count - 1),
                 ("evaluations", report.Evaluations), ("converged", report.Converged ? 1 : 0),
@@ -32,7 +37,12 @@ internal static class FitTables
                 ("unknowns", settings.Unknowns.Length),
                 ("residual_sd", Math.Sqrt(report.Best.SumOfSquares / report.DegreesOfFreedom)),
                 ("starts", report.Searches.Length), ("starts_failed", report.Unsolved),
-                ("optima", report.Optima.Count)),
+                ("optima", report.Optima.Count),
+                ("starts_abandoned", report.Searches.Count(search => search.IsAbandoned)),
+                ("log_likelihood", report.LogLikelihood), ("aic", report.Aic),
+                ("rmse", Scores.Rmse(residuals.Select(one => one.Difference))),
+                .. validation.Statistics,
+            ]),
             new Table("iterations", report.History.Count,
             [
                 Column.Counting("iteration", report.History.Count),
@@ -46,34 +56,25 @@ internal static class FitTables
                 new DoubleColumn("objective", report.Optima.ConvertAll(optimum => optimum.At.Objective)),
                 .. Unknowns(report.Optima.Select(optimum => optimum.At.Point)),
             ]),
+            .. residuals.Count > 0 ? [Residuals(residuals), Scores.Of(residuals, validation)] : (Table[])[],
+            .. validation.Tables(),
+            .. profiles is null ? (Table[])[] : [profiles.Table()],
         ];
     }
 
-    /// <summary>The residuals of the first point of each experiment's batch.</summary>
-    public static Table Residuals(List<(ExperimentSolver Solver, Batch Batch)> experiments)
+    private static Table Residuals(IReadOnlyList<Residual> rows)
     {
-        List<(long Experiment, string Name, double[] Numbers)> rows = [];
-        foreach ((int place, (ExperimentSolver solver, Batch batch)) in experiments.Index())
-        {
-            Experiment experiment = solver.Experiment;
-            Func<int, int, double[], double> read = solver.Reader(batch, 0);
-            foreach ((int time, int quantity, double measured) in experiment.Measurements)
-            {
-                double predicted = read(time, quantity, []), sd = read(time, experiment.Observed.Length + quantity, []);
-                double standardised = Misfit.Standardised(experiment.Observed[quantity], measured, predicted, sd);
-                rows.Add((place, experiment.Observed[quantity].Name,
-                    [experiment.Times[time], measured, predicted, measured - predicted, standardised]));
-            }
-        }
-        string[] names = ["t", "observed", "predicted", "residual", "standardized"];
-        Column[] numbers =
-        [
-            .. names.Select((name, i) => new DoubleColumn(name, rows.ConvertAll(row => row.Numbers[i]))),
-        ];
+        Column Each(string name, Func<Residual, double> value) => new DoubleColumn(name, [.. rows.Select(value)]);
         return new Table("residuals", rows.Count,
-            [
-                new Int64Column("experiment", rows.ConvertAll(row => row.Experiment)), numbers[0],
-                new TextColumn("name", i => rows[i].Name), .. numbers[1..],
-            ]);
+        [
+            new Int64Column("experiment", [.. rows.Select(row => (long)row.Experiment.Place)]),
+            Each("t", row => row.Time),
+            new TextColumn("name", i => rows[i].Quantity.Name),
+            Each("observed", row => row.Measured.Value),
+            Each("predicted", row => row.Predicted),
+            Each("residual", row => row.Difference),
+            Each("standardized", row => row.Standardised),
+            new Int64Column("censored", [.. rows.Select(row => (long)row.Measured.Censoring)]),
+        ]);
     }
 }

@@ -1,63 +1,77 @@
 using EnsembleRunner.Devices;
 using EnsembleRunner.Execution;
+using EnsembleRunner.Kernels.Workspace;
 using EnsembleRunner.Results;
 
 namespace EnsembleRunner.Fitting;
 
 /// <summary>Solves every experiment at many points at once, and gives the misfit at each.</summary>
-internal sealed class MisfitEvaluator(
-    SolveSession session, FitSettings settings, ExperimentSolver[] experiments, DeviceChoice devices)
+internal sealed class MisfitEvaluator(SolveSession session, ExperimentSolver[] experiments, DeviceChoice devices)
 {
     private const long MaxValuesInBatch = 1 << 24;
     private const int PointsInTask = 64;
-
-    private readonly BatchSolver[] _solvers =
-        Array.ConvertAll(experiments, experiment => session.SolverFor(experiment.Workload, devices));
 
     public IReadOnlyList<ExperimentSolver> Experiments => experiments;
 
     public long Evaluations { get; private set; }
 
-    /// <summary>The misfit for each request, or null where the point cannot be solved.</summary>
-    public List<Misfit?> Evaluate(List<MisfitRequest> requests)
+    public int ThreadCount => session.Cpu.ThreadCount;
+
+    /// <summary>Answers each request that can be solved.</summary>
+    public void Evaluate(List<MisfitRequest> requests)
     {
         Evaluations += requests.Count;
-        List<Misfit> misfits = requests.ConvertAll(request => new Misfit(request.Point, session.Study.Solver));
-        foreach ((ExperimentSolver experiment, BatchSolver solver) in experiments.Zip(_solvers))
+        Misfit[] misfits =
+            [.. requests.Select(one => new Misfit(one.Point, session.Study.Solver) { IsAsNormal = one.IsAsNormal })];
+        foreach (ExperimentSolver experiment in experiments)
         {
-            GradientMembers gradients = experiment.Gradients;
             long maxMembers = MaxValuesInBatch / experiment.Workload.Layout.Columns;
-            int maxPoints = (int)Math.Max(1, maxMembers / gradients.MembersPerPoint);
-            for (int first = 0; first < requests.Count; first += maxPoints)
+            int maxPoints = (int)Math.Max(1, maxMembers / experiment.Gradients.MembersPerPoint);
+            IEnumerable<int> sound = Enumerable.Range(0, misfits.Length).Where(i => misfits[i].Fault is null);
+            foreach (int[] chunk in sound.Chunk(maxPoints))
             {
-                int count = Math.Min(maxPoints, requests.Count - first);
-                gradients.Clear();
-                foreach (MisfitRequest request in requests.GetRange(first, count))
-                    gradients.Add(request.Point, settings.Units(request.Point), settings.Clamp);
-                Batch batch = solver.Solve(gradients.Members);
-                Threads.Ranges(session.Cpu.ThreadCount, count, PointsInTask, (from, to) =>
+                Batch batch = experiment.Solve(chunk.Select(i => requests[i].Point), devices);
+                Threads.Ranges(ThreadCount, chunk.Length, PointsInTask, (from, to) =>
                 {
                     for (int i = from; i < to; i++)
-                        experiment.AddTo(misfits[first + i], requests[first + i].Until, experiment.Reader(batch, i));
+                        misfits[chunk[i]].Add(experiment.Observer, experiment.Reader(batch, i), requests[chunk[i]].Until);
                 });
             }
         }
-        return misfits.ConvertAll(misfit => misfit.IsFinite ? misfit : null);
+        foreach ((MisfitRequest request, Misfit misfit) in requests.Zip(misfits))
+            request.Answer = misfit.IsFinite ? misfit : null;
     }
 
     /// <summary>The residuals and the self-check at the estimate.</summary>
-    public (Table Residuals, Accuracy Accuracy) Examine(double[] estimate)
+    public (List<Residual> Residuals, Accuracy Accuracy) Examine(double[] estimate)
     {
-        Evaluate([new MisfitRequest(estimate)]);
-        Batch[] batches = Array.ConvertAll(_solvers, solver => solver.Last);
-        Table residuals = FitTables.Residuals([.. experiments.Zip(batches)]);
-        return (residuals, experiments.Zip(batches, Check).Aggregate((all, next) => all.Join(next)));
+        Misfit misfit = new(estimate, session.Study.Solver) { Residuals = [] };
+        List<Accuracy> checks = [];
+        foreach (ExperimentSolver experiment in experiments)
+        {
+            Batch batch = experiment.Solve([estimate], devices);
+            misfit.Add(experiment.Observer, experiment.Reader(batch, 0));
+            checks.Add(experiment.Check(batch));
+        }
+        return (misfit.Residuals, checks.Aggregate((all, next) => all.Join(next)));
     }
 
-    private Accuracy Check(ExperimentSolver solver, Batch atEstimate)
+    /// <summary>Why a point has no misfit.</summary>
+    public string WhyUnsolved(double[] point)
     {
-        IEnumerable<string> names = solver.Experiment.Observed.Select(quantity => quantity.Name);
-        int outputs = 2 * solver.Experiment.Observed.Length;
-        return solver.Gradients.Check(session.NewSelfCheck(), solver.Workload, atEstimate, names, outputs);
+        Misfit misfit = new(point, session.Study.Solver);
+        foreach (ExperimentSolver experiment in experiments)
+        {
+            Batch batch = experiment.Solve([point], devices);
+            foreach (int status in batch.Reported(ReportField.Status))
+            {
+                if (status != Status.Ok)
+                    return $"The first fails with {Failure.NameOf(status, session.Study.Model)}.";
+            }
+            misfit.Add(experiment.Observer, experiment.Reader(batch, 0));
+            if (misfit.Fault is { } fault)
+                return $"At the first, {fault}";
+        }
+        return "At the first, a derivative is not finite.";
     }
 }

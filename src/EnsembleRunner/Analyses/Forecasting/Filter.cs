@@ -81,7 +81,7 @@ internal sealed class Filter(Study study, RunOptions options, CancellationToken 
 
     private Table Statistics(FilteredMember best) => Table.Statistics(
         ("log_likelihood", best.Innovations.LogLikelihood),
-        ("observations", study.Experiments.Sum(experiment => experiment.Measurements.Length)),
+        ("observations", _setup.Sensors.All.Sum(sensor => sensor.Readings.Count(double.IsFinite))),
         ("mean_squared_innovation", best.Innovations.MeanSquare),
         ("end", _setup.Sensors.Times[^1]),
         ("member", best.Number));

@@ -104,7 +104,7 @@ internal sealed class FilterReader(Study study, FilterSetup setup, CovarianceFac
     }
 
     private static double LogStretch(Sensor sensor, double reading) =>
-        sensor.Quantity.IsLognormal ? Math.Log(reading) : 0;
+        sensor.Quantity.Error.IsLognormal ? Math.Log(reading) : 0;
 
     private int MeanOf(int reported) => 2 * _innovationCount + reported * (factor?.OutputsEach ?? 1);
 
@@ -148,7 +148,7 @@ internal sealed class FilterReader(Study study, FilterSetup setup, CovarianceFac
             List<(double, double, double)> points = [];
             foreach ((int time, double reading) in sensor.Readings.Index().Where(one => !double.IsNaN(one.Item)))
             {
-                double value = sensor.Quantity.IsLognormal ? Math.Log(reading) : reading;
+                double value = sensor.Quantity.Error.Level(reading);
                 points.Add((_sensors.Times[time], value, output(time, place)));
             }
             if (Straying.Warning(sensor.Quantity.Name, points) is { } warning)

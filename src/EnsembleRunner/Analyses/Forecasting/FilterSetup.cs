@@ -14,6 +14,7 @@ internal sealed class FilterSetup
     public FilterSetup(Study study)
     {
         _study = study;
+        Warnings.AddRange(UnusedKeys.Check(study));
         Sensors = Sensors.Of(study);
         _settings = study.Section(FilterAnalysis.Definition.Verb);
         IsKalman = _settings["method"]?.AsChoice("ekf", "imbedding") != "imbedding";
@@ -106,10 +107,14 @@ internal sealed class FilterSetup
     private List<Problem> Kalman(Transition transition)
     {
         Signal[] readings = Sensors.Signals(values => values, readOnly: true);
-        Forcing forcing = new([.. Sensors.Scenario.Signals, .. readings]);
-        (Node, Node, Node) Measured(Sensor sensor, Signal reading, BoundModel model) => (
-            sensor.Quantity.Predicted(model), forcing.Trajectory(reading.Input, model.Graph)!,
-            model.Build(sensor.Quantity.Sd!) * model.Build(sensor.Quantity.Sd!) * (1 / sensor.Quantity.Weight));
+        Forcing forcing = new([.. Sensors.Scenario.Signals, .. readings, .. Sensors.SdSignals()]);
+        (Node, Node, Node) Measured(int sensor, BoundModel model)
+        {
+            Observable quantity = Sensors.All[sensor].Quantity;
+            Node reading = forcing.Trajectory(readings[sensor].Input, model.Graph)!;
+            Node sd = Sensors.Sd(sensor, model, forcing.Trajectory);
+            return (quantity.Predicted(model), reading, sd * sd * (1 / quantity.Error.Weight));
+        }
         return new ProblemBuilder(Sensors.Scenario with { Disturbances = _study.Disturbances }, Prior.Varied)
         {
             Forcing = forcing,
@@ -118,7 +123,7 @@ internal sealed class FilterSetup
             {
                 CovarianceFactor = transition.ApplyTo(system.CovarianceFactor!) with
                 {
-                    Measured = [.. Sensors.All.Zip(readings, (sensor, reading) => Measured(sensor, reading, model))],
+                    Measured = [.. readings.Select((_, sensor) => Measured(sensor, model))],
                     Reported = [.. Reported.Select(name => Estimate(name, model))],
                     Limits = Limits.For([.. Estimated.Select(name => Estimate(name, model))], model.Graph),
                 },
@@ -142,7 +147,7 @@ internal sealed class FilterSetup
         {
             (Node, Node, double) Observed(Sensor sensor, Signal reading) => (
                 sensor.Quantity.Predicted(model), forcing.Trajectory(reading.Input, model.Graph)!,
-                sensor.Quantity.Weight);
+                sensor.Quantity.Error.Weight);
             OdeSystem reporting = system with { Outputs = [.. Reported.Select(model.Running)] };
             int unknowns = Estimated.Length - model.States.Length;
             return Imbedding.Of(reporting, unknowns, [.. Sensors.All.Zip(readings, Observed)], (i, j) => weights[i, j]);

@@ -17,8 +17,13 @@ internal sealed class MetropolisMoves(Study study, NormalScale scale, Likelihood
     // The best step of a random walk on a normal distribution, in sds and for one dimension.
     private const double OptimalScale = 2.38;
 
+    private const int GenerationsNearArchive = 16;
+
     private readonly Mixture? _start = state.Start is null ? null : Mixture.Single(state.Start);
     private (double[][] Archive, Mixture Mixture)? _fitted;
+
+    // A chain's first states are in the archive, where the mixture is too high.
+    private bool IsAwayFromArchive => state.Draws?.Generations > GenerationsNearArchive;
 
     public Particle[] First(int count)
     {
@@ -38,6 +43,7 @@ internal sealed class MetropolisMoves(Study study, NormalScale scale, Likelihood
             state.ShareOfFreshMoves = Math.Clamp(5 * state.Fresh.Rate, 0.2, 0.8);
         state.Fresh = new Acceptance();
         state.Differential = new Acceptance();
+        state.Bridge = [];
     }
 
     public void Step()
@@ -52,7 +58,10 @@ internal sealed class MetropolisMoves(Study study, NormalScale scale, Likelihood
         {
             // A differential move is symmetric, so only a fresh one needs Hastings's correction.
             double gain = proposed[i].Tempered(state.InverseTemperature) - now[i].Tempered(state.InverseTemperature);
-            double hastings = fresh[i] ? mixture.LogDensity(now[i].Point) - mixture.LogDensity(proposed[i].Point) : 0;
+            double back = fresh[i] ? mixture.LogDensity(now[i].Point) : 0;
+            double forth = fresh[i] ? mixture.LogDensity(proposed[i].Point) : 0, hastings = back - forth;
+            if (fresh[i] && IsAwayFromArchive && state.Bridge.Count < Evidence.MaxPairs)
+                state.Bridge.Add(new BridgePair(i, now[i].LogTarget - back, proposed[i].LogTarget - forth));
             Acceptance kind = fresh[i] ? state.Fresh : state.Differential;
             kind.Tried++;
             if (Math.Log(streams[i].Uniform()) < gain + hastings)
@@ -111,7 +120,7 @@ internal sealed class MetropolisMoves(Study study, NormalScale scale, Likelihood
             if (fault is null)
                 continue;
             state.Failed++;
-            state.FirstFailure ??= $"{fault}, at {Written(members[i])}";
+            state.FirstFailure ??= $"{likelihood.Explained(fault, members[i])}, at {Written(members[i])}";
         }
         return [.. points.Zip(logs, ParticleAt)];
     }

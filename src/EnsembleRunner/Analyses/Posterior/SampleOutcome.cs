@@ -1,3 +1,4 @@
+using EnsembleRunner.Execution;
 using EnsembleRunner.Results;
 
 namespace EnsembleRunner.Posterior;
@@ -5,7 +6,12 @@ namespace EnsembleRunner.Posterior;
 /// <summary>What <c>sample</c> found.</summary>
 public sealed class SampleOutcome
 {
-    internal SampleOutcome(ResultFolder results, SampleReport report) => (Results, Report) = (results, report);
+    internal SampleOutcome(ResultFolder results, SampleReport report, Validation validation)
+    {
+        Results = results;
+        Report = report;
+        Findings = [.. report.Findings(), .. validation.Findings];
+    }
 
     /// <summary>The stored tables.</summary>
     public ResultFolder Results { get; }
@@ -15,5 +21,7 @@ public sealed class SampleOutcome
 
     internal SampleReport Report { get; }
 
-    internal OutcomeSummary OutcomeSummary => new(Results, Report.Findings(), Converged ? null : Report.Shortfall);
+    internal IReadOnlyList<string> Findings { get; }
+
+    internal OutcomeSummary OutcomeSummary => new(Results, Findings, Converged ? null : Report.Shortfall);
 }

@@ -28,6 +28,7 @@ internal sealed class SamplePage(ResultFolder results) : Page(results)
                 "Predictions and data", "The dark band is the model's uncertainty. "
                     + "The light one adds the measurements' error, and should hold about 95% of them.",
                 "observations", DrawPrediction),
+            .. ValidationAndScores(),
             Section.Of("Prior and posterior", "Where the two are alike, the data say little.",
                 Read(Marginals.Name).ByText("name"), one => Marginal(one.Key, one.Rows)),
             Section.Of("Pairs", "The most strongly correlated first.", pairs, pair => Scatter(pair, some)),

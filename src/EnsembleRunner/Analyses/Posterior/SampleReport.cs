@@ -21,7 +21,7 @@ internal sealed class SampleReport
     private readonly double[] _shifts;
     private readonly Table _marginals;
 
-    public SampleReport(Uncertainty prior, NormalScale scale, SamplerState state)
+    public SampleReport(Uncertainty prior, NormalScale scale, SamplerState state, ulong seed)
     {
         _state = state;
         _draws = state.Draws ?? Snapshot(state, scale);
@@ -46,9 +46,12 @@ internal sealed class SampleReport
         double Shift(Distribution distribution, int i) => Enumerable.Range(1, 99).Select(k => k / 100.0)
             .Max(probability => Math.Abs(distribution.ProbabilityBelow(Quantile(i, probability)).Below - probability));
         _shifts = [.. prior.Distributions.Select(Shift)];
+        Evidence = Converged ? Evidence.Of(state.Bridge, scale, seed) : Evidence.None;
     }
 
     public Estimates Estimates { get; }
+
+    public Evidence Evidence { get; }
 
     public bool Converged => Array.TrueForAll(_diagnoses, one => one.HasConverged);
 
@@ -71,6 +74,8 @@ internal sealed class SampleReport
         double bulk = _diagnoses.Min(one => one.Bulk), tail = _diagnoses.Min(one => one.Tail);
         yield return Invariant($"R-hat is at most {rhat:0.000}, the effective sample size at least {bulk:N0} ")
             + Invariant($"({tail:N0} in the tails), and {100 * Acceptance:0}% of proposals were accepted.");
+        if (!double.IsNaN(Evidence.Log))
+            yield return Invariant($"The log evidence is {Evidence.Log:0.00}, with a standard error of {Evidence.Sd:0.00}.");
         if (Estimates.Names.Where((_, i) => _shifts[i] < SameAsPrior).ToArray() is [_, ..] unmoved)
             yield return $"The data left these at their prior: {Spelling.List(unmoved)}.";
     }
@@ -93,7 +98,7 @@ internal sealed class SampleReport
         return [new CheckedMember(-1, Estimates.Values), .. edges];
     }
 
-    public IEnumerable<Table> Tables()
+    public IEnumerable<Table> Tables(IEnumerable<(string Name, double Value)> moreStatistics)
     {
         Column Each(string name, Func<ChainDiagnostics, double> value) =>
             new DoubleColumn(name, [.. _diagnoses.Select(value)]);
@@ -112,10 +117,13 @@ internal sealed class SampleReport
                 Each("ess_tail", one => one.Tail), new DoubleColumn("prior_distance", _shifts)),
             _marginals,
             Table.Statistics(
+            [
                 ("evaluations", _state.Evaluations), ("failed", _state.Failed), ("converged", Converged ? 1 : 0),
                 ("chains", _draws.Chains),
                 ("thinning", _draws.Thinning), ("acceptance", Acceptance), ("acceptance_fresh", _state.Fresh.Rate),
-                ("acceptance_differential", _state.Differential.Rate)),
+                ("acceptance_differential", _state.Differential.Rate),
+                ("log_evidence", Evidence.Log), ("log_evidence_sd", Evidence.Sd), .. moreStatistics,
+            ]),
         ];
     }
 

@@ -21,7 +21,7 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
     private static readonly string[] TableNames =
         [
             "draws", .. Estimates.TableNames, "statistics", Marginals.Name, Predictions.CurvesName,
-            Predictions.ObservationsName,
+            Predictions.ObservationsName, Scores.TableName, Validation.TableName,
         ];
 
     // An earlier fit has seen the same data, so it says where to start and leaves the prior alone.
@@ -33,6 +33,8 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
         SolveSession session = new(_study, options, cancel);
         options.Check(resumable: true);
         SampleSettings settings = SampleSettings.Read(_study, options.Device);
+        foreach (Experiment experiment in _study.Data)
+            experiment.From(_study.Start, _study.Warmup);
         NormalScale scale = new(_study.Uncertainty, new PriorConstraints(_study));
         PartedResult result = new(SampleAnalysis.Definition.Verb, _study, options, TableNames, freeKey: "sample");
         ResultWriter writer = result.Writer;
@@ -67,15 +69,23 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
         if (state.Failed > 0)
             session.Warn($"{state.Failed} of {Counted(state.Evaluations, "solve")} failed, and were rejected. "
                 + $"The first failed with {state.FirstFailure}. The posterior lacks any part in which solves fail.");
-        SampleReport report = new(_study.Uncertainty, scale, state);
-        if (report.Converged)
-            session.WarnOfEach(ResidualsAtMode.Warnings(session, report.Mode()));
+        SampleReport report = new(_study.Uncertainty, scale, state, _study.Seed);
         Predictions predictions = new(session, _study.Uncertainty.Names);
-        Table curves = predictions.Over(report.EvenlySpaced(DrawsPredicted));
-        writer.Write([.. report.Tables(), curves, predictions.Observations()]);
+        Misfit atMode = predictions.MisfitAt(report.Mode());
+        List<Residual> residuals = atMode.Fault is null ? atMode.Residuals! : [];
+        double[][] draws = report.EvenlySpaced(DrawsPredicted);
+        Validation validation = predictions.Validate(draws);
+        if (report.Converged && residuals.Count > 0)
+            session.WarnOfEach(new ResidualChecks(_study.Clock, "the posterior is too narrow").Warnings(residuals, []));
+        session.WarnOfEach([.. validation.Warnings(), .. report.Evidence.Warnings()]);
+        writer.Write(
+        [
+            .. report.Tables(validation.Statistics), predictions.Over(draws), predictions.Observations(),
+            Scores.Of(residuals, validation), .. validation.Tables(),
+        ]);
         Accuracy accuracy = predictions.Check(report.MeanAndEdges(), Nominal(scale, state));
         writer.Write(accuracy.Conclude(writer.Record, options.Warn));
-        return new SampleOutcome(writer.End(RunRecord.Complete), report);
+        return new SampleOutcome(writer.End(RunRecord.Complete), report, validation);
     }
 
     // Where the method is chosen: in the middle of the first population.

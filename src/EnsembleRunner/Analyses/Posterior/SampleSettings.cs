@@ -23,7 +23,7 @@ internal sealed record SampleSettings(long Budget, bool UsesWholeBudget, int Par
         if (names.Count is 0 or > MaxUnknowns)
             throw study.Resolved.Error($"A posterior needs from 1 to {MaxUnknowns} unknowns, each with a prior under "
                 + "'uncertain', such as 'K1: lognormal(0, 1)'.");
-        foreach (Experiment experiment in study.Experiments)
+        foreach (Experiment experiment in study.Data)
             experiment.RequireSd(
                 "A posterior needs the size of the errors. If that is unknown, name a parameter and give it a prior.");
         study.CheckColumns(names, ["chain", "draw", "log_posterior"]);

@@ -66,6 +66,9 @@ internal sealed class SamplerState
 
     public Acceptance Differential { get; set; } = new();
 
+    /// <summary>The first fresh proposals of this round of the chains, for the evidence.</summary>
+    public List<BridgePair> Bridge { get; set; } = [];
+
     /// <summary>How many times the chains have been started, each time with a new archive.</summary>
     public int Rounds { get; set; }
 

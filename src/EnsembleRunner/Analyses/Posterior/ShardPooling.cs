@@ -51,6 +51,13 @@ internal static class ShardPooling
             FirstFailure = shards.Select(shard => shard.FirstFailure).FirstOrDefault(failure => failure is not null),
             Fresh = Total(shard => shard.Fresh),
             Differential = Total(shard => shard.Differential),
+
+            // Each pair holds for its own shard's proposals, and the bridge's equation is a sum over pairs.
+            Bridge =
+            [
+                .. shards.SelectMany((shard, i) =>
+                    shard.Bridge.Select(pair => pair with { Chain = pair.Chain * shards.Count + i })),
+            ],
             Draws = new DrawStore(stores.Sum(store => store.Chains), scale.Size + 1)
             {
                 Kept =

@@ -66,7 +66,7 @@ internal sealed class Building
     ];
 
     /// <summary>The building as a model's text.</summary>
-    public string Model(double[] x, double background, IEnumerable<string> initial, string? timeUnit,
+    public string Model(double[] x, string background, IEnumerable<string> initial, string? timeUnit,
         IEnumerable<string> moreParameters, IEnumerable<string> moreInputs)
     {
         StringBuilder text = new(timeUnit is null ? "" : $"time_unit: {timeUnit}\n");
@@ -79,7 +79,7 @@ internal sealed class Building
         Section("parameters",
             [
                 .. Enumerable.Range(0, Size).Select(k => Invariant($"{Names[k]}: {x[k]:R}")),
-                Invariant($"background: {background:R}"), .. moreParameters,
+                $"background: {background}", .. moreParameters,
             ]);
         Section("inputs", [.. Zones.Select(zone => $"p.{zone}: 0"), .. moreInputs]);
         Section("let", Each.SelectMany(i => new[]

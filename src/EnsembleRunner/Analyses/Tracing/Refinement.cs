@@ -8,7 +8,8 @@ namespace EnsembleRunner.Tracing;
 
 /// <summary>
 /// The fit of the simulated concentrations, written as an ordinary study in a temporary folder. Its unknowns are the
-/// building's, and then each first concentration as 1 plus its share of the highest, so that none is near 0.
+/// building's, and then each first concentration as 1 plus its share of the highest, so that none is near 0. An
+/// estimated background comes last, in the same form.
 /// </summary>
 internal sealed class Refinement : IDisposable
 {
@@ -27,18 +28,23 @@ internal sealed class Refinement : IDisposable
             warn($"To fit in memory, the simulation uses one in {thinning} of each zone's measurements.");
         WriteTables(building, data, thinning);
 
-        double level = HighestLevel(settings, x);
+        double level = Level = HighestLevel(settings, x);
         double[] start = AwayFromZero(x, building, duration: data.Times[^1] - data.Times[0]);
         double FirstMeasured(int zone) => data.Excess.Select(row => row[zone]).FirstOrDefault(double.IsFinite);
-        double[] levels = [.. building.Each.Select(zone => 1 + FirstMeasured(zone) / level)];
-        Unknowns = [.. building.Names[..building.Size], .. building.Zones.Select(zone => $"first.{zone}")];
+        List<(string Name, double Value)> more =
+            [.. building.Zones.Select((zone, i) => ($"first.{zone}", 1 + FirstMeasured(i) / level))];
+        if (settings.EstimatesBackground)
+            more.Add(("shift", 1));
+        double[] levels = [.. more.Select(one => one.Value)];
+        Unknowns = [.. building.Names[..building.Size], .. more.Select(one => one.Name)];
         Guess = [.. x, .. levels];
         Units = [.. start, .. levels.Select(_ => 1.0)];
         Constraints = settings.Constraints.ConvertAll(
-            constraint => constraint with { A = [.. constraint.A, .. new double[building.Count]] });
+            constraint => constraint with { A = [.. constraint.A, .. new double[levels.Length]] });
+        string Excess(string unknown) => Invariant($"{level:R} * ({unknown} - 1)");
         string model = building.Model(
-            start, 0, building.Zones.Select(zone => Invariant($"{level:R} * (first.{zone} - 1)")), null,
-            building.Zones.Zip(levels, (zone, first) => Invariant($"first.{zone}: {first:R}")), ["row_sd: 1"]);
+            start, settings.EstimatesBackground ? Excess("shift") : "0", building.Zones.Select(zone => Excess($"first.{zone}")),
+            null, more.Select(one => Invariant($"{one.Name}: {one.Value:R}")), ["row_sd: 1"]);
         File.WriteAllText(PathOf("model.yaml"), model);
 
         Mapping written = YamlReader.Read(StudyText(settings, start, level), PathOf("study")).AsMapping();
@@ -46,6 +52,9 @@ internal sealed class Refinement : IDisposable
     }
 
     public Study Study { get; }
+
+    /// <summary>The concentration of which the last unknowns are shares.</summary>
+    public double Level { get; }
 
     public string[] Unknowns { get; }
 

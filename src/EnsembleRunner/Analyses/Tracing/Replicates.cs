@@ -120,7 +120,7 @@ internal sealed class Replicates : IDisposable
                 return double.NaN;
             double predicted = batch.Output(one.Time * width + one.Quantity, member);
             double sd = batch.Output((one.Time + 1) * width - 1, member);
-            return Misfit.Standardised(_experiment.Observed[one.Quantity], one.Value, predicted, sd);
+            return (one.Value - predicted) / _experiment.Observed[one.Quantity].Error.Scale(sd, one.Sd);
         }
         return [.. points.Select((_, i) => Array.ConvertAll(_experiment.Measurements, one => Residual(one, i)))];
     }

@@ -13,31 +13,35 @@ internal sealed class TracerReport
     private readonly double _variance;
 
     /// <param name="settings">The study.</param>
-    /// <param name="point">The optimum. Unknowns past the building's are passed over.</param>
+    /// <param name="point">The optimum, in which the building's unknowns come first.</param>
     /// <param name="squares">The least-squares problem there.</param>
     /// <param name="variance">That of a residual.</param>
     /// <param name="replicates">The bootstrap's optima, which give the intervals if there are any.</param>
+    /// <param name="level">The refinement's <see cref="Refinement.Level"/>, for an estimated background.</param>
     public TracerReport(
-        TracerSettings settings, double[] point, IncrementalQr squares, double variance, List<double[]> replicates)
+        TracerSettings settings, double[] point, IncrementalQr squares, double variance, List<double[]> replicates,
+        double level)
     {
         _building = settings.Building;
         _variance = variance;
         _covariance = Regression.Precision(squares, settings.Constraints).Covariance;
         Point = point[.._building.Size];
-        double[][] terms = _building.Terms;
+        List<Reported> rows = [.. _building.Names.Zip(_building.Terms, (name, term) => new Reported(name, term, 0, 0))];
+        if (settings.EstimatesBackground)
+        {
+            double[] term = Vectors.Unit(point.Length, point.Length - 1, level);
+            rows.Add(new Reported("background", term, settings.Background - level, double.NegativeInfinity));
+        }
+        Background = settings.EstimatesBackground ? rows[^1].At(point) : settings.Background;
         Estimates = Estimates.Normal(
-            _building.Names, [.. terms.Select(term => Math.Max(0, Vectors.Dot(term, Point)))],
-            (i, j) => Covariance(terms[i], terms[j]), Probability.NormalQuantile975, new double[terms.Length]);
+            rows.ConvertAll(row => row.Name), [.. rows.Select(row => row.At(point))],
+            (i, j) => Covariance(rows[i].Term, rows[j].Term), Probability.NormalQuantile975, [.. rows.Select(row => row.Low)]);
         double[] Quantiles(double[] values) => [values.Quantile(0.025), values.Quantile(0.5), values.Quantile(0.975)];
         if (replicates.Count > 0)
-            Estimates = Estimates with
-            {
-                Quantiles =
-                [
-                    .. terms.Select(term => Quantiles([.. replicates.Select(x => Math.Max(0, Vectors.Dot(term, x)))])),
-                ],
-            };
+            Estimates = Estimates with { Quantiles = [.. rows.Select(row => Quantiles([.. replicates.Select(row.At)]))] };
     }
+
+    public double Background { get; }
 
     public double[] Point { get; }
 
@@ -88,5 +92,11 @@ internal sealed class TracerReport
         }
         // Rounding can leave a little below 0 where a constraint settles a sum.
         return _variance * (one == other ? Math.Max(0, sum) : sum);
+    }
+
+    // A row of the estimates, as a sum of the unknowns and a constant.
+    private sealed record Reported(string Name, double[] Term, double Constant, double Low)
+    {
+        public double At(double[] point) => Math.Max(Low, Constant + Vectors.Dot(Term, point));
     }
 }

@@ -47,7 +47,7 @@ internal sealed class TracerRun(Study study, RunOptions options, CancellationTok
         foreach (Table table in (Table[])[.. report.Estimates.Tables(), report.Zones(), .. _tables])
             writer.Write(table);
         string model = Building.Model(
-            report.Point, _settings.Background, Building.Zones.Select(_ => "background"), _settings.TimeUnit, [], []);
+            report.Point, Invariant($"{report.Background:R}"), Building.Zones.Select(_ => "background"), _settings.TimeUnit, [], []);
         writer.Write(Manifest.Building, stream => stream.Write(Encoding.UTF8.GetBytes(model)));
         return new TracerOutcome(writer.End(RunRecord.Complete), report, _converged,
         [
@@ -65,7 +65,7 @@ internal sealed class TracerRun(Study study, RunOptions options, CancellationTok
     {
         double[] origin = new double[Building.Size], units = Array.ConvertAll(origin, _ => 1.0);
         if (QuadraticProgram.Nearest(origin, units, _settings.Constraints) is not { } nearest)
-            throw Fitter.Contradiction(origin, units, _settings.Constraints);
+            throw OptimumSearch.Contradiction(origin, units, _settings.Constraints);
         if (!_settings.Data.HasInjection && Array.TrueForAll(nearest, value => Math.Abs(value) < 1e-12))
         {
             throw new NoAnswerException(
@@ -80,11 +80,13 @@ internal sealed class TracerRun(Study study, RunOptions options, CancellationTok
         using Replicates replicates = new(SessionOf(refinement), refinement, refinement.Guess, 1);
         Check(refinement, record);
         _tables.AddRange([plan.Injections(Building), Table.Statistics(("rows", plan.Experiment.Times.Length))]);
-        return new TracerReport(_settings, plan.Point, replicates.Squares, plan.Sd * plan.Sd, []);
+        return new TracerReport(_settings, plan.Point, replicates.Squares, plan.Sd * plan.Sd, [], refinement.Level);
     }
 
     private TracerReport Identify(RunRecord record)
     {
+        if (_settings.EstimatesBackground)
+            FindBackground();
         Identification first = new(_settings, _session.Warn, cancel);
         if (!first.Converged)
             _session.Warn("The iteration of the exact formulation did not converge, so its first estimate is used. "
@@ -97,17 +99,19 @@ internal sealed class TracerRun(Study study, RunOptions options, CancellationTok
             using Refinement simulation = new(_settings, first.Point, _ => { });
             Simulate(simulation, simulation.Guess);
             Check(simulation, record);
-            return Report(
-                first.Point, first.Squares, first.SumOfSquares, first.Objective, first.Equations, first.Iterations, []);
+            Misfit simulated = new Predictions(SessionOf(simulation), simulation.Unknowns).MisfitAt(simulation.Guess);
+            _session.WarnOfEach(TracerMisfit.Warnings(simulated.Fault is null ? simulated.Residuals! : [], _settings));
+            double variance = Variance(first.Point, first.SumOfSquares, first.Objective, first.Equations, first.Iterations);
+            return new TracerReport(_settings, first.Point, first.Squares, variance, [], simulation.Level);
         }
 
         using Refinement refinement = new(_settings, first.Point, _session.Warn);
-        if (refinement.Study.Experiments[0].Measurements.Length < refinement.Unknowns.Length)
-            throw new NoAnswerException("There are too few rows: the volumes and flows are not identifiable together "
-                + "with the first concentrations. Set 'refine: false'.");
-        Fitter fitter = new(refinement.Study, options with { Warn = null }, cancel);
-        (FitReport fit, _, Accuracy accuracy, record.Content["device"]) = fitter.Find();
+        using OptimumSearch search = SearchFor(refinement);
+        FitReport fit = search.Run();
+        record.Content["device"] = search.Device;
+        (List<Residual> residuals, Accuracy accuracy) = search.Evaluator.Examine(fit.Point);
         _tables.AddRange(accuracy.Conclude(record, _session.Warn));
+        _session.WarnOfEach(TracerMisfit.Warnings(residuals, _settings));
         _converged = fit.Converged;
         Simulate(refinement, fit.Point);
         using Replicates? replicates = _settings.Replicates > 0
@@ -117,8 +121,33 @@ internal sealed class TracerRun(Study study, RunOptions options, CancellationTok
         if (optima.Count < _settings.Replicates)
             _session.Warn($"{_settings.Replicates - optima.Count} of the bootstrap's replicates "
                 + "could not be solved, so its intervals are too narrow.");
-        return Report(fit.Point, fit.Best.Squares, fit.Best.SumOfSquares, fit.Best.Objective, fit.Settings.Observations,
-            fit.History.Count - 1, optima);
+        double ofFit = Variance(
+            fit.Point, fit.Best.SumOfSquares, fit.Best.Objective, fit.Settings.Observations, fit.History.Count - 1);
+        return new TracerReport(_settings, fit.Point, fit.Best.Squares, ofFit, optima, refinement.Level);
+    }
+
+    // The regression needs the background, so a first round with the lowest measurement in its place finds it.
+    private void FindBackground()
+    {
+        Identification rough = new(_settings, _ => { }, cancel);
+        using Refinement refinement = new(_settings, rough.Point, _ => { });
+        using OptimumSearch search = SearchFor(refinement);
+        FitReport fit = search.Run();
+        if (double.IsNaN(fit.Estimates.Sd(fit.Point.Length - 1)))
+        {
+            throw new NoAnswerException("The background is not identifiable from these data. Give its value, or "
+                + "measure until the concentration levels off.");
+        }
+        _settings.MoveBackground(refinement.Level * (fit.Point[^1] - 1));
+    }
+
+    private OptimumSearch SearchFor(Refinement refinement)
+    {
+        if (refinement.Study.Experiments[0].Measurements.Length < refinement.Unknowns.Length)
+            throw new NoAnswerException("There are too few rows: the volumes and flows are not identifiable together "
+                + "with the first concentrations. Set 'refine: false'.");
+        SolveSession silent = new(refinement.Study, options with { Warn = null }, cancel);
+        return new OptimumSearch(silent, new FitSettings(refinement.Study));
     }
 
     // What is solved is the study that a refinement writes, not the user's.
@@ -140,15 +169,14 @@ internal sealed class TracerRun(Study study, RunOptions options, CancellationTok
         _tables.AddRange([predictions.At(point), predictions.Observations()]);
     }
 
-    private TracerReport Report(
-        double[] point, IncrementalQr squares, double sumOfSquares, double objective, int equations, int iterations,
-        List<double[]> optima)
+    // Gives the variance of a residual, and stores it with the other statistics.
+    private double Variance(double[] point, double sumOfSquares, double objective, int equations, int iterations)
     {
         int freedom = equations - point.Length + _settings.Constraints.Count(constraint => constraint.IsEquality);
         double variance = freedom > 0 ? sumOfSquares / freedom : double.NaN;
         _tables.Add(Table.Statistics(
             ("objective", objective), ("iterations", iterations), ("converged", _converged ? 1 : 0),
             ("observations", equations), ("residual_sd", Math.Sqrt(variance))));
-        return new TracerReport(_settings, point, squares, variance, optima);
+        return variance;
     }
 }

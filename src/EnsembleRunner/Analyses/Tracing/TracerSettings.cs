@@ -16,7 +16,10 @@ internal sealed class TracerSettings
         Clock clock = new(Clock.SecondsIn(TimeUnit ?? "hour"), null);
         Building = new Building(tracer.Required("zones").AsMapping());
         Constraints = Building.Constraints(tracer.ItemsOf("constraints"));
-        Background = tracer["background"]?.AsNumber() ?? 0;
+        EstimatesBackground = tracer["background"] is Scalar { Text: "estimate" };
+        if (!EstimatesBackground && tracer["background"] is Scalar { Text: [char first, ..] } word && char.IsLetter(first))
+            throw word.Mismatch("a number or 'estimate'");
+        Background = EstimatesBackground ? 0 : tracer["background"]?.AsNumber() ?? 0;
         string[] formulations = ["difference", "exact-difference", "trapezoid", "exact-integral"];
         Formulation = (Formulation)Array.IndexOf(
             formulations, tracer["formulation"]?.AsChoice(formulations) ?? formulations[^1]);
@@ -30,10 +33,14 @@ internal sealed class TracerSettings
         if (Replicates > 0 && !Refines)
             throw tracer.Required("bootstrap")
                 .Error("The bootstrap repeats the refinement, so it needs 'refine: true'.");
+        if (EstimatesBackground && !Refines)
+            throw tracer.Required("background").Error("The refinement estimates it, so it needs 'refine: true'.");
         if (tracer["plan"] is { } both && tracer["file"] is not null)
             throw both.Error("A plan comes before the measurements. Give 'plan' or 'file', not both.");
         Plan = tracer["plan"] is { } plan ? TracerPlan.Read(plan.AsMapping(), Building, clock) : null;
         Data = Plan?.Experiment ?? Recording.Read(tracer, Background, clock, study.Files);
+        if (EstimatesBackground && Plan is null)
+            MoveBackground(Data.Excess.SelectMany(row => row).Where(double.IsFinite).DefaultIfEmpty().Min());
         Origin = clock.OriginText;
         TimeUnit ??= Origin is null ? null : "hour";
     }
@@ -44,7 +51,7 @@ internal sealed class TracerSettings
 
     public List<Constraint> Constraints { get; }
 
-    public Recording Data { get; }
+    public Recording Data { get; private set; }
 
     public TracerPlan? Plan { get; }
 
@@ -53,7 +60,10 @@ internal sealed class TracerSettings
     /// <summary>The date of t = 0, if the measurements have dates.</summary>
     public string? Origin { get; }
 
-    public double Background { get; }
+    /// <summary>What has been taken off the concentrations. If it is estimated, this is the estimate so far.</summary>
+    public double Background { get; private set; }
+
+    public bool EstimatesBackground { get; }
 
     public Formulation Formulation { get; }
 
@@ -67,4 +77,10 @@ internal sealed class TracerSettings
     public bool Refines { get; }
 
     public int Replicates { get; }
+
+    public void MoveBackground(double by)
+    {
+        Background += by;
+        Data = Data with { Excess = Array.ConvertAll(Data.Excess, row => Array.ConvertAll(row, value => value - by)) };
+    }
 }

@@ -15,6 +15,12 @@ internal sealed record Identifiability(double[,] Covariance, int[] Pinned, List<
     // An unknown with a smaller entry in a direction takes no part in it.
     private const double MinComponent = 0.01;
 
+    /// <summary>
+    /// The covariance within the directions that the data see, which has no NaN. It suits what was observed, for
+    /// which the other directions do not matter.
+    /// </summary>
+    public required double[][] Seen { get; init; }
+
     /// <param name="squares">The problem.</param>
     /// <param name="active">The rows of the constraints that hold as equalities.</param>
     /// <param name="idle">The unknowns without effect, which are left out.</param>
@@ -49,6 +55,7 @@ internal sealed record Identifiability(double[,] Covariance, int[] Pinned, List<
             }
         }
 
+        double[][] seen = Matrix<double>.Build.DenseOfArray(covariance).ToRowArrays();
         bool IsPinned(int j) => !idle.Contains(j) && free.TrueForAll(direction => Math.Abs(direction[j]) < Negligible);
         int[] pinned = [.. Enumerable.Range(0, n).Where(IsPinned)];
         foreach (int j in pinned.Concat(idle).Concat(groups.SelectMany(group => group)))
@@ -56,7 +63,7 @@ internal sealed record Identifiability(double[,] Covariance, int[] Pinned, List<
             for (int k = 0; k < n; k++)
                 covariance[j, k] = covariance[k, j] = double.NaN;
         }
-        return new Identifiability(covariance, pinned, groups);
+        return new Identifiability(covariance, pinned, groups) { Seen = seen };
     }
 
     /// <summary>How many of some rows are independent, with each entry measured in its unit.</summary>

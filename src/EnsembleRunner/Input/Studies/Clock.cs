@@ -53,6 +53,16 @@ internal sealed class Clock
         : $"The dates in {_fileWithOffset} have an offset from UTC, and those in {_fileWithoutOffset} have none. They "
             + "are taken to be on one clock. Give 'origin' under 'time' the offset of the dates that have none.";
 
+    /// <summary>What the clock on the wall shows at a time, if the study has dates.</summary>
+    public string? DateAt(double time)
+    {
+        if (Origin is not { } origin || _unit is not { } unit)
+            return null;
+        double ticks = origin.Ticks + Math.Round(time * unit) * TimeSpan.TicksPerSecond;
+        bool isInCalendar = ticks > 0 && ticks < DateTime.MaxValue.Ticks;
+        return isInCalendar ? DateText.Format(origin.AddSeconds(Math.Round(time * unit))) : null;
+    }
+
     public static double? SecondsIn(string unit) => unit switch
     {
         "s" or "sec" or "second" or "seconds" => 1,
@@ -78,6 +88,20 @@ internal sealed class Clock
         double value = Expression.Parse(text[..split], entry.Where).Constant() * seconds
             / Unit(entry.Where, $"'{Spelling.Shorten(text)}'");
         return double.IsFinite(value) ? value : throw entry.Mismatch("a finite duration");
+    }
+
+    /// <summary>A duration that may use the model's names, such as <c>tau</c> or <c>tau h</c>.</summary>
+    public Expression DurationExpression(Entry entry)
+    {
+        string text = entry.AsText();
+        int split = text.AsSpan().LastIndexOfAnyExceptInRange('a', 'z') + 1;
+        if (!EndsInUnit(text[..split], text[split..]))
+            return entry.AsExpression();
+        Expression amount = Expression.Parse(text[..split], entry.Where);
+        if (!amount.Names.Any())
+            return Expression.Of(Duration(entry), entry.Where);
+        double unit = SecondsIn(text[split..])!.Value / Unit(entry.Where, $"'{Spelling.Shorten(text)}'");
+        return amount * Expression.Of(unit, entry.Where);
     }
 
     public double PositiveDuration(Entry entry)
@@ -113,6 +137,15 @@ internal sealed class Clock
         for (int i = 0; i < table.Times.Length; i++)
             table.Times[i] = (table.Times[i] + shift) / unit;
         return table.Times;
+    }
+
+    // The h is no unit in 'tau_h', 'k2h' or '2 * h'.
+    private static bool EndsInUnit(string amount, string unit)
+    {
+        if (SecondsIn(unit) is null || amount.TrimEnd() is not [.., char last])
+            return false;
+        bool isApart = amount[^1] is ' ' or ')' || double.TryParse(amount, CultureInfo.InvariantCulture, out _);
+        return isApart && (char.IsLetterOrDigit(last) || last is ')' or '.' or '_');
     }
 
     private static bool LooksLikeDate(string text, char separator)

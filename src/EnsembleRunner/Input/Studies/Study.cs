@@ -40,7 +40,8 @@ public sealed partial class Study
         Mapping? time = study["time"]?.AsMapping().Allowing("start", "end", "every", "at", "origin");
         Clock = new Clock(Model.TimeUnit, time?["origin"]);
         Series = Studies.Series.ReadAll(study.ItemsOf("series"), Model, Clock, files);
-        Experiments = [.. study.ItemsOf("data").Select(item => Experiment.Read(item, Model, Series, Clock, files))];
+        Data = new ExperimentReader(study.ItemsOf("data"), Model, Series, Clock, files).ReadAll();
+        Experiments = [.. Data.Where(experiment => !experiment.IsValidation)];
         bool isUndated = Clock.Origin is null && time?["start"] is null;
         _times = ReadOutputTimes(time);
         if (isUndated)
@@ -92,10 +93,16 @@ public sealed partial class Study
 
     internal IReadOnlyList<Series> Series { get; }
 
+    /// <summary>Every entry of <c>data</c>.</summary>
+    internal IReadOnlyList<Experiment> Data { get; }
+
+    /// <summary>The data that estimates are made from.</summary>
     internal IReadOnlyList<Experiment> Experiments { get; }
 
+    internal IEnumerable<Experiment> ValidationData => Data.Where(experiment => experiment.IsValidation);
+
     /// <summary>The study's series, and then those of each experiment.</summary>
-    internal IEnumerable<Series> AllSeries => Series.Concat(Experiments.SelectMany(experiment => experiment.Series));
+    internal IEnumerable<Series> AllSeries => Series.Concat(Data.SelectMany(experiment => experiment.Series));
 
     internal Uncertainty Uncertainty { get; }
 
@@ -170,6 +177,8 @@ public sealed partial class Study
 
     internal void RequireData()
     {
+        if (Data.Count > 0 && Experiments.Count == 0)
+            throw Data[0].Where.Error("All the data have 'use: validation'. Add some to estimate from.");
         if (Experiments.Count == 0)
         {
             throw Resolved.Error(
@@ -205,7 +214,7 @@ public sealed partial class Study
             return null;
 
         // Measurements bring their own times, so with them a start or an origin may stand alone.
-        if (Experiments.Count > 0 && time["end"] is null && time["at"] is null)
+        if (Data.Count > 0 && time["end"] is null && time["at"] is null)
             return null;
         return OutputTimes.Read(time, Clock);
     }
@@ -223,7 +232,7 @@ public sealed partial class Study
     private double LastTime()
     {
         double last = _times?.End ?? Start;
-        foreach (Experiment experiment in Experiments)
+        foreach (Experiment experiment in Data)
             last = Math.Max(last, experiment.Times[^1]);
         return last;
     }

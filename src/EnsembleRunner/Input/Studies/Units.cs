@@ -11,7 +11,7 @@ internal static class Units
     {
         IReadOnlyDictionary<string, string> known = study.Model.Units;
         Dictionary<string, string> units = study.Recorded.Concat(study.Members.Names).Concat(study.Model.States)
-            .Concat(study.Experiments.SelectMany(experiment => experiment.Observed.Select(quantity => quantity.Name)))
+            .Concat(study.Data.SelectMany(experiment => experiment.Observed.Select(quantity => quantity.Name)))
             .Concat(study.Model.Named(Models.Role.Parameter))
             .Distinct().Where(known.ContainsKey).ToDictionary(name => name, name => known[name]);
         foreach (Metric metric in study.Metrics)

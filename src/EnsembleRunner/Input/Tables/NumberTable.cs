@@ -17,6 +17,12 @@ internal sealed class NumberTable
     /// <summary>The columns found, under the names they were asked for by. A gap is NaN.</summary>
     public required IReadOnlyDictionary<string, double[]> Columns { get; init; }
 
+    /// <summary>For each column that has limits among its cells, which cells those are.</summary>
+    public required IReadOnlyDictionary<string, Censoring[]> Censored { get; init; }
+
+    /// <summary>Each row's line in the file, if the rows are measurements.</summary>
+    public required int[] Lines { get; init; }
+
     /// <summary>The headers of the columns that were not read.</summary>
     public required IReadOnlyList<string> UnusedHeaders { get; init; }
 

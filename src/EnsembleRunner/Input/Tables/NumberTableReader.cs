@@ -30,6 +30,8 @@ internal sealed class NumberTableReader
         names = [.. header.Columns.Keys];
         Array.Sort(names, (a, b) => header.Columns[a] - header.Columns[b]);
         columns = Array.ConvertAll(names, name => header.Column(header.Columns[name]));
+        foreach ((string name, NumberColumn column) in names.Zip(columns))
+            column.Censored = request.MayBeCensored.Contains(name) ? [] : null;
     }
 
     public NumberTable Read()
@@ -38,6 +40,7 @@ internal sealed class NumberTableReader
         decimals.Finish(time is null ? columns : [time.Numbers, .. columns], notes);
         int[] rowLines = lines.Drain();
         double[][] values = Array.ConvertAll(columns, column => Values(column, rowLines));
+        Dictionary<string, Censoring[]> censored = [];
         double[] times = [];
         DateTime? firstDate = null;
         TimeSpan? offset = null;
@@ -48,6 +51,8 @@ internal sealed class NumberTableReader
                 WarnOfUnusedDates(time);
             var order = new TimeOrder(rows, times, values, rowLines, notes);
             order.Sort();
+            censored = CensoredCells(rowLines, order.Lines);
+            rowLines = order.Lines;
             if (firstDate is not null)
                 order.WarnOfDistantEnds();
             if (kind == TableKind.Series)
@@ -71,6 +76,8 @@ internal sealed class NumberTableReader
             FirstDate = firstDate,
             Offset = offset,
             Columns = byName,
+            Censored = censored,
+            Lines = kind == TableKind.Measurements ? rowLines : [],
             UnusedHeaders = header.UnusedNames(),
             Description = notes.Description,
             Warnings = notes.Warnings,
@@ -132,12 +139,35 @@ internal sealed class NumberTableReader
             Cell cell = rows[column.Index];
             if (!gaps.IsDeclared(cell) && decimals.TryAdd(column, cell))
                 continue;
-            if (kind == TableKind.List || !gaps.IsGap(cell))
+            if (kind != TableKind.List && gaps.IsGap(cell))
+                column.Values.Add(double.NaN);
+            else if (!TryAddLimit(column, cell))
                 throw rows.Error(rows.Line, Problem(column));
-            column.Values.Add(double.NaN);
         }
         lines.Add(rows.Line);
         decimals.LookForHints();
+    }
+
+    private bool TryAddLimit(NumberColumn column, Cell cell)
+    {
+        if (column.Censored is null || cell.Censoring == Censoring.None || !decimals.TryAdd(column, cell.Limit))
+            return false;
+        column.Censored.Add((lines.Count, cell.Censoring));
+        return true;
+    }
+
+    // Sorting has moved the rows, but each is still known by its line.
+    private Dictionary<string, Censoring[]> CensoredCells(int[] linesAsRead, int[] sortedLines)
+    {
+        Dictionary<string, Censoring[]> censored = [];
+        foreach ((string name, NumberColumn column) in names.Zip(columns))
+        {
+            if (column.Censored is not [_, ..] cells)
+                continue;
+            Dictionary<int, Censoring> byLine = cells.ToDictionary(cell => linesAsRead[cell.Row], cell => cell.Side);
+            censored[name] = Array.ConvertAll(sortedLines, line => byLine.GetValueOrDefault(line));
+        }
+        return censored;
     }
 
     private string Problem(NumberColumn column)
@@ -149,6 +179,8 @@ internal sealed class NumberTableReader
         {
             CellKind.Number => "is not a finite number.",
             CellKind.Text when kind == TableKind.List => "is not a number.",
+            CellKind.Text when column.Censored is not null && cell.Censoring != Censoring.None =>
+                "is not a number. Write the limit as one, as in '<0.05'.",
             CellKind.Text => "is not a number. Correct it, or list it under `missing` if it means no value.",
             _ => "is a date or a time, not a number. A spreadsheet may have converted what was typed.",
         };
@@ -195,7 +227,8 @@ internal sealed class NumberTableReader
 
         string fate = kind == TableKind.Series ? "bridged" : "skipped";
         notes.Description.Add($"{column.Label}: from {TableNotes.Number(min)} to {TableNotes.Number(max)}"
-            + (gapCount > 0 ? $", {Counted(gapCount, "gap", grouped: false)} {fate}" : ""));
+            + (gapCount > 0 ? $", {Counted(gapCount, "gap", grouped: false)} {fate}" : "")
+            + (column.Censored is [_, ..] limits ? $", {Counted(limits.Count, "cell", grouped: false)} censored" : ""));
         if (kind != TableKind.List && MissingValues.LikelySentinel(values, min, max) is { } sentinel)
         {
             notes.Warnings.Add(rows.Warning(0, $"{column.Label} holds {new Cell(sentinel).ToString()}, which is "

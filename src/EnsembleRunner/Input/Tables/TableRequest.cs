@@ -23,4 +23,7 @@ internal sealed record TableRequest(TableKind Kind)
 
     /// <summary>Read if present. With nothing required, at least one of these must be.</summary>
     public IReadOnlyList<string> Optional { get; init; } = [];
+
+    /// <summary>The columns of measurements in which a cell may be a limit, such as <c>&lt;0.05</c>.</summary>
+    public IReadOnlyList<string> MayBeCensored { get; init; } = [];
 }

@@ -107,6 +107,34 @@ internal abstract class Page(ResultFolder results)
         return observed;
     }
 
+    /// <summary>The validation data in their predictive intervals, and the size of all residuals.</summary>
+    protected IEnumerable<Section> ValidationAndScores()
+    {
+        if (Has("validation"))
+        {
+            yield return Section.Of(
+                "Validation", "These data had no say in the estimates. The band should hold about 95% of them.",
+                Observed(Read("validation")), one =>
+                {
+                    IReadOnlyList<double> times = one.Rows.Numbers("t");
+                    Chart chart = OverTime(one.Caption, one.Rows, new Scale(Titled(one.Name)))
+                        .Band(times, one.Rows.Numbers("q025"), one.Rows.Numbers("q975"), Palette.Blue.Faint(0.2), "95% band")
+                        .Line(times, one.Rows.Numbers("predicted"), Palette.Blue, "model");
+                    return WithMeasurements(chart, one.Rows);
+                });
+        }
+        if (!Has("scores"))
+            yield break;
+        yield return Section.OfTable(
+            "Size of the residuals", "Measured less modelled, in each quantity's own unit.",
+            ["name", "experiment", "use", "measurements", "RMSE", "mean", "share in the band"],
+            Read("scores").Each().Select(row => (string[])
+            [
+                Titled(row.Text("name")), Number(row["experiment"], 9), row.Text("use"), Number(row["observations"], 9),
+                Number(row["rmse"]), Number(row["mean_residual"]), Number(row["coverage"], 3),
+            ]));
+    }
+
     /// <summary>The table <c>curves</c> under the measurements of another.</summary>
     protected Section CurvesAndData(
         string heading, string note, string measurements, Action<Chart, ResultTable> draw) =>
@@ -116,7 +144,18 @@ internal abstract class Page(ResultFolder results)
                 .Where("name", one.Name);
             Chart chart = OverTime(one.Caption, one.Rows, new Scale(Titled(one.Name)));
             draw(chart, curve);
-            return chart.Points(
-                one.Rows.Numbers("t"), one.Rows.Numbers("observed"), Palette.Ink.Faint(0.75), "measured");
+            return WithMeasurements(chart, one.Rows);
         });
+
+    // A censored cell is drawn at its limit, in another colour.
+    private static Chart WithMeasurements(Chart chart, ResultTable rows)
+    {
+        if (rows.Columns.Contains("censored") && rows.Numbers("censored").Any(side => side != 0))
+        {
+            ResultTable limits = rows.Where("censored", side => side != 0);
+            chart.Points(limits.Numbers("t"), limits.Numbers("observed"), Palette.Of(1), "censored");
+            rows = rows.Where("censored", 0);
+        }
+        return chart.Points(rows.Numbers("t"), rows.Numbers("observed"), Palette.Ink.Faint(0.75), "measured");
+    }
 }

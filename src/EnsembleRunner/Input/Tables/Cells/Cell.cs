@@ -37,6 +37,17 @@ internal readonly ref struct Cell
     /// <summary>The cell as a message shows it.</summary>
     public string Quoted => $"'{Spelling.Shorten(ToString())}'";
 
+    /// <summary>Whether the text begins as a limit does, such as <c>&lt;0.05</c> or <c>&gt;= 100</c>.</summary>
+    public Censoring Censoring => Text switch
+    {
+        ['<' or '\u2264', ..] => Censoring.Below,
+        ['>' or '\u2265', ..] => Censoring.Above,
+        _ => Censoring.None,
+    };
+
+    /// <summary>What follows the sign of a limit.</summary>
+    public Cell Limit => new(Text is [_, '=', ..] ? Text[2..] : Text[1..]);
+
     public override string ToString() => Kind switch
     {
         CellKind.Text => Text.ToString(),

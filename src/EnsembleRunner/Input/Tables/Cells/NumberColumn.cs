@@ -10,6 +10,9 @@ internal sealed class NumberColumn(int index, string header)
 
     public GrowingArray<double> Values { get; } = new();
 
+    /// <summary>The rows whose cells are limits. It is null if the column may have none.</summary>
+    public List<(int Row, Censoring Side)>? Censored { get; set; }
+
     /// <summary>The cells such as 1.234, which are stored as decimals until the file's mark is known.</summary>
     public AmbiguousCells? AmbiguousPoints { get; set; }
 

@@ -14,6 +14,8 @@ internal sealed class TimeOrder(RowSource rows, double[] times, double[][] value
 
     public double[] Times => times;
 
+    public int[] Lines => lines;
+
     public void Sort()
     {
         int falls = 0, rises = 0, firstFall = 0, firstRise = 0;

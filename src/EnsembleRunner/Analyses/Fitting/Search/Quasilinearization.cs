@@ -33,7 +33,7 @@ internal sealed class Quasilinearization
         _session = session;
         _experiment = experiment;
         _settings = settings;
-        Scenario scenario = experiment.Scenario;
+        Scenario scenario = experiment.Observer.Scenario;
         _grid = Subdivided(scenario.Times);
         _states = [.. scenario.Model.States.Select(_ => new double[_grid.At.Length])];
         Signal[] signals =
@@ -42,7 +42,7 @@ internal sealed class Quasilinearization
                 (values, i) => new Signal($"reference {i}", _grid.At, values, Holds: false) { IsReplaced = true }),
         ];
         _forcing = new Forcing([.. scenario.Signals, .. signals]);
-        _outputs = 2 * experiment.Experiment.Observed.Length + _states.Length;
+        _outputs = experiment.Observer.OutputCount + _states.Length;
         _gradients = new GradientMembers(settings.Unknowns.Length, [], 0);
         Reset(settings.First, followData: !coupled || settings.StartsFromData);
 
@@ -50,7 +50,7 @@ internal sealed class Quasilinearization
         {
             Forcing = _forcing,
             LocatesSwitches = false,
-            Observe = experiment.Observe,
+            Observe = experiment.Observer.Observe,
             Derive = system => Tangents.Of(system, settings.Unknowns.Length),
             DeriveRun = system =>
                 Linearised(
@@ -110,7 +110,7 @@ internal sealed class Quasilinearization
         _gradients.Add(misfit.Point, _settings.Units(misfit.Point), _settings.Clamp);
         _solved = _session.SolverFor(workload, devices).Solve(_gradients.Members);
         int reached = _gradients.Reached(_solved, 0);
-        _experiment.AddTo(misfit, double.PositiveInfinity, (time, output, slopes) =>
+        misfit.Add(_experiment.Observer, (time, output, slopes) =>
         {
             int place = Array.BinarySearch(_grid.At, _experiment.Experiment.Times[time]);
             return place < reached ? Read(place, output, slopes) : double.NaN;
@@ -147,7 +147,7 @@ internal sealed class Quasilinearization
         return new OutputTimes(measured.Start, [.. times.Distinct()]);
     }
 
-    private double Read(int place, int output, double[] slopes) =>
+    private double Read(int place, int output, Span<double> slopes) =>
         _gradients.Read(_solved!, 0, 2 * _outputs * place + output, _outputs, slopes);
 
     private OdeSystem Linearised(OdeSystem system, Node[] reference, bool coupled)

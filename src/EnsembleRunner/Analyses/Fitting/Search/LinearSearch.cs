@@ -14,6 +14,8 @@ internal sealed class LinearSearch(
     // About a constant trajectory the unknowns' effects are parallel, and the first step must not follow the noise.
     private const double FirstRidge = 1e-4;
 
+    private readonly SearchSpace _space = new(settings);
+
     /// <summary>How many times the linearised equations were solved.</summary>
     public long Evaluations { get; private set; }
 
@@ -43,8 +45,9 @@ internal sealed class LinearSearch(
         foreach (Quasilinearization reference in references)
             reference.Reset(start, settings.StartsFromData);
         List<double[]> points = Iterates(references, start, moving: true);
-        List<Misfit?> misfits = evaluator.Evaluate(points.ConvertAll(point => new MisfitRequest(point)));
-        List<double> objectives = misfits.ConvertAll(misfit => misfit?.Objective ?? double.NaN);
+        List<MisfitRequest> requests = points.ConvertAll(point => new MisfitRequest(point));
+        evaluator.Evaluate(requests);
+        List<double> objectives = requests.ConvertAll(request => request.Answer?.Objective ?? double.NaN);
         double lowest = objectives.Where(double.IsFinite).DefaultIfEmpty(objectives[0]).Min();
         return [.. points.Zip(objectives).Take(objectives.IndexOf(lowest) + 1)];
     }
@@ -64,11 +67,11 @@ internal sealed class LinearSearch(
                 reference.AddTo(misfit, devices);
             Evaluations++;
             double ridge = iteration == 0 && moving ? FirstRidge : 3 * settings.Noise;
-            if (!misfit.IsFinite || Shooting.Step(misfit, settings, double.PositiveInfinity, ridge) is not { } step)
+            if (!misfit.IsFinite || _space.Step(misfit, double.PositiveInfinity, ridge) is not { } step)
                 break;
-            point = Shooting.Take(point, step, settings);
+            point = _space.Take(point, step);
             points.Add(point);
-            if (iteration > 0 && Shooting.Length(step, settings.Units(point)) < tolerance)
+            if (iteration > 0 && SearchSpace.Length(step, settings.Units(point)) < tolerance)
                 break;
             if (moving)
                 Array.ForEach(references, reference => reference.Advance(step));

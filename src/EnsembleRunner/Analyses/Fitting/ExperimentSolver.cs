@@ -5,12 +5,16 @@ using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Fitting;
 
-/// <summary>Solves one experiment with the derivatives of its outputs.</summary>
+/// <summary>
+/// Solves one experiment with the derivatives of its outputs. A search moves far from its start, so the method is
+/// chosen again where the members slow down.
+/// </summary>
 internal sealed class ExperimentSolver
 {
     private readonly SolveSession _session;
     private readonly FitSettings _settings;
     private readonly List<Problem> _problems;
+    private readonly SlowdownWatch _watch = new();
     private BatchSolver? _solver;
 
     /// <param name="session">The session.</param>
@@ -44,12 +48,16 @@ internal sealed class ExperimentSolver
     /// <summary>Solves some points. The batch holds them until the next call.</summary>
     public Batch Solve(IEnumerable<double[]> points, DeviceChoice? devices = null)
     {
+        if (_watch.TakeSlowPoint() is { } slow && _session.Study.Solver.Method == Method.Auto)
+            Workload = Plan(slow);
         Gradients.Clear();
         foreach (double[] point in points)
             Gradients.Add(point, _settings.Units(point), _settings.Clamp);
         if (!ReferenceEquals(_solver?.Workload, Workload))
             _solver = _session.SolverFor(Workload, devices);
-        return _solver.Solve(Gradients.Members);
+        Batch batch = _solver.Solve(Gradients.Members);
+        _watch.Note(batch, Workload, member => Gradients.Members[member][.._settings.Unknowns.Length]);
+        return batch;
     }
 
     /// <summary>The outputs of one point of the batch. Past a failure they are NaN.</summary>

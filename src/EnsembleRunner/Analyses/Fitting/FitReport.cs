@@ -12,6 +12,7 @@ internal sealed class FitReport
 {
     private readonly Identifiability _precision;
     private readonly int[] _idle;
+    private readonly double _sdsInDoubt;
     private readonly List<Constraint> _active;
 
     public FitReport(
@@ -26,6 +27,7 @@ internal sealed class FitReport
             search.Best is { } best && best.Objective <= lowest.Objective + Margin(lowest))
                 .MinBy(search => !search.Converged)!;
         (Best, Converged, Widened) = (winner.Best!, winner.Converged, winner.Widened);
+        _sdsInDoubt = Math.Sqrt(winner.GainInDoubt / settings.Variance(Best));
         History = [.. before[Array.IndexOf(searches, winner)].SkipLast(1), .. winner.History];
 
         double[] units = settings.Units(Best.Point);
@@ -105,6 +107,10 @@ internal sealed class FitReport
         if (Converged && Settings.Tolerance is { } tolerance && new SearchSpace(Settings).StepLeft(Best) > tolerance)
             warnings.Add("The fit stopped short of its 'tolerance', because the solver's error hides what is left "
                 + "to gain. Tighten 'rtol', or loosen 'tolerance'.");
+        if (_sdsInDoubt > 0.1)
+            warnings.Add("No step lowers the objective, but its derivatives say that the optimum may be up to "
+                + Invariant($"{_sdsInDoubt:0.0} standard errors away. The model is far from linear here, or has a kink, ")
+                + "so do not rely on the standard errors. Tighten 'rtol', or use 'sample'.");
         if (Unsolved > 0)
             warnings.Add($"{Counted(Unsolved, "start")} could not be solved, and were dropped.");
         warnings.AddRange(PriorRange.Warnings(Settings, Point));

@@ -8,7 +8,7 @@ namespace EnsembleRunner.Studies;
 /// <summary>Reads <c>draws.carried</c>, which <c>--from</c> writes into the resolved study.</summary>
 internal static class CarriedReader
 {
-    public const string Key = "carried", StartKey = "start", OriginKey = "origin";
+    public const string Key = "carried", StartKey = "start", OriginKey = "origin", UnconvergedKey = "unconverged";
 
     /// <summary>When the filter started that the study goes on from, if it does.</summary>
     public static double? StartOfFilter(Mapping study) =>
@@ -28,7 +28,7 @@ internal static class CarriedReader
     {
         if (study["draws"]?.AsMapping()[Key]?.AsMapping() is not { } carried)
             return null;
-        carried.Allowing("verb", "names", "constraints", "priors", "replaced", StartKey, OriginKey);
+        carried.Allowing("verb", "names", "constraints", "priors", "replaced", StartKey, OriginKey, UnconvergedKey);
         string verb = carried.Required("verb").AsText();
         string[] names = [.. carried.ItemsOf("names").Select(item => model.Settable(item.AsName(), item.Where).Name)];
         foreach ((string name, Distribution distribution) in uncertainty.Names.Zip(uncertainty.Distributions))
@@ -37,6 +37,8 @@ internal static class CarriedReader
                 throw carried.Error($"'{name}' is a carried estimate, so its distribution must be normal.");
         }
         string[] replaced = [.. carried.ItemsOf("replaced").Select(item => item.AsName())];
+        if (carried[UnconvergedKey]?.AsFlag() == true)
+            warnings.Add($"The {verb} of --from had not converged, so its estimates are only good as a start.");
         if (replaced.Length > 0)
             warnings.Add($"The estimates of --from replace what 'set' gives for {Spelling.List(replaced)}.");
 

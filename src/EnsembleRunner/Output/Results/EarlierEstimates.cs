@@ -149,6 +149,8 @@ internal sealed class EarlierEstimates
             record = record.With(CarriedReader.StartKey, Text($"{start}"));
         if (_earlier.Record.Text("origin") is { } origin)
             record = record.With(CarriedReader.OriginKey, Text($"{origin}"));
+        if (_earlier.Record.Text("shortfall") is not null)
+            record = record.With(CarriedReader.UnconvergedKey, Text($"true"));
         return record
             .With("verb", Text($"{Verb}"))
             .With("names", List(names))

@@ -14,6 +14,9 @@ internal sealed class Descent(SearchSpace space, MisfitRequest origin)
     private const double Settled = 1e-11, MaxLossOfEffect = 3, LeashGrowth = 1.5;
     private const double FairAgreement = 0.25, RadiusGrowth = 3, RadiusCut = 4;
 
+    private const double ShortStep = 1e-4, LostInNoise = 0.01;
+    private const double MaxShareLeft = 0.1, SdsAlongValley = 0.1, StepAcrossValley = 0.01;
+
     // An early window cannot settle every unknown, so it moves them little and for a few iterations only.
     private const double RidgeInWindow = 1e-3, RadiusInWindow = 0.5, SettledOnTheWay = 1e-3;
     private const int IterationsInWindow = 12;
@@ -34,6 +37,9 @@ internal sealed class Descent(SearchSpace space, MisfitRequest origin)
     public Misfit? Current { get; private set; }
 
     public bool Converged { get; private set; }
+
+    /// <summary>What the linearised problem still promised, if the descent ended because no step would give it.</summary>
+    public double GainInDoubt { get; private set; }
 
     /// <summary>The origin and each point since, with its objective if that is the fit's own.</summary>
     public List<(double[] Point, double Objective)> History { get; } = [];
@@ -78,6 +84,7 @@ internal sealed class Descent(SearchSpace space, MisfitRequest origin)
     {
         Current = next;
         Converged = false;
+        GainInDoubt = 0;
         if (next is not null)
             History.Add((next.Point, origin.IsWhole ? next.Objective : double.NaN));
     }
@@ -113,13 +120,27 @@ internal sealed class Descent(SearchSpace space, MisfitRequest origin)
                 for (int k = 0; k < _leashes.Length; k++)
                     _leashes[k] *= LeashGrowth;
             }
-            else
-            {
-                // What is left to gain is lost in the solver's error.
-                Converged = gainLeft <= at.Noise && length < 0.1;
-            }
+            else if (length < ShortStep && foretold < LostInNoise * at.Noise)
+                _radius = 0;
+            if (Current == at)
+                Converged = (gainLeft <= at.Noise && length < 0.1) || IsInFlatValley(at, gainLeft);
+        }
+
+        // No step lowers the objective, so the linearised problem is wrong here. It still bounds what may be left.
+        if (!Converged && Current == at && _radius <= SmallestRadius && gainLeft <= Immaterial(at, 1))
+        {
+            Converged = true;
+            GainInDoubt = gainLeft;
         }
     }
+
+    // The gain of a move of so many standard errors, but only a small share of what there is to explain.
+    private double Immaterial(Misfit at, double sds) =>
+        sds * sds * Math.Min(space.Settings.Variance(at), MaxShareLeft * at.SumOfSquares);
+
+    // A short step has nothing to gain, and a long one, along what the data hardly settle, has failed.
+    private bool IsInFlatValley(Misfit at, double gainLeft) => gainLeft <= Immaterial(at, SdsAlongValley)
+        && space.Step(at, StepAcrossValley, Ridge) is { } step && at.Squares.Gain(step) <= at.Noise;
 
     private bool IsSettled(Misfit at, double gainLeft, double lengthLeft)
     {

@@ -14,6 +14,8 @@ internal sealed record SearchSpace(FitSettings Settings)
     // The longest step in a logarithm, and the largest fall of an unknown that a constraint keeps off that scale.
     private const double MaxLogStep = 2.5, MaxFall = 0.9;
 
+    private const double RidgeAtWall = 1e-4;
+
     /// <summary>Whether the unknowns of <see cref="FitSettings.IsLog"/> are on a log scale.</summary>
     public bool UsesLogs { get; init; }
 
@@ -33,27 +35,18 @@ internal sealed record SearchSpace(FitSettings Settings)
     public double[]? Step(Misfit at, double radius, double ridge, double[]? leashes = null)
     {
         double[] point = at.Point, units = Units(point);
-        double[] lengths = [.. units.Select((_, k) => at.Squares.ColumnLength(k))];
-
-        // An unknown without effect is held where it is.
-        double anchor = Math.Max(1e-100, 1e-9 * lengths.Zip(units, (length, unit) => length * unit).Max());
-        double[] ridges = [.. lengths.Select((length, k) => ridge * length + anchor / units[k])];
-
+        double[] reaches = [.. units.Select((unit, k) => unit * Math.Min(radius, leashes?[k] ?? radius))];
+        (double Down, double Up)[] rooms = [.. reaches.Select((reach, k) => Room(point, k, reach))];
         List<Constraint> constraints = [.. Settings.OwnConstraints.Select(constraint => constraint.From(point))];
-        for (int k = 0; k < units.Length; k++)
+        foreach ((int k, (double down, double up)) in rooms.Index())
         {
-            if (k == Held)
-            {
-                constraints.Add(new Constraint(Vectors.Unit(units.Length, k), 0, IsEquality: true));
-                continue;
-            }
-            (double down, double up) = Room(point, k, units[k] * Math.Min(radius, leashes?[k] ?? radius));
-            if (double.IsFinite(down))
+            if (double.IsFinite(down) && k != Held)
                 constraints.Add(new Constraint(Vectors.Unit(units.Length, k, -1), down));
             if (double.IsFinite(up))
-                constraints.Add(new Constraint(Vectors.Unit(units.Length, k), up));
+                constraints.Add(new Constraint(Vectors.Unit(units.Length, k), up, IsEquality: k == Held));
         }
-        return QuadraticProgram.Solve(at.Squares.Ridged(ridges), constraints)?.X;
+        double[]? step = QuadraticProgram.Solve(at.Squares.Ridged(Ridges(at, ridge, units, reaches)), constraints)?.X;
+        return step?.Select((change, k) => Math.Clamp(change, -rooms[k].Down, rooms[k].Up)).ToArray();
     }
 
     public double[]? WholeStep(Misfit at) => Step(at, UnboundedRadius, 3 * Settings.Noise);
@@ -92,6 +85,16 @@ internal sealed record SearchSpace(FitSettings Settings)
         return (this with { UsesLogs = false }).Take(point, [.. nearest.Zip(point, (a, b) => a - b)]);
     }
 
+    // An unknown without effect is held where it is. Without the second term, the free minimum could lie so far outside
+    // the trust region that rounding hides the region's walls from the QP.
+    private static double[] Ridges(Misfit at, double ridge, double[] units, double[] reaches)
+    {
+        double[] lengths = [.. units.Select((_, k) => at.Squares.ColumnLength(k))];
+        double anchor = Math.Max(1e-100, 1e-9 * lengths.Zip(units, (length, unit) => length * unit).Max());
+        double explained = Math.Sqrt(at.Squares.Rows.Sum(row => row[^1] * row[^1]));
+        return [.. lengths.Select((length, k) => ridge * length + anchor / units[k] + RidgeAtWall * explained / reaches[k])];
+    }
+
     private bool IsRelative(double[] point, int k) => UsesLogs && Settings.IsLog[k] && point[k] > 0;
 
     // A curved step would leave a linear constraint.
@@ -102,6 +105,8 @@ internal sealed record SearchSpace(FitSettings Settings)
     private (double Down, double Up) Room(double[] point, int k, double reach)
     {
         double x = point[k], down = x - Settings.Low[k], up = Settings.High[k] - x;
+        if (k == Held)
+            return (0, 0);
         if (IsLog(point, k))
         {
             reach = Math.Min(reach, MaxLogStep * x);
@@ -110,6 +115,6 @@ internal sealed record SearchSpace(FitSettings Settings)
         }
         else if (IsRelative(point, k))
             down = Math.Min(down, MaxFall * x);
-        return (Math.Min(down, reach), Math.Min(up, reach));
+        return (Math.Clamp(down, 0, reach), Math.Clamp(up, 0, reach));
     }
 }

@@ -26,6 +26,9 @@ internal sealed class Shooting(FitSettings settings, double[] start, IReadOnlyLi
 
     public bool Converged => _kept is [.., { Converged: true }];
 
+    /// <inheritdoc cref="Descent.GainInDoubt"/>
+    public double GainInDoubt => _kept.LastOrDefault()?.GainInDoubt ?? 0;
+
     public bool Widened { get; private set; }
 
     /// <summary>Whether it was stopped because it could not catch up with another start.</summary>

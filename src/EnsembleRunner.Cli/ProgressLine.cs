@@ -10,7 +10,8 @@ namespace EnsembleRunner.Cli;
 internal sealed class ProgressLine(Terminal terminal) : IProgress<RunProgress>, IDisposable
 {
     private const int BarWidth = 20;
-    private const double SecondsBetweenBars = 0.2, SecondsToFirstLine = 2, SecondsToFirstStage = 1, MaxSecondsBetweenLines = 60;
+    private const double SecondsBetweenBars = 0.2, SecondsToFirstLine = 2, MaxSecondsBetweenLines = 60;
+    private const double SecondsToFirstStage = 1;
 
     private readonly Lock _writing = new();
     private readonly Stopwatch _clock = new();

@@ -43,8 +43,10 @@ internal static class ShardStatus
     {
         Dictionary<int, string>? queue = Queue(folder, terminal);
         string waiting = queue is null ? "" : $"; {Counted(queue.Count, "task")} in the queue";
-        terminal.Output.WriteLine($"No shard has started{waiting}. Logs: {Path.Combine(folder, OutputFolder.Shards)}");
         List<int> ended = [.. JobLog.ShardsIn(folder).Where(shard => queue?.ContainsKey(shard) != true)];
+        string state =
+            ended.Count > 0 ? $"{Counted(ended.Count, "shard")} failed at the start" : "No shard has started";
+        terminal.Output.WriteLine($"{state}{waiting}. Logs: {Path.Combine(folder, OutputFolder.Shards)}");
         WriteLogs(folder, ended, terminal.Output);
         if (queue is { Count: 0 } && ended.Count == 0)
             terminal.Output.WriteLine("No task left a log. All were cancelled, or the nodes cannot see this folder.");

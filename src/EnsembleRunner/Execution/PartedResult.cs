@@ -103,6 +103,8 @@ internal sealed class PartedResult
                 FrozenStudy.Write(_study, _options.Output, copyTables: false);
             Writer.Begin(resuming: true);
         }
+        else
+            WarnOfOtherDevice(_options.Shard.Index);
     }
 
     /// <summary>Does work that may be stopped, and then says so in the record, which shards leave alone.</summary>
@@ -136,6 +138,16 @@ internal sealed class PartedResult
         return new($"The work of {Counted(shards.Length, "shard")} of {Shards} is missing or damaged: "
             + $"{Spelling.List([.. shards.Select(shard => Invariant($"{shard}"))])}. "
             + "Run each again, or use 'ensemble submit --resume', and then merge.");
+    }
+
+    private void WarnOfOtherDevice(int shard)
+    {
+        static string? Kind(RunRecord? record) => record?.Text("device")?.Split(' ', ':')[0];
+        if (Kind(Writer.Record) is { } own && Kind(Writer.Earlier) is { } first && own != first)
+        {
+            _options.Warn?.Invoke(Invariant($"Shard {shard} ran on {own}, but the first one on {first}, which is the ")
+                + "device that the result names. Its last digits may differ from those of a single run.");
+        }
     }
 
     private void KeepShardsDevice()

@@ -8,7 +8,8 @@ internal sealed class FitPage(ResultFolder results) : Page(results)
 {
     private const int MaxCorrelated = 20, MaxFollowed = 7;
     private const double MaxRiseShown = 12;
-    private const string LinearNote = "The sd and the first interval come from the linearised model. An empty cell is undefined.";
+    private const string LinearNote =
+        "The sd and the first interval come from the linearised model. An empty cell is undefined.";
 
     public override string Title => "Fit";
 

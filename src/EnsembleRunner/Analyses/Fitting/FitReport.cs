@@ -71,7 +71,7 @@ internal sealed class FitReport
         get
         {
             double n = Settings.Observations, squares = Best.SumOfSquares;
-            return Settings.HasSd ? Best.LogLikelihood : Best.LogLikelihood + (squares - n * Math.Log(squares / n) - n) / 2;
+            return Best.LogLikelihood + (Settings.HasSd ? 0 : (squares - n * Math.Log(squares / n) - n) / 2);
         }
     }
 
@@ -109,8 +109,8 @@ internal sealed class FitReport
                 + "to gain. Tighten 'rtol', or loosen 'tolerance'.");
         if (_sdsInDoubt > 0.1)
             warnings.Add("No step lowers the objective, but its derivatives say that the optimum may be up to "
-                + Invariant($"{_sdsInDoubt:0.0} standard errors away. The model is far from linear here, or has a kink, ")
-                + "so do not rely on the standard errors. Tighten 'rtol', or use 'sample'.");
+                + Invariant($"{_sdsInDoubt:0.0} standard errors away. The model is far from linear here, ")
+                + "or has a kink, so do not rely on the standard errors. Tighten 'rtol', or use 'sample'.");
         if (Unsolved > 0)
             warnings.Add($"{Counted(Unsolved, "start")} could not be solved, and were dropped.");
         warnings.AddRange(PriorRange.Warnings(Settings, Point));

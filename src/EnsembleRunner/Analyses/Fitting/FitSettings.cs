@@ -134,7 +134,9 @@ internal sealed class FitSettings
 
     public Location Where => _fit.Where;
 
-    /// <summary>What the objective is divided by to be one of a likelihood. Without an sd, the residuals say it.</summary>
+    /// <summary>
+    /// What the objective is divided by to be one of a likelihood. Without an sd, the residuals say it.
+    /// </summary>
     public double Variance(Misfit at) => HasSd ? 1 : at.SumOfSquares / Math.Max(1, DegreesOfFreedom);
 
     /// <summary>A size for each unknown at a point, of which changes are measured as a share.</summary>
@@ -169,10 +171,12 @@ internal sealed class FitSettings
         // Only least squares has an optimum that does not depend on the errors' size.
         static bool NeedsSd(ErrorModel error) =>
             !error.HasSd && (error.IsStudent || error.IsCensored || error.CorrelationTime?.Names.Any() == true);
-        foreach (Observable quantity in _study.Experiments.SelectMany(one => one.Observed).Where(one => NeedsSd(one.Error)))
+        IEnumerable<Observable> observed = _study.Experiments.SelectMany(experiment => experiment.Observed);
+        if (observed.FirstOrDefault(quantity => NeedsSd(quantity.Error)) is { } bare)
         {
-            throw quantity.Where.Error($"'{Spelling.Shorten(quantity.Name)}' needs an 'sd', since it has Student's errors, "
-                + "censored cells or a named 'correlation_time'. If the sd is unknown, name a parameter and estimate it.");
+            throw bare.Where.Error($"'{Spelling.Shorten(bare.Name)}' needs an 'sd', since it has Student's errors, "
+                + "censored cells or a named 'correlation_time'. If the sd is unknown, name a parameter and "
+                + "estimate it.");
         }
     }
 
@@ -182,14 +186,15 @@ internal sealed class FitSettings
         bool[] isLog = [.. Low.Zip(High, (low, high) => low > 0 && double.IsFinite(high) && high >= WideBounds * low)];
         foreach (Entry item in _fit.ItemsOf("log"))
         {
-            int k = Array.IndexOf(Unknowns, item.AsName());
+            string name = item.AsName();
+            int k = Array.IndexOf(Unknowns, name);
             if (k < 0)
-                throw item.Error($"'{Spelling.Shorten(item.AsName())}' is no unknown. {Spelling.Hint(item.AsName(), Unknowns)}");
+                throw item.Error($"'{Spelling.Shorten(name)}' is no unknown. {Spelling.Hint(name, Unknowns)}");
 
             // An earlier fit may have left it on its bound of 0.
             double first = Math.Clamp(First[k], Low[k], High[k]);
-            if (first < 0 || (first == 0 && _study.Members.Carried?.Names.Contains(Unknowns[k]) != true))
-                throw item.Error(Invariant($"'{Unknowns[k]}' starts at {first}, and a log scale needs a value above 0."));
+            if (first < 0 || (first == 0 && _study.Members.Carried?.Names.Contains(name) != true))
+                throw item.Error(Invariant($"'{name}' starts at {first}, and a log scale needs a value above 0."));
             isLog[k] = true;
             Low[k] = Math.Max(0, Low[k]);
         }

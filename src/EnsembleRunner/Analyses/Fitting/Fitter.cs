@@ -18,7 +18,8 @@ internal sealed class Fitter(Study study, RunOptions options, CancellationToken 
     public FitOutcome Execute()
     {
         options.Check(resumable: false);
-        ResultWriter writer = new(FitAnalysis.Definition.Verb, study, options.Output, FitTables.Names, options.Overwrite);
+        string verb = FitAnalysis.Definition.Verb;
+        ResultWriter writer = new(verb, study, options.Output, FitTables.Names, options.Overwrite);
 
         // A mistake in the validation data must show before the search.
         foreach (Experiment experiment in study.ValidationData)
@@ -68,8 +69,8 @@ internal sealed class Fitter(Study study, RunOptions options, CancellationToken 
     {
         Profiles profiles = new(report);
         int sides = profiles.Sides.Length;
-        Rounds.Run(profiles.Sides.Select(side => side.Walk()), evaluator, going =>
-            _session.ReportProgress(sides - going.Count, sides, $"profiles: {sides - going.Count} of {sides} sides done"));
+        void Tell(int done) => _session.ReportProgress(done, sides, $"profiles: {done} of {sides} sides done");
+        Rounds.Run(profiles.Sides.Select(side => side.Walk()), evaluator, going => Tell(sides - going.Count));
         _session.WarnOfEach(profiles.Warnings());
         _profiles = profiles;
     }

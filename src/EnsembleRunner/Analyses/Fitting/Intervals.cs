@@ -11,6 +11,9 @@ internal sealed class Intervals
     private readonly FitSettings _settings;
     private readonly bool[] _movesPredictions;
 
+    // By how many of its standard errors the estimate of an sd is too low.
+    private readonly double _bias;
+
     /// <param name="settings">The fit.</param>
     /// <param name="best">Its optimum.</param>
     /// <param name="estimatesErrors">Whether an sd or a correlation time is among the unknowns.</param>
@@ -30,6 +33,7 @@ internal sealed class Intervals
         int used = Math.Max(0, settings.FreeUnknowns - _movesPredictions.Count(moves => !moves));
         double count = Math.Max(best.EffectiveCount, used + 1);
         Reach = StudentT.InvCDF(0, 1, count - used, 0.975) * Math.Sqrt(count / (count - used));
+        _bias = used / Math.Sqrt(2 * count);
     }
 
     /// <summary>What the inverse of the information is multiplied by.</summary>
@@ -49,8 +53,9 @@ internal sealed class Intervals
             double relative = estimates.Sd(k) / point[k];
             if (_movesPredictions[k] || relative is not (> 0 and < 1))
                 continue;
-            estimates.Quantiles[k][0] = Math.Max(_settings.Low[k], point[k] * Math.Exp(-Reach * relative));
-            estimates.Quantiles[k][2] = Math.Min(_settings.High[k], point[k] * Math.Exp(Reach * relative));
+            double below = Reach - Math.Min(_bias, 1), above = Reach + _bias;
+            estimates.Quantiles[k][0] = Math.Max(_settings.Low[k], point[k] * Math.Exp(-below * relative));
+            estimates.Quantiles[k][2] = Math.Min(_settings.High[k], point[k] * Math.Exp(above * relative));
         }
         return estimates;
     }

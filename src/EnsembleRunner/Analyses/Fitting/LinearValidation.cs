@@ -22,7 +22,8 @@ internal sealed class LinearValidation(SolveSession session, FitReport report)
         {
             solver.Observer.Read(one.Time, one.Quantity, read, predicted);
             ErrorModel error = experiment.Observed[one.Quantity].Error;
-            double value = predicted.Value.Value, reach = double.Hypot(OfModel(predicted, error), OfError(predicted, error, one));
+            double value = predicted.Value.Value;
+            double reach = double.Hypot(OfModel(predicted, error), OfError(predicted, error, one));
             yield return new ValidationRow(experiment, one, value, error.Add(value, -reach), error.Add(value, reach));
         }
     }
@@ -31,13 +32,15 @@ internal sealed class LinearValidation(SolveSession session, FitReport report)
     private double OfModel(Prediction predicted, ErrorModel error)
     {
         double[] slopes = predicted.Value.Slopes;
-        double variance = Math.Max(0, Vectors.Dot(slopes, Vectors.Times(report.Seen, slopes))) * report.Intervals.Variance;
-        return report.Intervals.Reach * Math.Sqrt(variance) / (error.IsLognormal ? predicted.Value.Value : 1);
+        double variance = Math.Max(0, Vectors.Dot(slopes, Vectors.Times(report.Seen, slopes)));
+        double sd = Math.Sqrt(variance * report.Intervals.Variance);
+        return report.Intervals.Reach * sd / (error.IsLognormal ? predicted.Value.Value : 1);
     }
 
     private double OfError(Prediction predicted, ErrorModel error, Measurement one)
     {
-        double scale = error.Scale(predicted.Sd.Value, one.Sd) * (error.HasSd ? 1 : Math.Sqrt(report.Intervals.Variance));
+        double scale = error.Scale(predicted.Sd.Value, one.Sd)
+            * (error.HasSd ? 1 : Math.Sqrt(report.Intervals.Variance));
         if (!error.IsStudent)
             return report.Intervals.Reach * scale;
         double df = predicted.Df.Value;

@@ -33,8 +33,8 @@ internal sealed class MisfitEvaluator(SolveSession session, ExperimentSolver[] e
                 Batch batch = experiment.Solve(chunk.Select(i => requests[i].Point), devices);
                 Threads.Ranges(ThreadCount, chunk.Length, PointsInTask, (from, to) =>
                 {
-                    for (int i = from; i < to; i++)
-                        misfits[chunk[i]].Add(experiment.Observer, experiment.Reader(batch, i), requests[chunk[i]].Until);
+                    foreach ((int i, int k) in chunk[from..to].Index())
+                        misfits[k].Add(experiment.Observer, experiment.Reader(batch, from + i), requests[k].Until);
                 });
             }
         }

@@ -29,7 +29,7 @@ internal sealed class OptimumSearch : IDisposable
         session.ReportProgress(0, _starts.Count, "iteration 0: solving the start");
         double[] first = settings.Clamp(settings.First);
         ExperimentSolver[] solvers =
-            [.. session.Study.Experiments.Select(experiment => new ExperimentSolver(session, experiment, settings, first))];
+            [.. session.Study.Experiments.Select(one => new ExperimentSolver(session, one, settings, first))];
         Workload all = solvers[0].Workload with
         {
             Operations = ExpectedRounds * solvers.Sum(solver => solver.Workload.Operations),
@@ -85,7 +85,8 @@ internal sealed class OptimumSearch : IDisposable
 
     private void Review(List<int> going)
     {
-        if (_searches.MinBy(search => search.Best?.Objective ?? double.PositiveInfinity) is not { Best: { } best } leader)
+        Shooting leader = _searches.MinBy(search => search.Best?.Objective ?? double.PositiveInfinity)!;
+        if (leader.Best is not { } best)
             return;
         foreach (int i in going)
             _searches[i].IsAbandoned = _searches[i].IsHopeless(best);
@@ -100,7 +101,8 @@ internal sealed class OptimumSearch : IDisposable
     private double[] Windows()
     {
         const double FirstPart = 30, Growth = 1.5, LargestShare = 0.9;
-        static IEnumerable<double> TimesOf(Experiment one) => one.Measurements.Select(measured => one.Times[measured.Time]);
+        static IEnumerable<double> TimesOf(Experiment one) =>
+            one.Measurements.Select(measured => one.Times[measured.Time]);
 
         Study study = _session.Study;
         double[] times = [.. study.Experiments.SelectMany(TimesOf).Where(t => t > study.Start).Order()];

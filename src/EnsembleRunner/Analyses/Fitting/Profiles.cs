@@ -2,7 +2,9 @@ using EnsembleRunner.Results;
 
 namespace EnsembleRunner.Fitting;
 
-/// <summary>The profile likelihood of every unknown. All their sides are walked together, as one batch a round.</summary>
+/// <summary>
+/// The profile likelihood of every unknown. All their sides are walked together, as one batch a round.
+/// </summary>
 internal sealed class Profiles(FitReport report)
 {
     public const string TableName = "profiles";
@@ -15,7 +17,7 @@ internal sealed class Profiles(FitReport report)
     /// <summary>For each unknown, its lower side and then its upper.</summary>
     public ProfileSide[] Sides { get; } =
     [
-        .. Enumerable.Range(0, 2 * report.Point.Length).Select(i => new ProfileSide(report, i / 2, i % 2 == 0 ? -1 : 1)),
+        .. report.Point.SelectMany((_, k) => new ProfileSide[] { new(report, k, -1), new(report, k, 1) }),
     ];
 
     public double Low(int unknown) => Sides[2 * unknown].End;
@@ -33,7 +35,8 @@ internal sealed class Profiles(FitReport report)
         List<(int Unknown, ProfilePoint At)> rows = [];
         for (int k = 0; k < _names.Length; k++)
         {
-            ProfilePoint[] points = [.. Sides[2 * k].Points, new(report.Best.Point, 0, true), .. Sides[2 * k + 1].Points];
+            ProfilePoint[] points =
+                [.. Sides[2 * k].Points, new(report.Best.Point, 0, true), .. Sides[2 * k + 1].Points];
             rows.AddRange(points.OrderBy(point => point.Point[k]).Select(point => (k, point)));
         }
         return new Table(TableName, rows.Count,
@@ -50,11 +53,13 @@ internal sealed class Profiles(FitReport report)
         ProfilePoint? lowest = Sides.SelectMany(side => side.Points).MinBy(point => point.Rise);
         if (lowest?.Rise < -Better - report.Best.Noise / report.Settings.Variance(report.Best))
         {
-            IEnumerable<string> flags = _names.Zip(lowest.Point, (name, value) => Invariant($"--set {name}={value:G6}"));
+            IEnumerable<string> flags =
+                _names.Zip(lowest.Point, (name, value) => Invariant($"--set {name}={value:G6}"));
             yield return Invariant($"A profile found a better fit, by {-lowest.Rise:G3} in -2 log-likelihood, so the ")
                 + $"estimates are not the best. Fit again with {string.Join(" ", flags)}.";
         }
-        if (Sides.Where(side => side.IsDoubtful).Select(side => _names[side.Unknown]).Distinct().ToArray() is [_, ..] names)
+        string[] names = [.. Sides.Where(side => side.IsDoubtful).Select(side => _names[side.Unknown]).Distinct()];
+        if (names.Length > 0)
         {
             yield return $"The profile intervals of {Spelling.List(names)} may be wrong, since the model could not be "
                 + "solved or fitted along them. See the table 'profiles', and tighten 'rtol' or add 'bounds'.";

@@ -21,7 +21,8 @@ internal sealed class SlowdownWatch
 
     public void Note(Batch batch, Workload workload, Func<int, double[]> pointOf)
     {
-        int[] solved = [.. Enumerable.Range(0, batch.Count).Where(i => batch.Reported(ReportField.Status)[i] == Status.Ok)];
+        int[] solved =
+            [.. Enumerable.Range(0, batch.Count).Where(i => batch.Reported(ReportField.Status)[i] == Status.Ok)];
         if (solved.Length == 0)
             return;
         double Steps(int i) => batch.Reported(ReportField.FirstCounter)[i] + batch.Reported(Rejected)[i];
@@ -37,7 +38,9 @@ internal sealed class SlowdownWatch
         _slowest = pointOf(slowest);
     }
 
-    /// <summary>The point at which to choose the method again, or null. Each choice makes the next one wait longer.</summary>
+    /// <summary>
+    /// The point at which to choose the method again, or null. Each choice makes the next one wait longer.
+    /// </summary>
     public double[]? TakeSlowPoint()
     {
         if (_slowRounds < _patience)

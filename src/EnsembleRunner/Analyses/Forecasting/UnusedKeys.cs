@@ -18,7 +18,8 @@ internal static class UnusedKeys
                 + "Leave that quantity out, or use 'fit' or 'sample'.");
         }
         if (study.Experiments.All(experiment => Array.TrueForAll(experiment.Measurements, one => one.IsCensored)))
-            throw study.Experiments[0].Where.Error($"A filter cannot use censored cells, and there are no others. {Others}");
+            throw study.Experiments[0].Where.Error(
+                $"A filter cannot use censored cells, and there are no others. {Others}");
 
         List<string> warnings = [];
         void Warn(Func<ErrorModel, bool> has, Func<string, string> warning)

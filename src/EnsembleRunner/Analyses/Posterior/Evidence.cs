@@ -52,7 +52,8 @@ internal sealed record Evidence(double Log, double Sd)
         : [];
 
     // That of the mean.
-    private static double RelativeVariance(double[] values) => values.Variance() / Math.Pow(values.Mean(), 2) / values.Length;
+    private static double RelativeVariance(double[] values) =>
+        values.Variance() / Math.Pow(values.Mean(), 2) / values.Length;
 
     // The prior that constraints have cut must be divided by what is left of it.
     private static (double Share, double Variance) KeptByConstraints(NormalScale scale, ulong seed)
@@ -65,5 +66,7 @@ internal sealed record Evidence(double Log, double Sd)
     }
 }
 
-/// <summary>The logarithm of the posterior over the proposals' density, at a chain's state and at its proposal.</summary>
+/// <summary>
+/// The logarithm of the posterior over the proposals' density, at a chain's state and at its proposal.
+/// </summary>
 internal sealed record BridgePair(int Chain, double OfChain, double OfProposal);

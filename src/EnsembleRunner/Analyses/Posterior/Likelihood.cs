@@ -27,7 +27,8 @@ internal sealed class Likelihood : IDisposable
             [.. study.Experiments.Select(one => SumOnDevice.Suits(one) ? null : new Observer(study, one))];
         Workload Plan(Experiment experiment, Observer? observer)
         {
-            List<Problem> problems = observer?.Problems(study.Uncertainty.Names) ?? SumOnDevice.Problems(study, experiment);
+            List<Problem> problems =
+                observer?.Problems(study.Uncertainty.Names) ?? SumOnDevice.Problems(study, experiment);
             return session.Plan(problems, nominal, explores: true);
         }
 

@@ -75,7 +75,8 @@ internal sealed class SampleReport
         yield return Invariant($"R-hat is at most {rhat:0.000}, the effective sample size at least {bulk:N0} ")
             + Invariant($"({tail:N0} in the tails), and {100 * Acceptance:0}% of proposals were accepted.");
         if (!double.IsNaN(Evidence.Log))
-            yield return Invariant($"The log evidence is {Evidence.Log:0.00}, with a standard error of {Evidence.Sd:0.00}.");
+            yield return Invariant(
+                $"The log evidence is {Evidence.Log:0.00}, with a standard error of {Evidence.Sd:G2}.");
         if (Estimates.Names.Where((_, i) => _shifts[i] < SameAsPrior).ToArray() is [_, ..] unmoved)
             yield return $"The data left these at their prior: {Spelling.List(unmoved)}.";
     }

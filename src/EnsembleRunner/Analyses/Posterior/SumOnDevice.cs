@@ -10,7 +10,8 @@ namespace EnsembleRunner.Posterior;
 /// </summary>
 internal static class SumOnDevice
 {
-    public const string Fault = "an sd or a lognormal quantity that is not above 0, or a prediction that is not a number";
+    public const string Fault =
+        "an sd or a lognormal quantity that is not above 0, or a prediction that is not a number";
 
     public static bool Suits(Experiment experiment) =>
         Array.TrueForAll(experiment.Observed, quantity => quantity.Error.IsPlain && !quantity.IsAveraged);
@@ -33,7 +34,8 @@ internal static class SumOnDevice
             foreach ((int i, (Observable quantity, _)) in sensors.All.Index())
             {
                 Node reading = forcing.Trajectory(readings[i].Input, model.Graph)!;
-                Node sd = sensors.Sd(i, model, forcing.Trajectory), residual = (reading - quantity.Predicted(model)) / sd;
+                Node sd = sensors.Sd(i, model, forcing.Trajectory);
+                Node residual = (reading - quantity.Predicted(model)) / sd;
                 Node term = residual * residual * (-0.5 * quantity.Error.Weight) - sd.Apply(Op.Log);
                 sum += Node.If(reading.EqualTo(reading), term, model.Graph.Zero);
             }

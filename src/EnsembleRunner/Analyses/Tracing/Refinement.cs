@@ -42,8 +42,9 @@ internal sealed class Refinement : IDisposable
         Constraints = settings.Constraints.ConvertAll(
             constraint => constraint with { A = [.. constraint.A, .. new double[levels.Length]] });
         string Excess(string unknown) => Invariant($"{level:R} * ({unknown} - 1)");
+        string background = settings.EstimatesBackground ? Excess("shift") : "0";
         string model = building.Model(
-            start, settings.EstimatesBackground ? Excess("shift") : "0", building.Zones.Select(zone => Excess($"first.{zone}")),
+            start, background, building.Zones.Select(zone => Excess($"first.{zone}")),
             null, more.Select(one => Invariant($"{one.Name}: {one.Value:R}")), ["row_sd: 1"]);
         File.WriteAllText(PathOf("model.yaml"), model);
 

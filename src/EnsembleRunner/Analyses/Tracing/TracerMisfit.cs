@@ -20,8 +20,8 @@ internal static class TracerMisfit
         string ofBackground = settings.EstimatesBackground
             ? "The background may change with time"
             : Invariant($"The background may not be {settings.Background:G6}, so try 'background: estimate'");
-        yield return Invariant($"The model misses its data in streaks, by {rmse:G3} on average. The estimates may be far ")
-            + Invariant($"off, and their sd is at least {streaks.Widening:G2} times too small. {ofBackground}. ")
-            + "Other causes are flows that change, a zone that is not well mixed, and a sensor that drifts.";
+        yield return Invariant($"The model misses its data in streaks, with an RMSE of {rmse:G3}. The estimates may ")
+            + Invariant($"be far off, and their sd is at least {streaks.Widening:G2} times too small. ")
+            + $"{ofBackground}. Other causes are flows that change, a zone that is not well mixed, and a sensor that drifts.";
     }
 }

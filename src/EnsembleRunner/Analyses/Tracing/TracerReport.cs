@@ -8,6 +8,8 @@ namespace EnsembleRunner.Tracing;
 /// <summary>A building's estimates with their errors, and what follows from them for each zone.</summary>
 internal sealed class TracerReport
 {
+    private static readonly double[] Probabilities = [0.025, 0.5, 0.975];
+
     private readonly Building _building;
     private readonly double[,] _covariance;
     private readonly double _variance;
@@ -35,10 +37,11 @@ internal sealed class TracerReport
         Background = settings.EstimatesBackground ? rows[^1].At(point) : settings.Background;
         Estimates = Estimates.Normal(
             rows.ConvertAll(row => row.Name), [.. rows.Select(row => row.At(point))],
-            (i, j) => Covariance(rows[i].Term, rows[j].Term), Probability.NormalQuantile975, [.. rows.Select(row => row.Low)]);
-        double[] Quantiles(double[] values) => [values.Quantile(0.025), values.Quantile(0.5), values.Quantile(0.975)];
+            (i, j) => Covariance(rows[i].Term, rows[j].Term), Probability.NormalQuantile975,
+            [.. rows.Select(row => row.Low)]);
+        double[] Quantiles(Reported row) => [.. Probabilities.Select(replicates.Select(row.At).QuantileFunc())];
         if (replicates.Count > 0)
-            Estimates = Estimates with { Quantiles = [.. rows.Select(row => Quantiles([.. replicates.Select(row.At)]))] };
+            Estimates = Estimates with { Quantiles = [.. rows.Select(Quantiles)] };
     }
 
     public double Background { get; }

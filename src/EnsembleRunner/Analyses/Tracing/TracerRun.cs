@@ -47,7 +47,8 @@ internal sealed class TracerRun(Study study, RunOptions options, CancellationTok
         foreach (Table table in (Table[])[.. report.Estimates.Tables(), report.Zones(), .. _tables])
             writer.Write(table);
         string model = Building.Model(
-            report.Point, Invariant($"{report.Background:R}"), Building.Zones.Select(_ => "background"), _settings.TimeUnit, [], []);
+            report.Point, Invariant($"{report.Background:R}"), Building.Zones.Select(_ => "background"),
+            _settings.TimeUnit, [], []);
         writer.Write(Manifest.Building, stream => stream.Write(Encoding.UTF8.GetBytes(model)));
         return new TracerOutcome(writer.End(RunRecord.Complete), report, _converged,
         [
@@ -101,7 +102,8 @@ internal sealed class TracerRun(Study study, RunOptions options, CancellationTok
             Check(simulation, record);
             Misfit simulated = new Predictions(SessionOf(simulation), simulation.Unknowns).MisfitAt(simulation.Guess);
             _session.WarnOfEach(TracerMisfit.Warnings(simulated.Fault is null ? simulated.Residuals! : [], _settings));
-            double variance = Variance(first.Point, first.SumOfSquares, first.Objective, first.Equations, first.Iterations);
+            double variance =
+                Variance(first.Point, first.SumOfSquares, first.Objective, first.Equations, first.Iterations);
             return new TracerReport(_settings, first.Point, first.Squares, variance, [], simulation.Level);
         }
 

@@ -17,7 +17,7 @@ internal sealed class TracerSettings
         Building = new Building(tracer.Required("zones").AsMapping());
         Constraints = Building.Constraints(tracer.ItemsOf("constraints"));
         EstimatesBackground = tracer["background"] is Scalar { Text: "estimate" };
-        if (!EstimatesBackground && tracer["background"] is Scalar { Text: [char first, ..] } word && char.IsLetter(first))
+        if (!EstimatesBackground && tracer["background"] is { } word && word.AsText().All(char.IsLetter))
             throw word.Mismatch("a number or 'estimate'");
         Background = EstimatesBackground ? 0 : tracer["background"]?.AsNumber() ?? 0;
         string[] formulations = ["difference", "exact-difference", "trapezoid", "exact-integral"];

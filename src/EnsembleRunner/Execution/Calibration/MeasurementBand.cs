@@ -29,7 +29,8 @@ internal sealed class MeasurementBand(int count, RandomStream random)
     private static double[] Quantiles(IEnumerable<double> values, double[] levels)
     {
         double[] finite = [.. values.Where(double.IsFinite)];
-        return Array.ConvertAll(levels, level => ArrayStatistics.QuantileCustomInplace(finite, level, QuantileDefinition.R7));
+        return Array.ConvertAll(
+            levels, level => ArrayStatistics.QuantileCustomInplace(finite, level, QuantileDefinition.R7));
     }
 
     // An error is drawn again only if its distribution has changed.

@@ -99,7 +99,8 @@ internal sealed class Misfit(double[] point, SolverSettings solver)
 
         AddLikelihood(one, track, term.Deviance, density, dfVaries);
         SumOfSquares += term.Square;
-        double tolerance = Math.Abs(innovation.Stretch) * (solver.Rtol * Math.Abs(_predicted.Value.Value) + solver.Atol);
+        double tolerance =
+            Math.Abs(innovation.Stretch) * (solver.Rtol * Math.Abs(_predicted.Value.Value) + solver.Atol);
         if (term.Mean.OfMean != 0)
             Floor += term.Mean.OfMean * term.Mean.OfMean * tolerance * tolerance;
         if (Residuals is not null)

@@ -120,7 +120,8 @@ internal sealed class Observer
         quantity.WeightedBy is null ? model.Graph.One : model.Build(quantity.WeightedBy);
 
     // The mean over a period, from the mean and the weight of each of its intervals.
-    private static double Mean(ReadOnlySpan<int> intervals, int output, int weight, OutputReader read, Span<double> slopes)
+    private static double Mean(
+        ReadOnlySpan<int> intervals, int output, int weight, OutputReader read, Span<double> slopes)
     {
         Span<double> ofMean = stackalloc double[slopes.Length], ofWeight = stackalloc double[slopes.Length];
         Span<double> ofMass = stackalloc double[slopes.Length];

@@ -80,7 +80,8 @@ internal sealed class Predictions(SolveSession session, IReadOnlyList<string> un
     public Table Observations() => ToTable(ObservationsName, ["observed"],
     [
         .. _study.Experiments.SelectMany(experiment => experiment.Measurements.Select(one => new Row(
-            experiment.Place, experiment.Times[one.Time], experiment.Observed[one.Quantity].Name, [Offset + one.Value]))),
+            experiment.Place, experiment.Times[one.Time], experiment.Observed[one.Quantity].Name,
+            [Offset + one.Value]))),
     ]);
 
     private static Table ToTable(string name, string[] columns, List<Row> rows) => new(name, rows.Count,
@@ -94,7 +95,8 @@ internal sealed class Predictions(SolveSession session, IReadOnlyList<string> un
     // Where each row has its own sd, a new measurement gets the middle one.
     private static double UsualSd(Experiment experiment, int quantity)
     {
-        double[] sds = [.. experiment.Measurements.Where(one => one.Quantity == quantity).Select(one => one.Sd).Order()];
+        double[] sds =
+            [.. experiment.Measurements.Where(one => one.Quantity == quantity).Select(one => one.Sd).Order()];
         return sds.Length > 0 ? sds[sds.Length / 2] : 1;
     }
 
@@ -107,12 +109,16 @@ internal sealed class Predictions(SolveSession session, IReadOnlyList<string> un
         List<Row> rows = [];
         foreach (Experiment experiment in _study.Data)
         {
-            double[] times = TimesOf(experiment), sds = [.. experiment.Observed.Select((_, i) => UsualSd(experiment, i))];
+            double[] times = TimesOf(experiment);
+            double[] sds = [.. experiment.Observed.Select((_, i) => UsualSd(experiment, i))];
             Func<int, int, Prediction[]> predict = Solve(new Observer(_study, experiment, times), points);
             foreach ((int time, double t) in times.Index())
             {
                 foreach ((int i, Observable quantity) in experiment.Observed.Index())
-                    rows.Add(new Row(experiment.Place, t, quantity.Name, summarise(quantity.Error, sds[i], predict(time, i))));
+                {
+                    double[] numbers = summarise(quantity.Error, sds[i], predict(time, i));
+                    rows.Add(new Row(experiment.Place, t, quantity.Name, numbers));
+                }
             }
         }
         return ToTable(CurvesName, columns, rows);

@@ -56,8 +56,8 @@ internal sealed class ResidualChecks(Clock clock, string consequence)
     {
         string sign = one.Measured.Censoring switch { < 0 => "<", > 0 => ">", _ => "" };
         string date = clock.DateAt(one.Time) is { } text ? $"{text}, " : "";
-        return Invariant($"{sign}{one.Measured.Value:G6} at t = {one.Time:G9} ({date}{one.Experiment.RowOf(one.Measured)}), ")
-            + Invariant($"where the model gives {one.Predicted:G4}");
+        return Invariant($"{sign}{one.Measured.Value:G6} at t = {one.Time:G9} ")
+            + Invariant($"({date}{one.Experiment.RowOf(one.Measured)}), where the model gives {one.Predicted:G4}");
     }
 
     private string? Excess(Residual[] residuals, string ofName)
@@ -68,8 +68,9 @@ internal sealed class ResidualChecks(Clock clock, string consequence)
             return null;
         double times = Math.Sqrt(squares / stated.Length);
         string size = Array.Exists(stated, one => one.Quantity.Error.IsStudent) ? "more than " : "";
-        return Invariant($"The residuals{ofName} are {size}{times:G3} times the stated sd, so the model, the optimum or ")
-            + $"the sd is wrong, and {consequence}. The largest is {Described(stated.MaxBy(one => Math.Abs(one.Score))!)}.";
+        Residual largest = stated.MaxBy(one => Math.Abs(one.Score))!;
+        return Invariant($"The residuals{ofName} are {size}{times:G3} times the stated sd, so the model, the ")
+            + $"optimum or the sd is wrong, and {consequence}. The largest is {Described(largest)}.";
     }
 
     private string? Streaky(Residual[] residuals, string ofName)

@@ -3,7 +3,9 @@ using EnsembleRunner.Studies;
 
 namespace EnsembleRunner.Execution;
 
-/// <summary>The table <c>scores</c>: the size of each quantity's residuals in each experiment, in its own unit.</summary>
+/// <summary>
+/// The table <c>scores</c>: the size of each quantity's residuals in each experiment, in its own unit.
+/// </summary>
 internal static class Scores
 {
     public const string TableName = "scores";

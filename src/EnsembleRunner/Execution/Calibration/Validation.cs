@@ -5,8 +5,11 @@ using MathNet.Numerics.Distributions;
 
 namespace EnsembleRunner.Execution;
 
-/// <summary>A measurement that had no say in the estimates, beside its prediction and 95% predictive interval.</summary>
-internal sealed record ValidationRow(Experiment Experiment, Measurement Measured, double Predicted, double Low, double High)
+/// <summary>
+/// A measurement that had no say in the estimates, beside its prediction and 95% predictive interval.
+/// </summary>
+internal sealed record ValidationRow(
+    Experiment Experiment, Measurement Measured, double Predicted, double Low, double High)
 {
     public string Name => Experiment.Observed[Measured.Quantity].Name;
 
@@ -41,7 +44,8 @@ internal sealed class Validation(IReadOnlyList<ValidationRow> rows)
             + "lie within their 95% predictive interval.",
     ];
 
-    public static double Coverage(IReadOnlyList<ValidationRow> some) => (double)some.Count(row => row.IsInside) / some.Count;
+    public static double Coverage(IReadOnlyList<ValidationRow> some) =>
+        (double)some.Count(row => row.IsInside) / some.Count;
 
     public IEnumerable<string> Warnings()
     {
@@ -56,8 +60,9 @@ internal sealed class Validation(IReadOnlyList<ValidationRow> rows)
             int inside = own.Count(row => row.IsInside);
             if (Coverage(own) >= PoorCoverage || Binomial.CDF(0.95, own.Length, inside) >= FalseAlarm)
                 continue;
-            yield return $"Only {inside} of the {own.Length} validation measurements of '{Spelling.Shorten(own[0].Name)}' "
-                + "lie within their 95% predictive interval. The model or its errors do not hold for these data.";
+            yield return $"Only {inside} of the {own.Length} validation measurements of "
+                + $"'{Spelling.Shorten(own[0].Name)}' lie within their 95% predictive interval. "
+                + "The model or its errors do not hold for these data.";
         }
     }
 

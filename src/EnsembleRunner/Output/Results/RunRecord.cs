@@ -107,11 +107,14 @@ internal sealed class RunRecord(JsonObject content)
             return "the verb";
         if (Content["study"] is not JsonObject study || other.Content["study"] is not JsonObject theirs)
             return "the study";
-        foreach (string key in study.Select(pair => pair.Key).Union(theirs.Select(pair => pair.Key)))
-        {
-            if (key != exceptKey && study[key]?.ToJsonString() != theirs[key]?.ToJsonString())
-                return $"the study's '{key}'";
-        }
+        string[] changed = [.. study.Select(pair => pair.Key).Union(theirs.Select(pair => pair.Key))
+            .Where(key => key != exceptKey && study[key]?.ToJsonString() != theirs[key]?.ToJsonString())];
+
+        // A submitted study names copies of its tables, so the keys that hold paths are blamed last.
+        if (Array.Find(changed, key => key is not ("series" or "data" or "members" or "draws" or "model")) is { } plain)
+            return $"the study's '{plain}'";
+        if (changed.Length > 0 && (other.Content["shards"] is null || ChangedDataFile(other) is null))
+            return $"the study's {string.Join(" or ", changed.Select(key => $"'{key}'"))}";
         return ChangedDataFile(other) is { } file ? $"the file {file}" : null;
     }
 

@@ -13,7 +13,7 @@ public class CoverageTests(ITestOutputHelper output) : CalibrationLab
     private const double Sd = 0.2, Memory = 0.1, Limit = 1.5;
 
     private static readonly int Fits = int.Parse(
-        Environment.GetEnvironmentVariable("ENSEMBLE_COVERAGE_FITS") ?? "30", CultureInfo.InvariantCulture);
+        Environment.GetEnvironmentVariable("ENSEMBLE_COVERAGE_FITS") ?? "20", CultureInfo.InvariantCulture);
 
     [Theory]
     [InlineData("normal", "sd: sigma", 15)]

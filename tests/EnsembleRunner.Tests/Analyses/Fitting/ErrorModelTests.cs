@@ -40,7 +40,7 @@ public class ErrorModelTests : CalibrationLab
             foreach (var factor in new[] { 0.999, 1.001 })
             {
                 var moved = new Dictionary<string, double>(fit.Values) { [name] = value * factor };
-                Assert.True(LogLikelihood(keys, moved, values, isCensored) < best, name);
+                Assert.True(LogLikelihood(keys, moved, values, isCensored) < best, $"{name} = {value}");
             }
         }
     }
@@ -156,7 +156,7 @@ public class ErrorModelTests : CalibrationLab
         for (var (i, error) = (0, 0.0); i < values.Length; i++)
         {
             var kept = i == 0 || memory == 0 ? 0 : Math.Exp(-(Times[i] - Times[i - 1]) / memory);
-            error = kept * error + Math.Sqrt(1 - kept * kept) * StudentT.Sample(random, 0, 0.4, 3);
+            error = kept * error + Math.Sqrt(1 - kept * kept) * StudentT.Sample(random, 0, 0.4, 3) * (i % 13 == 12 ? 4 : 1);
             values[i] = 4 + 0.8 * Times[i] + error;
         }
         return values;

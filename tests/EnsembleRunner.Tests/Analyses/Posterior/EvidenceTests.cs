@@ -26,7 +26,8 @@ public class EvidenceTests : CalibrationLab
         Assert.InRange(Figure(results, "log_evidence_sd"), 1e-4, 0.03);
     }
 
-    // The inequality cuts the prior in half, and leaves the posterior whole. Under the equality, a has a variance of 0.8.
+    // The inequality cuts the prior in half, and leaves the posterior whole. Under the equality, a has a variance of
+    // 0.8.
     [Fact]
     public void A_prior_that_constraints_cut_is_normalised_again()
     {

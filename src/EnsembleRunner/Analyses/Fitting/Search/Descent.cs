@@ -38,7 +38,9 @@ internal sealed class Descent(SearchSpace space, MisfitRequest origin)
 
     public bool Converged { get; private set; }
 
-    /// <summary>What the linearised problem still promised, if the descent ended because no step would give it.</summary>
+    /// <summary>
+    /// What the linearised problem still promised, if the descent ended because no step would give it.
+    /// </summary>
     public double GainInDoubt { get; private set; }
 
     /// <summary>The origin and each point since, with its objective if that is the fit's own.</summary>

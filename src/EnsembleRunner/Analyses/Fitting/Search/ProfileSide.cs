@@ -3,7 +3,9 @@ using EnsembleRunner.Sampling;
 
 namespace EnsembleRunner.Fitting;
 
-/// <summary>A point of a profile: the best that the other unknowns can do, and how much worse than the optimum.</summary>
+/// <summary>
+/// A point of a profile: the best that the other unknowns can do, and how much worse than the optimum.
+/// </summary>
 internal sealed record ProfilePoint(double[] Point, double Rise, bool Converged);
 
 /// <summary>

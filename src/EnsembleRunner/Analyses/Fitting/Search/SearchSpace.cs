@@ -92,7 +92,8 @@ internal sealed record SearchSpace(FitSettings Settings)
         double[] lengths = [.. units.Select((_, k) => at.Squares.ColumnLength(k))];
         double anchor = Math.Max(1e-100, 1e-9 * lengths.Zip(units, (length, unit) => length * unit).Max());
         double explained = Math.Sqrt(at.Squares.Rows.Sum(row => row[^1] * row[^1]));
-        return [.. lengths.Select((length, k) => ridge * length + anchor / units[k] + RidgeAtWall * explained / reaches[k])];
+        double atWall = RidgeAtWall * explained;
+        return [.. lengths.Select((length, k) => ridge * length + anchor / units[k] + atWall / reaches[k])];
     }
 
     private bool IsRelative(double[] point, int k) => UsesLogs && Settings.IsLog[k] && point[k] > 0;

@@ -91,7 +91,8 @@ internal sealed class Shooting(FitSettings settings, double[] start, IReadOnlyLi
 
     private Descent Begin(SearchSpace space, MisfitRequest origin, int maxIterations)
     {
-        _attempt.Add(new Descent(space, origin) { MaxIterations = maxIterations, Start = space.UsesLogs ? null : start });
+        double[]? forKinks = space.UsesLogs ? null : start;
+        _attempt.Add(new Descent(space, origin) { MaxIterations = maxIterations, Start = forKinks });
         return _attempt[^1];
     }
 

@@ -62,7 +62,8 @@ internal sealed record Experiment(
 
     private void CheckPeriods(double start)
     {
-        if (Array.Find(Measurements, one => !PeriodFits(Observed[one.Quantity], Times[one.Time], start)) is not { } first)
+        bool BeginsTooSoon(Measurement one) => !PeriodFits(Observed[one.Quantity], Times[one.Time], start);
+        if (Array.Find(Measurements, BeginsTooSoon) is not { } first)
             return;
         Observable quantity = Observed[first.Quantity];
         double begins = Times[first.Time] - quantity.Average;

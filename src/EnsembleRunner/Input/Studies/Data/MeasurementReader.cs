@@ -18,7 +18,8 @@ internal sealed class MeasurementReader(NumberTable table, Entry file, Observabl
     public void Read(double[] timeOfRow)
     {
         if ((long)table.RowCount * columns.Length > MaxMeasurements)
-            throw file.Error($"This file has more than {MaxMeasurements} measurements. Average them over longer steps.");
+            throw file.Error(
+                $"This file has more than {MaxMeasurements} measurements. Average them over longer steps.");
         foreach ((int row, double time) in timeOfRow.Index())
         {
             foreach ((int quantity, string column) in columns.Index())
@@ -60,8 +61,8 @@ internal sealed class MeasurementReader(NumberTable table, Entry file, Observabl
     {
         if (error.IsLognormal && one.Value <= 0)
         {
-            return Invariant($"is {one.Value} at t = {Times[one.Time]:G9}, and a lognormal error needs values above 0. ")
-                + "If it is below a detection limit, write that, as in '<0.05'.";
+            return Invariant($"is {one.Value} at t = {Times[one.Time]:G9}, and a lognormal error needs values ")
+                + "above 0. If it is below a detection limit, write that, as in '<0.05'.";
         }
         if (error.CorrelationTime is null)
             return null;

@@ -44,7 +44,8 @@ internal sealed record Sensors(Scenario Scenario, List<Sensor> All)
             for (int quantity = 0; quantity < file.Observed.Length; quantity++)
                 AddSensors(sensors, file, quantity, times);
         }
-        return new Sensors((files[0] with { Times = times, Measurements = [] }).From(study.Start, study.Warmup), sensors);
+        Experiment joined = files[0] with { Times = times, Measurements = [] };
+        return new Sensors(joined.From(study.Start, study.Warmup), sensors);
     }
 
     /// <summary>
@@ -66,8 +67,8 @@ internal sealed record Sensors(Scenario Scenario, List<Sensor> All)
     }
 
     /// <summary>The series of the sensors whose rows have their own sd.</summary>
-    public IEnumerable<Signal> SdSignals() => All.Index().Where(one => one.Item.Sds is not null).Select(
-        one => new Signal(SdName(one.Index), Times, one.Item.Sds!, Holds: true) { IsReplaced = true, IsReadOnly = true });
+    public IEnumerable<Signal> SdSignals() => All.Index().Where(one => one.Item.Sds is not null).Select(one =>
+        new Signal(SdName(one.Index), Times, one.Item.Sds!, Holds: true) { IsReplaced = true, IsReadOnly = true });
 
     /// <summary>A sensor's sd, before its weight.</summary>
     /// <param name="sensor">Its place.</param>
@@ -82,7 +83,8 @@ internal sealed record Sensors(Scenario Scenario, List<Sensor> All)
     private static void AddSensors(List<Sensor> sensors, Experiment file, int quantity, double[] times)
     {
         int first = sensors.Count;
-        IEnumerable<Measurement> measurements = file.Measurements.Where(one => one.Quantity == quantity && !one.IsCensored);
+        IEnumerable<Measurement> measurements =
+            file.Measurements.Where(one => one.Quantity == quantity && !one.IsCensored);
         foreach (IGrouping<int, Measurement> together in measurements.GroupBy(one => one.Time))
         {
             int place = Array.BinarySearch(times, file.Times[together.Key]);

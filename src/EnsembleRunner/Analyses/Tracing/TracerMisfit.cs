@@ -22,6 +22,7 @@ internal static class TracerMisfit
             : Invariant($"The background may not be {settings.Background:G6}, so try 'background: estimate'");
         yield return Invariant($"The model misses its data in streaks, with an RMSE of {rmse:G3}. The estimates may ")
             + Invariant($"be far off, and their sd is at least {streaks.Widening:G2} times too small. ")
-            + $"{ofBackground}. Other causes are flows that change, a zone that is not well mixed, and a sensor that drifts.";
+            + $"{ofBackground}. Other causes are flows that change, a zone that is not well mixed, "
+            + "and a sensor that drifts.";
     }
 }

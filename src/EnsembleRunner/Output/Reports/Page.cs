@@ -118,7 +118,8 @@ internal abstract class Page(ResultFolder results)
                 {
                     IReadOnlyList<double> times = one.Rows.Numbers("t");
                     Chart chart = OverTime(one.Caption, one.Rows, new Scale(Titled(one.Name)))
-                        .Band(times, one.Rows.Numbers("q025"), one.Rows.Numbers("q975"), Palette.Blue.Faint(0.2), "95% band")
+                        .Band(times, one.Rows.Numbers("q025"), one.Rows.Numbers("q975"), Palette.Blue.Faint(0.2),
+                            "95% band")
                         .Line(times, one.Rows.Numbers("predicted"), Palette.Blue, "model");
                     return WithMeasurements(chart, one.Rows);
                 });

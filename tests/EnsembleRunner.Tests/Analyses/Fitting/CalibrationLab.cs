@@ -19,7 +19,8 @@ public abstract class CalibrationLab : Lab
     protected static string Observing(string keys, string more = "") =>
         $"{Line}data: [{{file: data.csv, observe: {{y: {{{keys}}}}}}}{more}]\n";
 
-    protected static double Figure(ResultFolder results, string name, string table = "statistics", string column = "value")
+    protected static double Figure(
+        ResultFolder results, string name, string table = "statistics", string column = "value")
     {
         var rows = results.Read(table);
         return rows.Numbers(column)[rows.Texts("name").ToList().IndexOf(name)];

@@ -41,7 +41,8 @@ public class CoverageTests(ITestOutputHelper output) : CalibrationLab
             Assert.True(fit.Converged);
             warned += Math.Min(1, Warnings.Count);
             foreach (var (k, name) in unknowns.Index())
-                held[k] += Estimate(fit, name, "q025") <= truth[name] && truth[name] <= Estimate(fit, name, "q975") ? 1 : 0;
+                held[k] +=
+                    Estimate(fit, name, "q025") <= truth[name] && truth[name] <= Estimate(fit, name, "q975") ? 1 : 0;
         }
 
         var shares = unknowns.Zip(held, (name, count) => $"{name} {100.0 * count / Fits}%");
@@ -67,7 +68,8 @@ public class CoverageTests(ITestOutputHelper output) : CalibrationLab
                 "average" => (LoadUpTo(t) - LoadUpTo(t - 1)) / 2 + error,
                 _ => curve + error,
             };
-            yield return $"{Text(t)},{(kind == "censored" && value < Limit ? $"<{Text(Limit)}" : Text(value))},{Text(sd)}\n";
+            var cell = kind == "censored" && value < Limit ? $"<{Text(Limit)}" : Text(value);
+            yield return $"{Text(t)},{cell},{Text(sd)}\n";
         }
     }
 

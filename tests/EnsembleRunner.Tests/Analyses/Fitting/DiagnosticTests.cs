@@ -16,12 +16,14 @@ public class DiagnosticTests : CalibrationLab
     {
         var random = new Random(1);
         var times = Enumerable.Range(0, 20).Select(t => (double)t).ToArray();
-        WriteData(times, times.Select((t, i) => (4 + t + Normal.Sample(random, 0, 0.1)) * (slipped.Contains(i) ? 10 : 1)));
+        WriteData(
+            times, times.Select((t, i) => (4 + t + Normal.Sample(random, 0, 0.1)) * (slipped.Contains(i) ? 10 : 1)));
 
         Fit(Observing(keys) + "fit: {estimate: [a, b]}");
 
         var warning = Assert.Single(Warnings, one => one.Contains("outlier", StringComparison.Ordinal));
-        Assert.Equal(slipped, Enumerable.Range(0, 20).Where(t => warning.Contains($"t = {t} (", StringComparison.Ordinal)));
+        Assert.Equal(
+            slipped, Enumerable.Range(0, 20).Where(t => warning.Contains($"t = {t} (", StringComparison.Ordinal)));
         Assert.Contains($"data.csv, line {slipped[0] + 2})", warning);
     }
 
@@ -41,7 +43,8 @@ public class DiagnosticTests : CalibrationLab
     [InlineData("sd: 1, correlation_time: 0.5", 1, 0, false)]
     [InlineData("sd: 1", 0, 1, false)]
     [InlineData("sd: 30", 1, 0, false)]
-    public void Streaks_are_named_if_they_make_the_intervals_too_narrow(string keys, double drift, double white, bool warns)
+    public void Streaks_are_named_if_they_make_the_intervals_too_narrow(
+        string keys, double drift, double white, bool warns)
     {
         var (random, kept, error) = (new Random(4), Math.Exp(-0.02), 0.0);
         var times = Enumerable.Range(0, 1500).Select(i => i * 0.01).ToArray();

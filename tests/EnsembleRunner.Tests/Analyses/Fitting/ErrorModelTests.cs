@@ -50,7 +50,8 @@ public class ErrorModelTests : CalibrationLab
     {
         var values = Noisy(new Random(1), tau);
         WriteData(Times, values);
-        var covariance = Matrix<double>.Build.Dense(40, 40, (i, j) => 0.25 * Math.Exp(-Math.Abs(Times[i] - Times[j]) / tau));
+        var covariance = Matrix<double>.Build.Dense(
+            40, 40, (i, j) => 0.25 * Math.Exp(-Math.Abs(Times[i] - Times[j]) / tau));
         var design = Matrix<double>.Build.Dense(40, 2, (i, j) => j == 0 ? 1 : Times[i]);
         var inverse = (design.Transpose() * covariance.Solve(design)).Inverse();
         var expected = inverse * design.Transpose() * covariance.Solve(Vector<double>.Build.Dense(values));
@@ -68,14 +69,15 @@ public class ErrorModelTests : CalibrationLab
     [InlineData("bdf")]
     public void An_average_is_that_of_the_period_before_its_row(string method)
     {
-        static double Mean(double from, double to) =>
-            2 + 0.5 * (Math.Pow(to, 3) - Math.Pow(from, 3)) / 3 / ((to * to - from * from) / 2);
+        static double Integral(double to, int power) => (Math.Pow(to, power) - Math.Pow(to - 21 / 24.0, power)) / power;
+        static double Mean(double to) => 2 + 0.5 * Integral(to, 3) / Integral(to, 2);
         var rows = Enumerable.Range(3, 9).Select(i => FormattableString.Invariant(
-            $"{new DateTime(2024, 3, 1).AddHours(7 * i):yyyy-MM-dd HH:mm},{Mean((7 * i - 21) / 24.0, 7 * i / 24.0):R}\n"));
+            $"{new DateTime(2024, 3, 1).AddHours(7 * i):yyyy-MM-dd HH:mm},{Mean(7 * i / 24.0):R}\n"));
         Write("data.csv", "time,y\n" + string.Concat(rows));
 
         var fit = Ensemble.Fit(Load("""
-            model: {time_unit: day, states: {x: 0}, parameters: {a: 1, b: 1}, let: {y: x + b * t}, equations: {x: a - x}}
+            model:
+              {time_unit: day, states: {x: 0}, parameters: {a: 1, b: 1}, let: {y: x + b * t}, equations: {x: a - x}}
             time: {origin: 2024-03-01}
             warmup: steady
             data: [{file: data.csv, observe: {y: {sd: 0.01 * y, average: 21 h, weighted_by: t}}}]
@@ -94,7 +96,8 @@ public class ErrorModelTests : CalibrationLab
         WriteData([1, 2, 3], [2.1, 4.1, 5.9]);
         var fit = Fit(Observing("") + "set: {a: 0}\nfit: {estimate: [b]}");
         var expected = new[] { 0.1, 0.1, -0.1 }.Sum(residual => Normal.PDFLn(0, 0.1, residual));
-        Near([expected, 4 - 2 * expected, 0.1], [.. "log_likelihood aic rmse".Split().Select(name => Figure(fit.Results, name))], 1e-6);
+        Near([expected, 4 - 2 * expected, 0.1],
+            [.. "log_likelihood aic rmse".Split().Select(name => Figure(fit.Results, name))], 1e-6);
     }
 
     [Fact]
@@ -131,8 +134,10 @@ public class ErrorModelTests : CalibrationLab
     {
         WriteData([1, 0, 2], [1, 0, 2]);
         var study = Load(Observing("sd: 0.1 * y") + "set: {a: 0}\nuncertain: {b: 'uniform(1, 2)'}");
-        Assert.Contains("data.csv, line 3: the sd", Assert.Throws<NoAnswerException>(() => Ensemble.Fit(study, Options())).Message);
-        Assert.Contains("data.csv, line 3: the sd", Assert.Throws<NoAnswerException>(() => Ensemble.Sample(study, Options())).Message);
+        Assert.Contains("data.csv, line 3: the sd",
+            Assert.Throws<NoAnswerException>(() => Ensemble.Fit(study, Options())).Message);
+        Assert.Contains("data.csv, line 3: the sd",
+            Assert.Throws<NoAnswerException>(() => Ensemble.Sample(study, Options())).Message);
     }
 
     [Fact]
@@ -156,17 +161,20 @@ public class ErrorModelTests : CalibrationLab
         for (var (i, error) = (0, 0.0); i < values.Length; i++)
         {
             var kept = i == 0 || memory == 0 ? 0 : Math.Exp(-(Times[i] - Times[i - 1]) / memory);
-            error = kept * error + Math.Sqrt(1 - kept * kept) * StudentT.Sample(random, 0, 0.4, 3) * (i % 13 == 12 ? 4 : 1);
+            error = kept * error
+                + Math.Sqrt(1 - kept * kept) * StudentT.Sample(random, 0, 0.4, 3) * (i % 13 == 12 ? 4 : 1);
             values[i] = 4 + 0.8 * Times[i] + error;
         }
         return values;
     }
 
-    private static double LogLikelihood(string keys, IReadOnlyDictionary<string, double> at, double[] values, bool isCensored)
+    private static double LogLikelihood(
+        string keys, IReadOnlyDictionary<string, double> at, double[] values, bool isCensored)
     {
         bool Has(string part) => keys.Contains(part, StringComparison.Ordinal);
         double Level(double value) => Has("lognormal") ? Math.Log(value) : value;
-        IContinuousDistribution unit = Has("student") ? new StudentT(0, 1, at.GetValueOrDefault("nu", 3)) : new Normal();
+        IContinuousDistribution unit =
+            Has("student") ? new StudentT(0, 1, at.GetValueOrDefault("nu", 3)) : new Normal();
         double sum = 0, last = 0;
         foreach (var (i, y) in values.Index())
         {
@@ -178,7 +186,8 @@ public class ErrorModelTests : CalibrationLab
             if (isCensored && y is < 4.5 or > 11)
                 sum += Math.Log(y < 4.5 ? unit.CumulativeDistribution(Z(4.5)) : 1 - unit.CumulativeDistribution(Z(11)));
             else
-                sum += unit.DensityLn((Z(y) - kept * last) / fresh) - Math.Log(scale * fresh * (Has("lognormal") ? y : 1));
+                sum += unit.DensityLn((Z(y) - kept * last) / fresh)
+                    - Math.Log(scale * fresh * (Has("lognormal") ? y : 1));
             last = Z(y);
         }
         return sum;

@@ -37,7 +37,8 @@ public class SearchTests : CalibrationLab
         var study = Write("decay.yaml", Decay + "fit: {estimate: [k, y]}");
         var options = new RunOptions { Output = PathOf("out"), Progress = new StopAt("iteration 2", stop) };
 
-        var advice = Assert.ThrowsAny<OperationCanceledException>(() => Ensemble.Fit(Study.Load(study), options, stop.Token));
+        var advice = Assert.ThrowsAny<OperationCanceledException>(
+            () => Ensemble.Fit(Study.Load(study), options, stop.Token));
 
         var stored = ResultFolder.Open(PathOf("out"));
         var objectives = stored.Read("iterations").Numbers("objective");

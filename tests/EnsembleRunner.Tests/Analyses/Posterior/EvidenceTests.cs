@@ -32,7 +32,8 @@ public class EvidenceTests : CalibrationLab
     public void A_prior_that_constraints_cut_is_normalised_again()
     {
         double Under(string constraint) => Figure(
-            Ensemble.Sample(Load(Observing("sd: 0.3") + Priors + $"fit: {{constraints: [{constraint}]}}"), Options()).Results,
+            Ensemble.Sample(Load(Observing("sd: 0.3") + Priors + $"fit: {{constraints: [{constraint}]}}"),
+                Options()).Results,
             "log_evidence");
 
         Near(LogDensity(0, (s, t) => 4 + s * t) + Math.Log(2), Under("a + b >= 0"), 0.04);
@@ -45,7 +46,8 @@ public class EvidenceTests : CalibrationLab
         var study = Write("line.yaml", Observing("sd: 0.3") + Priors + "sample: {evaluations: 60000}");
         Assert.Equal(0, Command("fit", study, "--out", PathOf("fit")).Status);
         foreach (var shard in new[] { "0/2", "1/2" })
-            Assert.Equal(0, Command("sample", study, "--from", PathOf("fit"), "--shard", shard, "--out", PathOf("all")).Status);
+            Assert.Equal(
+                0, Command("sample", study, "--from", PathOf("fit"), "--shard", shard, "--out", PathOf("all")).Status);
         Assert.Equal(0, Command("merge", PathOf("all")).Status);
 
         Near(LogDensity(0, (s, t) => 4 + s * t), Figure(ResultFolder.Open(PathOf("all")), "log_evidence"), 0.03);
@@ -54,7 +56,8 @@ public class EvidenceTests : CalibrationLab
     private static double LogDensity(double memory, Func<double, double, double> ofModel)
     {
         double OfErrors(double s, double t) => 0.09 * (s == t ? 1 : Math.Exp(-Math.Abs(s - t) / memory));
-        var covariance = Matrix<double>.Build.Dense(4, 4, (i, j) => ofModel(Times[i], Times[j]) + OfErrors(Times[i], Times[j]));
+        var covariance = Matrix<double>.Build.Dense(
+            4, 4, (i, j) => ofModel(Times[i], Times[j]) + OfErrors(Times[i], Times[j]));
         var data = Vector<double>.Build.Dense(Values);
         return -0.5 * (data * covariance.Solve(data) + Math.Log(covariance.Determinant()) + 4 * Math.Log(Math.Tau));
     }

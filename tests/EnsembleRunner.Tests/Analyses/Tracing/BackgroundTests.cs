@@ -11,7 +11,8 @@ public class BackgroundTests : CalibrationLab
     {
         static double Excess(double t) => 300 * Math.Exp(-0.8 * t)
             + 500 * (1 - Math.Exp(-0.8 * Math.Min(t, 3))) * Math.Exp(-0.8 * Math.Max(0, t - 3));
-        var rows = Enumerable.Range(0, 51).Select(i => $"{Text(i / 10.0)},{Text(390 + Excess(i / 10.0))},{(i < 30 ? 20000 : 0)}\n");
+        var rows = Enumerable.Range(0, 51)
+            .Select(i => $"{Text(i / 10.0)},{Text(390 + Excess(i / 10.0))},{(i < 30 ? 20000 : 0)}\n");
         Write("room.csv", "t,c,p\n" + string.Concat(rows));
     }
 

@@ -27,7 +27,13 @@ internal sealed class PartedResult
                 .Error("A shard would remove the other shards' work. Choose a new folder with --out.");
         bool joins = options.Resume || options.IsMerge || options.Shard is not null;
         Writer = Claim(() => new ResultWriter(verb, study, options.Output, tables, options.Overwrite || joins));
-        Writer.Record.Content["stamp"] = Fingerprint = FrozenStudy.Fingerprint(verb, study, Writer.Record, freeKey);
+
+        // A sampler takes over another version's checkpoint, so its result keeps the stamp that it began with.
+        string version = RunRecord.ProgramVersion;
+        if (joins && freeKey is not null && Writer.Earlier is { } begun)
+            Writer.Record.Content["begun_by"] = version = begun.Text("begun_by") ?? begun.Text("program_version") ?? version;
+        Fingerprint = FrozenStudy.Fingerprint(verb, study, Writer.Record, freeKey, version);
+        Writer.Record.Content["stamp"] = Fingerprint;
         PartedTables = Manifest.PartedTables(verb, tables);
         Shards = options.Shard?.Count ?? 0;
         if (options.Shard is not null)

@@ -8,7 +8,7 @@ using EnsembleRunner.Studies.Yaml;
 namespace EnsembleRunner.Fitting;
 
 /// <summary>A study's <c>fit</c>: what is unknown, where it starts, and what it must obey.</summary>
-internal sealed class FitSettings
+internal sealed class FitSettings : IUnknowns
 {
     private const int MaxUnknowns = 500, MaxStarts = 100_000;
 
@@ -129,8 +129,7 @@ internal sealed class FitSettings
     /// <summary>The constants of its first trajectory, where they are not the initial values.</summary>
     public Dictionary<string, double> FirstStates { get; } = [];
 
-    /// <summary>The relative error that the solver leaves in a derivative.</summary>
-    public double Noise => Math.Clamp(_study.Solver.Method == Method.Rk4 ? 0 : _study.Solver.Rtol, 1e-9, 1e-4);
+    public double Noise => _study.Solver.DerivativeNoise;
 
     public Location Where => _fit.Where;
 
@@ -139,7 +138,6 @@ internal sealed class FitSettings
     /// </summary>
     public double Variance(Misfit at) => HasSd ? 1 : at.SumOfSquares / Math.Max(1, DegreesOfFreedom);
 
-    /// <summary>A size for each unknown at a point, of which changes are measured as a share.</summary>
     public double[] Units(double[] point) => [.. point.Select(Unit)];
 
     public double[] Clamp(IEnumerable<double> point) =>

@@ -22,6 +22,7 @@ internal sealed class Likelihood : IDisposable
     public Likelihood(SolveSession session, double[] nominal, int population)
     {
         _session = session;
+        Nominal = nominal;
         Study study = session.Study;
         Observer?[] observers =
             [.. study.Experiments.Select(one => SumOnDevice.Suits(one) ? null : new Observer(study, one))];
@@ -38,6 +39,14 @@ internal sealed class Likelihood : IDisposable
             session.SolverFor(workloads[i], _devices), observers[i],
             observers[i] is null ? SumOnDevice.Constant(experiment) : 0))];
     }
+
+    /// <summary>The values at which the methods were chosen.</summary>
+    public double[] Nominal { get; }
+
+    public DeviceChoice Devices => _devices;
+
+    /// <summary>About how many operations the solves of one member are.</summary>
+    public double Operations => _parts.Sum(part => part.Solver.Workload.Operations);
 
     public string Device => _devices.Devices[0].Name;
 

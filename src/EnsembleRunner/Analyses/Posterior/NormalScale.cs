@@ -25,6 +25,21 @@ internal sealed class NormalScale(Uncertainty prior, PriorConstraints constraint
         return values;
     }
 
+    /// <summary>For each coordinate of a point, the derivatives of the values by it.</summary>
+    public double[][] Slopes(double[] point)
+    {
+        double[] values = Values(point);
+        double[] Along(Func<int, bool> moves)
+        {
+            double[] shifted = Values([.. point.Select((z, i) => moves(i) ? z + Nudge : z)]);
+            return [.. shifted.Zip(values, (after, before) => (after - before) / Nudge)];
+        }
+
+        if (prior.Correlated.Length > 0 || constraints.Dependent.Any())
+            return [.. point.Select((_, k) => Along(i => i == k))];
+        return [.. Along(_ => true).Select((slope, k) => Vectors.Unit(Size, k, slope))];
+    }
+
     public double Violation(double[] point) => constraints.IsEmpty ? 0 : constraints.Violation(Values(point));
 
     /// <summary>

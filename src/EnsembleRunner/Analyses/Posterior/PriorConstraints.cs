@@ -50,6 +50,9 @@ internal sealed class PriorConstraints
         _inequalities.AddRange(Feasibility.Box(_prior.Names, low, high));
     }
 
+    /// <summary>About the sd of each name's prior.</summary>
+    public double[] Widths => _widths;
+
     public Location Where { get; }
 
     /// <summary>The places of the names that follow from the others.</summary>

@@ -61,8 +61,7 @@ internal sealed class SampleReport
         + $"These lag: {Lagging()}. The draws are kept; go on with --resume and a larger --evaluations.";
 
     private double Acceptance =>
-        (double)(_state.Fresh.Accepted + _state.Differential.Accepted)
-            / (_state.Fresh.Tried + _state.Differential.Tried);
+        (double)_state.Moves.Sum(move => move.Acceptance.Accepted) / _state.Moves.Sum(move => move.Acceptance.Tried);
 
     public IEnumerable<string> Findings()
     {
@@ -121,14 +120,18 @@ internal sealed class SampleReport
             [
                 ("evaluations", _state.Evaluations), ("failed", _state.Failed), ("converged", Converged ? 1 : 0),
                 ("chains", _draws.Chains),
-                ("thinning", _draws.Thinning), ("acceptance", Acceptance), ("acceptance_fresh", _state.Fresh.Rate),
-                ("acceptance_differential", _state.Differential.Rate),
+                ("thinning", _draws.Thinning), ("acceptance", Acceptance), ("acceptance_fresh", Rate(MoveKind.Fresh)),
+                ("acceptance_differential", Rate(MoveKind.Differential)),
+                ("acceptance_crank_nicolson", Rate(MoveKind.CrankNicolson)),
+                ("acceptance_gauss_newton", Rate(MoveKind.GaussNewton)), ("tempered", _state.IsTempered ? 1 : 0),
                 ("log_evidence", Evidence.Log), ("log_evidence_sd", Evidence.Sd), .. moreStatistics,
             ]),
         ];
     }
 
     private static int RowOfMax(double[] column) => Array.IndexOf(column, column.Max());
+
+    private double Rate(MoveKind kind) => _state.Moves.ElementAtOrDefault((int)kind)?.Acceptance.Rate ?? double.NaN;
 
     private double[] DrawAt(int row) => Array.ConvertAll(_columns[1..], column => column[row]);
 

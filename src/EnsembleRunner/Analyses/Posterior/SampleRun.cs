@@ -43,22 +43,31 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
         if (options.IsMerge || (options.Shard is null && result.GoesOn && result.Shards > 0))
             return Store(session, writer, scale, ShardPooling.Of(result, _study.Uncertainty, scale, options.Warn));
         string checkpoint = writer.Folder.Part(OutputFolder.Digests, options.Shard?.Index ?? 0);
-        SamplerState state = (result.GoesOn ? Resumed(result, checkpoint, settings) : null) ?? new()
+        SamplerState? earlier = result.GoesOn ? ReadCheckpoint(result, checkpoint) : null;
+        SamplerState state = earlier ?? new()
         {
             Fingerprint = result.Fingerprint,
+            Version = RunRecord.ProgramVersion,
             Settings = settings,
             Generation = (long)(options.Shard?.Index ?? 0) << GenerationBits,
             Start = given == _study ? null : NearOptimum(scale, settings.Particles),
         };
         if (_study.Disturbances is not null)
             session.Warn("'disturbances' play no part in a posterior. Only the measurements' errors do.");
+        if (state.Version != RunRecord.ProgramVersion)
+            session.Warn("The checkpoint is from another version. The chains go on from it, but their draws begin anew.");
 
-        using Likelihood likelihood = new(session, Nominal(scale, state), state.Settings.Chains);
+        session.ReportProgress(state.Evaluations, Math.Max(1, settings.Budget), "compiling the model");
+        using Likelihood likelihood = new(session, Nominal(scale, state), settings.Batch);
         writer.Record.Content["device"] = likelihood.Device;
-        Sampler sampler = new(_study, scale, new MetropolisMoves(_study, scale, likelihood, state), state);
+        GoOnWith(state, settings.WithDefaultBudget(PosteriorDensity.CostOf(likelihood, scale)));
+        void Report(string stage) => session.ReportProgress(
+            state.Evaluations, state.Settings.Budget, $"{Counted(state.Evaluations, "evaluation")}: {stage}");
+        Sampler sampler = new(new PosteriorDensity(session, scale, likelihood, state), state, Report);
 
-        // A prior that cannot be solved shows in the first step, before any earlier result is lost.
-        sampler.Advance();
+        // A prior that cannot be solved shows in the first two steps, before any earlier result is lost.
+        if (earlier is null && sampler.Advance())
+            sampler.Advance();
         result.Begin();
         result.Interruptibly(() => Finish(sampler, state, checkpoint));
         return options.Shard is null ? Store(session, writer, scale, state) : null;
@@ -69,6 +78,7 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
         if (state.Failed > 0)
             session.Warn($"{state.Failed} of {Counted(state.Evaluations, "solve")} failed, and were rejected. "
                 + $"The first failed with {state.FirstFailure}. The posterior lacks any part in which solves fail.");
+        session.ReportProgress(state.Evaluations, state.Evaluations, "checking the draws");
         SampleReport report = new(_study.Uncertainty, scale, state, _study.Seed);
         Predictions predictions = new(session, _study.Uncertainty.Names);
         Misfit atMode = predictions.MisfitAt(report.Mode());
@@ -92,17 +102,24 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
     private static double[] Nominal(NormalScale scale, SamplerState state) =>
         scale.Values([.. Enumerable.Range(0, scale.Size).Select(i => state.Start?.Average(point => point[i]) ?? 0)]);
 
-    private static SamplerState? Resumed(PartedResult result, string checkpoint, SampleSettings settings)
+    private static SamplerState? ReadCheckpoint(PartedResult result, string checkpoint)
     {
-        if (SamplerState.Read(checkpoint, result.Fingerprint) is not { } state)
-            return result.IsFinished
-                ? throw new Location(result.Writer.Folder.Path)
-                    .Error("These results have no whole checkpoint to go on from. Use --overwrite.")
-                : null;
-        state.IsOver = false;
-        state.IsExtended |= state.HasConverged && settings.Budget > state.Settings.Budget;
-        state.Settings = settings with { Particles = state.Settings.Particles, Chains = state.Settings.Chains };
+        SamplerState? state = SamplerState.Read(checkpoint, result.Fingerprint);
+        if (state is null && result.IsFinished)
+        {
+            throw new Location(result.Writer.Folder.Path)
+                .Error("These results have no whole checkpoint to go on from. Use --overwrite.");
+        }
         return state;
+    }
+
+    // A run keeps the sizes that it began with. The first release's checkpoints have none of today's.
+    private static void GoOnWith(SamplerState state, SampleSettings settings)
+    {
+        SampleSettings old = state.Settings;
+        state.IsOver = false;
+        state.IsExtended |= state.HasConverged && settings.Budget > old.Budget;
+        state.Settings = old.Batch == 0 ? settings : settings with { Batch = old.Batch, AskedChains = old.AskedChains };
     }
 
     private void Finish(Sampler sampler, SamplerState state, string checkpoint)
@@ -111,7 +128,6 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
         double wait = MinSecondsBetweenCheckpoints;
         while (sampler.Advance())
         {
-            options.Progress?.Report(new RunProgress(state.Evaluations, state.Settings.Budget));
             if (Stopwatch.GetElapsedTime(written).TotalSeconds < wait && !cancel.IsCancellationRequested)
                 continue;
             long began = Stopwatch.GetTimestamp();

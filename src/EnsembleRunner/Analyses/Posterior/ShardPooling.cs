@@ -39,8 +39,6 @@ internal static class ShardPooling
         Array.ForEach(stores, store => store.ThinTo(length));
         if (prior.Names.Where((_, k) => Differ(stores, k)).ToArray() is [_, ..] disputed)
             warn?.Invoke($"The shards disagree about {Spelling.List(disputed)}. One may have missed a mode.");
-        Acceptance Total(Func<SamplerState, Acceptance> kind) =>
-            new() { Tried = shards.Sum(one => kind(one).Tried), Accepted = shards.Sum(one => kind(one).Accepted) };
         result.Begin();
         return new SamplerState
         {
@@ -49,8 +47,8 @@ internal static class ShardPooling
             Evaluations = shards.Sum(shard => shard.Evaluations),
             Failed = shards.Sum(shard => shard.Failed),
             FirstFailure = shards.Select(shard => shard.FirstFailure).FirstOrDefault(failure => failure is not null),
-            Fresh = Total(shard => shard.Fresh),
-            Differential = Total(shard => shard.Differential),
+            IsTempered = shards.Exists(shard => shard.IsTempered),
+            Moves = [.. shards[0].Moves.Select((_, kind) => Total(shards.Select(shard => shard.Moves.ElementAtOrDefault(kind))))],
 
             // Each pair holds for its own shard's proposals, and the bridge's equation is a sum over pairs.
             Bridge =
@@ -68,6 +66,12 @@ internal static class ShardPooling
                 Thinning = stores.Max(store => store.Generations) / length,
             },
         };
+    }
+
+    private static MoveRecord Total(IEnumerable<MoveRecord?> records)
+    {
+        Acceptance[] all = [.. records.OfType<MoveRecord>().Select(record => record.Acceptance)];
+        return new() { Acceptance = new() { Tried = all.Sum(one => one.Tried), Accepted = all.Sum(one => one.Accepted) } };
     }
 
     private static bool Differ(DrawStore[] stores, int unknown)

@@ -23,7 +23,7 @@ internal static class FrozenStudy
     /// <summary>
     /// A hash of the verb, the program and the study, in which a table counts by its content and not its path.
     /// </summary>
-    public static string Fingerprint(string verb, Study study, RunRecord record, string? freeKey)
+    public static string Fingerprint(string verb, Study study, RunRecord record, string? freeKey, string version)
     {
         Dictionary<string, string> hashes = record.Content["inputs"]!.AsArray()
             .ToDictionary(input => input!["file"]!.ToString(), input => input!["sha256"]!.ToString());
@@ -32,7 +32,7 @@ internal static class FrozenStudy
         IEnumerable<string> keys = content.OrderBy(pair => pair.Key, StringComparer.Ordinal)
             .Select(pair => $"{pair.Key} {pair.Value!.ToJsonString()}");
         return Convert.ToHexStringLower(
-            SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\n', [verb, RunRecord.ProgramVersion, .. keys]))));
+            SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\n', [verb, version, .. keys]))));
     }
 
     public static void Write(Study study, string folder, bool copyTables)

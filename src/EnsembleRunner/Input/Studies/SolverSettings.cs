@@ -42,6 +42,9 @@ internal sealed record SolverSettings(Method Method, double Rtol, double Atol)
         return value;
     }
 
+    /// <summary>The relative error that the solver leaves in a derivative.</summary>
+    public double DerivativeNoise => Math.Clamp(Method == Method.Rk4 ? 0 : Rtol, 1e-9, 1e-4);
+
     public static SolverSettings Read(Mapping solver, Clock clock, double span)
     {
         solver.Allowing(

@@ -1,4 +1,5 @@
 using EnsembleRunner.Devices;
+using EnsembleRunner.Execution;
 
 namespace EnsembleRunner.Fitting;
 

@@ -22,6 +22,12 @@ internal sealed class Acceptance
     public long Accepted { get; set; }
 
     public double Rate => (double)Accepted / Tried;
+
+    public void Count(bool isAccepted)
+    {
+        Tried++;
+        Accepted += isAccepted ? 1 : 0;
+    }
 }
 
 /// <summary>All that the sampler knows between two steps, which is its checkpoint.</summary>
@@ -31,7 +37,11 @@ internal sealed class SamplerState
         new() { NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals, IgnoreReadOnlyProperties = true };
 
     /// <summary>What tells this study from others.</summary>
+    [JsonPropertyName("Stamp")]
     public required string Fingerprint { get; init; }
+
+    /// <summary>The version of the program that found the densities. The first release did not say.</summary>
+    public string? Version { get; set; }
 
     public bool IsOver { get; set; }
 
@@ -49,22 +59,38 @@ internal sealed class SamplerState
     public double[][]? Start { get; init; }
 
     /// <summary>The power of the posterior in the tempered density, from 0 to 1.</summary>
+    [JsonPropertyName("Heat")]
     public double InverseTemperature { get; set; }
 
+    [JsonPropertyName("StagesAtFullHeat")]
     public int StagesAtPosterior { get; set; }
+
+    /// <summary>Whether the search for modes has given way to tempering.</summary>
+    public bool IsTempered { get; set; }
+
+    /// <summary>How many more moves this stage of the tempering may take.</summary>
+    public int MovesLeft { get; set; }
 
     public Particle[] Population { get; set; } = [];
 
-    /// <summary>The points that proposals are made from, and the generation in which they were chosen.</summary>
+    /// <summary>The points that proposals are made from.</summary>
     public double[][] Archive { get; set; } = [];
 
-    public long ArchivedAt { get; set; }
+    /// <summary>The mixture that fresh proposals come from.</summary>
+    public MixturePart[] Proposal { get; set; } = [];
 
+    /// <summary>In the tempering, the share of proposals that are fresh, and how they have done in this stage.</summary>
     public double ShareOfFreshMoves { get; set; } = 0.5;
 
     public Acceptance Fresh { get; set; } = new();
 
-    public Acceptance Differential { get; set; } = new();
+    /// <summary>In this round of the chains, the record of each <see cref="MoveKind"/>.</summary>
+    public MoveRecord[] Moves { get; set; } = [];
+
+    /// <summary>The lengths at which this round is next judged, and next tested for convergence.</summary>
+    public long StepsToJudge { get; set; }
+
+    public long StepsToLook { get; set; }
 
     /// <summary>The first fresh proposals of this round of the chains, for the evidence.</summary>
     public List<BridgePair> Bridge { get; set; } = [];
@@ -78,6 +104,8 @@ internal sealed class SamplerState
 
     /// <summary>Whether a run that had converged was given a larger budget, which it then uses up.</summary>
     public bool IsExtended { get; set; }
+
+    public bool StopsEarly => !Settings.UsesWholeBudget && !IsExtended;
 
     /// <summary>Null if the checkpoint is missing, damaged or another study's.</summary>
     public static SamplerState? Read(string path, string fingerprint)

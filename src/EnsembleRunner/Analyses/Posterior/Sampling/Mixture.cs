@@ -13,12 +13,13 @@ internal sealed class Mixture
     private const int Iterations = 12, TriesWithoutGain = 2;
 
     private static readonly int[] Counts = [2, 3, 4, 6, 9, 14, 20];
+    private static readonly double[] Blends = [0, 0.15, 0.5];
 
-    private readonly Part[] _parts;
+    private readonly MixturePart[] _parts;
     private readonly int _size, _freedom;
     private readonly double _logScale;
 
-    private Mixture(Part[] parts)
+    public Mixture(MixturePart[] parts)
     {
         _parts = parts;
         _size = parts[0].Mean.Length;
@@ -27,19 +28,36 @@ internal sealed class Mixture
             - _size / 2.0 * Math.Log(Math.PI * _freedom);
     }
 
+    public MixturePart[] Parts => _parts;
+
+    /// <summary>
+    /// A better mixture for some new points. Few points fit a wide covariance badly, so the old mixture, a new one and
+    /// blends of the two are fitted to the first half, and compete for the second.
+    /// </summary>
+    public Mixture Refitted(double[][] points, RandomStream random)
+    {
+        List<Func<double[][], Mixture>> ways = [_ => this];
+        if (points.DistinctBy(point => (point[0], point[^1])).Count() > 4 * _size)
+            ways.Add(some => Fit(some, random));
+        foreach (double share in _parts.Length == 1 ? Blends : [])
+            ways.Add(some => new Mixture([_parts[0].Towards(Whole(some), share)]));
+        double[][] first = points[..(points.Length / 2)], second = points[(points.Length / 2)..];
+        return ways.MaxBy(way => second.Sum(way(first).LogDensity))!(points);
+    }
+
     public static Mixture Single(double[][] points) => new([Whole(points)]);
 
     public static Mixture Fit(double[][] points, RandomStream random)
     {
         // Copies left by resampling would draw parts onto themselves.
         points = [.. points.DistinctBy(point => (point[0], point[^1]))];
-        Part whole = Whole(points);
-        Part[] best = [whole];
+        MixturePart whole = Whole(points);
+        MixturePart[] best = [whole];
         double bestScore = Schwarz(points, best);
         int misses = 0;
         foreach (int count in Counts)
         {
-            Part[] parts = Refine(points, Seeds(points, whole, count, random));
+            MixturePart[] parts = Refine(points, Seeds(points, whole, count, random));
             double score = parts.Length > 0 ? Schwarz(points, parts) : double.NaN;
             if (score > bestScore)
             {
@@ -53,25 +71,32 @@ internal sealed class Mixture
         return new Mixture(best);
     }
 
+    /// <summary>That of one coordinate, under the normal parts.</summary>
+    public double Variance(int k)
+    {
+        double mean = _parts.Sum(part => part.Weight * part.Mean[k]);
+        return _parts.Sum(part => part.Weight * (Vectors.Dot(part.Root[k], part.Root[k]) + Math.Pow(part.Mean[k] - mean, 2)));
+    }
+
     public double LogDensity(double[] point)
     {
-        double LogStudent(Part part) =>
+        double LogStudent(MixturePart part) =>
             part.LogHeight - (_freedom + _size) / 2.0 * Math.Log(1 + part.Distance(point, part.Mean) / _freedom);
         return _logScale + LogSum(Array.ConvertAll(_parts, LogStudent));
     }
 
     public double[] Draw(RandomStream random)
     {
-        Part part = _parts[random.Choose(Array.ConvertAll(_parts, one => one.Weight), 1)[0]];
+        MixturePart part = _parts[random.Choose(Array.ConvertAll(_parts, one => one.Weight), 1)[0]];
         double[] normals = random.Normals(_size);
         double stretch = Math.Sqrt(_freedom) / Vectors.Length(random.Normals(_freedom));
         return [.. part.Mean.Select((mean, i) => mean + stretch * Vectors.Dot(part.Root[i], normals.AsSpan(0, i + 1)))];
     }
 
-    private static Part Whole(double[][] points) => Part.Of(points, _ => 1, points.Length);
+    private static MixturePart Whole(double[][] points) => MixturePart.Of(points, _ => 1, points.Length);
 
     // The log-likelihood, less half the logarithm of the number of points for each free number of the parts.
-    private static double Schwarz(double[][] points, Part[] parts)
+    private static double Schwarz(double[][] points, MixturePart[] parts)
     {
         int size = points[0].Length;
         double logLikelihood = points.Sum(point => LogSum(Array.ConvertAll(parts, part => part.LogNormal(point))));
@@ -79,22 +104,22 @@ internal sealed class Mixture
     }
 
     // Centres far from each other, as in k-means++ (Arthur and Vassilvitskii 2007).
-    private static Part[] Seeds(double[][] points, Part whole, int count, RandomStream random)
+    private static MixturePart[] Seeds(double[][] points, MixturePart whole, int count, RandomStream random)
     {
         const double Narrower = 0.1;
         double[][] root = [.. whole.Root.Select(row => Array.ConvertAll(row, entry => Narrower * entry))];
         double[] nearest = Array.ConvertAll(points, _ => 1e100);
-        List<Part> seeds = [];
+        List<MixturePart> seeds = [];
         while (seeds.Count < count)
         {
             double[] centre = points[random.Choose(nearest, 1)[0]];
-            seeds.Add(new Part(1, centre, root));
+            seeds.Add(new MixturePart(1, centre, root));
             nearest = [.. nearest.Zip(points, (before, point) => Math.Min(before, whole.Distance(point, centre)))];
         }
         return [.. seeds];
     }
 
-    private static Part[] Refine(double[][] points, Part[] parts)
+    private static MixturePart[] Refine(double[][] points, MixturePart[] parts)
     {
         for (int i = 0; i < Iterations && parts.Length > 0; i++)
             parts = Maximise(points, Array.ConvertAll(points, point => Responsibilities(point, parts)));
@@ -102,7 +127,7 @@ internal sealed class Mixture
     }
 
     // The expectation step: the probability that a point came from each part.
-    private static double[] Responsibilities(double[] point, Part[] parts)
+    private static double[] Responsibilities(double[] point, MixturePart[] parts)
     {
         double[] logs = Array.ConvertAll(parts, part => part.LogNormal(point));
         double total = LogSum(logs);
@@ -110,13 +135,13 @@ internal sealed class Mixture
     }
 
     // The maximisation step. A part with too few points to give a covariance is dropped.
-    private static Part[] Maximise(double[][] points, double[][] responsibilities)
+    private static MixturePart[] Maximise(double[][] points, double[][] responsibilities)
     {
         int minMass = 2 * points[0].Length + 4;
         double[] masses = [.. responsibilities[0].Select((_, k) => responsibilities.Sum(row => row[k]))];
         int[] kept = [.. Enumerable.Range(0, masses.Length).Where(k => masses[k] >= minMass)];
         double total = kept.Sum(k => masses[k]);
-        return Array.ConvertAll(kept, k => Part.Of(points, row => responsibilities[row][k], total));
+        return Array.ConvertAll(kept, k => MixturePart.Of(points, row => responsibilities[row][k], total));
     }
 
     private static double LogSum(double[] logs)
@@ -125,46 +150,5 @@ internal sealed class Mixture
         foreach (double log in logs)
             sum += Math.Exp(log - top);
         return top + Math.Log(sum);
-    }
-
-    private sealed record Part(double Weight, double[] Mean, double[][] Root)
-    {
-        public double LogHeight { get; } = Math.Log(Weight) - Root.Sum(row => Math.Log(row[^1]));
-
-        public static Part Of(double[][] points, Func<int, double> weightOf, double total)
-        {
-            int size = points[0].Length;
-            double[] mean = new double[size];
-            double[,] covariance = new double[size, size];
-            double[] weights = [.. Enumerable.Range(0, points.Length).Select(weightOf)];
-            double mass = weights.Sum();
-            for (int row = 0; row < points.Length; row++)
-                Vectors.AddScaled(mean, weights[row] / mass, points[row]);
-            for (int row = 0; row < points.Length; row++)
-            {
-                double[] point = points[row];
-                for (int i = 0; i < size && weights[row] > 1e-6; i++)
-                {
-                    double weighted = weights[row] / mass * (point[i] - mean[i]);
-                    for (int j = 0; j <= i; j++)
-                        covariance[i, j] += weighted * (point[j] - mean[j]);
-                }
-            }
-            // The diagonal is raised by a hair, or by more if there are too few points to span the space.
-            for (int i = 0; i < size; i++)
-                covariance[i, i] = covariance[i, i] * (mass > 2 * size ? 1 + 1e-10 : 1.1) + 1e-28;
-            return new Part(mass / total, mean, Uncertainty.SquareRoot(covariance)!);
-        }
-
-        public double LogNormal(double[] point) => LogHeight - Distance(point, Mean) / 2;
-
-        /// <summary>The square of Mahalanobis's distance.</summary>
-        public double Distance(double[] point, double[] from)
-        {
-            Span<double> white = stackalloc double[point.Length];
-            for (int i = 0; i < white.Length; i++)
-                white[i] = (point[i] - from[i] - Vectors.Dot(Root[i].AsSpan(0, i), white[..i])) / Root[i][i];
-            return Vectors.Dot(white, white);
-        }
     }
 }

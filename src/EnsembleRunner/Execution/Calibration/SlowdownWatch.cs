@@ -1,7 +1,7 @@
 using EnsembleRunner.Devices;
 using EnsembleRunner.Kernels.Workspace;
 
-namespace EnsembleRunner.Fitting;
+namespace EnsembleRunner.Execution;
 
 /// <summary>
 /// Notices when a search has moved to where its method is slow. It goes by the members' counters and never by a clock,

@@ -1,9 +1,8 @@
 using EnsembleRunner.Devices;
-using EnsembleRunner.Execution;
 using EnsembleRunner.Kernels.Workspace;
 using EnsembleRunner.Results;
 
-namespace EnsembleRunner.Fitting;
+namespace EnsembleRunner.Execution;
 
 /// <summary>Solves every experiment at many points at once, and gives the misfit at each.</summary>
 internal sealed class MisfitEvaluator(SolveSession session, ExperimentSolver[] experiments, DeviceChoice devices)

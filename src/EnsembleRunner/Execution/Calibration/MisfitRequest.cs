@@ -1,6 +1,4 @@
-using EnsembleRunner.Execution;
-
-namespace EnsembleRunner.Fitting;
+namespace EnsembleRunner.Execution;
 
 /// <summary>A point whose misfit is wanted. A search yields these, so that many searches share one batch.</summary>
 internal sealed class MisfitRequest(double[] point)

@@ -1,9 +1,8 @@
 using EnsembleRunner.Compilation;
 using EnsembleRunner.Devices;
-using EnsembleRunner.Execution;
 using EnsembleRunner.Studies;
 
-namespace EnsembleRunner.Fitting;
+namespace EnsembleRunner.Execution;
 
 /// <summary>
 /// Solves one experiment with the derivatives of its outputs. A search moves far from its start, so the method is
@@ -12,16 +11,16 @@ namespace EnsembleRunner.Fitting;
 internal sealed class ExperimentSolver
 {
     private readonly SolveSession _session;
-    private readonly FitSettings _settings;
+    private readonly IUnknowns _settings;
     private readonly List<Problem> _problems;
     private readonly SlowdownWatch _watch = new();
     private BatchSolver? _solver;
 
     /// <param name="session">The session.</param>
     /// <param name="experiment">The experiment.</param>
-    /// <param name="settings">The fit.</param>
+    /// <param name="settings">The unknowns.</param>
     /// <param name="nominal">The point at which the method is chosen first.</param>
-    public ExperimentSolver(SolveSession session, Experiment experiment, FitSettings settings, double[] nominal)
+    public ExperimentSolver(SolveSession session, Experiment experiment, IUnknowns settings, double[] nominal)
     {
         _session = session;
         _settings = settings;
@@ -36,6 +35,9 @@ internal sealed class ExperimentSolver
         Gradients = new GradientMembers(unknowns, switching, Math.Cbrt(settings.Noise));
         Workload = Plan(nominal);
     }
+
+    /// <summary>False where a point must get the same bits whatever was solved before it.</summary>
+    public bool MayChooseAgain { get; init; } = true;
 
     public Observer Observer { get; }
 
@@ -56,7 +58,8 @@ internal sealed class ExperimentSolver
         if (!ReferenceEquals(_solver?.Workload, Workload))
             _solver = _session.SolverFor(Workload, devices);
         Batch batch = _solver.Solve(Gradients.Members);
-        _watch.Note(batch, Workload, member => Gradients.Members[member][.._settings.Unknowns.Length]);
+        if (MayChooseAgain)
+            _watch.Note(batch, Workload, member => Gradients.Members[member][.._settings.Unknowns.Length]);
         return batch;
     }
 

@@ -1,0 +1,152 @@
+using EnsembleRunner.Sampling;
+
+namespace EnsembleRunner.Posterior;
+
+/// <summary>
+/// The Metropolis-Hastings moves of one round of the chains. Nothing that they propose from changes within a round, so
+/// the chains are independent of each other and exact.
+/// </summary>
+internal sealed class ChainMoves
+{
+    // A chain's first states are in the archive, where the mixture is too high.
+    private const int StepsNearArchive = 16;
+
+    // A Gauss-Newton step leaves the linearisation for the next, so several are taken in a row.
+    private const int GaussNewtonSteps = 8;
+
+    private readonly PosteriorDensity _density;
+    private readonly SamplerState _state;
+    private readonly Mixture _mixture;
+    private readonly MixturePart _largest;
+    private readonly double[] _variances;
+
+    public ChainMoves(PosteriorDensity density, SamplerState state)
+    {
+        _density = density;
+        _state = state;
+        _mixture = new Mixture(state.Proposal);
+        _largest = state.Proposal.MaxBy(part => part.Weight)!;
+        _variances = [.. _largest.Mean.Select((_, k) => _mixture.Variance(k))];
+    }
+
+    // Fresh proposals do not depend on the chains, so many steps of each are solved as one batch.
+    private int FreshSteps => Math.Max(1, _state.Settings.Batch / _state.Population.Length);
+
+    /// <summary>What one step of a kind costs, in evaluations.</summary>
+    public static double CostOfStep(MoveKind kind, PosteriorDensity density) =>
+        kind == MoveKind.GaussNewton ? 1 + density.LinearisationCost : 1;
+
+    /// <summary>Makes one kind of move, and gives the population after each of its steps.</summary>
+    public List<Particle[]> Move()
+    {
+        double Frequency(MoveKind kind) => _state.Moves[(int)kind].Share / CostOfStep(kind, _density) / Steps(kind);
+        double[] frequencies = Array.ConvertAll(Enum.GetValues<MoveKind>(), Frequency);
+        return (MoveKind)_density.SharedStream().Choose(frequencies, 1)[0] switch
+        {
+            MoveKind.Fresh => Fresh(),
+            MoveKind.Differential => [Differential()],
+            MoveKind.CrankNicolson => [CrankNicolson()],
+            _ => GaussNewton(),
+        };
+    }
+
+    private int Steps(MoveKind kind) => kind switch
+    {
+        MoveKind.Fresh => FreshSteps,
+        MoveKind.GaussNewton => GaussNewtonSteps,
+        _ => 1,
+    };
+
+    private List<Particle[]> Fresh()
+    {
+        Particle[] now = [.. _state.Population];
+        RandomStream[] streams = _density.Streams(FreshSteps * now.Length);
+        Particle[] proposed = _density.At(Array.ConvertAll(streams, _mixture.Draw));
+        double LogWeight(Particle one) => one.LogTarget - _mixture.LogDensity(one.Point);
+        double[] weights = Array.ConvertAll(now, LogWeight);
+        bool isForEvidence = _state.Draws!.Generations > StepsNearArchive;
+        List<Particle[]> steps = [];
+        for (int i = 0; i < proposed.Length; i++)
+        {
+            int chain = i % now.Length;
+            double weight = LogWeight(proposed[i]);
+            if (isForEvidence && _state.Bridge.Count < Evidence.MaxPairs)
+                _state.Bridge.Add(new BridgePair(chain, weights[chain], weight));
+            if (Decide(MoveKind.Fresh, 0, ref now[chain], proposed[i], weight - weights[chain], streams[i]))
+                weights[chain] = weight;
+            if (chain == now.Length - 1)
+                steps.Add([.. now]);
+        }
+        return steps;
+    }
+
+    private Particle[] Differential()
+    {
+        Particle[] now = [.. _state.Population];
+        RandomStream[] streams = _density.Streams(now.Length);
+        Particle[] proposed =
+            _density.At([.. now.Zip(streams, (one, random) => DifferentialStep.From(one.Point, _state.Archive, random))]);
+        for (int i = 0; i < now.Length; i++)
+            Decide(MoveKind.Differential, 0, ref now[i], proposed[i], proposed[i].LogTarget - now[i].LogTarget, streams[i]);
+        return now;
+    }
+
+    private Particle[] CrankNicolson()
+    {
+        Particle[] now = [.. _state.Population];
+        RandomStream[] streams = _density.Streams(now.Length);
+        int[] sizes = ChooseSizes(MoveKind.CrankNicolson, streams);
+        Particle[] proposed =
+            _density.At([.. now.Select((one, i) => _largest.StepFrom(one.Point, MoveRecord.Sizes[sizes[i]], streams[i]))]);
+        double LogWeight(Particle one) => one.LogTarget - _largest.LogNormal(one.Point);
+        for (int i = 0; i < now.Length; i++)
+        {
+            double logRatio = LogWeight(proposed[i]) - LogWeight(now[i]);
+            Decide(MoveKind.CrankNicolson, sizes[i], ref now[i], proposed[i], logRatio, streams[i]);
+        }
+        return now;
+    }
+
+    // A chain without a linearisation stays, and no chain steps to where there is none, which keeps the move reversible.
+    private List<Particle[]> GaussNewton()
+    {
+        Particle[] now = [.. _state.Population];
+        _density.Reserve(now.Length * (GaussNewtonSteps + 1L) * (_density.Scale.Size + 1));
+        LocalNormal?[] shapes = _density.Linearised(now);
+        List<Particle[]> steps = [];
+        while (steps.Count < GaussNewtonSteps)
+        {
+            RandomStream[] streams = _density.Streams(now.Length);
+            int[] sizes = ChooseSizes(MoveKind.GaussNewton, streams);
+            double Size(int chain) => MoveRecord.Sizes[sizes[chain]];
+            Particle[] proposed =
+                _density.At([.. now.Select((one, i) => shapes[i]?.Propose(Size(i), streams[i]) ?? one.Point)]);
+            LocalNormal?[] there = _density.Linearised(proposed);
+            for (int i = 0; i < now.Length; i++)
+            {
+                double? hastings = there[i]?.LogProposal(now[i].Point, Size(i))
+                    - shapes[i]?.LogProposal(proposed[i].Point, Size(i));
+                double logRatio = proposed[i].LogTarget - now[i].LogTarget + (hastings ?? double.NegativeInfinity);
+                if (Decide(MoveKind.GaussNewton, sizes[i], ref now[i], proposed[i], logRatio, streams[i]))
+                    shapes[i] = there[i];
+            }
+            steps.Add([.. now]);
+        }
+        return steps;
+    }
+
+    private int[] ChooseSizes(MoveKind kind, RandomStream[] streams) =>
+        Array.ConvertAll(streams, random => random.Choose(_state.Moves[(int)kind].Uses, 1)[0]);
+
+    private bool Decide(MoveKind kind, int size, ref Particle now, Particle proposed, double logRatio, RandomStream random)
+    {
+        bool isAccepted = Math.Log(random.Uniform()) < logRatio;
+        double jump = 0;
+        for (int k = 0; k < _variances.Length && isAccepted; k++)
+            jump += Math.Pow(proposed.Point[k] - now.Point[k], 2) / _variances[k];
+        _state.Moves[(int)kind].Count(size, isAccepted, jump);
+        if (isAccepted)
+            now = proposed;
+        return isAccepted;
+    }
+}

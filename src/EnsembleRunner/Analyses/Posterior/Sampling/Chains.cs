@@ -1,0 +1,122 @@
+using EnsembleRunner.Numerics;
+
+namespace EnsembleRunner.Posterior;
+
+/// <summary>
+/// Runs the Markov chains in rounds. A round that mixes badly is given up, and its draws only improve the proposals and
+/// the choice of moves for the next. No decision depends on the budget, so a run that is extended loses nothing.
+/// </summary>
+internal sealed class Chains(PosteriorDensity density, SamplerState state)
+{
+    private const int MaxArchived = 4096, FirstLook = 96;
+
+    // The first round is judged after so many steps. It is kept only if this share of its fresh proposals is accepted.
+    private const int FirstRound = 128;
+    private const double GoodAcceptance = 0.55;
+
+    // Above this acceptance of fresh proposals, nothing else is worth much work. Below it, each kind gets a share by
+    // its squared jumps for their cost, but no less than these, since each suits some part of the posterior.
+    private const double FairAcceptance = 0.2;
+    private static readonly double[] MostlyFresh = [0.95, 0.05, 0, 0], MinShares = [0.1, 0.05, 0.05, 0.1];
+    private const double MinGaussNewtonShareForFew = 0.5;
+
+    // A later round is given up if it is this far from mixing when its length has doubled.
+    private const double HopelessRhat = 1.06;
+
+    // While the whole run has cost less than this, about half a second, it goes on to so many effective draws.
+    private const double SmallWork = 1e10, AmpleDraws = 16_000;
+
+    private ChainMoves? _moves;
+
+    /// <summary>Begins the first round.</summary>
+    /// <param name="particles">Points of about the posterior.</param>
+    /// <param name="weights">Their weights.</param>
+    /// <param name="acceptance">The share of fresh proposals that is likely to be accepted.</param>
+    public void Begin(Particle[] particles, double[] weights, double acceptance)
+    {
+        state.Archive = Array.ConvertAll(particles, particle => particle.Point);
+        state.Moves = [.. MinShares.Select(_ => new MoveRecord())];
+        state.StepsToJudge = FirstRound;
+        bool isFresh = acceptance >= FairAcceptance;
+        int[] chosen = density.SharedStream().Choose(weights, state.Settings.ChainsFor(isFresh));
+        BeginRound([.. chosen.Select(place => particles[place])], isFresh);
+    }
+
+    public void Advance()
+    {
+        DrawStore draws = state.Draws!;
+        foreach (Particle[] step in (_moves ??= new ChainMoves(density, state)).Move())
+            draws.Add(state.Population = step);
+        if (draws.Generations >= state.StepsToJudge)
+        {
+            state.StepsToJudge = 2 * draws.Generations;
+            if (IsPoor(draws))
+            {
+                BeginAgain(draws);
+                return;
+            }
+        }
+
+        // Six looks for each doubling of the length keep their cost below that of the draws.
+        if (draws.Generations < state.StepsToLook || !state.StopsEarly)
+            return;
+        state.StepsToLook = draws.Generations * 9 / 8;
+        double wanted = state.Evaluations * density.Cost < SmallWork ? AmpleDraws : 0;
+        state.HasConverged = draws.Chains * draws.Generations >= wanted
+            && Diagnostics(draws).All(one => one.HasConverged && one.Bulk >= wanted);
+    }
+
+    // They are dear, so they are computed only until one of them decides.
+    private IEnumerable<ChainDiagnostics> Diagnostics(DrawStore draws) => draws.Columns(density.Scale, withDensity: false)
+        .Skip(1).Select(column => ChainDiagnostics.Of(column, draws.Chains));
+
+    private bool IsPoor(DrawStore draws) => state.Rounds == 1 && draws.Generations < 2 * FirstRound
+        ? !(state.Moves[(int)MoveKind.Fresh].Acceptance.Rate >= GoodAcceptance)
+        : Diagnostics(draws).Any(one => !(one.Rhat <= HopelessRhat));
+
+    private void BeginAgain(DrawStore draws)
+    {
+        double[][] points =
+        [
+            .. Vectors.EvenlySpaced(draws.Chains * draws.Length, MaxArchived)
+                .Select(row => draws.At(row / draws.Length, row % draws.Length)[..^1].ToArray()),
+        ];
+
+        // The old archive may hold a mode that no chain is in.
+        double[][] kept = state.IsTempered ? [.. state.Archive.Where((_, i) => state.Rounds == 1 || i % 4 == 0)] : [];
+        state.Archive = [.. kept[..(kept.Length / 2)], .. points, .. kept[(kept.Length / 2)..]];
+        state.Proposal = new Mixture(state.Proposal).Refitted(state.Archive, density.SharedStream()).Parts;
+
+        // Fresh proposals get one more round alone, with the better mixture.
+        bool isFresh = state.Rounds == 1 && state.Moves[(int)MoveKind.Fresh].Acceptance.Rate >= FairAcceptance;
+        int count = Math.Max(draws.Chains, state.Settings.ChainsFor(isFresh));
+        Particle[] last = state.Population;
+        BeginRound([.. Enumerable.Range(0, count).Select(chain => last[chain % last.Length])], isFresh);
+    }
+
+    private void BeginRound(Particle[] population, bool isFresh)
+    {
+        double[] shares = isFresh ? MostlyFresh : SharesByMerit();
+        state.Moves = [.. state.Moves.Zip(shares, (record, share) => record.Next(share))];
+        state.Population = population;
+        state.Rounds++;
+        state.Bridge = [];
+        state.StepsToLook = FirstLook;
+        state.Draws = new DrawStore(population.Length, density.Scale.Size + 1);
+        state.Draws.Add(population);
+        _moves = null;
+    }
+
+    private double[] SharesByMerit()
+    {
+        double[] merits = [.. Enum.GetValues<MoveKind>()
+            .Select(kind => state.Moves[(int)kind].Jump / ChainMoves.CostOfStep(kind, density))];
+        double total = Math.Max(1e-300, merits.Sum());
+        double[] shares = [.. merits.Zip(MinShares, (merit, least) => Math.Max(least, merit / total))];
+
+        // Only these steps follow the local shape. The jumps of the others come from where the posterior is easy.
+        if (density.Scale.Size <= LaplaceStart.MaxUnknownsTempered)
+            shares[^1] = Math.Max(shares[^1], MinGaussNewtonShareForFew);
+        return shares;
+    }
+}

@@ -1,0 +1,78 @@
+using EnsembleRunner.Sampling;
+
+namespace EnsembleRunner.Posterior;
+
+/// <summary>
+/// The short way to the posterior: find its modes, put Laplace's approximation at each, and weigh draws from that by the
+/// exact density.
+/// </summary>
+/// <param name="Proposal">The approximation.</param>
+/// <param name="Draws">The draws.</param>
+/// <param name="Weights">Their importance weights.</param>
+internal sealed record LaplaceStart(Mixture Proposal, Particle[] Draws, double[] Weights)
+{
+    /// <summary>With more unknowns than this, tempering needs too many solves to be an alternative.</summary>
+    public const int MaxUnknownsTempered = 30;
+
+    private const int Weighed = 256;
+
+    // Starts cost this many operations in all, within these counts. A start takes about so many linearisations.
+    private const double OperationsOfSearch = 4e10, RoundsOfStart = 6;
+    private const int MinStarts = 12, MaxStarts = 32, StartsNearFit = 4, StartsForManyUnknowns = 8;
+
+    // The share of starts that were alone at their mode estimates the chance that another start finds a new one (Good
+    // 1953).
+    private const double MaxShareAlone = 0.15;
+
+    private const double MinEffectiveShare = 0.08, NegligibleLogMass = -15, MinWeightOfMode = 0.05;
+
+    public double EffectiveShare => ImportanceWeights.EffectiveSize(Weights) / Weights.Length;
+
+    /// <summary>The start, or null if the posterior is too rugged or too far from normal for it.</summary>
+    /// <param name="density">The posterior.</param>
+    /// <param name="sample">Points of the prior, or near a fit, of which some can be solved.</param>
+    /// <param name="isNearFit">Which of the two they are.</param>
+    /// <param name="report">Is called now and then.</param>
+    public static LaplaceStart? Try(PosteriorDensity density, Particle[] sample, bool isNearFit, Action report)
+    {
+        bool mayTemper = density.Scale.Size <= MaxUnknownsTempered;
+        double affordable = OperationsOfSearch / (RoundsOfStart * density.LinearisationCost * density.Cost);
+        int count = mayTemper ? (int)Math.Clamp(affordable, MinStarts, MaxStarts) : StartsForManyUnknowns;
+        Particle[] starts = Starts(sample, isNearFit ? StartsNearFit : count);
+        List<Mode> modes = new ModeSearch(density, report).From(starts);
+        int unexplained = starts.Length - modes.Where(mode => mode.Starts > 1).Sum(mode => mode.Starts);
+        if (modes.Count == 0 || (mayTemper && unexplained > MaxShareAlone * starts.Length))
+            return null;
+        if (Approximation(modes) is not { } proposal)
+            return null;
+
+        Particle[] draws = density.At(Array.ConvertAll(density.Streams(Weighed), proposal.Draw));
+        if (!Array.Exists(draws, draw => double.IsFinite(draw.LogTarget)))
+            return null;
+        double[] logs = Array.ConvertAll(draws, draw => draw.LogTarget - proposal.LogDensity(draw.Point));
+        LaplaceStart start = new(proposal, draws, ImportanceWeights.Of(logs));
+        return mayTemper && start.EffectiveShare < MinEffectiveShare ? null : start;
+    }
+
+    // Half are the most probable points, and the others are as they were drawn.
+    private static Particle[] Starts(Particle[] sample, int count)
+    {
+        Particle[] solved = Array.FindAll(sample, one => double.IsFinite(one.LogTarget));
+        return [.. solved.OrderByDescending(one => one.LogTarget).Take(count / 2).Union(solved).Take(count)];
+    }
+
+    // A light mode is proposed more often than it deserves, since its mass is only a guess.
+    private static Mixture? Approximation(List<Mode> modes)
+    {
+        double top = modes.Max(mode => mode.LogMass);
+        List<MixturePart> parts = [];
+        foreach (Mode mode in modes.Where(mode => mode.LogMass - top > NegligibleLogMass))
+        {
+            if (Uncertainty.SquareRoot(mode.Shape.Covariance()) is not { } root || root.Any(row => !(row[^1] > 0)))
+                return null;
+            parts.Add(new MixturePart(Math.Max(MinWeightOfMode, Math.Exp(mode.LogMass - top)), mode.Top.Point, root));
+        }
+        double total = parts.Sum(part => part.Weight);
+        return new Mixture([.. parts.Select(part => new MixturePart(part.Weight / total, part.Mean, part.Root))]);
+    }
+}

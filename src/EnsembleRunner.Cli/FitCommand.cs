@@ -37,7 +37,7 @@ internal static class FitCommand
 
     private static void WriteProfiles(Profiles profiles, string[] names, TextWriter output)
     {
-        static string End(double value) => double.IsNaN(value) ? "no limit" : Invariant($"{value:G5}");
+        static string End(double value) => double.IsNaN(value) ? "(open)" : Invariant($"{value:G5}");
         output.WriteLine("95% intervals from the profiles:");
         foreach ((int k, string name) in names.Take(EstimatesText.MaxShown).Index())
             output.WriteLine($"  {name}: {End(profiles.Low(k))} to {End(profiles.High(k))}");

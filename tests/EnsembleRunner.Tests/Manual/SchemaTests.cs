@@ -58,6 +58,7 @@ public class SchemaTests : Lab
         ["seriesFile"] = ("check", "series: {file: y.csv, ???: 1}"),
         ["seriesFile.interpolate"] = ("check", "series: {file: y.csv, interpolate: ???}"),
         ["experiment"] = ("check", "data: {???: 1}"),
+        ["experiment.use"] = ("check", "data: {file: y.csv, observe: [y], use: ???}"),
         ["experiment.observe"] = ("check", "data: {file: y.csv, observe: {y: {???: 1}}}"),
         ["experiment.observe.error"] = ("check", "data: {file: y.csv, observe: {y: {error: ???}}}"),
         ["model"] = ("check", "model: {???: 1}"),
@@ -77,7 +78,10 @@ public class SchemaTests : Lab
 
     // The reader's refusals of these have no list.
     private static readonly string[] Unlisted =
-        ["study.version", "study.solver.self_check", "study.tracer.refine", "seriesFile.repeat", "decimal"];
+    [
+        "study.version", "study.solver.self_check", "study.tracer.refine", "study.fit.profile", "seriesFile.repeat",
+        "decimal",
+    ];
 
     private static readonly JsonSchema OfStudy = JsonSchema.FromFile(Repository.PathOf("schema/study.schema.json"));
     private static readonly JsonSchema OfModel = JsonSchema.FromFile(Repository.PathOf("schema/model.schema.json"));

@@ -65,6 +65,10 @@ internal sealed class FitReport
     /// <inheritdoc cref="Identifiability.Seen"/>
     public double[][] Seen => _precision.Seen;
 
+    /// <summary>A censored cell has no residual, and is expected to add 1 to the sum of squares.</summary>
+    public double ResidualSd =>
+        Math.Sqrt((Best.SumOfSquares - Settings.CensoredCells) / (DegreesOfFreedom - Settings.CensoredCells));
+
     /// <summary>Without an sd, that is the likelihood at the errors' most likely size.</summary>
     public double LogLikelihood
     {
@@ -97,6 +101,10 @@ internal sealed class FitReport
                 + "Fix one, or measure something else.")];
         if (_idle.Length > 0)
             warnings.Add($"No effect on what is observed, so no standard error: {Names(_idle)}.");
+        int[] vague = [.. Enumerable.Range(0, Point.Length).Where(k => Intervals.IsVague(k, Estimates))];
+        if (vague.Length > 0)
+            warnings.Add($"The data hardly settle {Names(vague)} of the error model, so the interval is left open. "
+                + "Fix the value, or use 'profile'. A very large 'df' means that the errors look normal.");
         if (_precision.Pinned.Length > 0)
             warnings.Add($"On a bound or settled by constraints, so no standard error: {Names(_precision.Pinned)}.");
         List<Constraint> binding = _active.FindAll(one => !one.IsEquality && one.A.Count(a => a != 0) > 1);

@@ -15,6 +15,8 @@ internal sealed class FitSettings
     // Positive bounds that differ by this factor say that only the order of magnitude is known.
     private const double WideBounds = 1e4;
 
+    private const double MaxDf = 1000;
+
     private readonly Study _study;
     private readonly Mapping _fit;
 
@@ -31,6 +33,7 @@ internal sealed class FitSettings
                 $"A fit needs from 1 to {MaxUnknowns} unknowns. List them, as in 'fit: {{estimate: [K1, K2]}}'.");
         study.CheckColumns(Unknowns, FitTables.Reserved);
         Observations = study.Experiments.Sum(experiment => experiment.Measurements.Length);
+        CensoredCells = study.Experiments.Sum(experiment => experiment.Measurements.Count(one => one.IsCensored));
         Observable[] observed = [.. study.Experiments.SelectMany(experiment => experiment.Observed)];
         HasSd = Array.Exists(observed, quantity => quantity.Error.HasSd);
         HasStudentErrors = Array.Exists(observed, quantity => quantity.Error.IsStudent);
@@ -82,6 +85,8 @@ internal sealed class FitSettings
     public string[] Unknowns { get; }
 
     public int Observations { get; }
+
+    public int CensoredCells { get; }
 
     /// <summary>The observations, less the unknowns that the equalities leave free.</summary>
     public int DegreesOfFreedom { get; }
@@ -197,6 +202,15 @@ internal sealed class FitSettings
                 throw item.Error(Invariant($"'{name}' starts at {first}, and a log scale needs a value above 0."));
             isLog[k] = true;
             Low[k] = Math.Max(0, Low[k]);
+        }
+
+        // Where the errors are normal, the likelihood would draw the degrees of freedom on without end.
+        IEnumerable<string?> dfs = _study.Experiments.SelectMany(one => one.Observed).Select(one => one.Error.Df?.Text);
+        foreach (int k in dfs.Select(name => Array.IndexOf(Unknowns, name)).Where(k => k >= 0 && First[k] > 0))
+        {
+            isLog[k] = true;
+            Low[k] = Math.Max(0, Low[k]);
+            High[k] = double.IsFinite(High[k]) ? High[k] : Math.Max(MaxDf, Low[k]);
         }
         return isLog;
     }

@@ -35,7 +35,7 @@ internal static class FitTables
                 ("evaluations", report.Evaluations), ("converged", report.Converged ? 1 : 0),
                 ("observations", settings.Observations),
                 ("unknowns", settings.Unknowns.Length),
-                ("residual_sd", Math.Sqrt(report.Best.SumOfSquares / report.DegreesOfFreedom)),
+                ("residual_sd", report.ResidualSd),
                 ("starts", report.Searches.Length), ("starts_failed", report.Unsolved),
                 ("optima", report.Optima.Count),
                 ("starts_abandoned", report.Searches.Count(search => search.IsAbandoned)),

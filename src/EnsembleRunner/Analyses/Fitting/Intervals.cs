@@ -8,6 +8,8 @@ namespace EnsembleRunner.Fitting;
 /// <summary>How wide a fit's 95% intervals are, given how well the size of the errors is known.</summary>
 internal sealed class Intervals
 {
+    private const double MaxRelativeSd = 2;
+
     private readonly FitSettings _settings;
     private readonly bool[] _movesPredictions;
 
@@ -42,6 +44,13 @@ internal sealed class Intervals
     /// <summary>How many standard deviations an interval reaches each way.</summary>
     public double Reach { get; }
 
+    /// <summary>Whether an unknown changes only an error model.</summary>
+    public bool IsOfErrors(int unknown) => !_movesPredictions[unknown];
+
+    /// <summary>Whether such an unknown is not even known to a factor of fifty.</summary>
+    public bool IsVague(int unknown, Estimates estimates) =>
+        IsOfErrors(unknown) && estimates.Sd(unknown) / estimates.Values[unknown] > MaxRelativeSd && IsPositive(unknown);
+
     public Estimates Around(double[] point, double[,] covariance)
     {
         Estimates estimates = Estimates.Normal(
@@ -51,7 +60,9 @@ internal sealed class Intervals
         for (int k = 0; k < point.Length; k++)
         {
             double relative = estimates.Sd(k) / point[k];
-            if (_movesPredictions[k] || relative is not (> 0 and < 1))
+            if (IsVague(k, estimates))
+                estimates.Quantiles[k][0] = estimates.Quantiles[k][2] = double.NaN;
+            if (!IsOfErrors(k) || relative is not (> 0 and <= MaxRelativeSd) || !IsPositive(k))
                 continue;
             double below = Reach - Math.Min(_bias, 1), above = Reach + _bias;
             estimates.Quantiles[k][0] = Math.Max(_settings.Low[k], point[k] * Math.Exp(-below * relative));
@@ -59,4 +70,7 @@ internal sealed class Intervals
         }
         return estimates;
     }
+
+    // An unknown that starts at 0 or below, such as the logarithm of an sd, is on a scale of its own.
+    private bool IsPositive(int unknown) => _settings.First[unknown] > 0;
 }

@@ -23,7 +23,8 @@ internal sealed class LinearValidation(SolveSession session, FitReport report)
             solver.Observer.Read(one.Time, one.Quantity, read, predicted);
             ErrorModel error = experiment.Observed[one.Quantity].Error;
             double value = predicted.Value.Value;
-            double reach = double.Hypot(OfModel(predicted, error), OfError(predicted, error, one));
+            bool isKnown = error.HasSd && !solver.Observer.EstimatesSd(one.Quantity);
+            double reach = double.Hypot(OfModel(predicted, error), OfError(predicted, error, one, isKnown));
             yield return new ValidationRow(experiment, one, value, error.Add(value, -reach), error.Add(value, reach));
         }
     }
@@ -37,15 +38,16 @@ internal sealed class LinearValidation(SolveSession session, FitReport report)
         return report.Intervals.Reach * sd / (error.IsLognormal ? predicted.Value.Value : 1);
     }
 
-    private double OfError(Prediction predicted, ErrorModel error, Measurement one)
+    private double OfError(Prediction predicted, ErrorModel error, Measurement one, bool isKnown)
     {
         double scale = error.Scale(predicted.Sd.Value, one.Sd)
             * (error.HasSd ? 1 : Math.Sqrt(report.Intervals.Variance));
+        double inSds = isKnown ? Probability.NormalQuantile975 : report.Intervals.Reach;
         if (!error.IsStudent)
-            return report.Intervals.Reach * scale;
+            return inSds * scale;
         double df = predicted.Df.Value;
         if (!_studentReaches.TryGetValue(df, out double reach))
             _studentReaches[df] = reach = df > 0 ? StudentT.InvCDF(0, 1, df, 0.975) : double.NaN;
-        return reach * scale * report.Intervals.Reach / Probability.NormalQuantile975;
+        return reach * scale * inSds / Probability.NormalQuantile975;
     }
 }

@@ -28,7 +28,7 @@ internal sealed class ErrorDensity
     public static readonly ErrorDensity Normal = new(double.PositiveInfinity);
 
     // Beyond these, a series or a limit keeps the digits that the plain formula loses.
-    private const double FarTail = -30, LargeDf = 200;
+    private const double FarTail = -30, LargeDf = 200, HugeDf = 2000;
 
     private readonly double _df;
 
@@ -40,8 +40,9 @@ internal sealed class ErrorDensity
             LogHeight = IsNormal ? -0.5 * Math.Log(Math.Tau) : double.NaN;
             return;
         }
-        LogHeight = SpecialFunctions.GammaLn((df + 1) / 2) - SpecialFunctions.GammaLn(df / 2)
-            - 0.5 * Math.Log(Math.PI * df);
+        LogHeight = df > LargeDf
+            ? Normal.LogHeight - 1 / (4 * df) + 1 / (24 * df * df * df)
+            : SpecialFunctions.GammaLn((df + 1) / 2) - SpecialFunctions.GammaLn(df / 2) - 0.5 * Math.Log(Math.PI * df);
     }
 
     public double Df => _df;
@@ -77,8 +78,7 @@ internal sealed class ErrorDensity
         ErrorTerm term = new(Deviance(u), square, new(root, 0, 0, root * u), scale);
         if (!dfVaries || double.IsNaN(_df))
             return term;
-        double score = 0.5 * (SpecialFunctions.DiGamma((_df + 1) / 2) - SpecialFunctions.DiGamma(_df / 2)
-            + (square - 1) / _df - Math.Log(1 + u * u / _df));
+        double score = ScoreOfDf(u);
         double rest = Math.Sqrt(_df > LargeDf ? 1.5 / Math.Pow(_df + 1.5, 4) : InformationOfDf() - cross * cross);
         return term with { Df = new(0, 0, rest, (score - cross * scale.Residual) / rest) };
     }
@@ -116,18 +116,34 @@ internal sealed class ErrorDensity
         return sum + 1 / x + y / 2 + y / x * (1.0 / 6 - y * (1.0 / 30 - y * (1.0 / 42 - y / 30)));
     }
 
+    private double ScoreOfDf(double u)
+    {
+        double ofHeight = _df > LargeDf
+            ? 1 / (4 * _df * _df) - 1 / (8 * Math.Pow(_df, 4))
+            : (SpecialFunctions.DiGamma((_df + 1) / 2) - SpecialFunctions.DiGamma(_df / 2) - 1 / _df) / 2;
+
+        // For a small x, x / (1 + x) - log(1 + x) is a difference of nearly equal numbers.
+        double x = u * u / _df, share = x / (1 + x);
+        double gap = x < 1e-4 ? x * x * (-0.5 + x * (2.0 / 3 - 0.75 * x)) : share - Math.Log(1 + x);
+        return ofHeight + (gap + share / _df) / 2;
+    }
+
     private double InformationOfDf() =>
         (Trigamma(_df / 2) - Trigamma((_df + 1) / 2)) / 4 - (_df + 5) / (2 * _df * (_df + 1) * (_df + 3));
 
     private double Weight(double u) => IsNormal ? 1 : (_df + 1) / (_df + u * u);
 
-    private double Deviance(double u) => IsNormal ? u * u : (_df + 1) * Math.Log(1 + u * u / _df);
+    private double Deviance(double u) => IsNormal ? u * u : (_df + 1) * SpecialFunctions.Log1p(u * u / _df);
 
     // The logarithm of the distribution function.
     private double LogBelow(double u)
     {
         if (double.IsNaN(u) || double.IsNaN(_df))
             return double.NaN;
+
+        // Wallace's (1959) transformation to a normal number.
+        if (_df > HugeDf && !IsNormal)
+            return Normal.LogBelow(Math.CopySign(Math.Sqrt((_df - 0.5) * SpecialFunctions.Log1p(u * u / _df)), u));
         double tail = IsNormal
             ? Probability.OfNormal(-Math.Abs(u)).Below
             : 0.5 * SpecialFunctions.BetaRegularized(_df / 2, 0.5, _df / (_df + u * u));

@@ -7,7 +7,7 @@ namespace EnsembleRunner.Execution;
 /// <summary>The 95% interval of a new measurement over a posterior's draws, from so many simulated ones.</summary>
 internal sealed class MeasurementBand(int count, RandomStream random)
 {
-    private const double GoldenRatio = 0.6180339887498949;
+    private const double GoldenRatio = 0.6180339887498949, MaxShareFailed = 0.01;
 
     // The errors come from a lattice, which gives far steadier quantiles than random numbers would.
     private readonly int[] _order = [.. Enumerable.Range(0, count).OrderBy(_ => random.Uniform())];
@@ -26,9 +26,12 @@ internal sealed class MeasurementBand(int count, RandomStream random)
         return Quantiles(Enumerable.Range(0, count).Select(Measured), [0.025, 0.975]);
     }
 
+    // The draws that fail are the extreme ones, so the others would give a band that is too narrow.
     private static double[] Quantiles(IEnumerable<double> values, double[] levels)
     {
-        double[] finite = [.. values.Where(double.IsFinite)];
+        double[] all = [.. values], finite = Array.FindAll(all, double.IsFinite);
+        if (finite.Length < (1 - MaxShareFailed) * all.Length)
+            return Array.ConvertAll(levels, _ => double.NaN);
         return Array.ConvertAll(
             levels, level => ArrayStatistics.QuantileCustomInplace(finite, level, QuantileDefinition.R7));
     }

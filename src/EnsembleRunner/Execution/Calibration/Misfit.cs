@@ -192,6 +192,9 @@ internal sealed class Misfit(double[] point, SolverSettings solver)
         {
             Standardised = one.IsCensored ? double.NaN : innovation.Standardised,
             Score = isOnItsSide ? 0 : density.NormalScore(u),
+            ExpectedSquare = one.IsCensored
+                ? ErrorDensity.Normal.OfLimit(density.NormalScore(u), one.Censoring, dfVaries: false).Square
+                : double.NaN,
             Slopes = one.IsCensored || track.Error.IsStudent ? [] : [.. innovation.MeanSlopes],
             Negligible = one.IsCensored ? 0 : NegligibleInTolerances * tolerance + rounding,
             HasKnownSd = track.Error.HasSd && !observer.EstimatesSd(one.Quantity),

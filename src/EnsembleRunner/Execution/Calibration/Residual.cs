@@ -14,6 +14,9 @@ internal sealed record Residual(Experiment Experiment, Measurement Measured, dou
     /// <summary>Its innovation, changed so that it is standard normal if the error model holds.</summary>
     public required double Score { get; init; }
 
+    /// <summary>For a censored cell, the square that its score is expected to have.</summary>
+    public required double ExpectedSquare { get; init; }
+
     /// <summary>The derivatives by which the score falls, if it pulls as in least squares.</summary>
     public required double[] Slopes { get; init; }
 

@@ -18,6 +18,8 @@ internal sealed class ResidualChecks(Clock clock, string consequence)
     {
         Outliers outliers = new(residuals, covariance);
         List<string> warnings = [.. outliers.Found.GroupBy(one => one.Quantity.Name).Select(OutlierWarning)];
+        if (residuals.All(one => one.Measured.IsCensored))
+            warnings.Add("Every measurement is censored, so the data only set limits to the unknowns.");
         Residual[] others = [.. outliers.Others];
         foreach (Func<Residual[], string, string?> check in (Func<Residual[], string, string?>[])[Excess, Streaky])
         {
@@ -63,10 +65,19 @@ internal sealed class ResidualChecks(Clock clock, string consequence)
     private string? Excess(Residual[] residuals, string ofName)
     {
         Residual[] stated = Array.FindAll(residuals, one => one.HasKnownSd);
-        double squares = stated.Sum(one => one.Score * one.Score);
-        if (!(squares > stated.Length + StandardDeviations * Math.Sqrt(2.0 * stated.Length)))
+
+        // A cell far beyond its limit says nothing of the errors' size, so it adds to neither sum.
+        double excess = 0, variance = 0, numbers = 0;
+        foreach (Residual one in stated)
+        {
+            double own = (one.Measured.IsCensored ? one.ExpectedSquare : one.Score * one.Score) - 1;
+            excess += own;
+            variance += one.Measured.IsCensored ? Math.Min(2, own * own) : 2;
+            numbers += one.Measured.IsCensored ? 0 : 1;
+        }
+        if (!(excess > StandardDeviations * Math.Sqrt(Math.Max(2, variance))))
             return null;
-        double times = Math.Sqrt(squares / stated.Length);
+        double times = Math.Sqrt(1 + excess / Math.Max(1, numbers));
         string size = Array.Exists(stated, one => one.Quantity.Error.IsStudent) ? "more than " : "";
         Residual largest = stated.MaxBy(one => Math.Abs(one.Score))!;
         return Invariant($"The residuals{ofName} are {size}{times:G3} times the stated sd, so the model, the ")
@@ -78,8 +89,8 @@ internal sealed class ResidualChecks(Clock clock, string consequence)
         if (Streaks.In(Streaks.Series(residuals)) is not { } streaks)
             return null;
         string advice = Array.TrueForAll(residuals, one => one.Quantity.Error.CorrelationTime is not null)
-            ? "The 'correlation_time' does not explain them. Estimate it, mend the model, or average the data over "
-                + "longer steps."
+            ? "The 'correlation_time' does not explain them. Estimate it from a start above the gap between rows, "
+                + "mend the model, or average the data over longer steps."
             : "Mend the model, or give the errors a 'correlation_time', which may be estimated.";
         return $"The residuals{ofName} run in streaks. The errors are not independent, so {consequence}, "
             + Invariant($"by a factor of about {streaks.Widening:G2}. {advice}");

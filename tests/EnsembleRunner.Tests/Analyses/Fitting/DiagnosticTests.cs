@@ -56,6 +56,65 @@ public class DiagnosticTests : CalibrationLab
         Assert.Equal(warns, Warnings.Exists(one => one.Contains("'correlation_time'", StringComparison.Ordinal)));
     }
 
+    [Theory]
+    [InlineData(0.1, true)]
+    [InlineData(0.2, false)]
+    public void Cells_far_below_their_limit_do_not_hide_an_sd_that_is_too_small(double stated, bool warns)
+    {
+        var random = new Random(1);
+        var values = Enumerable.Range(0, 300).Select(t => 10 - 0.2 * t + Normal.Sample(random, 0, 0.2));
+        Write("data.csv", "t,y\n" + string.Concat(values.Select((y, t) => $"{t},{(y < 1 ? "<1" : Text(y))}\n")));
+
+        Fit(Observing($"sd: {Text(stated)}") + "set: {a: 9, b: -0.1}\nfit: {estimate: [a, b]}");
+
+        Assert.Equal(warns, Warnings.Exists(one => one.Contains("times the stated sd", StringComparison.Ordinal)));
+    }
+
+    [Fact]
+    public void On_normal_errors_a_df_ends_on_its_bound_and_its_profile_has_a_lower_end()
+    {
+        var times = Enumerable.Range(0, 40).Select(t => (double)t).ToArray();
+        WriteData(times, times.Select(t => t + Math.Sin(t * t)));
+
+        var normal = Fit(Observing("sd: sigma") + "fit: {estimate: [b, sigma]}");
+        var fit = Fit(
+            Observing("sd: sigma, error: student, df: nu") + "fit: {estimate: [b, sigma, nu], profile: true}");
+
+        Near(Figure(normal.Results, "log_likelihood"), Figure(fit.Results, "log_likelihood"), 0.03);
+        Assert.InRange(Estimate(fit, "nu", "profile_q025"), 2, 50);
+        Warnings.RemoveAll(one => one.Contains("streaks", StringComparison.Ordinal));
+        Assert.Contains("On a bound", Assert.Single(Warnings));
+    }
+
+    [Fact]
+    public void A_row_that_many_draws_cannot_reach_is_not_validated()
+    {
+        WriteData([0], [1]);
+        Write("later.csv", "t,y\n0.1,1.1\n1,5\n");
+        var results = Ensemble.Sample(Load("""
+            model: {states: {y: 1}, parameters: {k: 1}, equations: {y: k * y^2}}
+            uncertain: {k: 'normal(0.9, 0.2)'}
+            data: [{file: data.csv, observe: {y: {sd: 1}}}, {file: later.csv, observe: [y], use: validation}]
+            """), Options()).Results;
+
+        Assert.Equal([1, 0], results.Read("validation").Numbers("inside"));
+        Assert.Contains(Warnings, one => one.Contains("could not predict 1", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public void Validation_data_neither_set_the_origin_nor_take_an_sd_that_is_in_doubt()
+    {
+        Write("data.csv", "time,y\n2024-03-02,1\n2024-03-03,2\n");
+        Write("early.csv", "time,y\n2024-03-01,0\n");
+        const string Early = "{file: early.csv, observe: [y], use: validation}";
+
+        var study = Load(Line + $"data: [{Early}, {{file: data.csv, observe: [y]}}]");
+
+        Assert.Equal([0, 1], study.Experiments[0].Times);
+        var doubtful = Line + $"data: [{Early}, {{file: data.csv, set: {{sigma: 2}}, observe: {{y: {{sd: sigma}}}}}}]";
+        Assert.Contains("its own 'sd'", Assert.Throws<InputException>(() => Load(doubtful)).Message);
+    }
+
     [Fact]
     public void Validation_data_have_no_say_and_take_the_calibrations_errors()
     {

@@ -31,6 +31,15 @@ public class SearchTests : CalibrationLab
     }
 
     [Fact]
+    public void A_correlation_time_that_starts_far_too_short_is_found()
+    {
+        var times = Enumerable.Range(0, 60).Select(t => (double)t).ToArray();
+        WriteData(times, times.Select(t => 1 + t + Math.Sin(0.4 * t)));
+        var study = Observing("sd: sigma, correlation_time: tau") + "fit: {estimate: [b, sigma, tau]}\n";
+        Near(Fit(study).Values["tau"], Fit(study + "set: {tau: 0.003}").Values["tau"], 1e-3);
+    }
+
+    [Fact]
     public void An_interrupted_fit_keeps_its_best_point_and_its_advice_works()
     {
         using CancellationTokenSource stop = new();

@@ -15,6 +15,9 @@ internal static class Kinks
     private static readonly double[] Moves = [0.1, 1e-3];
     private static readonly double[] MovesFromZero = [1, 0.3, 0.1, 0.03, 0.01, 3e-3, 1e-3, 1e-4, 1e-5];
 
+    // An unknown may also have no effect because it is far too small or too large, as a short correlation time is.
+    private static readonly double[] Factors = [10, 0.1, 100, 0.01, 1e4, 1e-4];
+
     /// <summary>The points to try, all within the constraints.</summary>
     public static IEnumerable<double[]> Around(Misfit at, double[] start, FitSettings settings)
     {
@@ -37,6 +40,14 @@ internal static class Kinks
                     yield return above;
                 if (Moved(point, group, -share, settings) is { } below)
                     yield return below;
+            }
+        }
+        foreach (double factor in Factors)
+        {
+            foreach (int k in suspects.Where(k => point[k] != 0 && at.IsIdle(k, units[k])))
+            {
+                if (Moved(point, [k], (factor - 1) * point[k] / units[k], settings) is { } scaled)
+                    yield return scaled;
             }
         }
     }

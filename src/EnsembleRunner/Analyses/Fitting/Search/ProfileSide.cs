@@ -18,7 +18,7 @@ internal sealed record ProfilePoint(double[] Point, double Rise, bool Converged)
 internal sealed class ProfileSide(FitReport report, int unknown, int direction)
 {
     private const double Threshold = Probability.NormalQuantile975, RootInStep = 0.4, LastRoot = 2.2;
-    private const double MaxGrowth = 3, Cut = 4, RootTolerance = 2e-4, NegligibleRise = 1e-6;
+    private const double MaxGrowth = 3, MaxFall = 4, Cut = 4, RootTolerance = 2e-4, NegligibleRise = 1e-6;
 
     // A profile that has not risen this many of the unknown's sizes away never does.
     private const double Farthest = 1e6;
@@ -43,10 +43,12 @@ internal sealed class ProfileSide(FitReport report, int unknown, int direction)
         double unit = _settings.Units(_optimum.Point)[unknown], sd = report.Estimates.Sd(unknown);
         double step = sd > 0 ? Math.Min(RootInStep * sd, unit / 2) : unit / 10;
         double limit = direction < 0 ? _settings.Low[unknown] : _settings.High[unknown];
+        bool isPositive = _settings.IsLog[unknown] || report.Intervals.IsVague(unknown, report.Estimates);
         (ProfilePoint before, ProfilePoint last) = (_optimum, _optimum);
         for (int cuts = 0; Root(last) < LastRoot && Value(last) != limit;)
         {
-            if (Math.Abs(Value(last) - Value(_optimum)) > Farthest * unit)
+            bool isNearZero = isPositive && Value(last) < Value(_optimum) / (Farthest * Farthest);
+            if (isNearZero || Math.Abs(Value(last) - Value(_optimum)) > Farthest * unit)
                 yield break;
             if (cuts > MaxCuts || Points.Count == MaxSteps)
             {
@@ -54,6 +56,8 @@ internal sealed class ProfileSide(FitReport report, int unknown, int direction)
                 yield break;
             }
             double next = direction < 0 ? Math.Max(limit, Value(last) - step) : Math.Min(limit, Value(last) + step);
+            if (isPositive && direction < 0)
+                next = Math.Max(next, Value(last) / MaxFall);
             step = Math.Abs(next - Value(last));
             foreach (MisfitRequest request in FitAt(next, before, last))
                 yield return request;

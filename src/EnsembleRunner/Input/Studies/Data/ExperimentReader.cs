@@ -8,7 +8,10 @@ namespace EnsembleRunner.Studies;
 internal sealed class ExperimentReader(
     IReadOnlyList<Entry> items, Model model, IReadOnlyList<Series> shared, Clock clock, StudyFiles files)
 {
-    public Experiment[] ReadAll() => [.. items.Select(Read)];
+    // The first date that is read may become the origin, in which validation data must have no say.
+    public Experiment[] ReadAll() =>
+        [.. items.Index().OrderBy(one => IsValidation(one.Item)).Select(one => Read(one.Item, one.Index)).ToList()
+            .OrderBy(experiment => experiment.Place)];
 
     private static bool IsValidation(Entry item) =>
         item.AsMapping()["use"]?.AsChoice("calibration", "validation") == "validation";
@@ -32,7 +35,7 @@ internal sealed class ExperimentReader(
         List<Series> series = ReadSeries(entry, own, set);
 
         bool isValidation = IsValidation(entry);
-        Pair[] pairs = [.. ObservedIn(entry).Select(pair => isValidation ? AsInCalibration(pair) : pair)];
+        Pair[] pairs = [.. ObservedIn(entry).Select(pair => isValidation ? ForValidation(pair) : pair)];
         Observable[] observed = Array.ConvertAll(pairs, pair => ReadObservable(pair, own));
         string[] columns = Array.ConvertAll(pairs, pair => pair.Value.AsMapping()["column"]?.AsText() ?? pair.Key);
         IEnumerable<string> sdColumns = observed.Select(quantity => quantity.Error.SdColumn).OfType<string>();
@@ -67,27 +70,44 @@ internal sealed class ExperimentReader(
         return all;
     }
 
-    // Validation data without a size for their errors have the errors of the same quantity in the calibration.
-    private Pair AsInCalibration(Pair pair)
+    // A row is predicted by itself, so its correlation with others plays no part.
+    private Pair ForValidation(Pair pair)
     {
         Mapping own = pair.Value.AsMapping();
-        IEnumerable<Pair> calibrated = items.Where(item => !IsValidation(item)).SelectMany(ObservedIn);
-        if (calibrated.FirstOrDefault(other => other.Key == pair.Key)?.Value.AsMapping() is not { } like)
-            return pair;
-        if (like["average"] is not null && own["average"] is null)
+        List<(Entry Item, Mapping Keys)> calibrated = [];
+        foreach (Entry item in items.Where(item => !IsValidation(item)))
+        {
+            if (ObservedIn(item).FirstOrDefault(other => other.Key == pair.Key) is { } same)
+                calibrated.Add((item, same.Value.AsMapping()));
+        }
+        if (own["average"] is null && calibrated.Exists(other => other.Keys["average"] is not null))
         {
             files.Warnings.Add($"{pair.Where}: '{Spelling.Shorten(pair.Key)}' is an average in the calibration, and is "
                 + "taken here as a value at one time. Give it an 'average', or 'average: 0' to confirm that.");
         }
-        if ((own["sd"] ?? own["sd_column"]) is not null)
-            return pair;
-        foreach (Pair key in like.Pairs.Where(key => ErrorModel.Keys.Contains(key.Key)))
+        if ((own["sd"] ?? own["sd_column"]) is null && calibrated.Count > 0)
+            own = WithErrorsOf(calibrated, pair);
+        return pair with { Value = own.Without("correlation_time") };
+    }
+
+    // Validation data without a size for their errors have those of the same quantity in the calibration.
+    private static Mapping WithErrorsOf(List<(Entry Item, Mapping Keys)> calibrated, Pair pair)
+    {
+        Mapping own = pair.Value.AsMapping(), first = calibrated[0].Keys;
+        string[] keys = [.. ErrorModel.Keys.Where(key => key != "correlation_time")];
+        bool Differs(Mapping other) => keys.Any(key => other[key]?.AsText() != first[key]?.AsText());
+        bool SetsItsOwn(Entry item) => ((string[])["sd", "df"])
+            .SelectMany(key => first[key]?.AsExpression().Names ?? [])
+            .Any(name => item.AsMapping().Section("set")[name] is not null);
+        bool isOfOtherKind = own["error"] is { } kind && kind.AsText() != (first["error"]?.AsText() ?? "normal");
+        if (isOfOtherKind || calibrated.Exists(other => Differs(other.Keys) || SetsItsOwn(other.Item)))
         {
-            bool isOfOtherKind = key.Key == "df" && own["error"] is not null;
-            if (own[key.Key] is null && !isOfOtherKind)
-                own = own.With(key.Key, key.Value);
+            throw pair.Where.Error($"Give '{Spelling.Shorten(pair.Key)}' its own 'sd' here. It cannot take that of the "
+                + "calibration, which differs between files, comes from a file's 'set', or is of another 'error'.");
         }
-        return pair with { Value = own };
+        foreach (string key in keys.Where(key => own[key] is null && first[key] is not null))
+            own = own.With(key, first[key]!);
+        return own;
     }
 
     private Observable ReadObservable(Pair pair, Model own)

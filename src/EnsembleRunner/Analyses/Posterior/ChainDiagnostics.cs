@@ -1,5 +1,7 @@
+using System.Numerics;
 using EnsembleRunner.Numerics;
 using EnsembleRunner.Sampling;
+using MathNet.Numerics.IntegralTransforms;
 
 namespace EnsembleRunner.Posterior;
 
@@ -10,24 +12,37 @@ internal sealed record ChainDiagnostics(double Rhat, double Bulk, double Tail)
 {
     public const double MaxRhat = 1.01, MinEffective = 400;
 
+    private const int MinLength = 8, MaxDirectLag = 64;
+
     public bool HasConverged => Rhat <= MaxRhat && Bulk >= MinEffective && Tail >= MinEffective;
 
     /// <param name="draws">One quantity, chain after chain.</param>
     /// <param name="chains">The number of chains.</param>
     public static ChainDiagnostics Of(double[] draws, int chains)
     {
-        int length = draws.Length / chains, half = length / 2;
-        if (half < 4)
+        if (draws.Length / chains < MinLength)
             return new(double.NaN, double.NaN, double.NaN);
-        double[][] Halves(double[] values) =>
-            [.. values.Chunk(length).SelectMany(chain => new[] { chain[..half], chain[^half..] })];
-
-        double[][] scores = Halves(NormalScores(draws, out double[] sorted));
-        double median = sorted[sorted.Length / 2];
-        double[][] folded = Halves(NormalScores(Array.ConvertAll(draws, value => Math.Abs(value - median)), out _));
-        double Below(double edge) => Effective(Halves(Array.ConvertAll(draws, value => value <= edge ? 1.0 : 0)));
-        return new(Math.Max(Ratio(scores), Ratio(folded)), Effective(scores),
+        double[][] scores = Halves(NormalScores(draws, out double[] sorted), chains);
+        double Below(double edge) => Effective(Halves(Array.ConvertAll(draws, value => value <= edge ? 1.0 : 0), chains));
+        return new(Math.Max(Ratio(scores), FoldedRatio(draws, sorted, chains)), Effective(scores),
             Math.Min(Below(sorted[sorted.Length / 20]), Below(sorted[^(sorted.Length / 20 + 1)])));
+    }
+
+    /// <summary>R-hat alone, which is far cheaper.</summary>
+    public static double RhatOf(double[] draws, int chains) => draws.Length / chains < MinLength
+        ? double.NaN
+        : Math.Max(Ratio(Halves(NormalScores(draws, out double[] sorted), chains)), FoldedRatio(draws, sorted, chains));
+
+    private static double FoldedRatio(double[] draws, double[] sorted, int chains)
+    {
+        double median = sorted[sorted.Length / 2];
+        return Ratio(Halves(NormalScores(Array.ConvertAll(draws, value => Math.Abs(value - median)), out _), chains));
+    }
+
+    private static double[][] Halves(double[] values, int chains)
+    {
+        int length = values.Length / chains, half = length / 2;
+        return [.. values.Chunk(length).SelectMany(chain => new[] { chain[..half], chain[^half..] })];
     }
 
     private static double[] NormalScores(double[] values, out double[] sorted)
@@ -62,16 +77,35 @@ internal sealed record ChainDiagnostics(double Rhat, double Bulk, double Tail)
         return Math.Sqrt(total / within);
     }
 
+    // For chains that mix slowly, a Fourier transform gives every lag at once.
+    private static double[] LaggedProducts(double[][] chains)
+    {
+        int padded = (int)BitOperations.RoundUpToPowerOf2((uint)(2 * chains[0].Length));
+        Complex[] power = new Complex[padded];
+        foreach (double[] chain in chains)
+        {
+            Complex[] spectrum = [.. chain.Select(value => (Complex)value), .. new Complex[padded - chain.Length]];
+            Fourier.Forward(spectrum, FourierOptions.Matlab);
+            for (int i = 0; i < padded; i++)
+                power[i] += spectrum[i] * Complex.Conjugate(spectrum[i]) / chains.Length;
+        }
+        Fourier.Inverse(power, FourierOptions.Matlab);
+        return Array.ConvertAll(power, value => value.Real);
+    }
+
     // Pairs of autocorrelations are summed while they are positive, and kept from rising (Geyer 1992).
     private static double Effective(double[][] chains)
     {
         (double[][] centred, double within, double total) = Variances(chains);
         int length = chains[0].Length;
+        Lazy<double[]> atAllLags = new(() => LaggedProducts(centred));
         double Correlation(int lag)
         {
             if (lag == 0)
                 return 1;
-            double products = centred.Average(chain => Vectors.Dot(chain.AsSpan(lag), chain.AsSpan(0, length - lag)));
+            double products = lag > MaxDirectLag
+                ? atAllLags.Value[lag]
+                : centred.Average(chain => Vectors.Dot(chain.AsSpan(lag), chain.AsSpan(0, length - lag)));
             return 1 - (within - products / length) / total;
         }
 

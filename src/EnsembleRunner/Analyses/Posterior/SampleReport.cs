@@ -123,7 +123,8 @@ internal sealed class SampleReport
                 ("thinning", _draws.Thinning), ("acceptance", Acceptance), ("acceptance_fresh", Rate(MoveKind.Fresh)),
                 ("acceptance_differential", Rate(MoveKind.Differential)),
                 ("acceptance_crank_nicolson", Rate(MoveKind.CrankNicolson)),
-                ("acceptance_gauss_newton", Rate(MoveKind.GaussNewton)), ("tempered", _state.IsTempered ? 1 : 0),
+                ("acceptance_gauss_newton", Rate(MoveKind.GaussNewton)), ("acceptance_block", Rate(MoveKind.Block)),
+                ("tempered", _state.IsTempered ? 1 : 0), ("pareto_k", _state.ParetoShape),
                 ("log_evidence", Evidence.Log), ("log_evidence_sd", Evidence.Sd), .. moreStatistics,
             ]),
         ];

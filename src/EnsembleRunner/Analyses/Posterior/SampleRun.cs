@@ -80,6 +80,9 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
                 + $"The first failed with {state.FirstFailure}. The posterior lacks any part in which solves fail.");
         session.ReportProgress(state.Evaluations, state.Evaluations, "checking the draws");
         SampleReport report = new(_study.Uncertainty, scale, state, _study.Seed);
+        if (report.Converged && state.MayMissTails)
+            session.Warn(Invariant($"The proposals seldom reach a part of the posterior (Pareto k is {state.ParetoShape:0.00}), ")
+                + "so its tails may be too light. Sample for longer with 'stop: budget', and compare.");
         Predictions predictions = new(session, _study.Uncertainty.Names);
         Misfit atMode = predictions.MisfitAt(report.Mode());
         List<Residual> residuals = atMode.Fault is null ? atMode.Residuals! : [];

@@ -71,7 +71,11 @@ internal static class ShardPooling
     private static MoveRecord Total(IEnumerable<MoveRecord?> records)
     {
         Acceptance[] all = [.. records.OfType<MoveRecord>().Select(record => record.Acceptance)];
-        return new() { Acceptance = new() { Tried = all.Sum(one => one.Tried), Accepted = all.Sum(one => one.Accepted) } };
+        return new MoveRecord
+        {
+            Acceptance = new() { Tried = all.Sum(one => one.Tried), Accepted = all.Sum(one => one.Accepted) },
+            JumpsOfSize = [records.Sum(record => record?.JumpsOfSize.Sum() ?? 0)],
+        };
     }
 
     private static bool Differ(DrawStore[] stores, int unknown)

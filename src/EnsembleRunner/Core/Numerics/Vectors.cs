@@ -1,3 +1,5 @@
+using System.Runtime.Intrinsics;
+
 namespace EnsembleRunner.Numerics;
 
 internal static class Vectors
@@ -9,6 +11,16 @@ internal static class Vectors
         for (int i = 0; i < a.Length; i++)
             sum += a[i] * b[i];
         return sum;
+    }
+
+    /// <summary>The same by four sums that do not wait for each other. They are four on every processor.</summary>
+    public static double LongDot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    {
+        int whole = a.Length & ~3;
+        Vector256<double> sums = Vector256<double>.Zero;
+        for (int i = 0; i < whole; i += 4)
+            sums += Vector256.Create(a.Slice(i, 4)) * Vector256.Create(b.Slice(i, 4));
+        return sums[0] + sums[1] + sums[2] + sums[3] + Dot(a[whole..], b[whole..]);
     }
 
     public static double Length(ReadOnlySpan<double> a) => Math.Sqrt(Dot(a, a));

@@ -1,4 +1,5 @@
 using EnsembleRunner.Sampling;
+using MathNet.Numerics.Statistics;
 
 namespace EnsembleRunner.Posterior;
 
@@ -14,27 +15,32 @@ internal sealed class ChainMoves
     // A Gauss-Newton step leaves the linearisation for the next, so several are taken in a row.
     private const int GaussNewtonSteps = 8;
 
+    // In the prior's standard deviations.
+    private const double LongestBlockStep = 2;
+
     private readonly PosteriorDensity _density;
     private readonly SamplerState _state;
-    private readonly Mixture _mixture;
-    private readonly MixturePart _largest;
+    private readonly Proposal _proposal;
     private readonly double[] _variances;
 
     public ChainMoves(PosteriorDensity density, SamplerState state)
     {
         _density = density;
         _state = state;
-        _mixture = new Mixture(state.Proposal);
-        _largest = state.Proposal.MaxBy(part => part.Weight)!;
-        _variances = [.. _largest.Mean.Select((_, k) => _mixture.Variance(k))];
+        _proposal = state.Proposal;
+        _variances = [.. state.Archive[0].Select((_, k) => state.Archive.Select(point => point[k]).Variance())];
     }
 
     // Fresh proposals do not depend on the chains, so many steps of each are solved as one batch.
     private int FreshSteps => Math.Max(1, _state.Settings.Batch / _state.Population.Length);
 
     /// <summary>What one step of a kind costs, in evaluations.</summary>
-    public static double CostOfStep(MoveKind kind, PosteriorDensity density) =>
-        kind == MoveKind.GaussNewton ? 1 + density.LinearisationCost : 1;
+    public static double CostOfStep(MoveKind kind, PosteriorDensity density) => kind switch
+    {
+        MoveKind.GaussNewton => 1 + density.LinearisationCost,
+        MoveKind.Block => 1 + 2 * density.LinearisationCost,
+        _ => 1,
+    };
 
     /// <summary>Makes one kind of move, and gives the population after each of its steps.</summary>
     public List<Particle[]> Move()
@@ -46,6 +52,7 @@ internal sealed class ChainMoves
             MoveKind.Fresh => Fresh(),
             MoveKind.Differential => [Differential()],
             MoveKind.CrankNicolson => [CrankNicolson()],
+            MoveKind.Block => [Block()],
             _ => GaussNewton(),
         };
     }
@@ -61,8 +68,8 @@ internal sealed class ChainMoves
     {
         Particle[] now = [.. _state.Population];
         RandomStream[] streams = _density.Streams(FreshSteps * now.Length);
-        Particle[] proposed = _density.At(Array.ConvertAll(streams, _mixture.Draw));
-        double LogWeight(Particle one) => one.LogTarget - _mixture.LogDensity(one.Point);
+        Particle[] proposed = _density.At(Array.ConvertAll(streams, _proposal.Draw));
+        double LogWeight(Particle one) => one.LogTarget - _proposal.LogDensity(one.Point);
         double[] weights = Array.ConvertAll(now, LogWeight);
         bool isForEvidence = _state.Draws!.Generations > StepsNearArchive;
         List<Particle[]> steps = [];
@@ -97,12 +104,35 @@ internal sealed class ChainMoves
         RandomStream[] streams = _density.Streams(now.Length);
         int[] sizes = ChooseSizes(MoveKind.CrankNicolson, streams);
         Particle[] proposed =
-            _density.At([.. now.Select((one, i) => _largest.StepFrom(one.Point, MoveRecord.Sizes[sizes[i]], streams[i]))]);
-        double LogWeight(Particle one) => one.LogTarget - _largest.LogNormal(one.Point);
+            _density.At([.. now.Select((one, i) => _proposal.StepFrom(one.Point, MoveRecord.Sizes[sizes[i]], streams[i]))]);
+        double LogWeight(Particle one) => one.LogTarget - _proposal.LogUnderSteps(one.Point);
         for (int i = 0; i < now.Length; i++)
         {
             double logRatio = LogWeight(proposed[i]) - LogWeight(now[i]);
             Decide(MoveKind.CrankNicolson, sizes[i], ref now[i], proposed[i], logRatio, streams[i]);
+        }
+        return now;
+    }
+
+    private Particle[] Block()
+    {
+        Particle[] now = [.. _state.Population];
+        _density.Reserve(now.Length * (2L * _density.Scale.Size + 1));
+        RandomStream[] streams = _density.Streams(now.Length);
+        int[] held = _state.ErrorUnknowns, sizes = ChooseSizes(MoveKind.Block, streams);
+        double[][] stepped = [.. now.Select(one => one.Point.ToArray())];
+        foreach ((int i, RandomStream random) in streams.Index())
+            stepped[i][held[random.Below(held.Length)]] += LongestBlockStep * MoveRecord.Sizes[sizes[i]] * random.Normal();
+
+        LocalNormal?[] forth = _density.Linearised(stepped, held);
+        Particle[] proposed = _density.At([.. now.Select((one, i) => forth[i]?.Propose(1, streams[i]) ?? one.Point)]);
+        double[] SteppedBack(int i) => [.. proposed[i].Point.Select((z, k) => held.Contains(k) ? now[i].Point[k] : z)];
+        LocalNormal?[] back = _density.Linearised([.. now.Select((_, i) => SteppedBack(i))], held);
+        for (int i = 0; i < now.Length; i++)
+        {
+            double? hastings = back[i]?.LogProposal(now[i].Point, 1) - forth[i]?.LogProposal(proposed[i].Point, 1);
+            double logRatio = proposed[i].LogTarget - now[i].LogTarget + (hastings ?? double.NegativeInfinity);
+            Decide(MoveKind.Block, sizes[i], ref now[i], proposed[i], logRatio, streams[i]);
         }
         return now;
     }
@@ -112,7 +142,7 @@ internal sealed class ChainMoves
     {
         Particle[] now = [.. _state.Population];
         _density.Reserve(now.Length * (GaussNewtonSteps + 1L) * (_density.Scale.Size + 1));
-        LocalNormal?[] shapes = _density.Linearised(now);
+        LocalNormal?[] shapes = _density.Linearised(Array.ConvertAll(now, one => one.Point));
         List<Particle[]> steps = [];
         while (steps.Count < GaussNewtonSteps)
         {
@@ -121,7 +151,7 @@ internal sealed class ChainMoves
             double Size(int chain) => MoveRecord.Sizes[sizes[chain]];
             Particle[] proposed =
                 _density.At([.. now.Select((one, i) => shapes[i]?.Propose(Size(i), streams[i]) ?? one.Point)]);
-            LocalNormal?[] there = _density.Linearised(proposed);
+            LocalNormal?[] there = _density.Linearised(Array.ConvertAll(proposed, one => one.Point));
             for (int i = 0; i < now.Length; i++)
             {
                 double? hastings = there[i]?.LogProposal(now[i].Point, Size(i))

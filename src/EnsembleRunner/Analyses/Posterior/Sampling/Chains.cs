@@ -1,4 +1,5 @@
 using EnsembleRunner.Numerics;
+using MathNet.Numerics.Statistics;
 
 namespace EnsembleRunner.Posterior;
 
@@ -17,7 +18,7 @@ internal sealed class Chains(PosteriorDensity density, SamplerState state)
     // Above this acceptance of fresh proposals, nothing else is worth much work. Below it, each kind gets a share by
     // its squared jumps for their cost, but no less than these, since each suits some part of the posterior.
     private const double FairAcceptance = 0.2;
-    private static readonly double[] MostlyFresh = [0.95, 0.05, 0, 0], MinShares = [0.1, 0.05, 0.05, 0.1];
+    private static readonly double[] MostlyFresh = [0.95, 0.05, 0, 0, 0], MinShares = [0.1, 0.05, 0.05, 0.1, 0.3];
     private const double MinGaussNewtonShareForFew = 0.5;
 
     // A later round is given up if it is this far from mixing when its length has doubled.
@@ -26,14 +27,36 @@ internal sealed class Chains(PosteriorDensity density, SamplerState state)
     // While the whole run has cost less than this, about half a second, it goes on to so many effective draws.
     private const double SmallWork = 1e10, AmpleDraws = 16_000;
 
+    // Proposals that miss the tails are improved for so many more rounds. After that, a warning has to do.
+    private const int RoundsForTails = 8;
+
+    // Where the data leave an error's size this wide, in its prior's sds, it may open a funnel. No other move shows
+    // the neck, so the chains have not converged before they have tried so many block moves.
+    private const double WideSd = 0.25, BlockShareInFunnel = 2;
+    private const int MinBlockMoves = 400;
+
     private ChainMoves? _moves;
 
+    private bool MayBeFunnel =>
+        state.ErrorUnknowns.Any(k => state.Archive.Select(point => point[k]).StandardDeviation() > WideSd);
+
+    private bool HasTriedNeck => state.Moves[(int)MoveKind.Block].Acceptance.Tried >= MinBlockMoves || !MayBeFunnel;
+
+    private bool MayStillReachTails => state.Rounds <= RoundsForTails && state.MayMissTails;
+
     /// <summary>Begins the first round.</summary>
+    /// <param name="proposal">What is known of the posterior's shape.</param>
     /// <param name="particles">Points of about the posterior.</param>
     /// <param name="weights">Their weights.</param>
     /// <param name="acceptance">The share of fresh proposals that is likely to be accepted.</param>
-    public void Begin(Particle[] particles, double[] weights, double acceptance)
+    public void Begin(Proposal proposal, Particle[] particles, double[] weights, double acceptance)
     {
+        // This may pass the budget, and so comes before any change of the state.
+        state.ErrorUnknowns = density.ErrorUnknowns(
+            [.. particles.Where(one => double.IsFinite(one.LogTarget)).Take(2).Select(one => one.Point)]);
+        state.Proposal = proposal;
+        state.InverseTemperature = 1;
+        state.Rounds = 0;
         state.Archive = Array.ConvertAll(particles, particle => particle.Point);
         state.Moves = [.. MinShares.Select(_ => new MoveRecord())];
         state.StepsToJudge = FirstRound;
@@ -62,17 +85,20 @@ internal sealed class Chains(PosteriorDensity density, SamplerState state)
             return;
         state.StepsToLook = draws.Generations * 9 / 8;
         double wanted = state.Evaluations * density.Cost < SmallWork ? AmpleDraws : 0;
-        state.HasConverged = draws.Chains * draws.Generations >= wanted
-            && Diagnostics(draws).All(one => one.HasConverged && one.Bulk >= wanted);
+        state.HasConverged = draws.Chains * draws.Generations >= wanted && HasTriedNeck && !MayStillReachTails
+            && AreAlike(draws, ChainDiagnostics.MaxRhat)
+            && draws.Columns(density.Scale, withDensity: false).Skip(1)
+                .Select(column => ChainDiagnostics.Of(column, draws.Chains))
+                .All(found => found.HasConverged && found.Bulk >= wanted);
     }
 
-    // They are dear, so they are computed only until one of them decides.
-    private IEnumerable<ChainDiagnostics> Diagnostics(DrawStore draws) => draws.Columns(density.Scale, withDensity: false)
-        .Skip(1).Select(column => ChainDiagnostics.Of(column, draws.Chains));
+    // On the normal scale, which spares finding the values.
+    private bool AreAlike(DrawStore draws, double maxRhat) => Enumerable.Range(0, density.Scale.Size)
+        .All(k => ChainDiagnostics.RhatOf(draws.Coordinate(k), draws.Chains) <= maxRhat);
 
     private bool IsPoor(DrawStore draws) => state.Rounds == 1 && draws.Generations < 2 * FirstRound
         ? !(state.Moves[(int)MoveKind.Fresh].Acceptance.Rate >= GoodAcceptance)
-        : Diagnostics(draws).Any(one => !(one.Rhat <= HopelessRhat));
+        : MayStillReachTails || !AreAlike(draws, HopelessRhat);
 
     private void BeginAgain(DrawStore draws)
     {
@@ -85,18 +111,22 @@ internal sealed class Chains(PosteriorDensity density, SamplerState state)
         // The old archive may hold a mode that no chain is in.
         double[][] kept = state.IsTempered ? [.. state.Archive.Where((_, i) => state.Rounds == 1 || i % 4 == 0)] : [];
         state.Archive = [.. kept[..(kept.Length / 2)], .. points, .. kept[(kept.Length / 2)..]];
-        state.Proposal = new Mixture(state.Proposal).Refitted(state.Archive, density.SharedStream()).Parts;
+        state.Proposal = state.Proposal.Refitted(state.Archive, density.SharedStream());
 
         // Fresh proposals get one more round alone, with the better mixture.
         bool isFresh = state.Rounds == 1 && state.Moves[(int)MoveKind.Fresh].Acceptance.Rate >= FairAcceptance;
-        int count = Math.Max(draws.Chains, state.Settings.ChainsFor(isFresh));
+        int count = state.Settings.ChainsFor(isFresh);
         Particle[] last = state.Population;
         BeginRound([.. Enumerable.Range(0, count).Select(chain => last[chain % last.Length])], isFresh);
     }
 
     private void BeginRound(Particle[] population, bool isFresh)
     {
-        double[] shares = isFresh ? MostlyFresh : SharesByMerit();
+        double[] shares = isFresh ? [.. MostlyFresh] : SharesByMerit();
+        if (state.ErrorUnknowns.Length == 0)
+            shares[(int)MoveKind.Block] = 0;
+        else if (MayBeFunnel)
+            shares[(int)MoveKind.Block] = Math.Max(shares[(int)MoveKind.Block], BlockShareInFunnel);
         state.Moves = [.. state.Moves.Zip(shares, (record, share) => record.Next(share))];
         state.Population = population;
         state.Rounds++;
@@ -115,8 +145,9 @@ internal sealed class Chains(PosteriorDensity density, SamplerState state)
         double[] shares = [.. merits.Zip(MinShares, (merit, least) => Math.Max(least, merit / total))];
 
         // Only these steps follow the local shape. The jumps of the others come from where the posterior is easy.
-        if (density.Scale.Size <= LaplaceStart.MaxUnknownsTempered)
-            shares[^1] = Math.Max(shares[^1], MinGaussNewtonShareForFew);
+        bool hasFreshFailed = state.Moves[(int)MoveKind.Fresh].Acceptance.Rate < FairAcceptance || state.MayMissTails;
+        if (hasFreshFailed && density.Scale.Size <= LaplaceStart.MaxUnknownsTempered)
+            shares[(int)MoveKind.GaussNewton] = Math.Max(shares[(int)MoveKind.GaussNewton], MinGaussNewtonShareForFew);
         return shares;
     }
 }

@@ -35,6 +35,10 @@ internal sealed record DrawStore(int Chains, int Width)
     public void ThinTo(int length) =>
         Kept = length >= Length ? Kept : [.. Enumerable.Range(0, length).Select(i => Kept[i * Length / length])];
 
+    /// <summary>One coordinate on the normal scale, in order of chain and then of draw.</summary>
+    public double[] Coordinate(int k) =>
+        [.. Enumerable.Range(0, Chains * Length).Select(row => At(row / Length, row % Length)[k])];
+
     /// <summary>The log posterior and then each unknown, as columns in order of chain and then of draw.</summary>
     public double[][] Columns(NormalScale scale, bool withDensity)
     {

@@ -10,24 +10,29 @@ namespace EnsembleRunner.Posterior;
 internal sealed class LocalNormal
 {
     private readonly IncrementalQr _squares;
+    private readonly int[] _held;
 
     /// <param name="point">The point, on the normal scale.</param>
     /// <param name="data">The data's least-squares problem there, in the unknowns' own values.</param>
     /// <param name="slopes">The values' derivatives by each coordinate.</param>
-    public LocalNormal(double[] point, IncrementalQr data, double[][] slopes)
+    /// <param name="held">Coordinates that stay as they are, so that this is the distribution of the others.</param>
+    public LocalNormal(double[] point, IncrementalQr data, double[][] slopes, int[] held)
     {
+        _held = held;
         Point = point;
         _squares = new IncrementalQr(point.Length);
         for (int k = 0; k < point.Length; k++)
         {
             _squares.Rows[k][k] = 1;
-            _squares.Rows[k][^1] = -point[k];
+            _squares.Rows[k][^1] = held.Contains(k) ? 0 : -point[k];
         }
         double[] row = new double[point.Length + 1];
         foreach (double[] ofValues in data.Rows)
         {
             for (int k = 0; k < point.Length; k++)
-                row[k] = Vectors.Dot(slopes[k], ofValues);
+                row[k] = Vectors.LongDot(slopes[k], ofValues);
+            foreach (int k in held)
+                row[k] = 0;
             row[^1] = ofValues[^1];
             _squares.Add(row);
         }
@@ -42,6 +47,8 @@ internal sealed class LocalNormal
     /// <summary>Half the logarithm of the precision's determinant.</summary>
     public double LogHeight { get; }
 
+    public bool IsFinite => double.IsFinite(LogHeight) && Array.TrueForAll(Step, double.IsFinite);
+
     /// <summary>By how much the step should raise the log density.</summary>
     public double Gain => _squares.Gain(Step) / 2;
 
@@ -50,7 +57,7 @@ internal sealed class LocalNormal
     {
         double[] gap = [.. one];
         Vectors.AddScaled(gap, -1, other);
-        return _squares.Rows.Sum(row => Math.Pow(Vectors.Dot(gap, row), 2));
+        return _squares.Rows.Sum(row => Math.Pow(Vectors.LongDot(gap, row), 2));
     }
 
     /// <summary>The step of Levenberg and Marquardt that is no longer than a radius.</summary>
@@ -70,6 +77,8 @@ internal sealed class LocalNormal
     {
         double[] proposed = Centre(size);
         Vectors.AddScaled(proposed, size, _squares.Solve(random.Normals(Point.Length)));
+        foreach (int k in _held)
+            proposed[k] = Point[k];
         return proposed;
     }
 
@@ -85,7 +94,7 @@ internal sealed class LocalNormal
         for (int i = 0; i < size; i++)
         {
             for (int j = 0; j < size; j++)
-                covariance[i, j] = Vectors.Dot(columns[i], columns[j]);
+                covariance[i, j] = Vectors.LongDot(columns[i], columns[j]);
         }
         return covariance;
     }

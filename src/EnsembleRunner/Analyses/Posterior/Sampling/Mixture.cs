@@ -13,7 +13,6 @@ internal sealed class Mixture
     private const int Iterations = 12, TriesWithoutGain = 2;
 
     private static readonly int[] Counts = [2, 3, 4, 6, 9, 14, 20];
-    private static readonly double[] Blends = [0, 0.15, 0.5];
 
     private readonly MixturePart[] _parts;
     private readonly int _size, _freedom;
@@ -30,21 +29,6 @@ internal sealed class Mixture
 
     public MixturePart[] Parts => _parts;
 
-    /// <summary>
-    /// A better mixture for some new points. Few points fit a wide covariance badly, so the old mixture, a new one and
-    /// blends of the two are fitted to the first half, and compete for the second.
-    /// </summary>
-    public Mixture Refitted(double[][] points, RandomStream random)
-    {
-        List<Func<double[][], Mixture>> ways = [_ => this];
-        if (points.DistinctBy(point => (point[0], point[^1])).Count() > 4 * _size)
-            ways.Add(some => Fit(some, random));
-        foreach (double share in _parts.Length == 1 ? Blends : [])
-            ways.Add(some => new Mixture([_parts[0].Towards(Whole(some), share)]));
-        double[][] first = points[..(points.Length / 2)], second = points[(points.Length / 2)..];
-        return ways.MaxBy(way => second.Sum(way(first).LogDensity))!(points);
-    }
-
     public static Mixture Single(double[][] points) => new([Whole(points)]);
 
     public static Mixture Fit(double[][] points, RandomStream random)
@@ -55,7 +39,10 @@ internal sealed class Mixture
         MixturePart[] best = [whole];
         double bestScore = Schwarz(points, best);
         int misses = 0;
-        foreach (int count in Counts)
+
+        // More numbers than points could never pay for themselves.
+        int size = points[0].Length;
+        foreach (int count in Counts.Where(count => count * (size + 1) * (size + 2) / 2 < points.Length / 2))
         {
             MixturePart[] parts = Refine(points, Seeds(points, whole, count, random));
             double score = parts.Length > 0 ? Schwarz(points, parts) : double.NaN;
@@ -71,13 +58,6 @@ internal sealed class Mixture
         return new Mixture(best);
     }
 
-    /// <summary>That of one coordinate, under the normal parts.</summary>
-    public double Variance(int k)
-    {
-        double mean = _parts.Sum(part => part.Weight * part.Mean[k]);
-        return _parts.Sum(part => part.Weight * (Vectors.Dot(part.Root[k], part.Root[k]) + Math.Pow(part.Mean[k] - mean, 2)));
-    }
-
     public double LogDensity(double[] point)
     {
         double LogStudent(MixturePart part) =>
@@ -90,7 +70,7 @@ internal sealed class Mixture
         MixturePart part = _parts[random.Choose(Array.ConvertAll(_parts, one => one.Weight), 1)[0]];
         double[] normals = random.Normals(_size);
         double stretch = Math.Sqrt(_freedom) / Vectors.Length(random.Normals(_freedom));
-        return [.. part.Mean.Select((mean, i) => mean + stretch * Vectors.Dot(part.Root[i], normals.AsSpan(0, i + 1)))];
+        return [.. part.Mean.Select((mean, i) => mean + stretch * Vectors.LongDot(part.Root[i], normals.AsSpan(0, i + 1)))];
     }
 
     private static MixturePart Whole(double[][] points) => MixturePart.Of(points, _ => 1, points.Length);

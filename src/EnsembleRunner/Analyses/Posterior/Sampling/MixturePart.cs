@@ -43,7 +43,7 @@ internal sealed record MixturePart(double Weight, double[] Mean, double[][] Root
     {
         double[] normals = random.Normals(point.Length);
         double kept = Math.Sqrt(1 - size * size);
-        return [.. Mean.Select((mean, i) => mean + kept * (point[i] - mean) + size * Vectors.Dot(Root[i], normals))];
+        return [.. Mean.Select((mean, i) => mean + kept * (point[i] - mean) + size * Vectors.LongDot(Root[i], normals))];
     }
 
     /// <summary>The part whose covariance is moved some of the way to another's, and that has the other's mean.</summary>
@@ -55,7 +55,7 @@ internal sealed record MixturePart(double Weight, double[] Mean, double[][] Root
             for (int j = 0; j <= i; j++)
             {
                 covariance[i, j] = double.Lerp(
-                    Vectors.Dot(Root[j], Root[i]), Vectors.Dot(other.Root[j], other.Root[i]), share);
+                    Vectors.LongDot(Root[j], Root[i]), Vectors.LongDot(other.Root[j], other.Root[i]), share);
             }
         }
         return new MixturePart(Weight, other.Mean, Uncertainty.SquareRoot(covariance) ?? Root);
@@ -66,7 +66,7 @@ internal sealed record MixturePart(double Weight, double[] Mean, double[][] Root
     {
         Span<double> white = stackalloc double[point.Length];
         for (int i = 0; i < white.Length; i++)
-            white[i] = (point[i] - from[i] - Vectors.Dot(Root[i].AsSpan(0, i), white[..i])) / Root[i][i];
-        return Vectors.Dot(white, white);
+            white[i] = (point[i] - from[i] - Vectors.LongDot(Root[i].AsSpan(0, i), white[..i])) / Root[i][i];
+        return Vectors.LongDot(white, white);
     }
 }

@@ -33,7 +33,7 @@ internal sealed class ModeSearch(PosteriorDensity density, Action report)
         List<(Particle At, int Starts)> going = [.. starts.Select(start => (start, 1))];
         for (int round = 1; going.Count > 0; round++)
         {
-            LocalNormal?[] shapes = density.Linearised([.. going.Select(one => one.At)]);
+            LocalNormal?[] shapes = density.Linearised([.. going.Select(one => one.At.Point)]);
             List<Mode> climbers = [.. going.Zip(shapes).Where(one => one.Second is not null)
                 .Select(one => new Mode(one.First.At, one.Second!, one.First.Starts))];
             HashSet<Particle> atRest = [.. ended.Select(mode => mode.Top)];

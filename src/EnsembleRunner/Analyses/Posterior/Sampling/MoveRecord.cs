@@ -13,6 +13,12 @@ internal enum MoveKind
 
     /// <summary>A Crank-Nicolson step about the <see cref="LocalNormal"/> at the chain's own point.</summary>
     GaussNewton,
+
+    /// <summary>
+    /// A step in an unknown of the errors, with the model's unknowns drawn again for it (Knorr-Held and Rue 2002). It
+    /// reaches the neck of a funnel at once.
+    /// </summary>
+    Block,
 }
 
 /// <summary>One kind of move in one round of the chains: how it is used, and how it has done.</summary>

@@ -80,22 +80,26 @@ internal sealed class PosteriorDensity(SolveSession session, NormalScale scale, 
         return [.. points.Zip(logs, ParticleAt)];
     }
 
-    /// <summary>The linearisation at each particle, or null where it or a derivative cannot be solved.</summary>
+    /// <summary>The linearisation at each point, or null where it or a derivative cannot be solved.</summary>
+    /// <param name="points">The points.</param>
+    /// <param name="held">Coordinates that stay as they are.</param>
     /// <inheritdoc cref="At" path="/exception"/>
-    public LocalNormal?[] Linearised(IReadOnlyList<Particle> particles)
+    public LocalNormal?[] Linearised(double[][] points, params int[] held) =>
+    [
+        .. points.Zip(Misfits(points), (point, misfit) => misfit is not null
+            && new LocalNormal(point, misfit.Information, scale.Slopes(point), held) is { IsFinite: true } shape
+                ? shape
+                : null),
+    ];
+
+    /// <summary>The unknowns that change an error model and no prediction, as seen at some points.</summary>
+    /// <inheritdoc cref="At" path="/exception"/>
+    public int[] ErrorUnknowns(double[][] points)
     {
-        int[] solved = [.. Enumerable.Range(0, particles.Count).Where(i => double.IsFinite(particles[i].LogTarget))];
-        Spend(solved.Length * scale.Size);
-        List<MisfitRequest> requests = [.. solved.Select(i => new MisfitRequest(scale.Values(particles[i].Point)))];
-        (_derivatives ??= NewDerivatives()).Evaluate(requests);
-        LocalNormal?[] shapes = new LocalNormal?[particles.Count];
-        foreach ((int i, MisfitRequest request) in solved.Zip(requests).Where(one => one.Second.Answer is not null))
-        {
-            LocalNormal shape = new(particles[i].Point, request.Answer!.Information, scale.Slopes(particles[i].Point));
-            if (double.IsFinite(shape.LogHeight) && Array.TrueForAll(shape.Step, double.IsFinite))
-                shapes[i] = shape;
-        }
-        return shapes;
+        Misfit[] misfits = [.. Misfits(points).OfType<Misfit>()];
+        bool IsOfErrors(int k) => Array.Exists(misfits, misfit => misfit.Information.ColumnLength(k) > 0)
+            && !Array.Exists(misfits, misfit => misfit.MovesPredictions[k]);
+        return [.. Enumerable.Range(0, scale.Size).Except(scale.Constraints.Dependent).Where(IsOfErrors)];
     }
 
     /// <summary>Makes sure that a move of several batches will not be cut short.</summary>
@@ -110,6 +114,16 @@ internal sealed class PosteriorDensity(SolveSession session, NormalScale scale, 
     {
         Reserve(evaluations);
         state.Evaluations += evaluations;
+    }
+
+    // A bound holds everywhere on the normal scale, but a constraint may not, and the model may need it.
+    private Misfit?[] Misfits(double[][] points)
+    {
+        MisfitRequest[] requests = Array.ConvertAll(points, point => new MisfitRequest(scale.Values(point)));
+        List<MisfitRequest> allowed = [.. requests.Where(request => double.IsFinite(scale.LogWeight(request.Point)))];
+        Spend(allowed.Count * scale.Size);
+        (_derivatives ??= NewDerivatives()).Evaluate(allowed);
+        return Array.ConvertAll(requests, request => request.Answer);
     }
 
     private MisfitEvaluator NewDerivatives()

@@ -57,8 +57,9 @@ internal sealed class Sampler(PosteriorDensity density, SamplerState state, Acti
         }
         else
         {
-            state.Proposal = Mixture.Fit([.. state.Population.Select(one => one.Point)], density.SharedStream()).Parts;
-            _chains.Begin(state.Population, Array.ConvertAll(state.Population, _ => 1.0), state.Fresh.Rate);
+            Particle[] all = state.Population;
+            Proposal proposal = state.Proposal.Refitted([.. all.Select(one => one.Point)], density.SharedStream());
+            _chains.Begin(proposal, all, Array.ConvertAll(all, _ => 1.0), state.Fresh.Rate);
         }
     }
 
@@ -70,9 +71,7 @@ internal sealed class Sampler(PosteriorDensity density, SamplerState state, Acti
         bool isSolvable = sample.Count(one => double.IsFinite(one.LogTarget)) > 2 * MinShareSolved * FirstSample;
         if (isSolvable && LaplaceStart.Try(density, sample, state.Start is not null, () => report(Stage)) is { } start)
         {
-            state.Proposal = start.Proposal.Parts;
-            state.InverseTemperature = 1;
-            _chains.Begin(start.Draws, start.Weights, start.EffectiveShare);
+            _chains.Begin(new Proposal(start.Proposal.Parts, null), start.Draws, start.Weights, start.EffectiveShare);
             return;
         }
         Particle[] population = density.At(density.FirstPoints(state.Settings.Particles));
@@ -100,17 +99,22 @@ internal sealed class Sampler(PosteriorDensity density, SamplerState state, Acti
     {
         Particle[] population = density.At([.. state.Population.Select(one => one.Point)]);
         CheckSolvable(population, seemedSolvable: true);
-        state.Population = population;
+        double[][] archive = state.Archive;
+        if (state.Draws is not null)
+        {
+            double[] weights = Array.ConvertAll(population, one => double.IsFinite(one.LogTarget) ? 1.0 : 0);
+            _chains.Begin(new(Mixture.Fit(archive, density.SharedStream()).Parts, null), population, weights, 0);
+            state.Archive = archive;
+        }
+        else
+        {
+            state.Proposal = new Proposal(Mixture.Single([.. population.Select(one => one.Point)]).Parts, null);
+            state.Population = state.InverseTemperature > 0 ? population : [];
+        }
         state.Version = RunRecord.ProgramVersion;
         state.HasConverged = false;
         state.MovesLeft = 0;
+        state.Fresh = new Acceptance();
         state.IsTempered = state.InverseTemperature > 0;
-        if (state.Draws is null)
-            return;
-        double[][] archive = state.Archive;
-        state.Proposal = Mixture.Fit(archive, density.SharedStream()).Parts;
-        state.Rounds = 0;
-        _chains.Begin(population, Array.ConvertAll(population, one => double.IsFinite(one.LogTarget) ? 1.0 : 0), 0);
-        state.Archive = archive;
     }
 }

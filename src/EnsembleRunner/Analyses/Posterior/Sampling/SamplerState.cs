@@ -33,6 +33,8 @@ internal sealed class Acceptance
 /// <summary>All that the sampler knows between two steps, which is its checkpoint.</summary>
 internal sealed class SamplerState
 {
+    private const double MaxParetoShape = 0.7;
+
     private static readonly JsonSerializerOptions Format =
         new() { NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals, IgnoreReadOnlyProperties = true };
 
@@ -76,13 +78,25 @@ internal sealed class SamplerState
     /// <summary>The points that proposals are made from.</summary>
     public double[][] Archive { get; set; } = [];
 
-    /// <summary>The mixture that fresh proposals come from.</summary>
-    public MixturePart[] Proposal { get; set; } = [];
+    /// <summary>The mixture that fresh proposals come from, and the map of its coordinates.</summary>
+    public MixturePart[] Parts { get; set; } = [];
+
+    public TriangularMap? Map { get; set; }
+
+    [JsonIgnore]
+    public Proposal Proposal
+    {
+        get => new(Parts, Map);
+        set => (Parts, Map) = (value.Parts, value.Map);
+    }
 
     /// <summary>In the tempering, the share of proposals that are fresh, and how they have done in this stage.</summary>
     public double ShareOfFreshMoves { get; set; } = 0.5;
 
     public Acceptance Fresh { get; set; } = new();
+
+    /// <summary>The places of the unknowns that belong to the errors alone.</summary>
+    public int[] ErrorUnknowns { get; set; } = [];
 
     /// <summary>In this round of the chains, the record of each <see cref="MoveKind"/>.</summary>
     public MoveRecord[] Moves { get; set; } = [];
@@ -104,6 +118,16 @@ internal sealed class SamplerState
 
     /// <summary>Whether a run that had converged was given a larger budget, which it then uses up.</summary>
     public bool IsExtended { get; set; }
+
+    /// <summary>The Pareto shape of the fresh proposals' weights in this round.</summary>
+    public double ParetoShape => ImportanceWeights.ParetoShape([.. Bridge.Select(pair => pair.OfProposal)]);
+
+    /// <summary>
+    /// Whether the chains mix by fresh proposals that miss a part of the posterior. R-hat cannot see that, since all
+    /// chains then agree on the rest.
+    /// </summary>
+    public bool MayMissTails => Moves.Length > 0 && ParetoShape > MaxParetoShape
+        && Moves[(int)MoveKind.Fresh].JumpsOfSize.Sum() > Moves.Sum(move => move.JumpsOfSize.Sum()) / 2;
 
     public bool StopsEarly => !Settings.UsesWholeBudget && !IsExtended;
 

@@ -9,10 +9,10 @@ namespace EnsembleRunner.Posterior;
 /// </summary>
 internal sealed class Tempering(PosteriorDensity density, SamplerState state)
 {
-    private const double EffectiveShareKept = 0.5, MaxMemory = 0.4, RiseCut = 0.9;
+    private const double EffectiveShareKept = 0.5, MaxMemory = 0.4, RiseCut = 0.9, PoorAcceptance = 0.15;
     private const int MaxMovesInStage = 25, StagesAtPosterior = 2;
 
-    private Mixture? _mixture;
+    private Proposal? _proposal;
 
     public bool IsDone => state.StagesAtPosterior >= StagesAtPosterior && !IsMoving;
 
@@ -42,7 +42,12 @@ internal sealed class Tempering(PosteriorDensity density, SamplerState state)
             state.StagesAtPosterior++;
         state.Population = [.. density.SharedStream().Choose(Weights(old, rise), old.Length).Select(place => old[place])];
         state.Archive = Array.ConvertAll(state.Population, particle => particle.Point);
-        state.Proposal = (_mixture = Mixture.Fit(state.Archive, density.SharedStream())).Parts;
+
+        // A map costs more to fit, and is tried once a plain mixture has done badly.
+        RandomStream random = density.SharedStream();
+        state.Proposal = _proposal = state.Map is not null || state.Fresh.Rate < PoorAcceptance
+            ? state.Proposal.Refitted(state.Archive, random)
+            : new Proposal(Mixture.Fit(state.Archive, random).Parts, null);
         if (state.Fresh.Tried > 0)
             state.ShareOfFreshMoves = Math.Clamp(5 * state.Fresh.Rate, 0.2, 0.8);
         state.Fresh = new Acceptance();
@@ -65,7 +70,7 @@ internal sealed class Tempering(PosteriorDensity density, SamplerState state)
 
     private void Move()
     {
-        Mixture mixture = _mixture ??= new Mixture(state.Proposal);
+        Proposal mixture = _proposal ??= state.Proposal;
         Particle[] now = state.Population;
         RandomStream[] streams = density.Streams(now.Length);
         bool[] fresh = Array.ConvertAll(streams, random => random.Uniform() < state.ShareOfFreshMoves);

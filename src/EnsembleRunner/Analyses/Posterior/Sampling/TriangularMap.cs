@@ -1,0 +1,72 @@
+using EnsembleRunner.Numerics;
+
+namespace EnsembleRunner.Posterior;
+
+/// <summary>
+/// A change of coordinates that makes a cloud of points nearly standard normal (Parno and Marzouk 2018). Each
+/// coordinate is measured against its distribution given those before it, so the map is easy to invert.
+/// </summary>
+/// <param name="Centre">The cloud's mean.</param>
+/// <param name="Sds">Its sd in each coordinate.</param>
+/// <param name="Conditionals">Those of the centred and scaled coordinates, in order.</param>
+internal sealed record TriangularMap(double[] Centre, double[] Sds, Conditional[] Conditionals)
+{
+    /// <summary>The fit's work grows with the fourth power of the unknowns.</summary>
+    public const int MaxSize = 24;
+
+    private const int MaxPoints = 1500, PointsForOrder = 400;
+
+    public static TriangularMap Fit(double[][] cloud)
+    {
+        (double[] centre, double[][] covariance) = Vectors.MeanAndCovariance(cloud);
+        double[] sds = [.. covariance.Select((row, k) => Math.Sqrt(row[k]) + 1e-14)];
+        TriangularMap scaling = new(centre, sds, []);
+        double[][] Some(int count) => [.. Vectors.EvenlySpaced(cloud.Length, count).Select(i => scaling.Scaled(cloud[i]))];
+        return scaling with { Conditionals = InOrder(BestOrder(Some(PointsForOrder)), Some(MaxPoints)) };
+    }
+
+    /// <summary>A point in the new coordinates, and the logarithm of how much the map stretches volume there.</summary>
+    public (double[] Point, double LogStretch) Forth(double[] point)
+    {
+        double[] scaled = Scaled(point), mapped = new double[point.Length];
+        double logStretch = 0;
+        foreach (Conditional one in Conditionals)
+        {
+            mapped[one.Coordinate] = one.Standardised(scaled);
+            logStretch -= one.LogSdAt(scaled) + Math.Log(Sds[one.Coordinate]);
+        }
+        return (mapped, logStretch);
+    }
+
+    public double[] Back(double[] mapped)
+    {
+        double[] scaled = new double[mapped.Length];
+        foreach (Conditional one in Conditionals)
+            scaled[one.Coordinate] = Monomial.Sum(one.Mean, scaled) + Math.Exp(one.LogSdAt(scaled)) * mapped[one.Coordinate];
+        return [.. scaled.Select((value, k) => Centre[k] + Sds[k] * value)];
+    }
+
+    private static Conditional[] InOrder(int[] order, double[][] points) =>
+        [.. order.Select((k, place) => Conditional.Linear(k, order[..place], points).Enriched(order[..place], points))];
+
+    // The coordinates that the others shape the most come last, or else those that shape the others come first, as the
+    // scale of a funnel does.
+    private static int[] BestOrder(double[][] points)
+    {
+        int[] all = [.. Enumerable.Range(0, points[0].Length)];
+        double[] gains = new double[all.Length], influences = new double[all.Length];
+        foreach (int k in all)
+        {
+            int[] others = Array.FindAll(all, other => other != k);
+            Conditional linear = Conditional.Linear(k, others, points), rich = linear.Enriched(others, points);
+            gains[k] = rich.Score(points) - linear.Score(points);
+            int[] shaping = [.. rich.Shaping];
+            foreach (int other in shaping)
+                influences[other] += gains[k] / shaping.Length;
+        }
+        int[][] rivals = [[.. all.OrderBy(k => gains[k])], [.. all.OrderBy(k => gains[k] - influences[k])]];
+        return rivals.MaxBy(order => InOrder(order, points).Sum(one => one.Score(points)))!;
+    }
+
+    private double[] Scaled(double[] point) => [.. point.Select((value, k) => (value - Centre[k]) / Sds[k])];
+}

@@ -20,6 +20,7 @@ PROBES: dict[str, Callable[[], object]] = {
     "python3-numpy": lambda: importlib.util.find_spec("numpy"),
     "python3-yaml": lambda: importlib.util.find_spec("yaml"),
     "python3-matplotlib": lambda: importlib.util.find_spec("matplotlib"),
+    "python3-emcee": lambda: importlib.util.find_spec("emcee"),
     "libsundials-dev": lambda: has_header("sunlinsol/sunlinsol_klu.h"),
     "libsuitesparse-dev": lambda: has_header("suitesparse/klu.h"),
     "libboost-dev": lambda: has_header("boost/numeric/odeint.hpp"),

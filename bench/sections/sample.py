@@ -1,28 +1,91 @@
-"""The rate at which `sample` solves a plant, beside that of `run`."""
+"""Posteriors of two plants, beside emcee driving CVODE, by effective draws a second."""
+import time
 from collections.abc import Iterator
+from dataclasses import dataclass
 
+import numpy as np
 from harness import workloads
 from harness.bench import Bench
-from harness.markdown import Table
+from harness.markdown import Cell, Table
 from harness.process import execute
+from harness.workloads import Study
+from peer import contest
+from peer.problem import Array, Problem
+from peer.solvers import Peers
 from sections.fit import NOISE, PLANT_UNKNOWNS, simulate
+
+PACKAGES = [*contest.PACKAGES, "python3-emcee"]
+
+PRIOR_SD, RTOL = 0.2, 1e-4
+WALKERS, STEPS = 32, 300
+PLANTS = {
+    "three-tank": (PLANT_UNKNOWNS, {}),
+    "bsm1": (["K_OH", "mu_A", "K_NH", "K_OA", "b_A", "eta_g", "eta_h", "Y_H"], {"time": {"end": 3, "every": "1/24"}}),
+}
+
+
+@dataclass(frozen=True)
+class Chains:
+    solves: int
+    seconds: float
+    effective: float
+    means: Array
+
+
+def ours(bench: Bench, study: Study, unknowns: list[str]) -> tuple[Chains, Array]:
+    """The whole process until it converges, and the logarithms of its draws."""
+    seconds = execute(bench.command(study, verb="sample")).seconds
+    solves = next(row["value"] for row in bench.table("statistics") if row["name"] == "evaluations")
+    effective = min(float(row["ess"]) for row in bench.table("estimates"))
+    draws = np.log([[float(row[name]) for name in unknowns] for row in bench.table("draws")])
+    return Chains(int(float(solves)), seconds, effective, draws.mean(axis=0)), draws
+
+
+def emcee_chains(bench: Bench, study: Study, unknowns: list[str], starts: Array) -> Chains:
+    """Its walkers start in the posterior, so it pays for no burn-in."""
+    import emcee
+
+    problem = Problem(study)
+    peers = Peers(problem, bench.scratch / f"peer-{len(problem.times)}")
+    nominal = np.array([float(value) for value in study["model"]["parameters"].values()])
+    places = [problem.graph.parameters.index(name) for name in unknowns]
+    measured = np.log(np.loadtxt(bench.scratch / "plant.csv", delimiter=",", skiprows=1)[:, 1:])
+
+    def log_posterior(points: Array) -> Array:
+        members = np.tile(nominal, (len(points), 1))
+        members[:, places] = np.exp(points)
+        predicted = np.log(peers.solve("CVODE with KLU", members, RTOL)[0][:, 1:])
+        misfit = (((predicted - measured) / NOISE) ** 2).sum(axis=(1, 2))
+        prior = (((points - np.log(nominal[places])) / PRIOR_SD) ** 2).sum(axis=1)
+        return np.nan_to_num(-0.5 * (misfit + prior), nan=-np.inf)
+
+    log_posterior(starts)  # The first call compiles.
+    np.random.seed(1)
+    sampler = emcee.EnsembleSampler(WALKERS, len(unknowns), log_posterior, vectorize=True)
+    steps, began = 5 if bench.smoke else STEPS, time.perf_counter()
+    sampler.run_mcmc(starts, steps)
+    seconds = time.perf_counter() - began
+    effective = WALKERS * steps / sampler.get_autocorr_time(tol=0).max()
+    return Chains(WALKERS * steps, seconds, effective, sampler.get_chain(flat=True).mean(axis=0))
 
 
 def measure(bench: Bench) -> Iterator[Table]:
-    plant = workloads.load("three-tank")
-    plant["solver"]["rtol"] = 1e-4
-    nominal = {key: value for key, value in plant.items() if key not in ["uncertain", "members"]}
-    study = nominal | {
-        "data": simulate(bench, nominal, "plant.csv", {"sd": NOISE, "error": "lognormal"}),
-        "uncertain": {name: f"lognormal(log({plant['model']['parameters'][name]}), 0.2)" for name in PLANT_UNKNOWNS},
-    }
-    if bench.smoke:
-        study["uncertain"] = {"mu_A": study["uncertain"]["mu_A"]}
-    budget = 16_000 if bench.smoke else 500_000
-    seconds = execute(bench.command(study, "--evaluations", budget, verb="sample")).seconds
-    solves = float(next(row["value"] for row in bench.table("statistics") if row["name"] == "evaluations"))
-    effective = min(float(row["ess"]) for row in bench.table("estimates"))
-    members = 8 if bench.smoke else 10_000
-    plain = members / execute(bench.command(study, "--members", members)).seconds
-    yield Table(["solves", "seconds", "least effective draws", "solves a second", "those of `run`", "ratio"],
-                [[int(solves), seconds, effective, solves / seconds, plain, solves / seconds / plain]])
+    rows: list[list[Cell]] = []
+    for name, (unknowns, changes) in PLANTS.items():
+        plant = {key: value for key, value in workloads.load(name).items() if key not in ["uncertain", "members"]}
+        plant |= changes | {"solver": plant["solver"] | {"rtol": RTOL}}
+        unknowns = unknowns[:1] if bench.smoke else unknowns
+        values = plant["model"]["parameters"]
+        study = plant | {
+            "data": simulate(bench, plant, "plant.csv", {"sd": NOISE, "error": "lognormal"}),
+            "uncertain": {unknown: f"lognormal(log({values[unknown]}), {PRIOR_SD})" for unknown in unknowns},
+        }
+        own, draws = ours(bench, study, unknowns)
+        distinct = np.unique(draws, axis=0)
+        other = emcee_chains(bench, plant, unknowns, np.random.default_rng(1).permutation(distinct)[:WALKERS])
+        gap = float((np.abs(own.means - other.means) / draws.std(axis=0)).max())
+        rate, other_rate = own.effective / own.seconds, other.effective / other.seconds
+        rows += [[name, "`ensemble`", own.solves, own.seconds, own.effective, rate, "", ""],
+                 [name, "emcee, CVODE", other.solves, other.seconds, other.effective, other_rate, rate / other_rate, gap]]
+    yield Table(["plant", "sampler", "solves", "seconds", "least effective draws", "effective draws a second",
+                 "`ensemble` over this", "largest gap of the means, in sd"], rows, workloads.THREE_TANK_NOTE)

@@ -31,7 +31,10 @@ internal sealed class PartedResult
         // A sampler takes over another version's checkpoint, so its result keeps the stamp that it began with.
         string version = RunRecord.ProgramVersion;
         if (joins && freeKey is not null && Writer.Earlier is { } begun)
-            Writer.Record.Content["begun_by"] = version = begun.Text("begun_by") ?? begun.Text("program_version") ?? version;
+        {
+            version = begun.Text("begun_by") ?? begun.Text("program_version") ?? version;
+            Writer.Record.Content["begun_by"] = version;
+        }
         Fingerprint = FrozenStudy.Fingerprint(verb, study, Writer.Record, freeKey, version);
         Writer.Record.Content["stamp"] = Fingerprint;
         PartedTables = Manifest.PartedTables(verb, tables);

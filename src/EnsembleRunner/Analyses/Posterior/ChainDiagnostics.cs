@@ -23,7 +23,8 @@ internal sealed record ChainDiagnostics(double Rhat, double Bulk, double Tail)
         if (draws.Length / chains < MinLength)
             return new(double.NaN, double.NaN, double.NaN);
         double[][] scores = Halves(NormalScores(draws, out double[] sorted), chains);
-        double Below(double edge) => Effective(Halves(Array.ConvertAll(draws, value => value <= edge ? 1.0 : 0), chains));
+        double Below(double edge) =>
+            Effective(Halves(Array.ConvertAll(draws, value => value <= edge ? 1.0 : 0), chains));
         return new(Math.Max(Ratio(scores), FoldedRatio(draws, sorted, chains)), Effective(scores),
             Math.Min(Below(sorted[sorted.Length / 20]), Below(sorted[^(sorted.Length / 20 + 1)])));
     }

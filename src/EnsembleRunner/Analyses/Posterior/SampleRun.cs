@@ -54,12 +54,15 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
         };
         if (_study.Disturbances is not null)
             session.Warn("'disturbances' play no part in a posterior. Only the measurements' errors do.");
-        if (state.Version != RunRecord.ProgramVersion)
-            session.Warn("The checkpoint is from another version. The chains go on from it, but their draws begin anew.");
+        string? begunBy = state.Version;
 
         session.ReportProgress(state.Evaluations, Math.Max(1, settings.Budget), "compiling the model");
         using Likelihood likelihood = new(session, Nominal(scale, state), settings.Batch);
         writer.Record.Content["device"] = likelihood.Device;
+
+        // The default budget has grown since the first release, which must not extend a run of its own accord.
+        if (settings.Budget == 0 && earlier is { HasConverged: true })
+            settings = settings with { Budget = earlier.Settings.Budget };
         GoOnWith(state, settings.WithDefaultBudget(PosteriorDensity.CostOf(likelihood, scale)));
         void Report(string stage) => session.ReportProgress(
             state.Evaluations, state.Settings.Budget, $"{Counted(state.Evaluations, "evaluation")}: {stage}");
@@ -70,6 +73,8 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
             sampler.Advance();
         result.Begin();
         result.Interruptibly(() => Finish(sampler, state, checkpoint));
+        if (state.Version != begunBy)
+            session.Warn("The checkpoint was from another version. The chains went on from it with new draws.");
         return options.Shard is null ? Store(session, writer, scale, state) : null;
     }
 
@@ -81,8 +86,11 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
         session.ReportProgress(state.Evaluations, state.Evaluations, "checking the draws");
         SampleReport report = new(_study.Uncertainty, scale, state, _study.Seed);
         if (report.Converged && state.MayMissTails)
-            session.Warn(Invariant($"The proposals seldom reach a part of the posterior (Pareto k is {state.ParetoShape:0.00}), ")
-                + "so its tails may be too light. Sample for longer with 'stop: budget', and compare.");
+        {
+            session.Warn("The proposals seldom reach a part of the posterior, so its tails may be too light "
+                + Invariant($"(Pareto k is {state.ParetoShape:0.00}). ")
+                + "Sample for longer with 'stop: budget', and compare.");
+        }
         Predictions predictions = new(session, _study.Uncertainty.Names);
         Misfit atMode = predictions.MisfitAt(report.Mode());
         List<Residual> residuals = atMode.Fault is null ? atMode.Residuals! : [];

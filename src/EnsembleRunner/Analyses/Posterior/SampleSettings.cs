@@ -27,9 +27,11 @@ internal sealed record SampleSettings(long Budget, bool UsesWholeBudget, int Par
     /// </summary>
     public int ChainsFor(bool isFresh) => AskedChains ?? (isFresh ? ChainsIfFresh : Batch / BatchesInChains);
 
-    public SampleSettings WithDefaultBudget(double operationsOfEvaluation) => Budget > 0
-        ? this
-        : this with { Budget = Math.Max(DefaultBatches * Batch, (long)(DefaultOperations / operationsOfEvaluation)) };
+    public SampleSettings WithDefaultBudget(double operationsOfEvaluation)
+    {
+        long affordable = UsesWholeBudget ? 0 : (long)(DefaultOperations / operationsOfEvaluation);
+        return Budget > 0 ? this : this with { Budget = Math.Max(DefaultBatches * Batch, affordable) };
+    }
 
     public static SampleSettings Read(Study study, string device)
     {
@@ -48,7 +50,8 @@ internal sealed record SampleSettings(long Budget, bool UsesWholeBudget, int Par
         study.CheckColumns(names, ["chain", "draw", "log_posterior"]);
 
         int? chains = (int?)sample["chains"]?.AsCount(4, 1 << 16);
-        int batch = Math.Max(chains ?? 0, DeviceChoice.Parse(device).Kind is "cuda" or "opencl" ? BatchOnGpu : BatchOnCpu);
+        int filling = DeviceChoice.Parse(device).Kind is "cuda" or "opencl" ? BatchOnGpu : BatchOnCpu;
+        int batch = Math.Max(chains ?? 0, filling);
         long budget = sample["evaluations"]?.AsCount(Math.Max(100, chains ?? 0), 1L << 50) ?? 0;
         bool usesWholeBudget = sample["stop"]?.AsChoice("converged", "budget") == "budget";
         int particles = Math.Max(Math.Max(MinParticles, 64 * names.Count), chains ?? 0);

@@ -48,7 +48,7 @@ internal static class ShardPooling
             Failed = shards.Sum(shard => shard.Failed),
             FirstFailure = shards.Select(shard => shard.FirstFailure).FirstOrDefault(failure => failure is not null),
             IsTempered = shards.Exists(shard => shard.IsTempered),
-            Moves = [.. shards[0].Moves.Select((_, kind) => Total(shards.Select(shard => shard.Moves.ElementAtOrDefault(kind))))],
+            Moves = [.. Enum.GetValues<MoveKind>().Select(kind => Total(shards, kind))],
 
             // Each pair holds for its own shard's proposals, and the bridge's equation is a sum over pairs.
             Bridge =
@@ -68,13 +68,14 @@ internal static class ShardPooling
         };
     }
 
-    private static MoveRecord Total(IEnumerable<MoveRecord?> records)
+    private static MoveRecord Total(List<SamplerState> shards, MoveKind kind)
     {
-        Acceptance[] all = [.. records.OfType<MoveRecord>().Select(record => record.Acceptance)];
+        MoveRecord[] records = [.. shards.SelectMany(shard => shard.Moves.Skip((int)kind).Take(1))];
+        Acceptance[] all = Array.ConvertAll(records, record => record.Acceptance);
         return new MoveRecord
         {
             Acceptance = new() { Tried = all.Sum(one => one.Tried), Accepted = all.Sum(one => one.Accepted) },
-            JumpsOfSize = [records.Sum(record => record?.JumpsOfSize.Sum() ?? 0)],
+            JumpsOfSize = [records.Sum(record => record.JumpsOfSize.Sum())],
         };
     }
 

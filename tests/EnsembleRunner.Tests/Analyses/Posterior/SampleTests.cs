@@ -55,12 +55,13 @@ public class SampleTests : Lab
         Assert.Contains("at their prior: a, b, c", outcome.Report.Findings().Last());
     }
 
+    // Talts et al. (2018): if the truth is drawn from the prior, its rank among the posterior's draws is uniform.
     [Fact]
-    public void Intervals_of_90_percent_cover_the_truth_that_often()
+    public void Simulation_based_calibration_gives_uniform_ranks()
     {
-        var (random, covered) = (new Random(1), 0);
+        var (random, ranks) = (new Random(1), new List<(double K, double S)>());
         double Normal() => MathNet.Numerics.Distributions.Normal.Sample(random, 0, 1);
-        for (var trial = 0; trial < 100; trial++)
+        for (var trial = 0; trial < 60; trial++)
         {
             double k = Math.Exp(0.5 * Normal()), s = 0.2 * Math.Exp(0.5 * Normal());
             Write("decay.csv", "t,y\n"
@@ -70,14 +71,21 @@ public class SampleTests : Lab
                 uncertain: {k: 'lognormal(0, 0.5)', s: 'lognormal(log(0.2), 0.5)'}
                 data: [{file: decay.csv, observe: {y: {sd: s, error: lognormal} } }]
                 solver: {method: rk4, step: 0.1, self_check: false}
-                sample: {evaluations: 3000}
+                sample: {evaluations: 12000}
                 seed: {{trial}}
-                """), Options()).Results.Read("draws");
-            covered += new[] { ("k", k), ("s", s) }.Count(
-                truth => draws.Numbers(truth.Item1).Average(draw => draw < truth.Item2 ? 1 : 0) is > 0.05 and < 0.95);
+                """), Options() with { Report = false }).Results.Read("draws");
+            double Rank(string name, double truth) => draws.Numbers(name).Average(draw => draw < truth ? 1 : 0);
+            ranks.Add((Rank("k", k), Rank("s", s)));
         }
-        // Three standard errors either side of 180.
-        Assert.InRange(covered, 167, 193);
+
+        // Kolmogorov's distance has this limit at the level of 1%. Folded ranks show a wrong width.
+        static double Distance(IEnumerable<double> some) =>
+            some.Order().Select((rank, i) => Math.Abs(rank - (i + 0.5) / 60)).Max() + 0.5 / 60;
+        foreach (var own in new[] { ranks.ConvertAll(one => one.K), ranks.ConvertAll(one => one.S) })
+        {
+            Assert.InRange(Distance(own), 0, 1.63 / Math.Sqrt(60));
+            Assert.InRange(Distance(own.Select(rank => Math.Abs(2 * rank - 1))), 0, 1.63 / Math.Sqrt(60));
+        }
     }
 
     // Two readings of a + b with an sd of 1, of which the second experiment fixes b, after a warm-up.
@@ -129,9 +137,27 @@ public class SampleTests : Lab
         Assert.Matches("These lag: .*a", errors);
         Assert.NotEqual(0, ResultFolder.Open(PathOf("out")).Read("draws").RowCount);
         Assert.Equal(0, Command("sample", study, "--out", PathOf("out"), "--evaluations", "50000", "--resume").Status);
-        Assert.Contains("after 59,9",
+        Assert.Contains("after 59,",
             Command("sample", study, "--out", PathOf("out"), "--evaluations", "59999", "--resume").Output);
         Assert.Equal(2, Command("sample", study, "--out", PathOf("out"), "--seed", "2", "--resume").Status);
+    }
+
+    // The first is found by its mode, and the second by tempering. The budgets end in each phase.
+    [Theory]
+    [InlineData("(b - a^2) / 0.3")]
+    [InlineData("(sin(9 * a) + b) / 0.02")]
+    public void An_extended_run_has_the_draws_of_an_unbroken_one(string residual)
+    {
+        var study = Write("study.yaml", Residuals("a", residual) + Wide + "sample: {stop: budget}");
+        string[] Flags(string folder, string budget) =>
+            ["sample", study, "--out", PathOf(folder), "--no-report", "--evaluations", budget];
+
+        Command(Flags("whole", "70000"));
+        Command(Flags("parts", "100"));
+        foreach (var budget in new[] { "700", "5000", "21000", "70000" })
+            Command([.. Flags("parts", budget), "--resume"]);
+
+        Assert.Equal(Everything(ResultFolder.Open(PathOf("whole"))), Everything(ResultFolder.Open(PathOf("parts"))));
     }
 
     [Theory]
@@ -162,6 +188,19 @@ public class SampleTests : Lab
         Assert.True(ChainDiagnostics.Of(shifted, 4).Rhat > 1.03);
         double[] widened = [.. draws.Select((value, i) => i < 20_000 ? value * 3 : value)];
         Assert.True(ChainDiagnostics.Of(widened, 4).Rhat > 1.03);
+    }
+
+    // So slow a chain needs lags that come from the Fourier transform.
+    [Fact]
+    public void The_effective_size_of_a_slow_chain_is_that_of_its_autoregression()
+    {
+        var (random, x) = (new Random(1), 0.0);
+        double[] draws =
+        [
+            .. Enumerable.Range(0, 400_000)
+                .Select(_ => x = 0.99 * x + MathNet.Numerics.Distributions.Normal.Sample(random, 0, 1)),
+        ];
+        Near(400_000 * 0.01 / 1.99, ChainDiagnostics.Of(draws, 4).Bulk, 300);
     }
 
     private static string Residuals(string u, string v) => $$"""

@@ -29,6 +29,23 @@ public class ReleasedResultTests : Lab
         Assert.Contains("<svg", File.ReadAllText(Path.Combine(folder, "report.html")));
     }
 
+    [Fact]
+    public void A_sample_goes_on_from_its_checkpoint()
+    {
+        var folder = Copy("sample");
+        var before = ResultFolder.Open(folder).Read("estimates");
+
+        var (status, _, errors) = Command(
+            "sample", Folders.Released("decay.yaml"), "--out", folder, "--resume", "--evaluations", "40000");
+
+        Assert.True(status == 0, errors);
+        Assert.Contains("another version", errors);
+        var after = ResultFolder.Open(folder).Read("estimates");
+        Near(before.Numbers("value")[0], after.Numbers("value")[0], 0.2 * before.Numbers("sd")[0]);
+        Assert.Equal(0, Command(
+            "sample", Folders.Released("decay.yaml"), "--out", folder, "--resume", "--evaluations", "50000").Status);
+    }
+
     [Theory]
     [InlineData("fit")]
     [InlineData("filter")]

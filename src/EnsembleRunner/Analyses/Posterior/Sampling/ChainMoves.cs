@@ -91,10 +91,13 @@ internal sealed class ChainMoves
     {
         Particle[] now = [.. _state.Population];
         RandomStream[] streams = _density.Streams(now.Length);
-        Particle[] proposed =
-            _density.At([.. now.Zip(streams, (one, random) => DifferentialStep.From(one.Point, _state.Archive, random))]);
+        double[] Moved(Particle one, RandomStream random) => DifferentialStep.From(one.Point, _state.Archive, random);
+        Particle[] proposed = _density.At([.. now.Zip(streams, Moved)]);
         for (int i = 0; i < now.Length; i++)
-            Decide(MoveKind.Differential, 0, ref now[i], proposed[i], proposed[i].LogTarget - now[i].LogTarget, streams[i]);
+        {
+            double logRatio = proposed[i].LogTarget - now[i].LogTarget;
+            Decide(MoveKind.Differential, 0, ref now[i], proposed[i], logRatio, streams[i]);
+        }
         return now;
     }
 
@@ -103,8 +106,8 @@ internal sealed class ChainMoves
         Particle[] now = [.. _state.Population];
         RandomStream[] streams = _density.Streams(now.Length);
         int[] sizes = ChooseSizes(MoveKind.CrankNicolson, streams);
-        Particle[] proposed =
-            _density.At([.. now.Select((one, i) => _proposal.StepFrom(one.Point, MoveRecord.Sizes[sizes[i]], streams[i]))]);
+        double[] Moved(Particle one, int i) => _proposal.StepFrom(one.Point, MoveRecord.Sizes[sizes[i]], streams[i]);
+        Particle[] proposed = _density.At([.. now.Select(Moved)]);
         double LogWeight(Particle one) => one.LogTarget - _proposal.LogUnderSteps(one.Point);
         for (int i = 0; i < now.Length; i++)
         {
@@ -122,7 +125,10 @@ internal sealed class ChainMoves
         int[] held = _state.ErrorUnknowns, sizes = ChooseSizes(MoveKind.Block, streams);
         double[][] stepped = [.. now.Select(one => one.Point.ToArray())];
         foreach ((int i, RandomStream random) in streams.Index())
-            stepped[i][held[random.Below(held.Length)]] += LongestBlockStep * MoveRecord.Sizes[sizes[i]] * random.Normal();
+        {
+            double length = LongestBlockStep * MoveRecord.Sizes[sizes[i]];
+            stepped[i][held[random.Below(held.Length)]] += length * random.Normal();
+        }
 
         LocalNormal?[] forth = _density.Linearised(stepped, held);
         Particle[] proposed = _density.At([.. now.Select((one, i) => forth[i]?.Propose(1, streams[i]) ?? one.Point)]);
@@ -137,7 +143,8 @@ internal sealed class ChainMoves
         return now;
     }
 
-    // A chain without a linearisation stays, and no chain steps to where there is none, which keeps the move reversible.
+    // A chain without a linearisation stays, and no chain steps to where there is none, which keeps the move
+    // reversible.
     private List<Particle[]> GaussNewton()
     {
         Particle[] now = [.. _state.Population];
@@ -168,7 +175,8 @@ internal sealed class ChainMoves
     private int[] ChooseSizes(MoveKind kind, RandomStream[] streams) =>
         Array.ConvertAll(streams, random => random.Choose(_state.Moves[(int)kind].Uses, 1)[0]);
 
-    private bool Decide(MoveKind kind, int size, ref Particle now, Particle proposed, double logRatio, RandomStream random)
+    private bool Decide(
+        MoveKind kind, int size, ref Particle now, Particle proposed, double logRatio, RandomStream random)
     {
         bool isAccepted = Math.Log(random.Uniform()) < logRatio;
         double jump = 0;

@@ -24,7 +24,8 @@ internal static class ImportanceWeights
         double Shape(double rate) => tail.Average(excess => Math.Log(1 - rate * excess));
         double[] rates = [.. Enumerable.Range(0, Candidates)
             .Select(j => 1 / tail[^1] + (1 - Math.Sqrt(Candidates / (j + 0.5))) / (3 * tail[count / 4]))];
-        double[] logLikelihoods = Array.ConvertAll(rates, rate => count * (Math.Log(-rate / Shape(rate)) - Shape(rate) - 1));
+        double[] logLikelihoods =
+            Array.ConvertAll(rates, rate => count * (Math.Log(-rate / Shape(rate)) - Shape(rate) - 1));
         if (!Array.Exists(logLikelihoods, double.IsFinite))
             return double.NaN;
         double[] weights = Of(logLikelihoods);

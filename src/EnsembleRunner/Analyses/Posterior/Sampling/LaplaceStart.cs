@@ -3,8 +3,8 @@ using EnsembleRunner.Sampling;
 namespace EnsembleRunner.Posterior;
 
 /// <summary>
-/// The short way to the posterior: find its modes, put Laplace's approximation at each, and weigh draws from that by the
-/// exact density.
+/// The short way to the posterior: find its modes, put Laplace's approximation at each, and weigh draws from that by
+/// the exact density.
 /// </summary>
 /// <param name="Proposal">The approximation.</param>
 /// <param name="Draws">The draws.</param>

@@ -70,7 +70,7 @@ internal sealed class Mixture
         MixturePart part = _parts[random.Choose(Array.ConvertAll(_parts, one => one.Weight), 1)[0]];
         double[] normals = random.Normals(_size);
         double stretch = Math.Sqrt(_freedom) / Vectors.Length(random.Normals(_freedom));
-        return [.. part.Mean.Select((mean, i) => mean + stretch * Vectors.LongDot(part.Root[i], normals.AsSpan(0, i + 1)))];
+        return [.. part.Mean.Select((mean, i) => mean + stretch * Vectors.LongDot(part.Root[i], normals))];
     }
 
     private static MixturePart Whole(double[][] points) => MixturePart.Of(points, _ => 1, points.Length);

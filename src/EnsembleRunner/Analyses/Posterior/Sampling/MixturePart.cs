@@ -43,10 +43,13 @@ internal sealed record MixturePart(double Weight, double[] Mean, double[][] Root
     {
         double[] normals = random.Normals(point.Length);
         double kept = Math.Sqrt(1 - size * size);
-        return [.. Mean.Select((mean, i) => mean + kept * (point[i] - mean) + size * Vectors.LongDot(Root[i], normals))];
+        double Noise(int i) => size * Vectors.LongDot(Root[i], normals);
+        return [.. Mean.Select((mean, i) => mean + kept * (point[i] - mean) + Noise(i))];
     }
 
-    /// <summary>The part whose covariance is moved some of the way to another's, and that has the other's mean.</summary>
+    /// <summary>
+    /// The part whose covariance is moved some of the way to another's, and that has the other's mean.
+    /// </summary>
     public MixturePart Towards(MixturePart other, double share)
     {
         double[,] covariance = new double[Mean.Length, Mean.Length];

@@ -58,7 +58,7 @@ internal sealed class MoveRecord
     {
         double[] jumps = [.. JumpsOfSize.Zip(TriesOfSize, (sum, tries) => sum / Math.Max(1, tries))];
         double best = jumps.Max();
-        double[] uses = best > 0 ? Array.ConvertAll(jumps, jump => Math.Max(MinUseOfSize, Math.Pow(jump / best, 2))) : Uses;
-        return new MoveRecord { Share = share, Uses = uses };
+        double[] uses = Array.ConvertAll(jumps, jump => Math.Max(MinUseOfSize, Math.Pow(jump / best, 2)));
+        return new MoveRecord { Share = share, Uses = best > 0 ? uses : Uses };
     }
 }

@@ -8,8 +8,8 @@ namespace EnsembleRunner.Posterior;
 /// The posterior on the normal scale, for a batch of points: its exact density, which decides every move, and its
 /// linearisation, which only proposes. It counts the evaluations.
 /// </summary>
-internal sealed class PosteriorDensity(SolveSession session, NormalScale scale, Likelihood likelihood, SamplerState state)
-    : IUnknowns
+internal sealed class PosteriorDensity(
+    SolveSession session, NormalScale scale, Likelihood likelihood, SamplerState state) : IUnknowns
 {
     // The host's work for one proposal, and for each entry of a covariance, beside the model's operations.
     private const double OperationsOfProposal = 1e5, OperationsOfEntry = 100;
@@ -39,7 +39,7 @@ internal sealed class PosteriorDensity(SolveSession session, NormalScale scale, 
     public double[] Units(double[] point) => scale.Constraints.Widths;
 
     public double[] Clamp(IEnumerable<double> point) =>
-        [.. point.Zip(_prior.Distributions, (value, prior) => Math.Clamp(value, prior.Support.Low, prior.Support.High))];
+        [.. point.Zip(_prior.Distributions, (x, prior) => Math.Clamp(x, prior.Support.Low, prior.Support.High))];
 
     /// <summary>Each point's own random numbers in a new generation.</summary>
     public RandomStream[] Streams(int count)
@@ -69,7 +69,8 @@ internal sealed class PosteriorDensity(SolveSession session, NormalScale scale, 
 
         // Every generation costs something, so that the budget always ends.
         Spend(Math.Max(1, allowed.Length));
-        foreach ((int i, (double log, string? fault)) in allowed.Zip(likelihood.Of([.. allowed.Select(i => members[i])])))
+        (double, string?)[] found = likelihood.Of(Array.ConvertAll(allowed, i => members[i]));
+        foreach ((int i, (double log, string? fault)) in allowed.Zip(found))
         {
             logs[i] += log;
             if (fault is null)
@@ -128,7 +129,8 @@ internal sealed class PosteriorDensity(SolveSession session, NormalScale scale, 
 
     private MisfitEvaluator NewDerivatives()
     {
-        ExperimentSolver Solver(Experiment one) => new(session, one, this, likelihood.Nominal) { MayChooseAgain = false };
+        ExperimentSolver Solver(Experiment one) =>
+            new(session, one, this, likelihood.Nominal) { MayChooseAgain = false };
         return new MisfitEvaluator(session, [.. session.Study.Experiments.Select(Solver)], likelihood.Devices);
     }
 

@@ -2,7 +2,9 @@ using EnsembleRunner.Sampling;
 
 namespace EnsembleRunner.Posterior;
 
-/// <summary>What the chains know of the posterior's shape: a mixture, in coordinates that a map may have bent.</summary>
+/// <summary>
+/// What the chains know of the posterior's shape: a mixture, in coordinates that a map may have bent.
+/// </summary>
 internal sealed class Proposal(MixturePart[] parts, TriangularMap? map)
 {
     // A map has so many numbers that it needs this many distinct points for each unknown.

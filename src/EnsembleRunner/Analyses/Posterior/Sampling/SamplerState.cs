@@ -90,7 +90,9 @@ internal sealed class SamplerState
         set => (Parts, Map) = (value.Parts, value.Map);
     }
 
-    /// <summary>In the tempering, the share of proposals that are fresh, and how they have done in this stage.</summary>
+    /// <summary>
+    /// In the tempering, the share of proposals that are fresh, and how they have done in this stage.
+    /// </summary>
     public double ShareOfFreshMoves { get; set; } = 0.5;
 
     public Acceptance Fresh { get; set; } = new();

@@ -40,7 +40,8 @@ internal sealed class Tempering(PosteriorDensity density, SamplerState state)
         state.InverseTemperature = rise == 1 - state.InverseTemperature ? 1 : state.InverseTemperature + rise;
         if (state.InverseTemperature == 1)
             state.StagesAtPosterior++;
-        state.Population = [.. density.SharedStream().Choose(Weights(old, rise), old.Length).Select(place => old[place])];
+        int[] chosen = density.SharedStream().Choose(Weights(old, rise), old.Length);
+        state.Population = Array.ConvertAll(chosen, place => old[place]);
         state.Archive = Array.ConvertAll(state.Population, particle => particle.Point);
 
         // A map costs more to fit, and is tried once a plain mixture has done badly.

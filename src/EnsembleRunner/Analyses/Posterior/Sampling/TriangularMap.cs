@@ -21,7 +21,8 @@ internal sealed record TriangularMap(double[] Centre, double[] Sds, Conditional[
         (double[] centre, double[][] covariance) = Vectors.MeanAndCovariance(cloud);
         double[] sds = [.. covariance.Select((row, k) => Math.Sqrt(row[k]) + 1e-14)];
         TriangularMap scaling = new(centre, sds, []);
-        double[][] Some(int count) => [.. Vectors.EvenlySpaced(cloud.Length, count).Select(i => scaling.Scaled(cloud[i]))];
+        double[][] Some(int count) =>
+            [.. Vectors.EvenlySpaced(cloud.Length, count).Select(i => scaling.Scaled(cloud[i]))];
         return scaling with { Conditionals = InOrder(BestOrder(Some(PointsForOrder)), Some(MaxPoints)) };
     }
 
@@ -42,7 +43,10 @@ internal sealed record TriangularMap(double[] Centre, double[] Sds, Conditional[
     {
         double[] scaled = new double[mapped.Length];
         foreach (Conditional one in Conditionals)
-            scaled[one.Coordinate] = Monomial.Sum(one.Mean, scaled) + Math.Exp(one.LogSdAt(scaled)) * mapped[one.Coordinate];
+        {
+            double sd = Math.Exp(one.LogSdAt(scaled));
+            scaled[one.Coordinate] = Monomial.Sum(one.Mean, scaled) + sd * mapped[one.Coordinate];
+        }
         return [.. scaled.Select((value, k) => Centre[k] + Sds[k] * value)];
     }
 

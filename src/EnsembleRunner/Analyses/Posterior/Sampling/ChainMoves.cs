@@ -15,8 +15,12 @@ internal sealed class ChainMoves
     // A Gauss-Newton step leaves the linearisation for the next, so several are taken in a row.
     private const int GaussNewtonSteps = 8;
 
-    // In the prior's standard deviations.
-    private const double LongestBlockStep = 2;
+    // In the posterior's standard deviations.
+    private const double LongestBlockStep = 3;
+
+    // After a block's step, the others take Gauss-Newton steps until they have less than this to gain.
+    private const double SettledGain = 1;
+    private const int MaxSettlingSteps = 4, UsualSettlingSteps = 2;
 
     private readonly PosteriorDensity _density;
     private readonly SamplerState _state;
@@ -38,7 +42,7 @@ internal sealed class ChainMoves
     public static double CostOfStep(MoveKind kind, PosteriorDensity density) => kind switch
     {
         MoveKind.GaussNewton => 1 + density.LinearisationCost,
-        MoveKind.Block => 1 + 2 * density.LinearisationCost,
+        MoveKind.Block => 1 + 2 * UsualSettlingSteps * density.LinearisationCost,
         _ => 1,
     };
 
@@ -52,7 +56,7 @@ internal sealed class ChainMoves
             MoveKind.Fresh => Fresh(),
             MoveKind.Differential => [Differential()],
             MoveKind.CrankNicolson => [CrankNicolson()],
-            MoveKind.Block => [Block()],
+            MoveKind.Block => [BlockStep()],
             _ => GaussNewton(),
         };
     }
@@ -117,23 +121,25 @@ internal sealed class ChainMoves
         return now;
     }
 
-    private Particle[] Block()
+    private Particle[] BlockStep()
     {
         Particle[] now = [.. _state.Population];
-        _density.Reserve(now.Length * (2L * _density.Scale.Size + 1));
+        int[][] blocks =
+            [.. _state.Ridges.Select(ridge => ridge.Held).Append(_state.ErrorUnknowns).Where(one => one.Length > 0)];
+        int[] held = blocks[_density.SharedStream().Below(blocks.Length)];
         RandomStream[] streams = _density.Streams(now.Length);
-        int[] held = _state.ErrorUnknowns, sizes = ChooseSizes(MoveKind.Block, streams);
+        int[] sizes = ChooseSizes(MoveKind.Block, streams);
         double[][] stepped = [.. now.Select(one => one.Point.ToArray())];
         foreach ((int i, RandomStream random) in streams.Index())
         {
-            double length = LongestBlockStep * MoveRecord.Sizes[sizes[i]];
-            stepped[i][held[random.Below(held.Length)]] += length * random.Normal();
+            int k = held[random.Below(held.Length)];
+            stepped[i][k] += LongestBlockStep * Math.Sqrt(_variances[k]) * MoveRecord.Sizes[sizes[i]] * random.Normal();
         }
 
-        LocalNormal?[] forth = _density.Linearised(stepped, held);
+        LocalNormal?[] forth = Settled(stepped, held);
         Particle[] proposed = _density.At([.. now.Select((one, i) => forth[i]?.Propose(1, streams[i]) ?? one.Point)]);
         double[] SteppedBack(int i) => [.. proposed[i].Point.Select((z, k) => held.Contains(k) ? now[i].Point[k] : z)];
-        LocalNormal?[] back = _density.Linearised([.. now.Select((_, i) => SteppedBack(i))], held);
+        LocalNormal?[] back = Settled([.. now.Select((_, i) => SteppedBack(i))], held);
         for (int i = 0; i < now.Length; i++)
         {
             double? hastings = back[i]?.LogProposal(now[i].Point, 1) - forth[i]?.LogProposal(proposed[i].Point, 1);
@@ -141,6 +147,19 @@ internal sealed class ChainMoves
             Decide(MoveKind.Block, sizes[i], ref now[i], proposed[i], logRatio, streams[i]);
         }
         return now;
+    }
+
+    private LocalNormal?[] Settled(double[][] points, int[] held)
+    {
+        LocalNormal?[] shapes = _density.Linearised(points, held);
+        for (int step = 1; step < MaxSettlingSteps; step++)
+        {
+            int[] far = [.. Enumerable.Range(0, shapes.Length).Where(i => shapes[i]?.Gain > SettledGain)];
+            double[][] means = Array.ConvertAll(far, i => shapes[i]!.Mean);
+            foreach ((int i, LocalNormal? next) in far.Zip(_density.Linearised(means, held)))
+                shapes[i] = next;
+        }
+        return shapes;
     }
 
     // A chain without a linearisation stays, and no chain steps to where there is none, which keeps the move

@@ -30,17 +30,21 @@ internal sealed class Chains(PosteriorDensity density, SamplerState state)
     // Proposals that miss the tails are improved for so many more rounds. After that, a warning has to do.
     private const int RoundsForTails = 8;
 
-    // Where the data leave an error's size this wide, in its prior's sds, it may open a funnel. No other move shows
-    // the neck, so the chains have not converged before they have tried so many block moves.
-    private const double WideSd = 0.25, BlockShareInFunnel = 2;
-    private const int MinBlockMoves = 400;
+    // Where the data leave an error's size this wide, in its prior's sds, it may open a funnel.
+    private const double WideSd = 0.25;
+
+    // Only block moves reach a funnel's neck or a ridge's ends. If they were rare, the other moves would make the
+    // chains agree on the rest first. So they get this share of the work, and must be tried so many times.
+    private static readonly (double Share, int Tries) InFunnel = (2, 400), OnRidge = (20, 4000);
 
     private ChainMoves? _moves;
 
     private bool MayBeFunnel =>
         state.ErrorUnknowns.Any(k => state.Archive.Select(point => point[k]).StandardDeviation() > WideSd);
 
-    private bool HasTriedNeck => state.Moves[(int)MoveKind.Block].Acceptance.Tried >= MinBlockMoves || !MayBeFunnel;
+    private (double Share, int Tries) BlockMoves => state.Ridges.Length > 0 ? OnRidge : MayBeFunnel ? InFunnel : (0, 0);
+
+    private bool HasTriedBlockMoves => state.Moves[(int)MoveKind.Block].Acceptance.Tried >= BlockMoves.Tries;
 
     private bool MayStillReachTails => state.Rounds <= RoundsForTails && state.MayMissTails;
 
@@ -85,7 +89,7 @@ internal sealed class Chains(PosteriorDensity density, SamplerState state)
             return;
         state.StepsToLook = draws.Generations * 9 / 8;
         double wanted = state.Evaluations * density.Cost < SmallWork ? AmpleDraws : 0;
-        state.HasConverged = draws.Chains * draws.Generations >= wanted && HasTriedNeck && !MayStillReachTails
+        state.HasConverged = draws.Chains * draws.Generations >= wanted && HasTriedBlockMoves && !MayStillReachTails
             && AreAlike(draws, ChainDiagnostics.MaxRhat)
             && draws.Columns(density.Scale, withDensity: false).Skip(1)
                 .Select(column => ChainDiagnostics.Of(column, draws.Chains))
@@ -123,10 +127,10 @@ internal sealed class Chains(PosteriorDensity density, SamplerState state)
     private void BeginRound(Particle[] population, bool isFresh)
     {
         double[] shares = isFresh ? [.. MostlyFresh] : SharesByMerit();
-        if (state.ErrorUnknowns.Length == 0)
-            shares[(int)MoveKind.Block] = 0;
-        else if (MayBeFunnel)
-            shares[(int)MoveKind.Block] = Math.Max(shares[(int)MoveKind.Block], BlockShareInFunnel);
+        if ((state.IsTempered || state.Rounds > 0) && Block.AlongRidges(state.Archive) is [_, ..] ridges)
+            state.Ridges = ridges;
+        double byMerit = state.ErrorUnknowns.Length > 0 ? shares[(int)MoveKind.Block] : 0;
+        shares[(int)MoveKind.Block] = Math.Max(byMerit, BlockMoves.Share);
         state.Moves = [.. state.Moves.Zip(shares, (record, share) => record.Next(share))];
         state.Population = population;
         state.Rounds++;

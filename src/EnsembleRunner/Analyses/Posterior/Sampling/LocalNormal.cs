@@ -44,6 +44,8 @@ internal sealed class LocalNormal
 
     public double[] Step { get; }
 
+    public double[] Mean => Centre(1);
+
     /// <summary>Half the logarithm of the precision's determinant.</summary>
     public double LogHeight { get; }
 

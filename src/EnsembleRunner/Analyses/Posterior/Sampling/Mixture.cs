@@ -29,12 +29,14 @@ internal sealed class Mixture
 
     public MixturePart[] Parts => _parts;
 
+    public static double[][] Distinct(double[][] points) => [.. points.DistinctBy(point => (point[0], point[^1]))];
+
     public static Mixture Single(double[][] points) => new([Whole(points)]);
 
     public static Mixture Fit(double[][] points, RandomStream random)
     {
         // Copies left by resampling would draw parts onto themselves.
-        points = [.. points.DistinctBy(point => (point[0], point[^1]))];
+        points = Distinct(points);
         MixturePart whole = Whole(points);
         MixturePart[] best = [whole];
         double bestScore = Schwarz(points, best);

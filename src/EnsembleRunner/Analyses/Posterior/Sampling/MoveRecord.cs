@@ -15,8 +15,8 @@ internal enum MoveKind
     GaussNewton,
 
     /// <summary>
-    /// A step in an unknown of the errors, with the model's unknowns drawn again for it (Knorr-Held and Rue 2002). It
-    /// reaches the neck of a funnel at once.
+    /// A step in one coordinate, with those that follow it drawn again (Knorr-Held and Rue 2002). It reaches the neck
+    /// of a funnel or the end of a ridge at once.
     /// </summary>
     Block,
 }

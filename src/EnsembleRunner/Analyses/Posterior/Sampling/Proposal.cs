@@ -7,9 +7,6 @@ namespace EnsembleRunner.Posterior;
 /// </summary>
 internal sealed class Proposal(MixturePart[] parts, TriangularMap? map)
 {
-    // A map has so many numbers that it needs this many distinct points for each unknown.
-    private const int PointsForMap = 20;
-
     private static readonly double[] Blends = [0, 0.15, 0.5];
 
     private readonly Mixture _mixture = new(parts);
@@ -36,11 +33,10 @@ internal sealed class Proposal(MixturePart[] parts, TriangularMap? map)
     /// </summary>
     public Proposal Refitted(double[][] points, RandomStream random)
     {
-        int size = points[0].Length, distinct = points.DistinctBy(point => (point[0], point[^1])).Count();
         List<Func<double[][], Proposal>> ways = [_ => this];
-        if (distinct > 4 * size)
+        if (Mixture.Distinct(points).Length > 4 * points[0].Length)
             ways.Add(some => new(Mixture.Fit(some, random).Parts, null));
-        if (size is > 1 and <= TriangularMap.MaxSize && distinct > PointsForMap * size)
+        if (TriangularMap.Suits(points))
             ways.Add(some => Mapped(some, random));
         foreach (double share in parts.Length == 1 && map is null ? Blends : [])
             ways.Add(some => new([parts[0].Towards(Mixture.Single(some).Parts[0], share)], null));

@@ -100,6 +100,9 @@ internal sealed class SamplerState
     /// <summary>The places of the unknowns that belong to the errors alone.</summary>
     public int[] ErrorUnknowns { get; set; } = [];
 
+    /// <summary>The blocks along the posterior's curved ridges, if it has any.</summary>
+    public Block[] Ridges { get; set; } = [];
+
     /// <summary>In this round of the chains, the record of each <see cref="MoveKind"/>.</summary>
     public MoveRecord[] Moves { get; set; } = [];
 

@@ -11,19 +11,28 @@ namespace EnsembleRunner.Posterior;
 /// <param name="Conditionals">Those of the centred and scaled coordinates, in order.</param>
 internal sealed record TriangularMap(double[] Centre, double[] Sds, Conditional[] Conditionals)
 {
-    /// <summary>The fit's work grows with the fourth power of the unknowns.</summary>
-    public const int MaxSize = 24;
+    // The fit's work grows with the fourth power of the unknowns, and it needs so many distinct points for each.
+    private const int MaxSize = 24, PointsForUnknown = 20;
 
     private const int MaxPoints = 1500, PointsForOrder = 400;
 
-    public static TriangularMap Fit(double[][] cloud)
+    public static bool Suits(double[][] cloud) =>
+        cloud[0].Length is > 1 and <= MaxSize && Mixture.Distinct(cloud).Length > PointsForUnknown * cloud[0].Length;
+
+    /// <param name="cloud">The points.</param>
+    /// <param name="widestFirst">
+    /// Whether to order the coordinates by their sd, and not by how well the map fits.
+    /// </param>
+    public static TriangularMap Fit(double[][] cloud, bool widestFirst = false)
     {
         (double[] centre, double[][] covariance) = Vectors.MeanAndCovariance(cloud);
         double[] sds = [.. covariance.Select((row, k) => Math.Sqrt(row[k]) + 1e-14)];
         TriangularMap scaling = new(centre, sds, []);
         double[][] Some(int count) =>
             [.. Vectors.EvenlySpaced(cloud.Length, count).Select(i => scaling.Scaled(cloud[i]))];
-        return scaling with { Conditionals = InOrder(BestOrder(Some(PointsForOrder)), Some(MaxPoints)) };
+        int[] byWidth = [.. Enumerable.Range(0, sds.Length).OrderByDescending(k => sds[k])];
+        int[] order = widestFirst ? byWidth : BestOrder(Some(PointsForOrder), byWidth);
+        return scaling with { Conditionals = InOrder(order, Some(MaxPoints)) };
     }
 
     /// <summary>A point in the new coordinates, and the logarithm of how much the map stretches volume there.</summary>
@@ -38,6 +47,8 @@ internal sealed record TriangularMap(double[] Centre, double[] Sds, Conditional[
         }
         return (mapped, logStretch);
     }
+
+    public double[] Scaled(double[] point) => [.. point.Select((value, k) => (value - Centre[k]) / Sds[k])];
 
     public double[] Back(double[] mapped)
     {
@@ -55,7 +66,7 @@ internal sealed record TriangularMap(double[] Centre, double[] Sds, Conditional[
 
     // The coordinates that the others shape the most come last, or else those that shape the others come first, as the
     // scale of a funnel does.
-    private static int[] BestOrder(double[][] points)
+    private static int[] BestOrder(double[][] points, int[] byWidth)
     {
         int[] all = [.. Enumerable.Range(0, points[0].Length)];
         double[] gains = new double[all.Length], influences = new double[all.Length];
@@ -68,9 +79,7 @@ internal sealed record TriangularMap(double[] Centre, double[] Sds, Conditional[
             foreach (int other in shaping)
                 influences[other] += gains[k] / shaping.Length;
         }
-        int[][] rivals = [[.. all.OrderBy(k => gains[k])], [.. all.OrderBy(k => gains[k] - influences[k])]];
+        int[][] rivals = [byWidth, [.. all.OrderBy(k => gains[k])], [.. all.OrderBy(k => gains[k] - influences[k])]];
         return rivals.MaxBy(order => InOrder(order, points).Sum(one => one.Score(points)))!;
     }
-
-    private double[] Scaled(double[] point) => [.. point.Select((value, k) => (value - Centre[k]) / Sds[k])];
 }

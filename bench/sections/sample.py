@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from harness import workloads
+from harness import BenchError, workloads
 from harness.bench import Bench
 from harness.markdown import Cell, Table
 from harness.process import execute
@@ -17,7 +17,7 @@ from sections.fit import NOISE, PLANT_UNKNOWNS, simulate
 PACKAGES = [*contest.PACKAGES, "python3-emcee"]
 
 PRIOR_SD, RTOL = 0.2, 1e-4
-WALKERS, STEPS = 32, 300
+WALKERS, STEPS, STEPS_ON_NORMAL = 32, 20, 20_000
 PLANTS = {
     "three-tank": (PLANT_UNKNOWNS, {}),
     "bsm1": (["K_OH", "mu_A", "K_NH", "K_OA", "b_A", "eta_g", "eta_h", "Y_H"], {"time": {"end": 3, "every": "1/24"}}),
@@ -29,7 +29,6 @@ class Chains:
     solves: int
     seconds: float
     effective: float
-    means: Array
 
 
 def ours(bench: Bench, study: Study, unknowns: list[str]) -> tuple[Chains, Array]:
@@ -38,11 +37,15 @@ def ours(bench: Bench, study: Study, unknowns: list[str]) -> tuple[Chains, Array
     solves = next(row["value"] for row in bench.table("statistics") if row["name"] == "evaluations")
     effective = min(float(row["ess"]) for row in bench.table("estimates"))
     draws = np.log([[float(row[name]) for name in unknowns] for row in bench.table("draws")])
-    return Chains(int(float(solves)), seconds, effective, draws.mean(axis=0)), draws
+    return Chains(int(float(solves)), seconds, effective), draws
 
 
 def emcee_chains(bench: Bench, study: Study, unknowns: list[str], starts: Array) -> Chains:
-    """Its walkers start in the posterior, so it pays for no burn-in."""
+    """Its walkers start in the posterior, so it pays for no burn-in.
+
+    A run that is long enough to measure their autocorrelation would take hours. The sampler is affine invariant, so that
+    is measured on a normal distribution of the same dimension, which no posterior is easier than.
+    """
     import emcee
 
     problem = Problem(study)
@@ -65,8 +68,12 @@ def emcee_chains(bench: Bench, study: Study, unknowns: list[str], starts: Array)
     steps, began = 5 if bench.smoke else STEPS, time.perf_counter()
     sampler.run_mcmc(starts, steps)
     seconds = time.perf_counter() - began
-    effective = WALKERS * steps / sampler.get_autocorr_time(tol=0).max()
-    return Chains(WALKERS * steps, seconds, effective, sampler.get_chain(flat=True).mean(axis=0))
+    if not sampler.acceptance_fraction.mean() > 0.1:
+        raise BenchError("emcee's walkers hardly move, so CVODE does not give the same posterior.")
+
+    normal = emcee.EnsembleSampler(WALKERS, len(unknowns), lambda z: -0.5 * (z**2).sum(axis=1), vectorize=True)
+    normal.run_mcmc(np.random.normal(size=starts.shape), STEPS_ON_NORMAL)
+    return Chains(WALKERS * (steps + 1), seconds, WALKERS * (steps + 1) / normal.get_autocorr_time().mean())
 
 
 def measure(bench: Bench) -> Iterator[Table]:
@@ -83,9 +90,8 @@ def measure(bench: Bench) -> Iterator[Table]:
         own, draws = ours(bench, study, unknowns)
         distinct = np.unique(draws, axis=0)
         other = emcee_chains(bench, plant, unknowns, np.random.default_rng(1).permutation(distinct)[:WALKERS])
-        gap = float((np.abs(own.means - other.means) / draws.std(axis=0)).max())
         rate, other_rate = own.effective / own.seconds, other.effective / other.seconds
-        rows += [[name, "`ensemble`", own.solves, own.seconds, own.effective, rate, "", ""],
-                 [name, "emcee, CVODE", other.solves, other.seconds, other.effective, other_rate, rate / other_rate, gap]]
+        rows += [[name, "`ensemble`", own.solves, own.seconds, own.effective, rate, ""],
+                 [name, "emcee, CVODE", other.solves, other.seconds, other.effective, other_rate, rate / other_rate]]
     yield Table(["plant", "sampler", "solves", "seconds", "least effective draws", "effective draws a second",
-                 "`ensemble` over this", "largest gap of the means, in sd"], rows, workloads.THREE_TANK_NOTE)
+                 "`ensemble` over this"], rows, workloads.THREE_TANK_NOTE)

@@ -11,8 +11,9 @@ internal sealed class Chains(PosteriorDensity density, SamplerState state)
 {
     private const int MaxArchived = 4096, FirstLook = 96;
 
-    // The first round is judged after so many steps. It is kept only if this share of its fresh proposals is accepted.
-    private const int FirstRound = 128;
+    // The first round is judged after so many steps, and so many draws. It is kept only if this share of its fresh
+    // proposals is accepted.
+    private const int FirstSteps = 128, FirstDraws = 1280;
     private const double GoodAcceptance = 0.55;
 
     // Above this acceptance of fresh proposals, nothing else is worth much work. Below it, each kind gets a share by
@@ -63,9 +64,9 @@ internal sealed class Chains(PosteriorDensity density, SamplerState state)
         state.Rounds = 0;
         state.Archive = Array.ConvertAll(particles, particle => particle.Point);
         state.Moves = [.. MinShares.Select(_ => new MoveRecord())];
-        state.StepsToJudge = FirstRound;
         bool isFresh = acceptance >= FairAcceptance;
         int[] chosen = density.SharedStream().Choose(weights, state.Settings.ChainsFor(isFresh));
+        state.StepsToJudge = FirstRound(chosen.Length);
         BeginRound([.. chosen.Select(place => particles[place])], isFresh);
     }
 
@@ -96,11 +97,13 @@ internal sealed class Chains(PosteriorDensity density, SamplerState state)
                 .All(found => found.HasConverged && found.Bulk >= wanted);
     }
 
+    private static int FirstRound(int chains) => Math.Max(FirstSteps, FirstDraws / chains);
+
     // On the normal scale, which spares finding the values.
     private bool AreAlike(DrawStore draws, double maxRhat) => Enumerable.Range(0, density.Scale.Size)
         .All(k => ChainDiagnostics.RhatOf(draws.Coordinate(k), draws.Chains) <= maxRhat);
 
-    private bool IsPoor(DrawStore draws) => state.Rounds == 1 && draws.Generations < 2 * FirstRound
+    private bool IsPoor(DrawStore draws) => state.Rounds == 1 && draws.Generations < 2 * FirstRound(draws.Chains)
         ? !(state.Moves[(int)MoveKind.Fresh].Acceptance.Rate >= GoodAcceptance)
         : MayStillReachTails || !AreAlike(draws, HopelessRhat);
 

@@ -32,6 +32,14 @@ internal static class ImportanceWeights
         return Shape(rates.Zip(weights, (rate, weight) => rate * weight).Sum() / weights.Sum());
     }
 
+    /// <summary>The share of such proposals that a chain in the target would accept.</summary>
+    public static double Acceptance(double[] weights)
+    {
+        // The mean of the smaller of two weights, over the mean weight.
+        double[] sorted = [.. weights.OrderDescending()];
+        return sorted.Select((weight, rank) => weight * (2 * rank + 1)).Sum() / (sorted.Length * sorted.Sum());
+    }
+
     public static double EffectiveSize(double[] weights) =>
         Math.Pow(weights.Sum(), 2) / weights.Sum(weight => weight * weight);
 }

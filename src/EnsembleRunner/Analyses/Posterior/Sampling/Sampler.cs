@@ -71,7 +71,8 @@ internal sealed class Sampler(PosteriorDensity density, SamplerState state, Acti
         bool isSolvable = sample.Count(one => double.IsFinite(one.LogTarget)) > 2 * MinShareSolved * FirstSample;
         if (isSolvable && LaplaceStart.Try(density, sample, state.Start is not null, () => report(Stage)) is { } start)
         {
-            _chains.Begin(new Proposal(start.Proposal.Parts, null), start.Draws, start.Weights, start.EffectiveShare);
+            double acceptance = ImportanceWeights.Acceptance(start.Weights);
+            _chains.Begin(new Proposal(start.Proposal.Parts, null), start.Draws, start.Weights, acceptance);
             return;
         }
         Particle[] population = density.At(density.FirstPoints(state.Settings.Particles));

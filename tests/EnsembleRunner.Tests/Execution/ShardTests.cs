@@ -98,7 +98,7 @@ public class ShardTests : Lab
             ["0/2", "1/2"], shard => Assert.Equal(0, Command("sample", Study, "--out", Out, "--shard", shard).Status));
         Assert.Equal(0, Command("merge", Out).Status);
         var draws = ResultFolder.Open(Out).Read("draws");
-        Assert.Equal(7, draws.Numbers("chain")[^1]);
+        Assert.Equal(15, draws.Numbers("chain")[^1]);
         Assert.Empty(
             draws.Numbers("k").Take(draws.RowCount / 2).Intersect(draws.Numbers("k").Skip(draws.RowCount / 2)));
     }

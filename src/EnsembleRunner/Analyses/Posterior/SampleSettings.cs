@@ -15,7 +15,7 @@ namespace EnsembleRunner.Posterior;
 internal sealed record SampleSettings(long Budget, bool UsesWholeBudget, int Particles, int Batch, int? AskedChains)
 {
     private const int MaxUnknowns = 200, BatchOnCpu = 128, BatchOnGpu = 4096, MinParticles = 1024;
-    private const int ChainsIfFresh = 4, BatchesInChains = 8;
+    private const int ChainsIfFresh = 8, BatchesInChains = 8;
 
     // The default budget is so many batches, or else so many operations, which are a few minutes on two cores.
     private const long DefaultBatches = 16_000;

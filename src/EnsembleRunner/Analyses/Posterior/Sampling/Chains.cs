@@ -13,7 +13,7 @@ internal sealed class Chains(PosteriorDensity density, SamplerState state)
 
     // The first round is judged after so many steps, and so many draws. It is kept only if this share of its fresh
     // proposals is accepted.
-    private const int FirstSteps = 128, FirstDraws = 1280;
+    private const int FirstSteps = 128, FirstDraws = 1536;
     private const double GoodAcceptance = 0.55;
 
     // Above this acceptance of fresh proposals, nothing else is worth much work. Below it, each kind gets a share by

@@ -67,6 +67,23 @@ public class HardPosteriorTests : CalibrationLab
         Near(Math.Log(Math.Abs(Matrix<double>.Build.Dense(3, 3, Slope).Determinant())), logStretch, 1e-3);
     }, seed: "0000000000001", iter: 10, threads: 1);
 
+    // The surrogate is of a narrower normal distribution than the target, which the weights must put right.
+    [Fact]
+    public void Screened_proposals_have_the_density_that_is_claimed_for_them()
+    {
+        RandomStream random = new(1, 0, 0);
+        Proposal plain = new([new MixturePart(1, [0.5], [[1.5]])], null);
+        double[][] points = [.. Enumerable.Range(0, 200).Select(_ => plain.Draw(random))];
+        var surrogate = Surrogate.Of(points.Select(point => new Particle(point, 0, -point[0] * point[0])))!;
+        Proposal screened = new(plain.Parts, null, Screen.Of(surrogate, plain, points, random));
+
+        var draws = Enumerable.Range(0, 40_000).Select(_ => screened.Draw(random)).ToList();
+
+        double Weight(double[] point) => Math.Exp(NormalScale.LogDensity(point) - screened.LogDensity(point));
+        Near(1, draws.Average(Weight), 0.03);
+        Near(1, draws.Average(point => Weight(point) * point[0] * point[0]), 0.05);
+    }
+
     // Weights of the form u^-k, with u uniform, have a Pareto tail of shape k.
     [Theory]
     [InlineData(0.3)]

@@ -22,6 +22,10 @@ internal sealed class ChainMoves
     private const double SettledGain = 1;
     private const int MaxSettlingSteps = 4, UsualSettlingSteps = 2;
 
+    // A screen draws some twenty points for each that is solved.
+    private const double CostWorthScreening = 2e6;
+    private const int MaxSolvedKept = 2048;
+
     private readonly PosteriorDensity _density;
     private readonly SamplerState _state;
     private readonly Proposal _proposal;
@@ -73,6 +77,8 @@ internal sealed class ChainMoves
         Particle[] now = [.. _state.Population];
         RandomStream[] streams = _density.Streams(FreshSteps * now.Length);
         Particle[] proposed = _density.At(Array.ConvertAll(streams, _proposal.Draw));
+        if (_density.Cost > CostWorthScreening)
+            _state.Solved = [.. _state.Solved.Concat(proposed).TakeLast(MaxSolvedKept)];
         double LogWeight(Particle one) => one.LogTarget - _proposal.LogDensity(one.Point);
         double[] weights = Array.ConvertAll(now, LogWeight);
         bool isForEvidence = _state.Draws!.Generations > StepsNearArchive;

@@ -14,7 +14,7 @@ internal sealed class Chains(PosteriorDensity density, SamplerState state)
     // The first round is judged after so many steps, and so many draws. It is kept only if this share of its fresh
     // proposals is accepted.
     private const int FirstSteps = 128, FirstDraws = 1536;
-    private const double GoodAcceptance = 0.55;
+    private const double GoodAcceptance = 0.65;
 
     // Above this acceptance of fresh proposals, nothing else is worth much work. Below it, each kind gets a share by
     // its squared jumps for their cost, but no less than these, since each suits some part of the posterior.
@@ -119,6 +119,8 @@ internal sealed class Chains(PosteriorDensity density, SamplerState state)
         double[][] kept = state.IsTempered ? [.. state.Archive.Where((_, i) => state.Rounds == 1 || i % 4 == 0)] : [];
         state.Archive = [.. kept[..(kept.Length / 2)], .. points, .. kept[(kept.Length / 2)..]];
         state.Proposal = state.Proposal.Refitted(state.Archive, density.SharedStream());
+        if (Surrogate.Of(state.Solved) is { } surrogate)
+            state.Screen = Screen.Of(surrogate, state.Proposal, points, density.SharedStream());
 
         // Fresh proposals get one more round alone, with the better mixture.
         bool isFresh = state.Rounds == 1 && state.Moves[(int)MoveKind.Fresh].Acceptance.Rate >= FairAcceptance;

@@ -5,7 +5,7 @@ namespace EnsembleRunner.Posterior;
 /// <summary>
 /// What the chains know of the posterior's shape: a mixture, in coordinates that a map may have bent.
 /// </summary>
-internal sealed class Proposal(MixturePart[] parts, TriangularMap? map)
+internal sealed class Proposal(MixturePart[] parts, TriangularMap? map, Screen? screen = null)
 {
     private static readonly double[] Blends = [0, 0.15, 0.5];
 
@@ -16,9 +16,23 @@ internal sealed class Proposal(MixturePart[] parts, TriangularMap? map)
 
     public TriangularMap? Map => map;
 
-    public double[] Draw(RandomStream random) => Back(_mixture.Draw(random));
+    public Screen? Screen => screen;
 
-    public double LogDensity(double[] point) => Pulled(point, _mixture.LogDensity);
+    public double[] Draw(RandomStream random)
+    {
+        while (true)
+        {
+            double[] point = Back(_mixture.Draw(random));
+            if (screen is null || random.Uniform() < screen.Chance(point, Pulled(point, _mixture.LogDensity)))
+                return point;
+        }
+    }
+
+    public double LogDensity(double[] point)
+    {
+        double plain = Pulled(point, _mixture.LogDensity);
+        return screen is null ? plain : plain + Math.Log(screen.Chance(point, plain) / screen.Passing);
+    }
 
     /// <summary>A Crank-Nicolson step about the largest part.</summary>
     public double[] StepFrom(double[] point, double size, RandomStream random) =>
@@ -33,7 +47,7 @@ internal sealed class Proposal(MixturePart[] parts, TriangularMap? map)
     /// </summary>
     public Proposal Refitted(double[][] points, RandomStream random)
     {
-        List<Func<double[][], Proposal>> ways = [_ => this];
+        List<Func<double[][], Proposal>> ways = [_ => new(parts, map)];
         if (Mixture.Distinct(points).Length > 4 * points[0].Length)
             ways.Add(some => new(Mixture.Fit(some, random).Parts, null));
         if (TriangularMap.Suits(points))

@@ -83,11 +83,16 @@ internal sealed class SamplerState
 
     public TriangularMap? Map { get; set; }
 
+    public Screen? Screen { get; set; }
+
+    /// <summary>The last fresh proposals of a model that is dear to solve, for a <see cref="Surrogate"/>.</summary>
+    public List<Particle> Solved { get; set; } = [];
+
     [JsonIgnore]
     public Proposal Proposal
     {
-        get => new(Parts, Map);
-        set => (Parts, Map) = (value.Parts, value.Map);
+        get => new(Parts, Map, Screen);
+        set => (Parts, Map, Screen) = (value.Parts, value.Map, value.Screen);
     }
 
     /// <summary>

@@ -19,18 +19,23 @@ internal sealed record TriangularMap(double[] Centre, double[] Sds, Conditional[
     public static bool Suits(double[][] cloud) =>
         cloud[0].Length is > 1 and <= MaxSize && Mixture.Distinct(cloud).Length > PointsForUnknown * cloud[0].Length;
 
+    /// <summary>A map of which only <see cref="Scaled"/> is of use.</summary>
+    public static TriangularMap ScalingOf(double[][] cloud)
+    {
+        (double[] centre, double[][] covariance) = Vectors.MeanAndCovariance(cloud);
+        return new(centre, [.. covariance.Select((row, k) => Math.Sqrt(row[k]) + 1e-14)], []);
+    }
+
     /// <param name="cloud">The points.</param>
     /// <param name="widestFirst">
     /// Whether to order the coordinates by their sd, and not by how well the map fits.
     /// </param>
     public static TriangularMap Fit(double[][] cloud, bool widestFirst = false)
     {
-        (double[] centre, double[][] covariance) = Vectors.MeanAndCovariance(cloud);
-        double[] sds = [.. covariance.Select((row, k) => Math.Sqrt(row[k]) + 1e-14)];
-        TriangularMap scaling = new(centre, sds, []);
+        TriangularMap scaling = ScalingOf(cloud);
         double[][] Some(int count) =>
             [.. Vectors.EvenlySpaced(cloud.Length, count).Select(i => scaling.Scaled(cloud[i]))];
-        int[] byWidth = [.. Enumerable.Range(0, sds.Length).OrderByDescending(k => sds[k])];
+        int[] byWidth = [.. Enumerable.Range(0, scaling.Sds.Length).OrderByDescending(k => scaling.Sds[k])];
         int[] order = widestFirst ? byWidth : BestOrder(Some(PointsForOrder), byWidth);
         return scaling with { Conditionals = InOrder(order, Some(MaxPoints)) };
     }

@@ -44,7 +44,7 @@ def emcee_chains(bench: Bench, study: Study, unknowns: list[str], starts: Array)
     """Its walkers start in the posterior, so it pays for no burn-in.
 
     A run that is long enough to measure their autocorrelation would take hours. The sampler is affine invariant, so that
-    is measured on a normal distribution of the same dimension, which no posterior is easier than.
+    is measured on a normal distribution of the same dimension, which favours it.
     """
     import emcee
 

@@ -55,6 +55,7 @@ def lines(truth: list[dict[str, float]], dice: random.Random) -> list[str]:
 
 if __name__ == "__main__":
     rows = lines(course(sys.argv[1]), random.Random(1))
-    head = ["# Generated from the values named in study.yaml, with noise. Nothing here was measured.", "t,probe,composite"]
+    note = "# Generated from the values named in study.yaml, with noise. Nothing here was measured."
+    head = [note, "t,probe,composite"]
     for name, week in [("week1.csv", rows[:len(rows) // 2]), ("week2.csv", rows[len(rows) // 2:])]:
         (HERE / "bsm1-calibration" / name).write_text("\n".join([*head, *week]) + "\n")

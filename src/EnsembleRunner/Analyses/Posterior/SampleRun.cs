@@ -85,6 +85,11 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
                 + $"The first failed with {state.FirstFailure}. The posterior lacks any part in which solves fail.");
         session.ReportProgress(state.Evaluations, state.Evaluations, "checking the draws");
         SampleReport report = new(_study.Uncertainty, scale, state, _study.Seed);
+        if (state.MayMissModes)
+        {
+            session.Warn("The posterior has many separate modes, and the search was still finding new ones. Light "
+                + "ones may be missing. Narrow the priors, or compare with another --seed.");
+        }
         if (report.Converged && state.MayMissTails)
         {
             session.Warn("The proposals seldom reach a part of the posterior, so its tails may be too light "
@@ -129,7 +134,7 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
     {
         SampleSettings old = state.Settings;
         state.IsOver = false;
-        state.IsExtended |= state.HasConverged && settings.Budget > old.Budget;
+        state.IsExtended |= state.HasConverged && settings.Budget != old.Budget && settings.Budget > state.Evaluations;
         state.Settings = old.Batch == 0 ? settings : settings with { Batch = old.Batch, AskedChains = old.AskedChains };
     }
 

@@ -47,6 +47,7 @@ internal static class ShardPooling
             Evaluations = shards.Sum(shard => shard.Evaluations),
             Failed = shards.Sum(shard => shard.Failed),
             FirstFailure = shards.Select(shard => shard.FirstFailure).FirstOrDefault(failure => failure is not null),
+            MayMissModes = shards.Exists(shard => shard.MayMissModes),
             IsTempered = shards.Exists(shard => shard.IsTempered),
             Moves = [.. Enum.GetValues<MoveKind>().Select(kind => Total(shards, kind))],
 

@@ -36,6 +36,20 @@ public class HardPosteriorTests : CalibrationLab
         Near(1, estimates.Numbers("sd")[2], 0.06);
     }
 
+    // Each sign has the odds exp(0.6) under its prior, whatever the others are.
+    [Theory]
+    [InlineData(4)]
+    [InlineData(34)]
+    public void Sixteen_modes_get_their_weights(int size)
+    {
+        var priors = Enumerable.Range(0, size).ToDictionary(i => $"x{i}", _ => "normal(0.3, 1)");
+
+        var draws = Sample(priors, [.. priors.Keys.Take(4).Select(name => $"{name}^2 - 1")], "0.1").Read("draws");
+
+        var shares = priors.Keys.Take(4).Select(name => draws.Numbers(name).Average(x => x > 0 ? 1 : 0));
+        Near(Enumerable.Repeat(1 / (1 + Math.Exp(-0.6)), 4), shares, 0.035);
+    }
+
     [Fact]
     public void Sixty_unknowns_have_the_covariance_of_the_linear_model()
     {

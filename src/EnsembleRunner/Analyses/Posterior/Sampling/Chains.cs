@@ -65,7 +65,7 @@ internal sealed class Chains(PosteriorDensity density, SamplerState state)
         state.Archive = Array.ConvertAll(particles, particle => particle.Point);
         state.Moves = [.. MinShares.Select(_ => new MoveRecord())];
         bool isFresh = acceptance >= FairAcceptance;
-        int[] chosen = density.SharedStream().Choose(weights, state.Settings.ChainsFor(isFresh));
+        int[] chosen = density.SharedStream().Choose(weights, ChainsFor(isFresh));
         state.StepsToJudge = FirstRound(chosen.Length);
         BeginRound([.. chosen.Select(place => particles[place])], isFresh);
     }
@@ -99,6 +99,11 @@ internal sealed class Chains(PosteriorDensity density, SamplerState state)
 
     private static int FirstRound(int chains) => Math.Max(FirstSteps, FirstDraws / chains);
 
+    // After tempering, only the chains and the archive know the modes, so a light one needs many chains.
+    private int ChainsFor(bool isFresh) => state is { IsTempered: true, HasSeveralModes: true }
+        ? state.Settings.AskedChains ?? state.Settings.Batch
+        : state.Settings.ChainsFor(isFresh);
+
     // On the normal scale, which spares finding the values.
     private bool AreAlike(DrawStore draws, double maxRhat) => Enumerable.Range(0, density.Scale.Size)
         .All(k => ChainDiagnostics.RhatOf(draws.Coordinate(k), draws.Chains) <= maxRhat);
@@ -118,13 +123,16 @@ internal sealed class Chains(PosteriorDensity density, SamplerState state)
         // The old archive may hold a mode that no chain is in.
         double[][] kept = state.IsTempered ? [.. state.Archive.Where((_, i) => state.Rounds == 1 || i % 4 == 0)] : [];
         state.Archive = [.. kept[..(kept.Length / 2)], .. points, .. kept[(kept.Length / 2)..]];
-        state.Proposal = state.Proposal.Refitted(state.Archive, density.SharedStream());
-        if (Surrogate.Of(state.Solved) is { } surrogate)
+
+        // A mixture that is fitted to a few chains would forget the light modes that the search has found.
+        if (state.IsTempered || !state.HasSeveralModes)
+            state.Proposal = state.Proposal.Refitted(state.Archive, density.SharedStream());
+        if (!state.HasSeveralModes && Surrogate.Of(state.Solved) is { } surrogate)
             state.Screen = Screen.Of(surrogate, state.Proposal, points, density.SharedStream());
 
         // Fresh proposals get one more round alone, with the better mixture.
         bool isFresh = state.Rounds == 1 && state.Moves[(int)MoveKind.Fresh].Acceptance.Rate >= FairAcceptance;
-        int count = state.Settings.ChainsFor(isFresh);
+        int count = ChainsFor(isFresh);
         Particle[] last = state.Population;
         BeginRound([.. Enumerable.Range(0, count).Select(chain => last[chain % last.Length])], isFresh);
     }
@@ -132,7 +140,8 @@ internal sealed class Chains(PosteriorDensity density, SamplerState state)
     private void BeginRound(Particle[] population, bool isFresh)
     {
         double[] shares = isFresh ? [.. MostlyFresh] : SharesByMerit();
-        if ((state.IsTempered || state.Rounds > 0) && Block.AlongRidges(state.Archive) is [_, ..] ridges)
+        bool hasDraws = state.IsTempered || state.Rounds > 0;
+        if (hasDraws && !state.HasSeveralModes && Block.AlongRidges(state.Archive) is [_, ..] ridges)
             state.Ridges = ridges;
         double byMerit = state.ErrorUnknowns.Length > 0 ? shares[(int)MoveKind.Block] : 0;
         shares[(int)MoveKind.Block] = Math.Max(byMerit, BlockMoves.Share);

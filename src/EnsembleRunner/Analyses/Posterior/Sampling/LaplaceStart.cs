@@ -16,34 +16,21 @@ internal sealed record LaplaceStart(Mixture Proposal, Particle[] Draws, double[]
 
     private const int Weighed = 256;
 
-    // Starts cost this many operations in all, within these counts. A start takes about so many linearisations.
-    private const double OperationsOfSearch = 4e10, RoundsOfStart = 6;
-    private const int MinStarts = 12, MaxStarts = 32, StartsNearFit = 4, StartsForManyUnknowns = 8;
-
     // The share of starts that were alone at their mode estimates the chance that another start finds a new one (Good
     // 1953).
     private const double MaxShareAlone = 0.15;
 
-    private const double MinEffectiveShare = 0.08, NegligibleLogMass = -15, MinWeightOfMode = 0.05;
+    private const double MinEffectiveShare = 0.08, MinWeightOfMode = 0.05;
 
     public double EffectiveShare => ImportanceWeights.EffectiveSize(Weights) / Weights.Length;
 
     /// <summary>The start, or null if the posterior is too rugged or too far from normal for it.</summary>
-    /// <param name="density">The posterior.</param>
-    /// <param name="sample">Points of the prior, or near a fit, of which some can be solved.</param>
-    /// <param name="isNearFit">Which of the two they are.</param>
-    /// <param name="report">Is called now and then.</param>
-    public static LaplaceStart? Try(PosteriorDensity density, Particle[] sample, bool isNearFit, Action report)
+    public static LaplaceStart? Try(PosteriorDensity density, ModeCensus census)
     {
         bool mayTemper = density.Scale.Size <= MaxUnknownsTempered;
-        double affordable = OperationsOfSearch / (RoundsOfStart * density.LinearisationCost * density.Cost);
-        int count = mayTemper ? (int)Math.Clamp(affordable, MinStarts, MaxStarts) : StartsForManyUnknowns;
-        Particle[] starts = Starts(sample, isNearFit ? StartsNearFit : count);
-        List<Mode> modes = new ModeSearch(density, report).From(starts);
-        int unexplained = starts.Length - modes.Where(mode => mode.Starts > 1).Sum(mode => mode.Starts);
-        if (modes.Count == 0 || (mayTemper && unexplained > MaxShareAlone * starts.Length))
+        if (census.Modes.Count == 0 || (mayTemper && (census.ShareAlone > MaxShareAlone || census.MayMissModes)))
             return null;
-        if (Approximation(modes) is not { } proposal)
+        if (Approximation(census.Heavy) is not { } proposal)
             return null;
 
         Particle[] draws = density.At(Array.ConvertAll(density.Streams(Weighed), proposal.Draw));
@@ -54,19 +41,12 @@ internal sealed record LaplaceStart(Mixture Proposal, Particle[] Draws, double[]
         return mayTemper && start.EffectiveShare < MinEffectiveShare ? null : start;
     }
 
-    // Half are the most probable points, and the others are as they were drawn.
-    private static Particle[] Starts(Particle[] sample, int count)
-    {
-        Particle[] solved = Array.FindAll(sample, one => double.IsFinite(one.LogTarget));
-        return [.. solved.OrderByDescending(one => one.LogTarget).Take(count / 2).Union(solved).Take(count)];
-    }
-
     // A light mode is proposed more often than it deserves, since its mass is only a guess.
     private static Mixture? Approximation(List<Mode> modes)
     {
         double top = modes.Max(mode => mode.LogMass);
         List<MixturePart> parts = [];
-        foreach (Mode mode in modes.Where(mode => mode.LogMass - top > NegligibleLogMass))
+        foreach (Mode mode in modes)
         {
             if (Uncertainty.SquareRoot(mode.Shape.Covariance()) is not { } root || root.Any(row => !(row[^1] > 0)))
                 return null;

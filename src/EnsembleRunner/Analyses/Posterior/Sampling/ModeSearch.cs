@@ -27,9 +27,9 @@ internal sealed class ModeSearch(PosteriorDensity density, Action report)
 
     private static readonly double[] Fractions = [1, 0.5, 0.2], Radii = [0.25, 0.03];
 
-    public List<Mode> From(IEnumerable<Particle> starts)
+    public List<Mode> From(IEnumerable<Particle> starts, List<Mode> known)
     {
-        List<Mode> ended = [];
+        List<Mode> ended = [.. known];
         List<(Particle At, int Starts)> going = [.. starts.Select(start => (start, 1))];
         for (int round = 1; going.Count > 0; round++)
         {

@@ -69,7 +69,11 @@ internal sealed class Sampler(PosteriorDensity density, SamplerState state, Acti
         report(Stage);
         Particle[] sample = [.. state.Population, .. density.At(density.FirstPoints(FirstSample)[FirstBatch..])];
         bool isSolvable = sample.Count(one => double.IsFinite(one.LogTarget)) > 2 * MinShareSolved * FirstSample;
-        if (isSolvable && LaplaceStart.Try(density, sample, state.Start is not null, () => report(Stage)) is { } start)
+        ModeCensus? census =
+            isSolvable ? ModeCensus.Take(density, sample, state.Start is not null, () => report(Stage)) : null;
+        state.HasSeveralModes = census?.HasSeveralModes == true;
+        state.MayMissModes = census?.MayMissModes == true;
+        if (census is not null && LaplaceStart.Try(density, census) is { } start)
         {
             double acceptance = ImportanceWeights.Acceptance(start.Weights);
             _chains.Begin(new Proposal(start.Proposal.Parts, null), start.Draws, start.Weights, acceptance);

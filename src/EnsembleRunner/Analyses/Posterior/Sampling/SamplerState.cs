@@ -70,6 +70,11 @@ internal sealed class SamplerState
     /// <summary>Whether the search for modes has given way to tempering.</summary>
     public bool IsTempered { get; set; }
 
+    public bool HasSeveralModes { get; set; }
+
+    /// <summary>Whether the search ended while it was still finding new modes.</summary>
+    public bool MayMissModes { get; set; }
+
     /// <summary>How many more moves this stage of the tempering may take.</summary>
     public int MovesLeft { get; set; }
 

@@ -13,6 +13,9 @@ internal sealed class Predictions(SolveSession session, IReadOnlyList<string> un
 
     private const int EvenIntervals = 200, MaxMeasuredTimes = 200, ErrorsForEachDraw = 8;
 
+    // A validation counts the rows inside a band, so its edges must be steadier than those of a plot.
+    private const int ErrorsForEachDrawInValidation = 48;
+
     // Below the generations of any sampler, so the errors have random numbers of their own.
     private const long ErrorGeneration = -2;
 
@@ -27,7 +30,7 @@ internal sealed class Predictions(SolveSession session, IReadOnlyList<string> un
     /// <summary>The median and 95% band over draws, and the band of a new measurement.</summary>
     public Table Over(IReadOnlyList<double[]> draws)
     {
-        MeasurementBand band = NewBand(draws.Count);
+        MeasurementBand band = NewBand(ErrorsForEachDraw * draws.Count);
         return Curves(draws, ["value", "q025", "q975", "measured_q025", "measured_q975"], (error, sdOfRow, at) =>
             [.. MeasurementBand.OfModel(at, 0.5, 0.025, 0.975), .. band.Of(at, error, sdOfRow)]);
     }
@@ -35,7 +38,7 @@ internal sealed class Predictions(SolveSession session, IReadOnlyList<string> un
     /// <summary>The validation data beside the median and the band of a new measurement over draws.</summary>
     public Validation Validate(IReadOnlyList<double[]> draws)
     {
-        MeasurementBand band = NewBand(draws.Count);
+        MeasurementBand band = NewBand(ErrorsForEachDrawInValidation * draws.Count);
         List<ValidationRow> rows = [];
         foreach (Experiment experiment in _study.ValidationData)
         {
@@ -100,8 +103,7 @@ internal sealed class Predictions(SolveSession session, IReadOnlyList<string> un
         return sds.Length > 0 ? sds[sds.Length / 2] : 1;
     }
 
-    private MeasurementBand NewBand(int draws) =>
-        new(ErrorsForEachDraw * draws, new RandomStream(_study.Seed, ErrorGeneration, 0));
+    private MeasurementBand NewBand(int errors) => new(errors, new RandomStream(_study.Seed, ErrorGeneration, 0));
 
     private Table Curves(
         IReadOnlyList<double[]> points, string[] columns, Func<ErrorModel, double, Prediction[], double[]> summarise)

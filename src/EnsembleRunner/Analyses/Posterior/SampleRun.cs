@@ -87,7 +87,7 @@ internal sealed class SampleRun(Study given, RunOptions options, CancellationTok
         SampleReport report = new(_study.Uncertainty, scale, state, _study.Seed);
         if (state.MayMissModes)
         {
-            session.Warn("The posterior has many separate modes, and the search was still finding new ones. Light "
+            session.Warn("The posterior has many separate modes, and the search may not have found them all. Light "
                 + "ones may be missing. Narrow the priors, or compare with another --seed.");
         }
         if (report.Converged && state.MayMissTails)

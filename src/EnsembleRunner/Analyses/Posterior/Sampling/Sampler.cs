@@ -72,7 +72,7 @@ internal sealed class Sampler(PosteriorDensity density, SamplerState state, Acti
         ModeCensus? census =
             isSolvable ? ModeCensus.Take(density, sample, state.Start is not null, () => report(Stage)) : null;
         state.HasSeveralModes = census?.HasSeveralModes == true;
-        state.MayMissModes = census?.MayMissModes == true;
+        state.MayMissModes = census is { MayMissModes: true } or { IsRugged: true, HasSeveralModes: true };
         if (census is not null && LaplaceStart.Try(density, census) is { } start)
         {
             double acceptance = ImportanceWeights.Acceptance(start.Weights);

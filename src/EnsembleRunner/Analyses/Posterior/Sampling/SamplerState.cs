@@ -72,7 +72,9 @@ internal sealed class SamplerState
 
     public bool HasSeveralModes { get; set; }
 
-    /// <summary>Whether the search ended while it was still finding new modes.</summary>
+    /// <summary>
+    /// Whether the search was still finding new modes, or found so many that a basin may have been missed.
+    /// </summary>
     public bool MayMissModes { get; set; }
 
     /// <summary>How many more moves this stage of the tempering may take.</summary>
